@@ -1,0 +1,163 @@
+/* An Archimedean family gives its generator phi and inverse psi; this gives the rest.
+ *
+ * Define CG_PARAMS, include this file, and define prepare and the three
+ * functions declared below. Everything is in logs, so that no power overflows.
+ * Partial 0 is for the argument, and the others are for the parameters. */
+#define CG_PARTIALS (1 + CG_PARAMS)
+#include "../dual.h"
+#include "../isa.h"
+
+typedef struct {
+    dual log_phi, log_slope; /* log phi(u) and log |phi'(u)| */
+} generator;
+
+typedef struct {
+    dual value[CG_PARAMS], log[CG_PARAMS], inverse[CG_PARAMS];
+    const double *table; /* copula->constants */
+    int dim;
+} parameters;
+
+CG_INLINE generator generate(const parameters *p, dual logit);
+/* log |psi^(order)(t)|, for 1 <= order <= dim. */
+CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order);
+CG_INLINE cg_v psi(const parameters *p, dual log_t);
+
+CG_INLINE parameters read_parameters(const copgof_copula *copula)
+{
+    parameters p;
+    for (int i = 0; i < CG_PARAMS; i++) {
+        p.value[i] = d_seed(V(copula->params[i]), 1 + i, V(1));
+        dual positive = d_seed(v_max(p.value[i].v, V(1e-100)), 1 + i, V(1));
+        p.log[i] = d_log(positive);
+        p.inverse[i] = d_inverse(positive);
+    }
+    p.table = copula->constants;
+    p.dim = copula->dim;
+    return p;
+}
+
+/* Polynomials whose coefficients depend on parameter 0: a row for each order,
+ * holding pairs of value and derivative. */
+CG_INLINE size_t table_row(int dim, int order) { return 2 * (size_t)(order * (dim + 1)); }
+
+CG_INLINE double *new_table(copgof_copula *copula)
+{
+    copula->constants = cg_doubles(&copula->arena, 1, table_row(copula->dim, copula->dim + 1));
+    return copula->constants;
+}
+
+CG_INLINE dual coefficient(const parameters *p, int order, int power)
+{
+    const double *pair = p->table + table_row(p->dim, order) + 2 * power;
+    return d_seed(V(pair[0]), 1, V(pair[1]));
+}
+
+CG_INLINE const generator *generator_at(const cg_view *axis, size_t i)
+{
+    return (const generator *)cg_features_at(axis, i);
+}
+
+static int n_params(int dim) { return (void)dim, CG_PARAMS; }
+
+static void features(const copgof_copula *copula, size_t count, const double *logit, double *out)
+{
+    parameters p = read_parameters(copula);
+    for (size_t i = 0; i < count; i += CG_LANES)
+        ((generator *)out)[i / CG_LANES] = generate(&p, d_seed(CG_READ(logit, i), 0, V(1)));
+}
+
+/* log of the sum of phi over the first dim axes, and each axis's share of it. */
+CG_INLINE cg_v log_total(const cg_view *axes, int dim, size_t i, cg_v *shares)
+{
+    cg_v top = generator_at(axes, i)->log_phi.v, sum = V(0);
+    if (dim == 2) {
+        dual total = d_logaddexp(d_seed(top, 0, V(1)), d_seed(generator_at(axes + 1, i)->log_phi.v, 1, V(1)));
+        shares[0] = total.d[0];
+        shares[1] = total.d[1];
+        return total.v;
+    }
+    for (int j = 1; j < dim; j++) top = v_max(top, generator_at(axes + j, i)->log_phi.v);
+    for (int j = 0; j < dim; j++) sum += shares[j] = v_exp(generator_at(axes + j, i)->log_phi.v - top);
+    cg_v inverse = 1.0 / sum;
+    for (int j = 0; j < dim; j++) shares[j] *= inverse;
+    return top + v_log(sum);
+}
+
+/* Two short loops overlap in the processor better than one long one. */
+#define BATCH 8
+
+CG_INLINE void density_in(const copgof_copula *copula, int dim, size_t count, const cg_view *axes,
+                          double *log_density, double *gradient, size_t stride)
+{
+    parameters p = read_parameters(copula);
+    cg_v log_t[BATCH], shares[BATCH][COPGOF_MAX_DIM];
+    for (size_t start = 0; start < count; start += BATCH * CG_LANES) {
+        for (size_t b = 0, i = start; b < BATCH && i < count; b++, i += CG_LANES)
+            log_t[b] = log_total(axes, dim, i, shares[b]);
+        for (size_t b = 0, i = start; b < BATCH && i < count; b++, i += CG_LANES) {
+            dual sum = log_derivative(&p, d_seed(log_t[b], 0, V(1)), dim);
+            cg_v by_log_t = sum.d[0];
+            for (int j = 0; j < dim; j++) {
+                const generator *g = generator_at(axes + j, i);
+                dual term = d_chain2(g->log_slope.v, by_log_t * shares[b][j], g->log_phi, V(1), g->log_slope);
+                if (gradient) CG_AT(gradient, (size_t)j * stride + i) = term.d[0];
+                sum = d_add(sum, term);
+            }
+            CG_AT(log_density, i) = sum.v;
+            for (int k = 0; gradient && k < CG_PARAMS; k++)
+                CG_AT(gradient, (size_t)(dim + k) * stride + i) = sum.d[1 + k];
+        }
+    }
+}
+
+static void density(const copgof_copula *copula, size_t count, const cg_view *axes,
+                    double *log_density, double *gradient, size_t stride)
+{
+    if (copula->dim > 2) density_in(copula, copula->dim, count, axes, log_density, gradient, stride);
+    else if (gradient) density_in(copula, 2, count, axes, log_density, gradient, stride);
+    else density_in(copula, 2, count, axes, log_density, NULL, 0);
+}
+
+static void cdf(const copgof_copula *copula, const cg_view *axes, double *out)
+{
+    parameters p = read_parameters(copula);
+    cg_v shares[COPGOF_MAX_DIM];
+    CG_AT(out, 0) = psi(&p, d_const(log_total(axes, copula->dim, 0, shares)));
+}
+
+static cg_v log_derivative_value(const parameters *p, cg_v log_t, int order)
+{
+    return log_derivative(p, d_const(log_t), order).v;
+}
+
+static void conditional(const copgof_copula *copula, int target, const cg_view *axes,
+                        double *log_cdf, double *log_density)
+{
+    parameters p = read_parameters(copula);
+    const generator *own = generator_at(axes + target, 0);
+    cg_v shares[COPGOF_MAX_DIM];
+    cg_v before = target > 1 ? log_total(axes, target, 0, shares) : generator_at(axes, 0)->log_phi.v;
+    cg_v after = before + v_softplus(own->log_phi.v - before);
+    cg_v base = log_derivative_value(&p, before, target);
+    cg_v result = log_derivative_value(&p, after, target) - base;
+    cg_mask cancels = v_less(V(-1e-3), result);
+    if (v_any(cancels)) {
+        /* 1 - cdf is the integral of the next derivative; use it where that is nearly flat. */
+        static const double log_nodes[3] = {-2.1830110809448033, -CG_LN2, -0.11957401204924256};
+        cg_v part[3];
+        for (int q = 0; q < 3; q++) {
+            cg_v log_t = before + v_softplus(own->log_phi.v + log_nodes[q] - before);
+            part[q] = v_exp(log_derivative_value(&p, log_t, target + 1) - base + own->log_phi.v);
+        }
+        cg_mask flat = v_less(v_abs(part[0] - part[2]), 0.03 * part[1] + DBL_MIN);
+        cg_v above = (5.0 * (part[0] + part[2]) + 8.0 * part[1]) * (1. / 18);
+        result = v_if(v_and(cancels, flat), v_log1p(-above), result);
+    }
+    CG_AT(log_cdf, 0) = result;
+    CG_AT(log_density, 0) = log_derivative_value(&p, after, target + 1) - base + own->log_slope.v;
+}
+
+#define CG_ARCHIMEDEAN(name, max_dim)                                                       \
+    const cg_family CG_ISA(cg_family_##name) = {#name,    max_dim, 2 * (1 + CG_PARTIALS),   \
+                                                n_params, prepare, features,                \
+                                                density,  cdf,     conditional}

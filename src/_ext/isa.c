@@ -1,0 +1,23 @@
+/* The table through which one instruction set's build is reached. */
+#include "isa.h"
+
+#define CG_FAMILY(name) &CG_ISA(cg_family_##name),
+static const cg_family *const families[] = {
+#include "families/list.h"
+    NULL};
+
+const cg_kernels CG_ISA(cg_kernels) = {
+    CG_LANES > 1 ? "avx2" : "baseline",
+    families,
+    CG_ISA(cg_evaluate),
+    CG_ISA(cg_cdf),
+    CG_ISA(cg_rosenblatt),
+    &CG_ISA(cg_model_rows),
+    CG_ISA(cg_normal_terms),
+    CG_ISA(cg_quantiles),
+    CG_ISA(cg_weigh_row),
+    CG_ISA(cg_absorb_row),
+    CG_ISA(cg_combine),
+    CG_ISA(cg_multiply),
+    CG_ISA(cg_eliminate),
+};

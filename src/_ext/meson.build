@@ -1,0 +1,55 @@
+cc = meson.get_compiler('c')
+libm = cc.find_library('m', required: false)
+core_include = include_directories('.')
+
+# Never -ffast-math: loading such a library changes the whole process's arithmetic.
+core_args = cc.get_supported_arguments('-fno-trapping-math', '-fno-math-errno')
+
+core_sources = files(
+  'arena.c', 'copula.c', 'fisher.c', 'library.c', 'margins.c', 'mesh.c', 'model.c', 'product.c',
+  'quantile.c', 'rule.c', 'statistics.c', 'stieltjes.c', 'survey.c', 'sweep.c', 'transform.c',
+  'variation.c',
+)
+
+# These are built once for each instruction set.
+kernel_sources = files('isa.c', 'model_rows.c', 'normal.c', 'pointwise.c', 'rows.c')
+foreach line : import('fs').read('families/list.h').split('\n')
+  if line.startswith('CG_FAMILY(')
+    kernel_sources += files('families' / line.split('(')[1].split(')')[0] + '.c')
+  endif
+endforeach
+
+instruction_sets = {'baseline': []}
+if (host_machine.cpu_family() == 'x86_64' and cc.get_argument_syntax() == 'gcc'
+    and host_machine.system() != 'windows')
+  instruction_sets += {'avx2': ['-DCG_AVX2', '-mavx2', '-mfma', '-ffp-contract=fast']}
+  core_args += '-DCG_HAVE_AVX2'
+endif
+
+kernel_builds = []
+foreach name, flags : instruction_sets
+  kernel_builds += static_library('kernels_' + name, kernel_sources,
+    c_args: core_args + flags, gnu_symbol_visibility: 'hidden', pic: true)
+endforeach
+
+core = static_library('copgof_core', core_sources,
+  c_args: core_args, link_whole: kernel_builds, dependencies: libm,
+  gnu_symbol_visibility: 'hidden', pic: true)
+core_dependency = declare_dependency(link_with: core, include_directories: core_include, dependencies: libm)
+
+if get_option('python')
+  foreach name : ['_core', 'capi']
+    python.extension_module(name, name + '.pyx',
+      dependencies: core_dependency, limited_api: '3.11', install: true, subdir: 'copgof',
+      cython_args: ['-I', meson.project_source_root() / 'src', '--module-name', 'copgof.' + name],
+      # The generated C is Cython's to keep clean, not ours.
+      override_options: ['warning_level=1', 'werror=false'])
+  endforeach
+  python.install_sources('copgof.h', subdir: 'copgof/include')
+else
+  libcopgof = library('copgof', core_sources,
+    c_args: core_args + '-DCOPGOF_BUILD_SHARED', link_whole: kernel_builds, dependencies: libm,
+    gnu_symbol_visibility: 'hidden', version: meson.project_version(), install: true)
+  install_headers('copgof.h')
+  import('pkgconfig').generate(libcopgof, description: 'Distribution-free goodness-of-fit tests for copulas')
+endif

@@ -1,0 +1,29 @@
+/* Student and normal quantiles from logits, smooth in the degrees of freedom.
+ *
+ * The "angle" of a Student quantile q is asinh(q / sqrt(df)): it has density
+ * proportional to cosh(angle)^-df and never overflows. For the normal law
+ * (df infinite) it is q itself. */
+#ifndef CG_QUANTILE_H
+#define CG_QUANTILE_H
+
+#define CG_QUANTILE_TERMS 48
+#define CG_QUANTILE_REACH 40.0 /* the table serves |logit| up to here */
+#define CG_QUANTILE_KNEE 3.0   /* and is a Chebyshev series in log1p(|logit| / KNEE) */
+#define CG_MAX_ANGLE 320.0     /* keeps q^2 finite; within the logit limit it binds only for df < 2 */
+
+typedef struct {
+    double df;
+    double log_norm;                  /* of the angle's density */
+    double angle[CG_QUANTILE_TERMS];  /* angle / logit */
+    double by_df[CG_QUANTILE_TERMS];  /* its derivative in df */
+} cg_quantile_table;
+
+void cg_quantile_table_build(cg_quantile_table *table, double df);
+
+/* The angle at a positive logit, by root finding, and its derivative in df. */
+double cg_quantile_solve(double df, double logit, double *by_df);
+
+/* log(Gamma(a + 1/2) / Gamma(a)) and its derivative. lgamma would cancel, and writes a global. */
+double cg_log_gamma_half_step(double a, double *slope);
+
+#endif
