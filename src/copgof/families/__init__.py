@@ -1,0 +1,55 @@
+"""Copula families. Each built-in one has a module here and a kernel in C, under the same name."""
+
+from __future__ import annotations
+
+import importlib
+import re
+
+from .. import _arguments, _core
+from ._base import Copula, TailDependence
+
+__all__ = ["FAMILIES", "Copula", "TailDependence", "resolve"]
+
+
+def _family_in(module_name: str) -> type[Copula]:
+    module = importlib.import_module(f"{__name__}.{module_name}")
+    return next(
+        member
+        for member in vars(module).values()
+        if isinstance(member, type) and member.__module__ == module.__name__
+    )
+
+
+#: Every built-in family, by name.
+FAMILIES: dict[str, type[Copula]] = {
+    family.name: family for family in map(_family_in, _core.family_names())
+}
+
+_ALIASES = {
+    "normal": "gaussian",
+    "student": "t",
+    "student-t": "t",
+    "studentt": "t",
+    "ali-mikhail-haq": "amh",
+    "hüsler-reiss": "husler-reiss",
+    "cookjohnson": "cook-johnson",
+    "independent": "independence",
+}
+
+
+def resolve(copula: Copula | type[Copula] | str, argument: str = "copula") -> Copula:
+    """The copula for a name such as ``"gumbel"`` or ``"clayton-180"``, a class or an instance."""
+    if isinstance(copula, Copula):
+        return copula
+    if isinstance(copula, type) and copula in FAMILIES.values():
+        return copula()
+    if not isinstance(copula, str):
+        raise TypeError(f"{argument} must be a family's name or a copula, not {copula!r}")
+    name, rotation = re.sub(r"[\s_–]+", "-", copula.strip().lower()), 0
+    if name.startswith("survival-"):
+        name, rotation = name.removeprefix("survival-"), 180
+    elif turned := re.fullmatch(r"(.+?)-?(90|180|270)°?", name):
+        name, rotation = turned[1], int(turned[2])
+    return FAMILIES[_arguments.choice(argument, _ALIASES.get(name, name), FAMILIES)](
+        rotation=rotation
+    )

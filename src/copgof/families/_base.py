@@ -1,0 +1,399 @@
+"""What every copula offers its users. A family states its parameters; C has its formulas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize, special
+
+from .. import _arguments, _core
+from .._parameters import Parameter
+from .._scales import LOGIT_LIMIT, logit_of_normal, logits_to_points, points_to_logits
+from .._types import Array, Seed
+from . import _integrals
+
+MAX_DIM = 64
+FLIPS = {0: (False, False), 90: (True, False), 180: (True, True), 270: (False, True)}
+
+
+class TailDependence(NamedTuple):
+    """The coefficients at the corners (0, 0) and (1, 1)."""
+
+    lower: float
+    upper: float
+
+
+class Kernel(Protocol):
+    """A copula's formulas at fixed parameters, on logits (d, n)."""
+
+    def log_density(self, logit: Array) -> Array: ...
+
+    def evaluate(
+        self, logit: Array, axis: NDArray[np.intc] | None = None, terms: Array | None = None
+    ) -> Array:
+        """Rows: log c, each parameter's score, and each margin term's score.
+
+        Term m's score is ``terms[1, m] + terms[0, m] * d log c / d logit[axis[m]]``.
+        """
+
+    def cdf(self, logit: Array) -> Array: ...
+
+    def rosenblatt(self, logit: Array, inverse: bool) -> Array: ...
+
+
+class Copula:
+    """A family of copulas, or one member of it.
+
+    A parameter that is given is fixed, and one left as ``None`` is estimated. With every
+    parameter given the copula is fully specified, and has a density, a cdf and a sampler.
+    Copulas are immutable. Points ``u`` have shape (n, d), or (d,) for a single one.
+
+    ``dim`` is 2 unless it is given or read off the data. ``rotation`` is 0, 90, 180 or 270
+    degrees counter-clockwise; in more than two dimensions 180 gives the survival copula.
+    """
+
+    name: str
+    title: str
+    parameters: tuple[Parameter, ...] = ()
+    max_dim: ClassVar[int] = 2
+    _radially_symmetric: ClassVar[bool] = False
+    _exchangeable: ClassVar[bool] = True
+
+    def __init__(
+        self, values: Sequence[float | None] = (), *, dim: int | None = None, rotation: int = 0
+    ) -> None:
+        if isinstance(rotation, bool) or rotation not in tuple(FLIPS):
+            raise ValueError(f"rotation must be 0, 90, 180 or 270, not {rotation!r}")
+        self._rotation = int(rotation)
+        self._dim = None if dim is None else _arguments.integer("dim", dim, 2)
+        self._values = tuple(
+            None if value is None else parameter.checked(value, self.title)
+            for parameter, value in zip(self.parameters, values, strict=True)
+        )
+        self._check()
+
+    def _check(self) -> None:
+        if self.dim > self.max_dim:
+            raise ValueError(
+                f"{self.title} has at most {self.max_dim} dimensions, not {self.dim}; "
+                "use fewer columns, pairwise(), or another family"
+            )
+        if self.dim > 2 and self.rotation in (90, 270):
+            raise ValueError(f"rotation={self.rotation} needs two dimensions; use 0 or 180")
+
+    def _replace(self, **attributes: Any) -> Self:
+        """A copy with other attributes, unchecked."""
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__, **attributes)
+        return other
+
+    # ---- Identity
+
+    @property
+    def dim(self) -> int:
+        """The number of variables."""
+        return self._dim or 2
+
+    @property
+    def rotation(self) -> int:
+        """In degrees, counter-clockwise."""
+        return self._rotation
+
+    @property
+    def params(self) -> dict[str, float | None]:
+        """Each parameter's value, or ``None`` where it is to be estimated."""
+        return {p.name: value for p, value in zip(self.parameters, self._values, strict=True)}
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The names of the parameters that are to be estimated."""
+        return tuple(self.parameters[i].name for i in self._free)
+
+    @property
+    def _free(self) -> tuple[int, ...]:
+        return tuple([i for i, value in enumerate(self._values) if value is None])
+
+    @property
+    def label(self) -> str:
+        """The family's name in prose, with its rotation."""
+        return f"{self.title} {self.rotation}°" if self.rotation else self.title
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in self.params:
+            return self.params[name]
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_") and "_values" in self.__dict__:
+            raise AttributeError(f"a copula cannot be changed; use fix({name}=...) for a new one")
+        super().__setattr__(name, value)
+
+    def _key(self) -> tuple[object, ...]:
+        return type(self), self._values, self.dim, self._rotation
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Copula) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _arguments_shown(self) -> list[str]:
+        return [f"{name}={value:.6g}" for name, value in self.params.items() if value is not None]
+
+    def __repr__(self) -> str:
+        shown = self._arguments_shown()
+        shown += [f"dim={self.dim}"] * (self.dim > 2)
+        shown += [f"rotation={self.rotation}"] * (self.rotation > 0)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    # ---- Related copulas
+
+    def fix(self, **values: float | None) -> Self:
+        """A copy with the named parameters set, or freed by ``None``."""
+        changed = list(self._values)
+        names = [p.name for p in self.parameters]
+        for name, value in values.items():
+            if name not in names:
+                raise TypeError(f"{self.title} has no parameter {name!r}; it has {names}")
+            at = names.index(name)
+            changed[at] = None if value is None else self.parameters[at].checked(value, self.title)
+        other = self._replace(_values=tuple(changed))
+        other._check()
+        return other
+
+    def _filled(self, estimates: Sequence[float]) -> Self:
+        """The member whose free parameters have these values, unchecked."""
+        given = iter(estimates)
+        return self._replace(_values=tuple([next(given) if v is None else v for v in self._values]))
+
+    def with_dim(self, dim: int) -> Self:
+        """This copula in ``dim`` dimensions."""
+        if self._dim not in (None, dim):
+            raise ValueError(f"{self!r} has dim={self._dim}, but the data has {dim} columns")
+        if dim == self._dim:
+            return self
+        other = self._replace(_dim=_arguments.integer("dim", dim, 2))
+        other._check()
+        return other
+
+    def with_tau(self, tau: float) -> Self:
+        """The member with this Kendall's τ. Exactly one parameter must be free."""
+        return self._matching("tau", _arguments.between("tau", tau, -1, 1), clip=False)
+
+    def with_spearman_rho(self, rho: float) -> Self:
+        """The member with this Spearman's ρ. Exactly one parameter must be free."""
+        return self._matching("spearman_rho", _arguments.between("rho", rho, -1, 1), clip=False)
+
+    @classmethod
+    def from_tau(cls, tau: float, **options: Any) -> Self:
+        """Short for ``cls(**options).with_tau(tau)``."""
+        return cls(**options).with_tau(tau)
+
+    def _matching(self, measure: str, target: float, clip: bool) -> Self:
+        if len(self._free) != 1:
+            raise ValueError(
+                f"{measure} determines one parameter, and {self.label} has {len(self._free)} free; "
+                "fix all but one"
+            )
+        parameter = self.parameters[self._free[0]]
+
+        def excess(working: float) -> float:
+            return float(getattr(self._filled([parameter.value_at(working)]), measure)) - target
+
+        ends = [excess(working) for working in parameter.bounds]
+        nearest = int(abs(ends[1]) < abs(ends[0]))
+        if ends[0] * ends[1] < 0 and abs(ends[nearest]) > 1e-12:
+            found = optimize.brentq(excess, *parameter.bounds, xtol=1e-14, rtol=1e-14)
+            return self._filled([parameter.value_at(found)])
+        if not clip and abs(ends[nearest]) > 1e-12:
+            low, high = sorted(round(end + target, 4) + 0.0 for end in ends)
+            raise ValueError(
+                f"{self.label} has {measure} from {low:g} to {high:g}, which leaves out {target:g}; "
+                "try a rotation or another family"
+            )
+        return self._filled([parameter.search[nearest]])
+
+    def _pair(self, first: int, second: int) -> Copula:
+        """The bivariate margin of two axes."""
+        return self._replace(_dim=2)
+
+    def _unreflected(self) -> Self:
+        """The copula that gives this one when the axes in ``_flips`` are reflected."""
+        return self._replace(_rotation=0)
+
+    def _permuted(self, order: Sequence[int]) -> Self | None:
+        """The copula of the columns taken in this order, if it is in the family."""
+        mirrored = order[0] == 1 and self.rotation in (90, 270)
+        return self._replace(_rotation=360 - self.rotation) if mirrored else self
+
+    # ---- What a family may supply
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        """Rough values of every parameter, unrotated, for data with this τ. Several may be given."""
+        raise NotImplementedError
+
+    def _tau(self, *values: float) -> Any:
+        pair = self._replace(_dim=2, _rotation=0)
+        return 4 * _integrals.expectation(pair, pair._kernel().cdf) - 1
+
+    def _spearman_rho(self, *values: float) -> Any:
+        pair = self._replace(_dim=2, _rotation=0)
+        return 3 * _integrals.expectation(pair, lambda x: np.tanh(x / 2).prod(axis=0))
+
+    def _tails(self, *values: float) -> tuple[Any, Any]:
+        """Lower and upper tail dependence, unrotated."""
+        return 0.0, 0.0
+
+    def _slots(self) -> Sequence[int]:
+        """Which parameter each of the C kernel's takes."""
+        return range(len(self._values))
+
+    # ---- The formulas, on logits
+
+    @property
+    def _known(self) -> tuple[float, ...]:
+        if None in self._values:
+            raise ValueError(
+                f"{self!r} is a family, with {', '.join(self.free)} still to be estimated; "
+                "give a value, or use fit(...).copula"
+            )
+        return self._values  # type: ignore[return-value]
+
+    @property
+    def _flips(self) -> tuple[bool, ...]:
+        return FLIPS[self._rotation] if self.dim == 2 else (self._rotation == 180,) * self.dim
+
+    @property
+    def _sign(self) -> int:
+        """What the rotation does to τ."""
+        return -1 if self._rotation in (90, 270) else 1
+
+    def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
+        """The formulas, with a score for each parameter whose index is in ``scored``."""
+        values, slots = self._known, self._slots()
+        return _core.Kernel(
+            self.name.replace("-", "_"),
+            self.dim,
+            [values[slot] for slot in slots],
+            [scored.index(slot) if slot in scored else -1 for slot in slots],
+            self._flips,
+        )
+
+    def _initial_values(self, correlation: Array) -> list[list[float]]:
+        """Starting values of the free parameters, from the normal scores' correlations."""
+        mean = (correlation.sum() - self.dim) / (self.dim * (self.dim - 1))
+        tau = self._sign * math.asin(min(max(mean, -0.9999), 0.9999)) * 2 / math.pi
+        free = self._free
+        return [[self.parameters[i].clipped(start[i]) for i in free] for start in self._starts(tau)]
+
+    def _cdf(self, logit: Array) -> Array:
+        if self.rotation:
+            return _integrals.reflected_cdf(self, logit)
+        return self._kernel().cdf(logit)
+
+    def _nodes(self, scores: Array) -> tuple[Array, Array | float]:
+        """Logits and weights that stand for this copula as ``scores`` stand for N(0, I)."""
+        return self._kernel().rosenblatt(logit_of_normal(scores), True), 1.0
+
+    def _sample(self, size: int, rng: np.random.Generator) -> Array:
+        return self._kernel().rosenblatt(rng.logistic(size=(self.dim, size)), True)
+
+    def _at(self, u: ArrayLike, formula: Any) -> Any:
+        """Apply formula(copula, logits), which gives values along its last axis, to points."""
+        logit, shape = points_to_logits(u)
+        values = formula(self.with_dim(len(logit)), logit)
+        return values.T.reshape(shape + values.shape[:-1])[()]
+
+    # ---- The formulas, on the unit cube
+
+    def logpdf(self, u: ArrayLike) -> Any:
+        """The log-density."""
+        return self._at(u, lambda copula, logit: copula._kernel().log_density(logit))
+
+    def pdf(self, u: ArrayLike) -> Any:
+        """The density."""
+        return np.exp(self.logpdf(u))
+
+    def cdf(self, u: ArrayLike) -> Any:
+        """The distribution function."""
+
+        def formula(copula: Copula, logit: Array) -> Array:
+            least = np.where(logit > -LOGIT_LIMIT, special.expit(logit), 0).min(axis=0)
+            return np.clip(copula._cdf(logit), 0, least)
+
+        return self._at(u, formula)
+
+    def scores(self, u: ArrayLike) -> Array:
+        """The log-density's derivative in each parameter, with shape (n, parameters)."""
+        return self._at(u, lambda c, logit: c._kernel(range(len(c._values))).evaluate(logit)[1:])
+
+    def logpdf_gradient(self, u: ArrayLike) -> Array:
+        """The log-density's derivative in each coordinate, with shape (n, d)."""
+
+        def formula(copula: Copula, logit: Array) -> Array:
+            terms = np.stack([2 + 2 * np.cosh(logit), np.zeros_like(logit)])
+            return copula._kernel().evaluate(logit, np.arange(copula.dim, dtype=np.intc), terms)[1:]
+
+        return self._at(u, formula)
+
+    def rosenblatt(self, u: ArrayLike) -> Array:
+        """Each coordinate's cdf given those before it; independent uniforms under this copula."""
+        return self._at(u, lambda c, logit: special.expit(c._kernel().rosenblatt(logit, False)))
+
+    def inverse_rosenblatt(self, u: ArrayLike) -> Array:
+        """The points whose Rosenblatt transform is ``u``."""
+        return self._at(u, lambda c, logit: special.expit(c._kernel().rosenblatt(logit, True)))
+
+    def conditional_cdf(self, u: ArrayLike) -> Any:
+        """The last coordinate's cdf given the others: C(v | u) in two dimensions."""
+        return self.rosenblatt(u)[..., -1][()]
+
+    def rvs(self, size: int, rng: Seed = None) -> Array:
+        """A sample of shape (size, dim). ``rng`` is a seed or a NumPy ``Generator``."""
+        size = _arguments.integer("size", size, 0)
+        return logits_to_points(self._sample(size, np.random.default_rng(rng)))
+
+    @property
+    def tau(self) -> Any:
+        """Kendall's τ of a pair; a matrix if the pairs can differ."""
+        return self._sign * self._tau(*self._known)
+
+    @property
+    def spearman_rho(self) -> Any:
+        """Spearman's ρ of a pair; a matrix if the pairs can differ."""
+        return self._sign * self._spearman_rho(*self._known)
+
+    @property
+    def tail_dependence(self) -> TailDependence:
+        """Lower and upper tail dependence of a pair."""
+        lower, upper = self._tails(*self._known)
+        if self._sign < 0:
+            return TailDependence(0.0, 0.0)
+        return TailDependence(upper, lower) if self.rotation else TailDependence(lower, upper)
+
+
+class OneParameter(Copula):
+    """A family with the single parameter ``theta``."""
+
+    def __init__(
+        self, theta: float | None = None, *, dim: int | None = None, rotation: int = 0
+    ) -> None:
+        super().__init__((theta,), dim=dim, rotation=rotation)
+
+
+class TwoParameter(Copula):
+    """A family with the parameters ``theta`` and ``delta``."""
+
+    def __init__(
+        self,
+        theta: float | None = None,
+        delta: float | None = None,
+        *,
+        dim: int | None = None,
+        rotation: int = 0,
+    ) -> None:
+        super().__init__((theta, delta), dim=dim, rotation=rotation)

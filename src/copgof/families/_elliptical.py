@@ -1,0 +1,204 @@
+"""What the Gaussian and Student copulas share: a correlation matrix."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, special
+
+from .. import _core
+from .._parameters import Atanh, Parameter
+from .._scales import logit_of_t
+from .._types import Array
+from . import _integrals
+from ._base import MAX_DIM, Copula, Kernel
+
+MAX_CORRELATION = 1 - 1e-7
+
+
+class _EllipticalKernel:
+    """C gives the density; the conditional laws are Student's, with one more df for each step."""
+
+    def __init__(self, compiled: Kernel, copula: Elliptical) -> None:
+        self.log_density, self.evaluate = compiled.log_density, compiled.evaluate
+        self.compiled, self._copula = compiled, copula
+
+    def cdf(self, logit: Array) -> Array:
+        return self._copula._cdf(logit)
+
+    def rosenblatt(self, logit: Array, inverse: bool) -> Array:
+        if logit.size == 0:
+            return logit
+        df, signs = self._copula._df, np.where(self._copula._flips, -1.0, 1.0)
+        factor = np.linalg.cholesky(self._copula.correlation * np.outer(signs, signs))
+        if inverse:
+            white = np.stack([_core.t_quantile(x, df + j) for j, x in enumerate(logit)])
+        else:
+            white = linalg.solve_triangular(factor, _core.t_quantile(logit, df), lower=True)
+        result, radius = logit.copy(), np.hypot(math.sqrt(min(df, 1e300)), white[0])
+        for j in range(1, len(logit)):
+            spread = 1.0 if math.isinf(df) else radius / math.sqrt(df + j)
+            if inverse:
+                white[j] *= spread
+                result[j] = logit_of_t(factor[j, : j + 1] @ white[: j + 1], df)
+            else:
+                result[j] = logit_of_t(white[j] / spread, df + j)
+            radius = np.hypot(radius, white[j])
+        return result
+
+
+class Elliptical(Copula):
+    max_dim = MAX_DIM
+    _radially_symmetric = True
+    _shape_parameters: tuple[Parameter, ...] = ()
+
+    def __init__(
+        self,
+        rho: ArrayLike | None,
+        shapes: Sequence[float | None],
+        dim: int | None,
+        exchangeable: bool,
+        rotation: int,
+    ) -> None:
+        correlations: list[Any] = [rho]
+        self._shared = bool(exchangeable) or (rho is not None and np.ndim(rho) == 0)
+        if rho is not None and np.ndim(rho) > 0:
+            matrix = self._checked_matrix(rho, dim, exchangeable)
+            dim = len(matrix)
+            correlations = [None if np.isnan(r) else r for r in matrix[np.triu_indices(dim, 1)]]
+        self._dim = dim if isinstance(dim, (int, np.integer)) and 2 <= dim <= MAX_DIM else None
+        self._name_parameters()
+        correlations += [None] * (self._n_correlations - len(correlations))
+        super().__init__([*correlations, *shapes], dim=dim, rotation=rotation)
+
+    def _checked_matrix(self, rho: ArrayLike, dim: int | None, exchangeable: bool) -> Array:
+        matrix = np.array(rho, dtype=float)
+        size = len(matrix)
+        if matrix.shape != (size, size) or not 2 <= size <= MAX_DIM or dim not in (None, size):
+            raise ValueError(f"rho must be a number or a dim × dim matrix, not {matrix.shape}")
+        if exchangeable:
+            raise ValueError("with exchangeable=True, give rho as one number")
+        symmetric = np.allclose(matrix, matrix.T, rtol=0, atol=1e-10, equal_nan=True)
+        if not (symmetric and np.allclose(np.diag(matrix), 1, rtol=0, atol=1e-10)):
+            raise ValueError("rho must be symmetric, with ones on its diagonal")
+        return matrix
+
+    @property
+    def _n_correlations(self) -> int:
+        return 1 if self._shared else self.dim * (self.dim - 1) // 2
+
+    @property
+    def _pairs_differ(self) -> bool:
+        return self._n_correlations > 1
+
+    def _name_parameters(self) -> None:
+        names, least = ["rho"], -MAX_CORRELATION / (self.dim - 1)
+        if self._pairs_differ:
+            names = [f"rho_{j}_{k}" for j, k in itertools.combinations(range(self.dim), 2)]
+            least = -MAX_CORRELATION
+        own = [Parameter(name, "(-1, 1)", (least, MAX_CORRELATION), Atanh()) for name in names]
+        self.__dict__["parameters"] = (*own, *self._shape_parameters)
+
+    def _check(self) -> None:
+        super()._check()
+        known = self.dim > 2 and None not in self._values[: self._n_correlations]
+        if known and np.linalg.eigvalsh(self.correlation)[0] < 1e-12:
+            raise ValueError(f"rho must give a positive definite matrix in {self.dim} dimensions")
+
+    def with_dim(self, dim: int) -> Self:
+        if self._dim is not None or dim == 2 or dim > MAX_DIM:
+            return super().with_dim(dim)
+        other = self._replace(_dim=dim, _shared=self._shared or self._values[0] is not None)
+        other._name_parameters()
+        other._values = self._values[:1] * other._n_correlations + self._values[1:]
+        other._check()
+        return other
+
+    def _matrix(self, values: Sequence[float | None]) -> Array:
+        matrix = np.eye(self.dim)
+        above = np.triu_indices(self.dim, 1)
+        matrix[above] = matrix.T[above] = np.array(values[: self._n_correlations], dtype=float)
+        return matrix
+
+    @property
+    def correlation(self) -> Array:
+        """The correlation matrix, with NaN where an entry is to be estimated."""
+        return self._matrix(self._values)
+
+    @property
+    def rho(self) -> Any:
+        """The correlation: one number, or the matrix if the pairs can differ."""
+        return self.correlation if self._pairs_differ else self._values[0]
+
+    @property
+    def _df(self) -> float:
+        return self._known[-1] if self._shape_parameters else math.inf
+
+    def _arguments_shown(self) -> list[str]:
+        shown = [text for text in super()._arguments_shown() if not text.startswith("rho_")]
+        if self._pairs_differ and any(v is not None for v in self._values[: self._n_correlations]):
+            shown.insert(0, f"rho={self.correlation.round(6).tolist()}")
+        return shown + ["exchangeable=True"] * (self._shared and self._values[0] is None)
+
+    def _slots(self) -> Sequence[int]:
+        if not self._shared:
+            return super()._slots()
+        return [0] * (self.dim * (self.dim - 1) // 2) + list(range(1, len(self._values)))
+
+    def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
+        return _EllipticalKernel(super()._kernel(scored), self)  # type: ignore[return-value]
+
+    def _pair(self, first: int, second: int) -> Copula:
+        shapes = self._values[self._n_correlations :]
+        pair = self._replace(_dim=2, _values=(float(self.correlation[first, second]), *shapes))
+        pair._name_parameters()
+        return pair
+
+    def _permuted(self, order: Sequence[int]) -> Self | None:
+        if not self._pairs_differ:
+            return super()._permuted(order)
+        entries = self.correlation[np.ix_(order, order)][np.triu_indices(self.dim, 1)]
+        correlations = [None if np.isnan(r) else float(r) for r in entries]
+        return self._replace(_values=(*correlations, *self._values[len(correlations) :]))
+
+    def _initial_values(self, correlation: Array) -> list[list[float]]:
+        if not self._pairs_differ:
+            return super()._initial_values(correlation)
+        given = self.correlation
+        above = np.triu_indices(self.dim, 1)
+        # Fixed entries can clash with the data's, so shrunken starts follow the plain one.
+        starts = []
+        for weight in (0.9999, 0.8, 0.4, 0.0):
+            matrix = np.where(np.isnan(given), weight * correlation, given)
+            values = [*matrix[above], *self._starts(0.0)[0][1:]]
+            if np.linalg.eigvalsh(matrix)[0] > 1e-8:
+                starts.append([float(values[i]) for i in self._free])
+        return starts[:1]
+
+    def _of_each_pair(self, measure: Any) -> Any:
+        """measure(bivariate copula): a number, or a matrix if the pairs can differ."""
+        if not self._pairs_differ:
+            return measure(self._pair(0, 1))
+        pairs = itertools.combinations(range(self.dim), 2)
+        return self._matrix([measure(self._pair(j, k)) for j, k in pairs])
+
+    def _tau(self, *values: float) -> Any:
+        return self._of_each_pair(lambda pair: math.asin(pair.rho) * 2 / math.pi)
+
+    def _joint_cdf(self, quantiles: Array) -> float:
+        raise NotImplementedError
+
+    def _cdf(self, logit: Array) -> Array:
+        if self.dim == 2 or logit.size == 0:
+            return _integrals.cdf_from_conditional(self, logit)
+        quantiles = _core.t_quantile(logit.clip(-40, 40), self._df)
+        return np.array([self._joint_cdf(point) for point in quantiles.T])
+
+
+def t_tail(rho: float, df: float) -> float:
+    return float(2 * special.stdtr(df + 1, -math.sqrt((df + 1) * (1 - rho) / (1 + rho))))

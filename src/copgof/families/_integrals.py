@@ -1,0 +1,126 @@
+"""Integrals that give a copula's cdf and moments where there is no formula."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special, stats
+
+from .._scales import blocks, log_jacobian
+from .._types import Array, Indices
+from ..exceptions import AccuracyWarning, warn
+
+if TYPE_CHECKING:
+    from ._base import Copula
+
+# Lobatto's rule takes in both ends of a panel, so a sharp step cannot hide beside one.
+_LEGENDRE = np.polynomial.Legendre.basis(9)
+_NODES = np.r_[-1, np.sort(_LEGENDRE.deriv().roots().real), 1]
+_WEIGHTS = 2 / (90 * _LEGENDRE(_NODES) ** 2)
+_FIRST_PANELS = 10
+_MAX_HALVINGS = 24
+_MAX_PANELS_EACH = 200
+
+
+def integral_below(
+    integrand: Callable[[Array, Indices], Array], upper: Array, lower: Array, tolerance: float
+) -> Array:
+    """For each i, the integral in u of ``integrand(logit, i)`` between two logits.
+
+    Panels are halved until each agrees with its halves, relative to the whole integral.
+    """
+
+    def on_panels(left: Array, width: Array, owner: Indices) -> Array:
+        logit = (left[:, None] + width[:, None] * (1 + _NODES) / 2).ravel()
+        values = integrand(logit, owner.repeat(_NODES.size)) * np.exp(log_jacobian(logit))
+        return values.reshape(-1, _NODES.size) @ _WEIGHTS * width / 2
+
+    total = np.zeros(upper.size)
+    for part in blocks(upper.size, 256):
+        points = np.arange(upper.size)[part]
+        owner = points.repeat(_FIRST_PANELS)
+        width = (upper - lower)[owner] / _FIRST_PANELS
+        left = lower[owner] + width * np.tile(np.arange(_FIRST_PANELS), points.size)
+        whole = on_panels(left, width, owner)
+        for halving in itertools.count():
+            left, width = np.c_[left, left + width / 2].ravel(), (width / 2).repeat(2)
+            halves = on_panels(left, width, owner.repeat(2))
+            both = halves[::2] + halves[1::2]
+            estimate = total + np.bincount(owner, both, upper.size)
+            rough = np.abs(both - whole) > tolerance * estimate[owner] + 1e-300
+            if halving == _MAX_HALVINGS or rough.sum() > _MAX_PANELS_EACH * points.size:
+                if np.any(np.abs(both - whole) > 1e4 * tolerance * estimate[owner] + 1e-300):
+                    warn(AccuracyWarning("a cdf's integral did not settle; is the density smooth?"))
+                rough[:] = False
+            total += np.bincount(owner[~rough], both[~rough], upper.size)
+            if not rough.any():
+                break
+            keep = rough.repeat(2)
+            left, width, whole, owner = left[keep], width[keep], halves[keep], owner.repeat(2)[keep]
+    return total
+
+
+def lower_limit(logit: Array) -> Array:
+    """A logit below which no mass matters to an integral up to a point's coordinate."""
+    return -np.abs(logit).max(axis=0) - 32
+
+
+def cdf_from_conditional(copula: Copula, logit: Array, tolerance: float = 1e-11) -> Array:
+    """C(u, v) as the integral of C(v | s) up to u, which keeps its relative precision."""
+    kernel = copula._kernel()
+
+    def conditional(first: Array, point: Indices) -> Array:
+        return special.expit(kernel.rosenblatt(np.stack([first, logit[1, point]]), False)[1])
+
+    capped = logit.clip(None, 40)
+    return integral_below(conditional, capped[0], lower_limit(capped), tolerance)
+
+
+def reflected_cdf(copula: Copula, logit: Array) -> Array:
+    """By inclusion and exclusion, and in two dimensions by quadrature where that cancels."""
+    if copula.dim > 16:
+        raise ValueError("a survival copula's cdf has 2^dim terms; use at most 16 dimensions")
+    plain = copula._unreflected()._kernel()
+    flipped = np.flatnonzero(copula._flips)
+    total, largest = np.zeros(logit.shape[1]), np.zeros(logit.shape[1])
+    for taken in itertools.product((False, True), repeat=flipped.size):
+        corner = logit.copy()
+        corner[flipped] = np.where(np.array(taken)[:, None], -logit[flipped], np.inf)
+        term = plain.cdf(corner)
+        total += (-1) ** sum(taken) * term
+        largest = np.maximum(largest, term)
+    cancels = total < 1e-3 * largest
+    if copula.dim == 2 and cancels.any():
+        total[cancels] = cdf_from_conditional(copula, logit[:, cancels])
+    return total
+
+
+def normal_lattice(step: float, radius: float) -> tuple[Array, Array]:
+    """The trapezoid rule for N(0, I) in the plane, whose error falls faster than any power."""
+    axis = step * np.arange(-int(radius / step), int(radius / step) + 1)
+    squares = np.add.outer(axis**2, axis**2)
+    inside = np.nonzero(squares <= radius**2)
+    weights = np.exp(-squares[inside] / 2)
+    return axis[np.array(inside)], weights / weights.sum()
+
+
+def normal_sobol(dim: int, count: int, block: int) -> Iterator[Array]:
+    """Blocks of quasi-random N(0, I) points, (dim, block) each; always the same ones."""
+    engine = stats.qmc.Sobol(dim, seed=dim)
+    for _ in range(max(1, count // block)):
+        yield special.ndtri(engine.random(block).T + 2.0**-31)
+
+
+def expectation(copula: Copula, function: Callable[[Array], Array]) -> float:
+    """The mean of a bounded function of the logits under a bivariate copula."""
+    estimate = np.inf
+    for step in (0.4, 0.2, 0.1, 0.05, 0.025):
+        scores, weights = normal_lattice(step, 7.0)
+        logit, ratio = copula._nodes(scores)
+        before, estimate = estimate, float(np.average(function(logit), weights=weights * ratio))
+        if abs(estimate - before) < 1e-8:
+            break
+    return estimate

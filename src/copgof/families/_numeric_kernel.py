@@ -1,0 +1,139 @@
+"""A kernel made from nothing but a user's log-density."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from .._parameters import Parameter
+from .._scales import log_jacobian
+from .._types import Array, Indices
+from . import _integrals
+
+SCORE_NOISE = 1e-6
+_REACH = 27.0  # past this logit, 1 - u has too few digits left
+_LOGIT_STEP = 1e-3
+_PARAMETER_STEP = 1e-4
+_FLOOR = -700.0
+
+
+class NumericKernel:
+    """Scores by finite differences, and conditional laws by quadrature."""
+
+    def __init__(
+        self,
+        logpdf: Callable[..., Array],
+        parameters: Sequence[Parameter],
+        values: Sequence[float],
+        scored: Sequence[int],
+        flips: Sequence[bool],
+    ) -> None:
+        self._logpdf, self._parameters, self._values = logpdf, parameters, values
+        self._scored, self._signs = scored, np.where(flips, -1.0, 1.0)[:, None]
+        self._turned = flips[0] != flips[1]
+
+    def _points(self, logit: Array) -> Array:
+        return special.expit(self._signs * logit.clip(-_REACH, _REACH))
+
+    def _call(self, points: Array, values: Sequence[float]) -> Array:
+        u = (points[::-1] if self._turned else points).T
+        with np.errstate(all="ignore"):
+            result = np.asarray(self._logpdf(u, *values), dtype=float)
+        if result.shape != (len(u),):
+            raise ValueError(
+                f"logpdf must return one value for each row of u: it gave shape {result.shape} "
+                f"for u of shape {u.shape}"
+            )
+        if not np.all(result < np.inf):
+            bad = np.flatnonzero(~(result < np.inf))[0]
+            raise FloatingPointError(
+                f"logpdf gave {result[bad]} at u = {u[bad].tolist()} with parameters "
+                f"{list(values)}; write it in logs so that it cannot overflow, or narrow the bounds"
+            )
+        return np.maximum(result, _FLOOR)
+
+    def log_density(self, logit: Array) -> Array:
+        return self._call(self._points(logit), self._values)
+
+    def _by_parameter(self, points: Array, centre: Array, index: int) -> Array:
+        parameter, value = self._parameters[index], self._values[index]
+        step = _PARAMETER_STEP * parameter.link.slope(value)
+
+        def moved(steps: int) -> Array:
+            values = list(self._values)
+            values[index] += steps * step
+            return self._call(points, values)
+
+        low, high = parameter.search
+        if low <= value - step and value + step <= high:
+            return (moved(1) - moved(-1)) / (2 * step)
+        side = 1 if value - step < low else -1
+        return side * (4 * moved(side) - moved(2 * side) - 3 * centre) / (2 * step)
+
+    def _by_logit(self, logit: Array, points: Array, axis: int) -> Array:
+        inside = self._signs[axis] * logit[axis].clip(-_REACH, _REACH)
+        above, below = points.copy(), points.copy()
+        above[axis] = special.expit(inside + _LOGIT_STEP)
+        below[axis] = special.expit(inside - _LOGIT_STEP)
+        # Dividing by the step that rounding really left keeps the upper tail accurate.
+        span = special.logit(above[axis]) - special.logit(below[axis])
+        slope = (self._call(above, self._values) - self._call(below, self._values)) / span
+        return np.where(np.abs(logit[axis]) > _REACH, 0, self._signs[axis] * slope)
+
+    def evaluate(
+        self, logit: Array, axis: NDArray[np.intc] | None = None, terms: Array | None = None
+    ) -> Array:
+        points = self._points(logit)
+        rows = [self._call(points, self._values)]
+        rows += [self._by_parameter(points, rows[0], index) for index in self._scored]
+        if axis is not None and terms is not None:
+            slopes = {j: self._by_logit(logit, points, j) for j in set(axis.tolist())}
+            rows += [own + shift * slopes[j] for j, shift, own in zip(axis, *terms, strict=True)]
+        return np.array(rows)
+
+    def _conditional(self, first: Array, second: Array) -> Array:
+        """The logit of C(v | u), from whichever tail of v is nearer."""
+        side = np.where(second > 0, -1.0, 1.0)
+
+        def density(x: Array, point: Indices) -> Array:
+            return np.exp(self.log_density(np.stack([first[point], side[point] * x])))
+
+        upper = side * second
+        lower = _integrals.lower_limit(np.stack([first.clip(-_REACH, _REACH), upper])) + 12
+        tail = _integrals.integral_below(density, upper, lower, 1e-8)
+        return side * special.logit(tail.clip(1e-300, 1 - 1e-16))
+
+    def cdf(self, logit: Array) -> Array:
+        def conditional(first: Array, point: Indices) -> Array:
+            # Away from the far tails, where the user's formula has the fewest digits.
+            return special.expit(self._conditional(first.clip(-18, 18), logit[1, point]))
+
+        capped = logit.clip(None, _REACH)
+        lower = _integrals.lower_limit(capped) + 12
+        return _integrals.integral_below(conditional, capped[0], lower, 1e-7)
+
+    def rosenblatt(self, logit: Array, inverse: bool) -> Array:
+        if len(logit) > 2:
+            raise ValueError("a family given by its density has conditional laws only for dim=2")
+        first, goal = logit
+        if not inverse:
+            return np.stack([first, self._conditional(first, goal)])
+        low, high, x = np.full_like(goal, -_REACH), np.full_like(goal, _REACH), np.zeros_like(goal)
+        active = np.arange(goal.size)
+        for _ in range(80):
+            at = x[active]
+            found = self._conditional(first[active], at)
+            miss = found - goal[active]
+            low[active] = np.where(miss < 0, at, low[active])
+            high[active] = np.where(miss < 0, high[active], at)
+            log_slope = self.log_density(np.stack([first[active], at])) + log_jacobian(at)
+            newton = at - miss * np.exp(np.minimum(log_jacobian(found) - log_slope, 50))
+            inside = (newton >= low[active]) & (newton <= high[active])
+            x[active] = np.where(inside, newton, (low[active] + high[active]) / 2)
+            active = active[np.abs(x[active] - at) > 1e-7]
+            if not active.size:
+                break
+        return np.stack([first, x])

@@ -1,0 +1,172 @@
+"""A family that the user gives by its log-density."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from .. import _arguments
+from .._parameters import Asinh, Parameter
+from .._scales import logit_of_normal, points_to_logits
+from .._types import Array
+from ._base import MAX_DIM, Copula, Kernel, TailDependence
+from ._integrals import normal_sobol
+from ._numeric_kernel import NumericKernel
+from ._proposal import Proposal
+from .gaussian import Gaussian
+
+_TAIL_LEVEL = 1e-6
+
+
+def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
+    if not (isinstance(name, str) and name.isidentifier() and np.shape(bounds) == (2,)):
+        raise ValueError(f"bounds maps each parameter's name to (low, high), not {name!r}: {bounds}")
+    low = -math.inf if bounds[0] is None else _arguments.real(f"{name}'s bound", bounds[0])
+    high = math.inf if bounds[1] is None else _arguments.real(f"{name}'s bound", bounds[1])
+    if not low < high:
+        raise ValueError(f"{name}'s bounds must be (low, high) with low < high, not {bounds}")
+    unit, origin = min(1.0, high - low), min(max(0.0, low), high)
+    # A formula often divides by zero on its bounds, so the search stops just short of them.
+    search = max(low + 1e-4 * unit, origin - 1e6), min(high - 1e-4 * unit, origin + 1e6)
+    domain = f"{'(' if math.isinf(low) else '['}{low!r}, {high!r}{')' if math.isinf(high) else ']'}"
+    return Parameter(name, domain, search, Asinh(origin, unit))
+
+
+@functools.lru_cache(maxsize=32)
+def _proposal(copula: Custom) -> Proposal:
+    return Proposal(copula._kernel(), copula.dim)
+
+
+class Custom(Copula):
+    """A family of your own.
+
+    Parameters
+    ----------
+    logpdf
+        ``logpdf(u, *parameters)`` takes points of shape (n, d) and returns n log-densities.
+    bounds
+        Each parameter's name and (low, high), in the order that ``logpdf`` takes them.
+    name
+        What results call the family.
+    start
+        Values to start a fit from. By default a coarse grid is searched.
+    sampler
+        ``sampler(size, rng, *parameters)`` returns a sample of shape (size, d). Without it,
+        samples are drawn from the density by rejection.
+    **fixed
+        Parameters that are known.
+    """
+
+    max_dim = MAX_DIM
+    _exchangeable = False
+
+    def __init__(
+        self,
+        logpdf: Callable[..., Array],
+        bounds: Mapping[str, Sequence[float | None]] | None = None,
+        *,
+        name: str = "custom",
+        start: Mapping[str, float] | None = None,
+        sampler: Callable[..., Array] | None = None,
+        dim: int | None = None,
+        rotation: int = 0,
+        **fixed: float,
+    ) -> None:
+        if not callable(logpdf):
+            raise TypeError(f"logpdf must be a function of (u, *parameters), not {logpdf!r}")
+        if not isinstance(bounds, Mapping | None):
+            raise TypeError("bounds must be a dict such as {'theta': (0, 20)}")
+        self.name = self.title = str(name)
+        self.parameters = tuple(itertools.starmap(_parameter, (bounds or {}).items()))
+        self._logpdf, self._sampler = logpdf, sampler
+        super().__init__([None] * len(self.parameters), dim=dim, rotation=rotation)
+        self._start = self.fix(**(start or {}))._values
+        self._values = self.fix(**fixed)._values
+
+    def _key(self) -> tuple[object, ...]:
+        return *super()._key(), self._logpdf, self._sampler, self.parameters, self.name
+
+    def _arguments_shown(self) -> list[str]:
+        return [f"name={self.name!r}", *super()._arguments_shown()]
+
+    def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
+        return NumericKernel(self._logpdf, self.parameters, self._known, scored, self._flips)
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        shares = np.linspace(0.1, 0.9, max(2, int(25 ** (1 / max(2, len(self._free))))))
+        options = []
+        for parameter, start, value in zip(self.parameters, self._start, self._values, strict=True):
+            low, high = np.clip(parameter.bounds, -3, 3)
+            grid = [parameter.value_at(low + share * (high - low)) for share in shares]
+            given = start if value is None else value
+            options.append(grid if given is None else [given])
+        return list(itertools.islice(itertools.product(*options), 256))
+
+    def _nodes(self, scores: Array) -> tuple[Array, Array | float]:
+        return _proposal(self).nodes(scores)
+
+    def _sample(self, size: int, rng: np.random.Generator) -> Array:
+        if self._sampler is None:
+            return _proposal(self).sample(size, rng)
+        logit, _ = points_to_logits(self._sampler(size, rng, *self._known), "the sampler's result")
+        if logit.shape != (self.dim, size):
+            raise ValueError(f"sampler must return shape {size, self.dim}, not {logit.T.shape}")
+        return np.where(self._flips, -1.0, 1.0)[:, None] * logit[:: self._sign]
+
+    def _cdf(self, logit: Array) -> Array:
+        if self.dim == 2:
+            return self._kernel().cdf(logit)
+        nodes, ratio = _proposal(self).nodes(next(normal_sobol(self.dim, 2**17, 2**17)))
+        below = [ratio @ (nodes <= point[:, None]).all(axis=0) for point in logit.T]
+        return np.array(below) / ratio.sum()
+
+    def _pair(self, first: int, second: int) -> Copula:
+        """In more than two dimensions, a Gaussian copula that stands in for the margin."""
+        if self.dim == 2:
+            return self
+        return Gaussian(float(_proposal(self).correlation[first, second]))
+
+    def _permuted(self, order: Sequence[int]) -> Self | None:
+        other = super()._permuted(order)
+        if other is None or self._free:
+            return other
+        probes = np.random.default_rng(0).logistic(size=(self.dim, 16))
+        same = other._kernel().log_density(probes[list(order)]), self._kernel().log_density(probes)
+        return other if np.allclose(*same, rtol=1e-7, atol=1e-7) else None
+
+    def _bivariate(self, quantity: str) -> None:
+        if self.dim > 2:
+            raise ValueError(f"a family given by its density has {quantity} only for dim=2")
+
+    def _tau(self, *values: float) -> float:
+        self._bivariate("tau")
+        kernel = self._replace(_rotation=0)._kernel()
+
+        def concordance(size: int) -> float:
+            scores = (np.arange(size) + 0.5) * 11 / size - 5.5
+            logit, weights = logit_of_normal(scores), np.exp(-(scores**2) / 2)
+            grid = np.stack([logit.repeat(size), np.tile(logit, size)])
+            mass = np.exp(kernel.log_density(grid)).reshape(size, size) * np.outer(weights, weights)
+            below = mass.cumsum(axis=0) - mass / 2
+            return float(np.sum(mass * (below.cumsum(axis=1) - below / 2)) / mass.sum() ** 2)
+
+        # The error falls with the square of the step, so it can be extrapolated away.
+        return 4 * (4 * concordance(400) - concordance(200)) / 3 - 1
+
+    def _spearman_rho(self, *values: float) -> Any:
+        self._bivariate("spearman_rho")
+        return super()._spearman_rho(*values)
+
+    @property
+    def tail_dependence(self) -> TailDependence:
+        """An approximation: the joint tail probabilities at the level 1e-6, over that level."""
+        self._bivariate("tail_dependence")
+        corner = np.full((2, 1), special.logit(_TAIL_LEVEL))
+        opposite = self._replace(_rotation=(self.rotation + 180) % 360)
+        return TailDependence(*(float(c._cdf(corner)[0]) / _TAIL_LEVEL for c in (self, opposite)))

@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from scipy import special
+
+from .._parameters import Asinh, Parameter
+from ._base import MAX_DIM, OneParameter
+
+_POSITIVE = Parameter("theta", "[0, inf)", (0.0, 8000.0), Asinh(unit=6.0))
+
+class Frank(OneParameter):
+    """Frank's copula, with no tail dependence. ``theta`` may be negative in two dimensions."""
+
+    name, title = "frank", "Frank"
+    max_dim = MAX_DIM
+    _radially_symmetric = True
+    parameters = (Parameter("theta", "(-inf, inf)", (-8000.0, 8000.0), Asinh(unit=6.0)),)
+
+    def _check(self) -> None:
+        super()._check()
+        if self.dim > 2:
+            self.__dict__["parameters"] = (_POSITIVE,)
+            if self._values[0] is not None:
+                _POSITIVE.checked(self._values[0], f"in {self.dim} dimensions, Frank")
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        return [[tau * (9 - 5 * abs(tau)) / (1 - abs(tau))]]
+
+    def _tau(self, *values: float) -> float:
+        theta = values[0]
+        size = abs(theta)
+        if size < 0.2:
+            square = theta * theta
+            return theta * (1 / 9 - square * (1 / 900 - square * (1 / 52920 - square / 2721600)))
+        rest = -math.expm1(-size)
+        debye = (math.pi**2 / 6 + size * math.log(rest) - special.spence(rest)) / size
+        return math.copysign(1 - 4 * (1 - debye) / size, theta)

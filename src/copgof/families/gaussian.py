@@ -1,0 +1,41 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from .._types import Array
+from ._elliptical import Elliptical
+
+
+class Gaussian(Elliptical):
+    """The Gaussian copula, in any dimension.
+
+    ``rho`` is one number for all pairs, or a correlation matrix in which NaN marks an entry to
+    estimate. If it is ``None`` the whole matrix is estimated, or one common value when
+    ``exchangeable`` is true.
+    """
+
+    name, title = "gaussian", "Gaussian"
+
+    def __init__(
+        self,
+        rho: ArrayLike | None = None,
+        *,
+        dim: int | None = None,
+        exchangeable: bool = False,
+        rotation: int = 0,
+    ) -> None:
+        super().__init__(rho, (), dim, exchangeable, rotation)
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        return [[math.sin(tau * math.pi / 2)]]
+
+    def _spearman_rho(self, *values: float) -> Any:
+        return self._of_each_pair(lambda pair: math.asin(pair.rho / 2) * 6 / math.pi)
+
+    def _joint_cdf(self, quantiles: Array) -> float:
+        return float(stats.multivariate_normal(cov=self.correlation, seed=0).cdf(quantiles))

@@ -1,0 +1,21 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from scipy import special
+
+from .._parameters import Log, Parameter
+from ._base import OneParameter
+
+
+class HuslerReiss(OneParameter):
+    """The Hüsler–Reiss extreme-value copula. ``theta`` > 0, with independence as it nears 0."""
+
+    name, title = "husler-reiss", "Hüsler–Reiss"
+    parameters = (Parameter("theta", "(0, inf)", (0.3, 2000.0), Log()),)
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        return [[max(1.15 / (1 - tau) - 0.55, 0.55)]]
+
+    def _tails(self, *values: float) -> tuple[float, float]:
+        return 0.0, float(2 * special.ndtr(-1 / values[0]))

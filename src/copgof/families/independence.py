@@ -1,0 +1,20 @@
+from __future__ import annotations
+
+
+from ._base import MAX_DIM, Copula
+
+
+class Independence(Copula):
+    """The independence copula, in any dimension. It has no parameter."""
+
+    name, title = "independence", "Independence"
+    max_dim = MAX_DIM
+    _radially_symmetric = True
+
+    def __init__(self, *, dim: int | None = None, rotation: int = 0) -> None:
+        super().__init__(dim=dim, rotation=rotation)
+
+    def _tau(self, *values: float) -> float:
+        return 0.0
+
+    _spearman_rho = _tau

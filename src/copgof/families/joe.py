@@ -1,0 +1,35 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from scipy import special
+
+from .._parameters import Log, Parameter
+from ._base import MAX_DIM, OneParameter
+from .gumbel import upper_tail
+
+
+def joe_tau(theta: float) -> float:
+    gap = 2 / theta - 1
+    if abs(gap) < 1e-4:  # the difference quotient below has a removable pole at theta = 2
+        quotient = special.polygamma(1, 2 + gap / 2) + gap**2 / 24 * special.polygamma(3, 2)
+    else:
+        quotient = (special.digamma(2 + gap) - special.digamma(2)) / gap
+    return float(1 - 2 * quotient / theta)
+
+
+class Joe(OneParameter):
+    """Joe's copula, with strong upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""
+
+    name, title = "joe", "Joe"
+    max_dim = MAX_DIM
+    parameters = (Parameter("theta", "[1, inf)", (1.0, 4000.0), Log()),)
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        return [[max(1 + 1.9 * tau / (1 - tau), 1.02)]]
+
+    def _tau(self, *values: float) -> float:
+        return joe_tau(values[0])
+
+    def _tails(self, *values: float) -> tuple[float, float]:
+        return 0.0, upper_tail(values[0])

@@ -1,0 +1,51 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from .._parameters import Parameter, Reciprocal
+from .._types import Array
+from ._base import Copula, TailDependence
+from ._elliptical import Elliptical, t_tail
+
+
+class StudentT(Elliptical):
+    """Student's t copula, in any dimension, with real ``df``.
+
+    ``rho`` and ``exchangeable`` are as for :class:`Gaussian`. An estimate of ``df`` lies between
+    1 and 1,000, where the copula is Gaussian for all practical purposes.
+    """
+
+    name, title = "t", "Student t"
+    _shape_parameters = (Parameter("df", "[0.1, 1e7]", (1.0, 1000.0), Reciprocal()),)
+
+    def __init__(
+        self,
+        rho: ArrayLike | None = None,
+        df: float | None = None,
+        *,
+        dim: int | None = None,
+        exchangeable: bool = False,
+        rotation: int = 0,
+    ) -> None:
+        super().__init__(rho, (df,), dim, exchangeable, rotation)
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        return [[math.sin(tau * math.pi / 2), 6.0]]
+
+    def _spearman_rho(self, *values: float) -> Any:
+        return self._of_each_pair(Copula._spearman_rho)
+
+    @property
+    def tail_dependence(self) -> TailDependence:
+        """Lower and upper tail dependence, which are equal."""
+        both = self._of_each_pair(lambda pair: t_tail(self._sign * pair.rho, self._df))
+        return TailDependence(both, both)
+
+    def _joint_cdf(self, quantiles: Array) -> float:
+        law = stats.multivariate_t(shape=self.correlation, df=self._df)
+        return float(law.cdf(quantiles, maxpts=200_000, random_state=0))

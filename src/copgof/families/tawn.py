@@ -1,0 +1,59 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Self
+
+from .._parameters import Link, Log, Parameter
+from ._base import Copula
+
+
+class Tawn(Copula):
+    """Tawn's asymmetric extreme-value copula.
+
+    ``psi1`` and ``psi2``, in (0, 1], weigh the two variables, and ``theta`` ≥ 1. With both weights
+    at 1 it is Gumbel's copula.
+    """
+
+    name, title = "tawn", "Tawn"
+    _exchangeable = False
+    # At a weight of exactly 1 its score has no variance.
+    parameters = (
+        Parameter("psi1", "(0, 1]", (0.01, 0.9999), Link()),
+        Parameter("psi2", "(0, 1]", (0.01, 0.9999), Link()),
+        Parameter("theta", "[1, inf)", (1.0, 2000.0), Log()),
+    )
+
+    def __init__(
+        self,
+        psi1: float | None = None,
+        psi2: float | None = None,
+        theta: float | None = None,
+        *,
+        dim: int | None = None,
+        rotation: int = 0,
+    ) -> None:
+        super().__init__((psi1, psi2, theta), dim=dim, rotation=rotation)
+
+    def _slots(self) -> Sequence[int]:
+        # A quarter turn is a reflection and a swap of the axes.
+        return (0, 1, 2) if self._sign > 0 else (1, 0, 2)
+
+    def _unreflected(self) -> Self:
+        return self._replace(_values=tuple(self._values[i] for i in self._slots()), _rotation=0)
+
+    def _permuted(self, order: Sequence[int]) -> Self | None:
+        if order[0] == 0:
+            return self
+        first, second, theta = self._values
+        rotation = self.rotation if self._sign > 0 else 360 - self.rotation
+        return self._replace(_values=(second, first, theta), _rotation=rotation)
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        theta = max(1 / (1 - tau), 1.1)
+        low = max(0.5, (1 + tau) / 2)
+        return [[0.95, 0.95, theta], [0.95, low, 1.3 * theta], [low, 0.95, 1.3 * theta]]
+
+    def _tails(self, *values: float) -> tuple[float, float]:
+        first, second, theta = values
+        small, large = sorted((first, second))
+        return 0.0, first + second - large * (1 + (small / large) ** theta) ** (1 / theta)
