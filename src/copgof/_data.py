@@ -1,0 +1,184 @@
+"""Input checks: from whatever the user has to named columns of finite numbers."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import numbers
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from . import _arguments
+from ._ranks import Ranks
+from ._scales import blocks
+from ._types import Array, Indices
+
+MIN_ROWS = 10
+MAX_COLUMNS = 64
+
+
+class Dataset:
+    """A checked copy of the data: ``columns`` has shape (d, n)."""
+
+    def __init__(
+        self,
+        columns: Array,
+        names: Sequence[str] | None = None,
+        rows: Indices | None = None,
+        n_omitted: int = 0,
+    ) -> None:
+        self.columns, (self.dim, self.n) = columns, columns.shape
+        self.named = names is not None
+        self.names = tuple(names or (f"x{j}" for j in range(self.dim)))
+        self.rows, self.n_omitted = rows, n_omitted
+
+    def label(self, column: int) -> str:
+        return f"column {self.names[column]!r}" if self.named else f"column {column}"
+
+    def position(self, row: int) -> int:
+        """A row's position in the user's data, before any were omitted."""
+        return int(row if self.rows is None else self.rows[row])
+
+    def with_columns(self, columns: Array) -> Dataset:
+        return Dataset(columns, self.names if self.named else None, self.rows, self.n_omitted)
+
+    @functools.cached_property
+    def ranks(self) -> Ranks:
+        return Ranks(self.columns)
+
+    @functools.cached_property
+    def correlation(self) -> Array:
+        return correlation_of(self.columns)
+
+    @functools.cached_property
+    def rank_correlation(self) -> Array:
+        """Of the ranks' logits, which is close to that of normal scores."""
+        return correlation_of(self.ranks.logits)
+
+
+def correlation_of(columns: Array) -> Array:
+    """Pearson's correlations, without a full-size temporary."""
+    mean = columns.sum(axis=1, keepdims=True) / columns.shape[1]
+    products = 0.0
+    for part in blocks(columns.shape[1]):
+        centred = columns[:, part] - mean
+        products += centred @ centred.T
+    size = np.sqrt(np.diagonal(products)) + 1e-300
+    return products / size / size[:, None]
+
+
+def _is_missing(value: object) -> bool:
+    return value is None or type(value).__name__ == "NAType"
+
+
+def _numeric(column: Any, label: str) -> Array:
+    values = np.asarray(column.to_numpy() if hasattr(column, "to_numpy") else column)
+    if values.ndim != 1:
+        raise ValueError(f"{label} must be one-dimensional, not of shape {values.shape}")
+    if values.dtype.kind in "fiub":
+        return values
+    for row, value in enumerate(values):
+        is_number = isinstance(value, (numbers.Real, Decimal)) and values.dtype.kind == "O"
+        if not (is_number or _is_missing(value)):
+            raise TypeError(
+                f"{label} holds {str(value)!r} in row {row}, which is not a real number; "
+                "convert the column or leave it out"
+            )
+    return np.array([np.nan if _is_missing(value) else float(value) for value in values])
+
+
+def _as_matrix(data: Any) -> np.ndarray:
+    try:
+        array = np.asanyarray(data)
+    except ValueError:
+        raise ValueError("data must have shape (n, d), but its rows differ in length") from None
+    if array.ndim != 2:
+        hint = "; read the file into an array or a DataFrame first" if isinstance(data, str) else ""
+        raise ValueError(
+            f"data must have shape (n, d), with a column for each variable, not {array.shape}{hint}"
+        )
+    if array.shape[1] > MAX_COLUMNS or array.shape[0] < min(MIN_ROWS, array.shape[1]):
+        raise ValueError(
+            f"data has shape {array.shape}, but needs at least {MIN_ROWS} rows and at most "
+            f"{MAX_COLUMNS} columns; if the variables are in rows, transpose it"
+        )
+    if np.ma.isMaskedArray(array):
+        array = np.where(np.ma.getmaskarray(array), np.nan, np.ma.getdata(array))
+    if array.dtype.kind in "US" and not isinstance(data, np.ndarray):
+        return np.array(data, dtype=object)  # one text cell turned every number into text
+    return np.asarray(array)
+
+
+def read_columns(data: Any) -> Dataset:
+    """The data as numbers, missing values and all."""
+    names: list[Any] | None = None
+    if hasattr(data, "collect") and hasattr(data, "collect_schema"):
+        raise TypeError("data is a lazy frame; call its collect() first")
+    if hasattr(data, "columns"):
+        names = list(getattr(data, "column_names", data.columns))
+    elif isinstance(data, Mapping):
+        names = list(data)
+    elif isinstance(data, np.ndarray) and data.dtype.names:
+        names = list(data.dtype.names)
+    if names is None:
+        matrix = _as_matrix(data)
+        if matrix.dtype.kind in "fiub":
+            return Dataset(np.array(matrix.T, dtype=float, order="C"))
+        return Dataset(np.array([_numeric(c, f"column {j}") for j, c in enumerate(matrix.T)], float))
+    texts = [str(name) for name in names]
+    for first, second in itertools.combinations(texts, 2):
+        if first == second:
+            raise ValueError(f"two columns are named {first!r}; rename or drop one")
+    columns = [_numeric(data[name], f"column {str(name)!r}") for name in names]
+    if len({len(column) for column in columns}) > 1:
+        raise ValueError("the columns of data differ in length")
+    return Dataset(np.array(columns, dtype=float).reshape(len(names), -1 if names else 0), texts)
+
+
+def _without_missing(data: Dataset, nan_policy: str) -> Dataset:
+    for j, column in enumerate(data.columns):
+        if (infinite := np.flatnonzero(np.isinf(column))).size:
+            raise ValueError(
+                f"{data.label(j)} holds {column[infinite[0]]} in row {infinite[0]}; "
+                "correct that value or remove the row"
+            )
+        if nan_policy == "raise" and (missing := np.flatnonzero(np.isnan(column))).size:
+            raise ValueError(
+                f"{data.label(j)} has {missing.size} missing (NaN) value(s), the first in row "
+                f'{missing[0]}; pass nan_policy="omit" to leave such rows out'
+            )
+    rows = np.flatnonzero(~np.isnan(data.columns).any(axis=0))
+    kept = np.ascontiguousarray(data.columns[:, rows])
+    return Dataset(kept, data.names if data.named else None, rows, data.n - rows.size)
+
+
+def check_columns(data: Dataset, nan_policy: str) -> Dataset:
+    nan_policy = _arguments.choice("nan_policy", nan_policy, ("raise", "omit"))
+    if not 2 <= data.dim <= MAX_COLUMNS:
+        raise ValueError(f"data must have 2 to {MAX_COLUMNS} columns, not {data.dim}")
+    if not np.isfinite(data.columns).all():
+        data = _without_missing(data, nan_policy)
+    if data.n < MIN_ROWS:
+        raise ValueError(f"data has {data.n} complete rows; a test needs at least {MIN_ROWS}")
+    for j, spread in enumerate((data.columns.max(axis=1) / 2 - data.columns.min(axis=1) / 2).tolist()):
+        if spread == 0:
+            raise ValueError(f"{data.label(j)} is constant, so it has no copula; leave it out")
+    return data
+
+
+def check_distinct(data: Dataset, correlation: Array) -> None:
+    """Refuse two columns whose correlation, of values or of ranks, is perfect."""
+    rows = correlation.tolist()
+    for j, k in itertools.combinations(range(data.dim), 2):
+        if abs(rows[j][k]) > 1 - 1e-13:
+            raise ValueError(
+                f"{data.label(k)} duplicates {data.label(j)}, up to an increasing or decreasing "
+                "map, so their copula has no density; leave one out"
+            )
+
+
+def prepare(data: Any, nan_policy: str = "raise") -> Dataset:
+    return data if isinstance(data, Dataset) else check_columns(read_columns(data), nan_policy)

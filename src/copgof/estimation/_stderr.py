@@ -1,0 +1,136 @@
+"""Standard errors, each by the theory of its own estimator. All work is in working coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from .. import _core
+from .._parameters import Parameter
+from .._types import Array
+from . import _moments
+from ._likelihood import Likelihood
+
+if TYPE_CHECKING:
+    from ._result import Fit
+
+_STEP = 1e-4
+_TAU_ROWS = 3000
+
+
+def _jacobian(
+    function: Callable[[list[float]], Array], parameters: Sequence[Parameter], values: Sequence[float]
+) -> Array:
+    """Central differences, one-sided at a bound or where a step leaves the model."""
+    columns = []
+    for k, parameter in enumerate(parameters):
+        centre, (low, high) = parameter.link.forward(values[k]), parameter.bounds
+        ends = []
+        for working in (max(centre - _STEP, min(low, centre)), min(centre + _STEP, max(high, centre))):
+            try:
+                moved = [*values[:k], parameter.link.inverse(working), *values[k + 1 :]]
+                ends.append((working, function(moved)))
+            except (FloatingPointError, _core.DomainError):
+                ends.append((centre, function(list(values))))
+        columns.append((ends[1][1] - ends[0][1]) / ((ends[1][0] - ends[0][0]) or 1))
+    return np.array(columns).T
+
+
+def _curvature(likelihood: Likelihood, estimates: Sequence[float]) -> Array:
+    """Minus the Hessian of the log-likelihood."""
+    return -_jacobian(lambda v: likelihood.totals(v, False)[1], likelihood.parameters, estimates)
+
+
+def _inverse_information(curvature: Array, scores: Array) -> Array:
+    """The observed information's inverse; on a bound, where that can fail, the scores' own."""
+    information = (curvature + curvature.T) / 2
+    if not np.linalg.eigvalsh(information)[0] > 0:
+        information = scores @ scores.T
+    values, vectors = np.linalg.eigh(information)
+    return (vectors / np.maximum(values, 1e-30)) @ vectors.T
+
+
+def _rank_effect(logits: Array, slopes: Array) -> Array:
+    """What estimating one margin by ranks adds to each row's influence on a sum.
+
+    ``slopes`` holds the derivatives in u of the sum's terms, with shape (k, n).
+    """
+    order = logits.argsort()
+    from_above = slopes[:, order[::-1]].cumsum(axis=1)[:, ::-1] / logits.size
+    return from_above[:, np.searchsorted(logits[order], logits)]
+
+
+def _measure_influence(estimator: str, pair: Array) -> Array:
+    u, n = special.expit(pair), pair.shape[1]
+    if estimator == "irho":
+        return 12 / n * (u[0] * u[1] + _rank_effect(pair[0], u[1:])[0] + _rank_effect(pair[1], u[:1])[0])
+    rows = np.random.default_rng(0).permutation(n)[:_TAU_ROWS]
+    sample = np.ascontiguousarray(pair[:, rows])
+    return 4 / n * (_core.empirical_cdf(sample, pair) + _core.empirical_cdf(-sample, -pair))
+
+
+def _rank_influence(fit: Fit) -> Array:
+    """Of each row on the copula's estimates, by pseudo-likelihood or by matching a measure."""
+    family, logits = fit.family, fit._data.ranks.logits
+    likelihood, estimates = Likelihood(family, logits), fit._estimates[: len(family._free)]
+    influence = np.zeros((len(estimates), fit.n))
+    matched = _moments.matched_pairs(family, fit.estimator) if fit.estimator != "mpl" else {}
+    for index, pairs in matched.items():
+        row, member = family._free.index(index), _moments.bivariate_family(family, index)
+        slope = _jacobian(
+            lambda v, member=member: np.array([getattr(member._filled(v), _moments.MEASURES[fit.estimator])]),  # type: ignore[misc]
+            [family.parameters[index]],
+            [estimates[row]],
+        )
+        measure = sum(_measure_influence(fit.estimator, logits[list(pair)]) for pair in pairs)
+        influence[row] = measure / len(pairs) / (slope.item() or 1e-30)
+    rest = [row for row, index in enumerate(family._free) if index not in matched]
+    if rest:
+        scores = likelihood.working_scores(estimates)[rest]
+        terms = scores.copy()
+        for j in range(family.dim):
+            step = _STEP * (np.arange(family.dim) == j)[:, None]
+            above, below = (likelihood.on(logits + s).working_scores(estimates) for s in (step, -step))
+            by_u = (above - below)[rest] / (2 * _STEP) * (2 + 2 * np.cosh(logits[j]))
+            terms += _rank_effect(logits[j], by_u)
+        curvature = _curvature(likelihood, estimates)[rest]
+        inverse = _inverse_information(curvature[:, rest], scores)
+        influence[rest] = inverse @ (terms - curvature @ influence)
+    return influence
+
+
+def _influence(fit: Fit) -> Array:
+    """Of each row on every estimate, when the margins are fitted apart from the copula."""
+    own = len(fit.family._free)
+    parts = [np.zeros((own, fit.n))]
+    for margin, values, x in zip(fit._margins, fit._margin_values, fit._data.columns, strict=False):
+        if margin._free:
+            alone = Likelihood(None, x[None], [margin], [values])
+            estimates = [values[i] for i in margin._free]
+            scores = alone.working_scores(estimates)
+            parts.append(_inverse_information(_curvature(alone, estimates), scores) @ scores)
+    influence = np.concatenate(parts)
+    if own and fit.estimator == "ifm":
+        scores = fit._likelihood.working_scores(fit._estimates)[:own]
+        curvature = _curvature(fit._likelihood, fit._estimates)[:own]
+        inverse = _inverse_information(curvature[:, :own], scores)
+        influence[:own] = inverse @ (scores - curvature @ influence)
+    elif own:
+        influence[:own] = _rank_influence(fit)
+    return influence
+
+
+def covariance(fit: Fit) -> Array:
+    """Of the estimates, in their own units."""
+    likelihood, estimates = fit._likelihood, fit._estimates
+    if not estimates:
+        return np.empty((0, 0))
+    if fit.estimator == "ml":
+        working = _inverse_information(_curvature(likelihood, estimates), likelihood.working_scores(estimates))
+    else:
+        working = np.atleast_2d(np.cov(_influence(fit))) * fit.n
+    slopes = np.array([p.link.slope(v) for p, v in zip(likelihood.parameters, estimates, strict=True)])
+    return working * slopes * slopes[:, None]

@@ -1,0 +1,85 @@
+"""Margins: from what the user names to one model for each column."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._types import Array
+from ._margin import Margin
+
+__all__ = ["Margin", "for_each_column", "inside_support", "is_ranks", "named", "resolve"]
+
+named = functools.lru_cache(maxsize=None)(Margin)
+
+
+def _is_word(spec: object, word: str) -> bool:
+    return isinstance(spec, str) and spec.lower() == word
+
+
+def is_ranks(spec: object) -> bool:
+    return _is_word(spec, "ranks")
+
+
+def _one(spec: Any) -> Margin | None:
+    if isinstance(spec, Margin):
+        return spec
+    if isinstance(spec, str):
+        return None if _is_word(spec, "auto") else named(spec)
+    return Margin._of_frozen(spec) if hasattr(spec, "dist") and hasattr(spec, "kwds") else Margin(spec)
+
+
+def for_each_column(spec: Any, names: Sequence[str]) -> list[Any]:
+    if isinstance(spec, Mapping):
+        given = {str(name): entry for name, entry in spec.items()}
+        if set(given) != set(names):
+            raise ValueError(f"margins names {list(given)}, but the columns are {list(names)}")
+        return [given[name] for name in names]
+    if not isinstance(spec, list | tuple | np.ndarray):
+        return [spec] * len(names)
+    if len(spec) != len(names):
+        raise ValueError(f"margins has {len(spec)} entries, but the data has {len(names)} columns")
+    return list(spec)
+
+
+def resolve(spec: Any, names: Sequence[str]) -> list[Margin | None] | None:
+    """``None`` for ranks; else a margin for each column, or ``None`` where one is to be picked."""
+    entries = for_each_column(spec, names)
+    ranked = [is_ranks(entry) for entry in entries]
+    if all(ranked):
+        return None
+    if any(ranked):
+        raise ValueError('margins cannot mix "ranks" with distributions; use ranks for all columns')
+    return [_one(entry) for entry in entries]
+
+
+def inside_support(x: Array, margin: Margin, label: str) -> tuple[Array, list[str]]:
+    """Refuse values outside the support. Move the odd value on its end inside, and say so."""
+    if margin._is_plain_normal:
+        return x, []
+    notes, (low, high) = [], margin._support()
+    if (outside := x[(x < low) | (x > high)]).size:
+        raise ValueError(
+            f"{label} holds {outside[0]:g}, outside the support ({low:g}, {high:g}) of "
+            f'{margin.name}; choose another margin, fix its loc with Margin, or use margins="ranks"'
+        )
+    for end in (low, high):
+        count = np.count_nonzero(x == end)
+        if count > max(2, x.size // 50):
+            raise ValueError(
+                f"{label} has {count} values of exactly {end:g}, an atom that the continuous "
+                f'{margin.name} cannot describe; use margins="ranks"'
+            )
+        if count:
+            others = x[x != end]
+            moved = (end + others[np.abs(others - end).argmin()]) / 2
+            x = np.where(x == end, moved, x)
+            notes.append(
+                f"{label} has {count} value(s) of exactly {end:g}, the end of {margin.name}'s "
+                f"support. They are taken as rounded, and count as {moved:g}, halfway to the "
+                'nearest other value; margins="ranks" avoids this.'
+            )
+    return x, notes

@@ -1,0 +1,224 @@
+"""One column's parametric model."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from .. import _arguments, _core
+from .._parameters import Link, Log, Parameter
+from .._scales import LOGIT_LIMIT, log_jacobian
+from .._types import Array
+from ._laws import LAWS, Beta, Law, Normal
+from ._scipy_law import SciPyLaw, shape_names
+
+_ALIASES = {"normal": "norm", "lognormal": "lognorm", "exponential": "expon", "weibull": "weibull_min"}
+_MOVING_END_IS_REGULAR = ("genpareto", "genextreme")
+
+
+def _distribution_named(name: str) -> Any:
+    found = getattr(stats, _ALIASES.get(name.lower(), name.lower()), None)
+    if isinstance(found, stats.rv_continuous | stats.rv_discrete):
+        return found
+    known = [n for n in dir(stats) if isinstance(getattr(stats, n), stats.rv_continuous)]
+    close = difflib.get_close_matches(name.lower(), [*known, "ranks", "auto"], n=1)
+    raise ValueError(
+        f'margins: SciPy has no continuous distribution {name!r}; use a name such as "norm", '
+        'or "auto" or "ranks".' + (f" Did you mean {close[0]!r}?" if close else "")
+    )
+
+
+class Margin:
+    """A continuous SciPy distribution, with any of its parameters fixed.
+
+    ``Margin("gamma", a=2)`` estimates the scale alone. A law with an end to its support keeps
+    ``loc`` at 0 unless it is given, and one with two ends keeps ``scale`` at 1: the theory does
+    not allow an end to be estimated.
+    """
+
+    def __init__(self, distribution: Any, **fixed: float | None) -> None:
+        if isinstance(distribution, str):
+            distribution = _distribution_named(distribution)
+        if isinstance(distribution, stats.rv_discrete):
+            raise ValueError(
+                f'margins: {distribution.name} is discrete; use margins="ranks", which allows ties'
+            )
+        if not isinstance(distribution, stats.rv_continuous):
+            raise TypeError(
+                "margins must be SciPy names, continuous SciPy distributions such as stats.norm, "
+                f'frozen ones, Margins, "auto" or "ranks", not {distribution!r}'
+            )
+        self.distribution, self.name = distribution, str(distribution.name)
+        self._names = (*shape_names(distribution), "loc", "scale")
+        for name in fixed:
+            if name not in self._names:
+                raise TypeError(f"{self.name} has no parameter {name!r}; it has {self._names}")
+        given = {k: _arguments.real(f"{self.name}'s {k}", v) for k, v in fixed.items() if v is not None}
+        stock = type(distribution) is type(getattr(stats, self.name, None))
+        self._identity = self.name if stock else distribution
+        self._law: Law = LAWS[self.name] if stock and self.name in LAWS else SciPyLaw(distribution, given)
+        self._hold_the_ends(given, [name for name, value in fixed.items() if value is None])
+        self._values = tuple(given.get(name) for name in self._names)
+        self._free = tuple(i for i, value in enumerate(self._values) if value is None)
+        self._is_plain_normal = isinstance(self._law, Normal) and len(self._free) == 2
+
+    def _hold_the_ends(self, given: dict[str, float], freed: Sequence[str]) -> None:
+        """Fix what would move an end of the support, or refuse."""
+        free = [p for p in self._law.shapes if p.name not in given]
+        # Scattered values of the free shapes show whether the support depends on them.
+        trials = [
+            given | {p.name: p.clipped(p.link.inverse(w)) for p, w in zip(free, row, strict=True)}
+            for row in np.random.default_rng(0).uniform(-1.5, 1.5, (24, len(free)))
+        ]
+        shapes = [[trial[p.name] for trial in trials] for p in self._law.shapes]
+        with np.errstate(all="ignore"):
+            ends = np.array(np.broadcast_arrays(*self.distribution.support(*shapes))).reshape(2, -1)
+        ends = ends[:, ~np.isnan(ends).any(axis=0)]
+        if not (ends.size and np.isfinite(list(given.values())).all() and given.get("scale", 1) > 0):
+            raise ValueError(f"margins: {given} are not valid parameters of {self.name}")
+        moving = []
+        if self.name in _MOVING_END_IS_REGULAR:
+            ends = np.array([[0 if self.name == "genpareto" else -np.inf], [np.inf]])
+        elif np.any(ends != ends[:, :1]):
+            moving = [p.name for p in free]
+        finite = ends[np.isfinite(ends[:, 0]), 0]
+        by_default = ["loc"] * bool(finite.size) + ["scale"] * bool(finite.size == 2 and self._law.shapes)
+        if finite.size == 2 and not self._law.shapes and "scale" not in given:
+            by_default = []
+        for name in by_default:
+            if name not in freed:
+                given.setdefault(name, float(name == "scale"))
+        held = ["loc"] * bool(finite.size) + ["scale"] * bool(finite.any())
+        moving += [name for name in held if name not in given]
+        if moving:
+            raise ValueError(
+                f"margins: estimating {' and '.join(moving)} of {self.name} moves an end of its "
+                f"support, and there the test's theory fails. Fix it, as in Margin({self.name!r}, "
+                f'{moving[-1]}=...), pass a frozen distribution, or use margins="ranks".'
+            )
+        self._fixed_ends = ends[:, 0].tolist()
+
+    @classmethod
+    def _of_frozen(cls, frozen: Any) -> Margin:
+        names = (*shape_names(frozen.dist), "loc", "scale")
+        given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+        return cls(frozen.dist, **{name: np.asarray(value)[()] for name, value in given.items()})
+
+    @property
+    def params(self) -> dict[str, float | None]:
+        """Each parameter's value under SciPy's name, or ``None`` where it is to be estimated."""
+        return dict(zip(self._names, self._values, strict=True))
+
+    def __repr__(self) -> str:
+        fixed = "".join(f", {k}={v:.6g}" for k, v in self.params.items() if v is not None)
+        return f"Margin({self.name!r}{fixed})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Margin) and (self._identity, self._values) == (other._identity, other._values)
+
+    def __hash__(self) -> int:
+        return hash((self._identity, self._values))
+
+    def _support(self) -> tuple[float, float]:
+        """The ends that no estimate can move."""
+        *shapes, loc, scale = self._values
+        ends = self._fixed_ends if self._free else self.distribution.support(*shapes)
+        low, high = ((loc or 0.0) + (scale or 1.0) * float(end) for end in ends)
+        return low, high
+
+    def _filled(self, estimates: Sequence[float]) -> list[float]:
+        given = iter(estimates)
+        return [next(given) if value is None else value for value in self._values]
+
+    def _start(self, x: Array) -> list[float]:
+        """Every parameter's value, roughly estimated where it is free."""
+        if self._is_plain_normal:
+            return list(self._law.start(x))
+        if not self._free:
+            return self._filled([])
+        loc, scale = self._values[-2:]
+        shift, unit = loc or 0.0, scale or 1.0
+        *shapes, rough_loc, rough_scale = self._law.start((x - shift) / unit if self.name == "beta" else x - shift)
+        rough = [*(p.clipped(v) for p, v in zip(self._law.shapes, shapes, strict=True))]
+        rough += [shift + rough_loc, rough_scale]
+        values = self._filled([rough[i] for i in self._free])
+        # A fixed shape can leave data outside the support until the scale is large enough.
+        for _ in range(60 * (self.name in _MOVING_END_IS_REGULAR and scale is None)):
+            low, high = self.distribution.support(*values)
+            if low < x.min() and x.max() < high:
+                break
+            values[-1] *= 1.5
+        return values
+
+    def _parameters(self, near: Sequence[float]) -> list[Parameter]:
+        """The free parameters, with location and scale measured from the values ``near``."""
+        loc, scale = near[-2:]
+        every = (
+            *self._law.shapes,
+            Parameter("loc", "(-inf, inf)", (-1e308, 1e308), Link(loc, scale)),
+            Parameter("scale", "(0, inf)", (1e-30 * scale, 1e30 * scale), Log(0.0, scale)),
+        )
+        return [every[i] for i in self._free]
+
+    def _score_units(self, values: Sequence[float]) -> list[float]:
+        """How far each free parameter moves for a unit step in the coordinate of its score."""
+        shapes = self._law.shapes
+        return [shapes[i].link.slope(values[i]) if i < len(shapes) else values[-1] for i in self._free]
+
+    def _fill(self, x: Array, values: Sequence[float], logit: Array, shift: Array, own: Array) -> float:
+        """Write the logits of x, and for each free parameter d logit and d log f.
+
+        Returns the log-likelihood, and raises FloatingPointError if anything is not finite.
+        """
+        if self._is_plain_normal:
+            return _core.normal_terms(x, values[0], values[1], logit, shift, own)
+        *shapes, loc, scale = values
+        with np.errstate(all="ignore"):
+            z = (x - loc) / scale
+            logit[:] = self._law.logit(z, *shapes)
+            loglik = float(self._scores(z, logit, values, shift, own).sum()) - x.size * math.log(scale)
+            if not math.isfinite(loglik + shift.sum() + own.sum()) or np.isnan(logit).any():
+                raise FloatingPointError(f"the {self.name} density or its scores are not finite")
+        return loglik
+
+    def _scores(self, z: Array, logit: Array, values: Sequence[float], shift: Array, own: Array) -> Array:
+        shapes = values[:-2]
+        log_density, slope = self._law.density(z, *shapes)
+        by_z = np.exp(log_density - log_jacobian(logit))
+        for row, (i, unit) in enumerate(zip(self._free, self._score_units(values), strict=True)):
+            if i < len(shapes):
+                shift[row] = unit * self._law.logit_by_shape(z, i, *shapes)
+                own[row] = unit * self._law.density_by_shape(z, i, *shapes)
+            elif i == len(shapes):
+                shift[row], own[row] = -by_z, -slope
+            else:
+                shift[row], own[row] = -z * by_z, -1 - z * slope
+        shift[:, np.abs(logit) >= LOGIT_LIMIT] = 0
+        return log_density
+
+    def _terms_at(self, values: Sequence[float], logit: Array) -> Array:
+        """d logit and d log f for each free parameter, at the quantiles with these logits."""
+        terms = np.empty((2, len(self._free), logit.size))
+        if self._is_plain_normal:
+            _core.normal_terms(self._law.quantile(logit), 0.0, 1.0, np.empty(logit.size), *terms)
+        elif self._free:
+            with np.errstate(all="ignore"):
+                z = self._law.quantile(logit, *values[:-2])
+                self._scores(z, self._law.logit(z, *values[:-2]), values, *terms)
+            if not np.isfinite(terms).all():
+                raise FloatingPointError(
+                    f"the {self.name} margin's scores are not finite in its tails; "
+                    'use a larger delta, another margin or margins="ranks"'
+                )
+        return terms
+
+    def _quantile(self, values: Sequence[float], logit: Array) -> Array:
+        z = self._law.quantile(logit, *values[:-2])
+        if isinstance(self._law, Beta):
+            z = np.where(z < 0, np.minimum(1 + z, 1 - 2**-53), z)
+        return values[-2] + values[-1] * z
