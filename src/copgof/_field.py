@@ -1,0 +1,89 @@
+"""A fitted model as the C integrators see it, and what they report back."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _core
+from ._types import Array
+from .exceptions import AccuracyWarning
+from .families import Copula
+from .families._numeric_kernel import SCORE_NOISE
+from .families.custom import Custom
+from .margins import Margin, named
+
+#: A density written in Python is some hundred times slower than a compiled one.
+PYTHON_NODE_BUDGET = 2e7
+
+
+class Quadrature(NamedTuple):
+    """What the integrator did, and how well."""
+
+    error: float
+    nodes: int
+    refinements: int
+    condition: float
+    rank: int
+
+    def warning(self, what: str, tolerance: float) -> list[Warning]:
+        if self.error <= tolerance:
+            return []
+        return [
+            AccuracyWarning(
+                f"{what} has a numerical error of up to {self.error:.2g}, above the tolerance "
+                f"{tolerance:g}, after {self.nodes:.2g} nodes. The integrand is too sharp, as with "
+                "nearly comonotone data; raise max_nodes or delta, or use the omnibus test."
+            )
+        ]
+
+
+class Scores:
+    """log c and the scores of a copula's parameters and its margins', at any logits."""
+
+    def __init__(
+        self,
+        copula: Copula,
+        scored: Sequence[int],
+        margins: Sequence[Margin],
+        margin_values: Sequence[Sequence[float]],
+    ) -> None:
+        self.copula, self._kernel = copula, copula._kernel(scored)
+        self.margins, self._values = margins, margin_values
+        self._axes = np.array([j for j, m in enumerate(margins) for _ in m._free], dtype=np.intc)
+        self.count = len(scored) + self._axes.size
+
+    @classmethod
+    def with_normal_margins(cls, copula: Copula, scored: Sequence[int]) -> Scores:
+        """For ranks, whose normal scores have a fitted mean and variance by construction."""
+        return cls(copula, scored, [named("norm")] * copula.dim, [[0.0, 1.0]] * copula.dim)
+
+    def __call__(self, logit: Array, with_scores: bool = True, on_grid: bool = False) -> Array:
+        if not with_scores:
+            return self._kernel.log_density(logit)[None]
+        terms = [np.empty((2, 0, logit.shape[1]))]
+        for margin, values, x in zip(self.margins, self._values, logit, strict=False):
+            if on_grid:
+                distinct, where = np.unique(x, return_inverse=True)
+                terms.append(margin._terms_at(values, distinct)[..., where])
+            else:
+                terms.append(margin._terms_at(values, x))
+        return self._kernel.evaluate(logit, self._axes, np.ascontiguousarray(np.concatenate(terms, axis=1)))
+
+    @property
+    def in_python(self) -> bool:
+        return isinstance(self.copula, Custom)
+
+    def field(self) -> _core.Field:
+        noise = max([m._law.noise for m in self.margins if m._free], default=0.0)
+        if self.in_python:
+            function = functools.partial(self, on_grid=True)
+            return _core.Field.of_function(function, self.copula.dim, self.count, max(noise, SCORE_NOISE))
+        margins = [
+            (len(m._free), None if m._is_plain_normal else functools.partial(m._terms_at, values))
+            for m, values in zip(self.margins, self._values, strict=True)
+        ]
+        return _core.Field.of_model(getattr(self._kernel, "compiled", self._kernel), margins, noise)

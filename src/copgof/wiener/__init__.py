@@ -1,0 +1,59 @@
+"""Null laws: functionals of a standard Wiener process on the grid {1/m, ..., 1}^d."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import _arguments
+from .._types import Array, Seed
+from ._cvm import CramerVonMisesLaw
+from ._ks import KolmogorovSmirnovLaw
+from ._law import Law
+from ._paths import paths
+
+__all__ = ["Law", "cvm", "ks", "simulate"]
+
+
+
+@functools.lru_cache(maxsize=64)
+def _law(kind: type[Law], dim: int, grid: int) -> Law:
+    return kind(dim, grid)
+
+
+def ks(dim: int = 2, grid: int | None = None) -> Law:
+    """The law of max \\|W\\|.
+
+    The default grids have a table of a million paths. Any other is simulated on first use, in a
+    few seconds and always with the same result. The tail is by importance sampling.
+    """
+    return _law(KolmogorovSmirnovLaw, dim, _arguments.grid_size(dim, grid))
+
+
+def cvm(dim: int = 2, grid: int | None = None) -> Law:
+    """The exact law of the mean of W²."""
+    return _law(CramerVonMisesLaw, dim, _arguments.grid_size(dim, grid))
+
+
+def value_of(statistic: Callable[[Array], float], values: Array) -> float:
+    """A user's statistic of a path, checked."""
+    result = statistic(values.copy())
+    if not (np.ndim(result) == 0 and np.isrealobj(result) and np.asarray(result).dtype.kind in "fiub" and math.isfinite(result)):
+        raise ValueError(f"statistic must return one finite number, not {result!r}")
+    return float(result)
+
+
+def simulate(
+    statistic: Callable[[Array], float],
+    dim: int = 2,
+    grid: int | None = None,
+    size: int = 999,
+    rng: Seed = None,
+) -> Array:
+    """A function of W's values on the grid, on ``size`` simulated paths."""
+    grid, size = _arguments.grid_size(dim, grid), _arguments.integer("size", size, 1)
+    blocks = paths(dim, grid, size, np.random.default_rng(rng))
+    return np.array([value_of(statistic, path) for block in blocks for path in block])
