@@ -1,0 +1,80 @@
+"""Does this copula family fit my data?
+
+Start with :func:`gof` for one family, or :func:`compare` for many.
+"""
+
+from __future__ import annotations
+
+import importlib
+import importlib.metadata
+from pathlib import Path
+from typing import Any
+
+from . import families, wiener
+from ._compare import Comparison, compare
+from ._core import instruction_set
+from ._gof import gof
+from ._pairwise import Pairwise, pairwise
+from ._study import Study, study
+from ._variation import Smoothness, Variation, smoothness, variation
+from .contiguous import Alternative
+from .diagnostics import Diagnostics
+from .empirical import EmpiricalProcess
+from .estimation import Fit, fit
+from .exceptions import (
+    AccuracyWarning,
+    AssumptionWarning,
+    CopgofWarning,
+    DataWarning,
+    FitError,
+    ReplicateWarning,
+)
+from .families import FAMILIES, Copula
+from .families.amh import AliMikhailHaq
+from .families.bb1 import BB1
+from .families.bb6 import BB6
+from .families.bb7 import BB7
+from .families.bb8 import BB8
+from .families.clayton import Clayton
+from .families.cook_johnson import CookJohnson
+from .families.custom import Custom
+from .families.fgm import FGM
+from .families.frank import Frank
+from .families.galambos import Galambos
+from .families.gaussian import Gaussian
+from .families.gumbel import Gumbel
+from .families.husler_reiss import HuslerReiss
+from .families.independence import Independence
+from .families.joe import Joe
+from .families.plackett import Plackett
+from .families.t import StudentT
+from .families.tawn import Tawn
+from .margins import Margin
+from .process import Process, transform
+from .result import GofResult
+
+__all__ = [
+    "BB1", "BB6", "BB7", "BB8", "FAMILIES", "FGM", "AccuracyWarning", "AliMikhailHaq",
+    "Alternative", "AssumptionWarning", "Clayton", "Comparison", "CookJohnson", "CopgofWarning",
+    "Copula", "Custom", "DataWarning", "Diagnostics", "EmpiricalProcess", "Fit", "FitError",
+    "Frank", "Galambos", "Gaussian", "GofResult", "Gumbel", "HuslerReiss", "Independence", "Joe",
+    "Margin", "Pairwise", "Plackett", "Process", "ReplicateWarning", "Smoothness", "StudentT",
+    "Study", "Tawn", "Variation", "compare", "families", "fit", "get_include", "gof",
+    "instruction_set", "pairwise", "smoothness", "study", "transform", "variation", "wiener",
+]  # fmt: skip
+
+# The imports above are for type checkers; this exports any family that is only registered.
+globals().update({family.__name__: family for family in FAMILIES.values()})
+
+
+def get_include() -> str:
+    """The directory of ``copgof.h``, for a Cython module that cimports ``copgof.capi``."""
+    return str(Path(__file__).parent / "include")
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":  # matplotlib is optional, and slow to import
+        return importlib.import_module(f"{__name__}.plots")
+    if name == "__version__":
+        return importlib.metadata.version(__name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

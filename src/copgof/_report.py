@@ -78,6 +78,8 @@ def _escaped(text: str) -> str:
 
 def plain(value: Any) -> Any:
     """Nothing but what strict JSON has. An infinite number becomes ``None``."""
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
     if isinstance(value, Mapping):
         return {str(key): plain(entry) for key, entry in value.items()}
     if isinstance(value, np.ndarray | np.generic):

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType
 
@@ -34,8 +37,25 @@ class ReplicateWarning(CopgofWarning):
     """Some replicates of a bootstrap or a study failed."""
 
 
+_collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=None)
+
+
+@contextlib.contextmanager
+def collecting() -> Iterator[list[Warning]]:
+    """Gather the package's warnings in a list. Unlike a filter, this is safe among threads."""
+    found: list[Warning] = []
+    token = _collected.set(found)
+    try:
+        yield found
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: Warning) -> None:
     """Give a warning that points at the user's own line."""
+    if (found := _collected.get()) is not None:
+        found.append(message)
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):

@@ -20,15 +20,19 @@ from ._margins import fit_margin, is_irregular, pick_margin
 from ._optimize import maximize
 from ._result import Fit, logits_through
 
-__all__ = ["Fit", "estimate", "fit"]
+__all__ = ["Fit", "default_estimator", "estimate", "fit"]
 
 _CHOICES = ("auto", "ml", "ifm", "mpl", "itau", "irho")
+
+
+def default_estimator(family: Copula, parametric: bool) -> str:
+    return "mpl" if not parametric else "ml" if family._free else "ifm"
 
 
 def _chosen(estimator: object, family: Copula, parametric: bool) -> str:
     name = _arguments.choice("estimator", estimator, _CHOICES)
     if name == "auto":
-        return "mpl" if not parametric else "ml" if family._free else "ifm"
+        return default_estimator(family, parametric)
     if name in ("ml", "ifm") and not parametric:
         raise ValueError(
             f'estimator={name!r} needs parametric margins, such as margins="norm"; '

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _LEGENDRE = np.polynomial.Legendre.basis(9)
 _NODES = np.r_[-1, np.sort(_LEGENDRE.deriv().roots().real), 1]
 _WEIGHTS = 2 / (90 * _LEGENDRE(_NODES) ** 2)
+_TILT = np.array([[np.cos(0.5536), np.sin(0.5536)], [-np.sin(0.5536), np.cos(0.5536)]])
 _FIRST_PANELS = 10
 _MAX_HALVINGS = 24
 _MAX_PANELS_EACH = 200
@@ -99,12 +100,18 @@ def reflected_cdf(copula: Copula, logit: Array) -> Array:
 
 
 def normal_lattice(step: float, radius: float) -> tuple[Array, Array]:
-    """The trapezoid rule for N(0, I) in the plane, whose error falls faster than any power."""
+    """The trapezoid rule for N(0, I) in the plane, whose error falls faster than any power.
+
+    The lattice is tilted, so that no row runs along a jump in one coordinate. The even nodes, and
+    the odd ones, each make a coarser lattice.
+    """
     axis = step * np.arange(-int(radius / step), int(radius / step) + 1)
-    squares = np.add.outer(axis**2, axis**2)
-    inside = np.nonzero(squares <= radius**2)
-    weights = np.exp(-squares[inside] / 2)
-    return axis[np.array(inside)], weights / weights.sum()
+    squares = np.add.outer(axis**2, axis**2).ravel()
+    inside = np.flatnonzero(squares <= radius**2)
+    even, odd = inside[inside % 2 == 0], inside[inside % 2 == 1]
+    kept = np.c_[even[: odd.size], odd[: even.size]].ravel()
+    weights = np.exp(-squares[kept] / 2)
+    return _TILT @ axis[np.array(np.divmod(kept, axis.size))], weights / weights.sum()
 
 
 def normal_sobol(dim: int, count: int, block: int) -> Iterator[Array]:

@@ -1,0 +1,60 @@
+"""How much ties matter to a test."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ._data import Dataset
+from ._ranks import rank_logits, tied_logits
+
+#: Up to this severity ties are ignored. Above it the sums are centred for the tie pattern.
+NEGLIGIBLE = 0.1
+#: Above this the Gaussian limit is not trusted, even so centred.
+HEAVY = 4.0
+#: A lumpiness above this shows in W_n.
+LUMPY = 0.6
+
+
+class Ties(NamedTuple):
+    """The data's ties.
+
+    ``distinct`` counts each column's values. ``severity`` is about the shift, in standard
+    errors, that the ties could give a sum; ``lumpiness`` is the size of the steps that they
+    put into the empirical process.
+    """
+
+    distinct: dict[str, int]
+    severity: float
+    lumpiness: float
+
+
+def measure(data: Dataset, parametric: bool) -> Ties:
+    n, distinct = data.n, dict.fromkeys(data.names, data.n)
+    if parametric and all(_is_untied(column) for column in data.columns):
+        return Ties(distinct, 0.0, 0.0)
+    displacement = lumpiness = 0.0
+    for name, sizes in zip(data.names, data.ranks.ties, strict=True):
+        if sizes is not None:
+            distinct[name] = sizes.size
+            moved = tied_logits(sizes)
+            moved -= rank_logits(np.arange(1.0, n + 1))
+            displacement += float(moved @ moved) / n
+            lumpiness = max(lumpiness, math.sqrt(sizes @ (sizes - 1.0) ** 2) / n)
+    if not displacement:
+        return Ties(distinct, 0.0, 0.0)
+    # A displacement counts against the width of the narrowest ridge.
+    largest = np.abs(data.rank_correlation - np.eye(data.dim)).max()
+    return Ties(distinct, math.sqrt(n) * displacement / (data.dim * float(1 - largest**2)), lumpiness)
+
+
+def _is_untied(column: np.ndarray) -> bool:
+    ordered = np.sort(column)
+    return not np.count_nonzero(ordered[1:] == ordered[:-1])
+
+
+def in_words(ties: Ties, n: int) -> str:
+    counts = ", ".join(f"{name} has {count}" for name, count in ties.distinct.items() if count < n)
+    return f"The data has ties: of {n} values, {counts} distinct."

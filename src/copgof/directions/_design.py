@@ -1,0 +1,75 @@
+"""From a fit to the design of its test.
+
+Two things make plans reusable and p-values symmetric. The estimates are rounded to a lattice
+about two standard errors wide; a sum that is orthogonal to the scores does not feel that to
+first order, just as it does not feel the estimation. And the columns are put in an order that
+depends on their contents alone.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._scales import blocks
+from .._types import Array
+from ..estimation import Fit
+from ..families import Copula
+from ._plan import Design
+
+_LATTICE_WIDTH = 2.0
+_MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no plan recurs anyway
+
+
+def _rounded(fit: Fit) -> Copula:
+    family, copula = fit.family, fit.copula
+    scored = family._free
+    if not scored:
+        return copula
+    kernel, squares = copula._kernel(scored), np.zeros(len(scored))
+    for part in blocks(fit.n):
+        scores = kernel.evaluate(np.ascontiguousarray(fit._logits[:, part]))[1:]
+        squares += np.einsum("ij,ij->i", scores, scores)
+    width = _LATTICE_WIDTH if len(scored) <= _MOST_ROUNDED and not getattr(family, "_pairs_differ", False) else 1e-3
+    values = []
+    for i, square in zip(scored, squares.tolist(), strict=True):
+        parameter, value = family.parameters[i], copula._known[i]
+        if parameter.search[0] < value < parameter.search[1]:
+            # One outlier can inflate the scores, which errs on the side of a finer lattice.
+            error = 1 / (parameter.link.slope(value) * math.sqrt(square) + 1e-300)
+            spacing = 2.0 ** round(math.log2(width * min(error, 0.2)))
+            low, high = parameter.bounds
+            working = round(parameter.link.forward(value) / spacing) * spacing
+            value = parameter.value_at(min(max(working, low), high))
+        values.append(value)
+    return family._filled(values)
+
+
+def canonical_order(logits: Array) -> list[int]:
+    keys = np.zeros(len(logits))
+    for part in blocks(logits.shape[1]):
+        x = logits[:, part]
+        keys += (x * x + 0.3 * x) @ np.abs(x.sum(axis=0) + 0.7)
+    return keys.argsort().tolist()
+
+
+def design_for(
+    fit: Fit, statistic: str, against: Copula | Callable[[Array], Array] | None, with_ties: bool
+) -> tuple[Design, list[int]]:
+    """The design, and the order of columns that it is for."""
+    copula, order = _rounded(fit), canonical_order(fit._logits)
+    arranged, family = copula._permuted(order), fit.family._permuted(order)
+    rival = against._permuted(order) if isinstance(against, Copula) else against
+    if arranged is None or family is None or not (against is None or isinstance(rival, Copula)):
+        arranged, family, rival, order = copula, fit.family, against, sorted(order)
+    margins = tuple(fit._margins[j] for j in order) if fit._margins else ()
+    # Only a margin's shapes matter to the span of its scores, and only roughly.
+    shapes = tuple(
+        (*(float(f"{v:.2g}") if m._values[i] is None else v for i, v in enumerate(fit._margin_values[j][:-2])), 0.0, 1.0)
+        for j, m in zip(order, margins, strict=False)
+    )
+    sizes = [fit._data.ranks.ties[j] for j in order] if with_ties and not margins else []
+    ties = tuple(None if s is None else s.tobytes() for s in sizes)
+    return Design(statistic, rival, arranged, family._free, margins, shapes, fit.n, ties), order

@@ -1,0 +1,103 @@
+"""Everything about a test that depends on the model and on n, but not on the data."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._field import Scores
+from .._types import Array
+from ..families import Copula
+from ..margins import Margin
+from . import _centring
+from ._calibration import Calibration
+from ._components import component, whitening
+from ._nuisance import RankScores, sieve_size
+from ._projection import Projection
+from ._rivals import direction
+from ._terms import Bivariate, Group, Multivariate, Single, Terms
+
+BEYOND = "beyond the boundary"
+_BOUNDARY_WEIGHT = 0.15
+
+
+@dataclass(frozen=True)
+class Design:
+    """What determines a plan. With no margins the test is on ranks, with these ties."""
+
+    statistic: str
+    against: Copula | Callable[[Array], Array] | None
+    copula: Copula
+    scored: tuple[int, ...]
+    margins: tuple[Margin, ...]
+    margin_values: tuple[tuple[float, ...], ...]
+    n: int
+    ties: tuple[bytes | None, ...] = ()
+
+    def nuisance(self) -> Callable[[Array], Array]:
+        if self.margins:
+            return Scores(self.copula, self.scored, self.margins, self.margin_values)
+        return RankScores(self.copula, self.scored, sieve_size(self.n, self.copula.dim))
+
+    def terms(self, nodes: Array, weights: Array) -> Terms:
+        if self.against is not None:
+            return Single(direction(self.against, self.copula))
+        kind = Bivariate if self.copula.dim == 2 else Multivariate
+        return kind(self.copula, nodes, weights, self.statistic == "omnibus")
+
+    def on_boundary(self) -> list[tuple[int, int]]:
+        """The row among the scores, and the outward sign, of each estimate on a boundary."""
+        ends = [(self.copula._known[i], self.copula.parameters[i].search) for i in self.scored]
+        signs = [(value >= high) - (value <= low) for value, (low, high) in ends]
+        return [(row, sign) for row, sign in enumerate(signs) if sign and self.against is None]
+
+
+class Plan:
+    def __init__(self, design: Design) -> None:
+        self.design, copula, n = design, design.copula, design.n
+        outward = design.on_boundary()
+        self.projection = projection = Projection(copula, design.nuisance(), design.terms, n, outward)
+        if design.margins:
+            zero = np.zeros(len(projection.covariance))
+            moments = _centring.Moments(zero, projection.covariance, projection.residuals, projection.weights)
+        else:
+            ties = [None if b is None else np.frombuffer(b, np.intp) for b in design.ties or [None] * copula.dim]
+            moments = _centring.with_ranks(projection, copula, n, ties)
+        self.bias, self.covariance = moments.mean, moments.covariance
+        covariance = self.covariance
+        groups = projection.terms.groups + [
+            Group(BEYOND, [len(covariance) - len(outward) + i], _BOUNDARY_WEIGHT, True)
+            for i in range(len(outward))
+        ]
+        found = [c for group in groups if (c := component(group, projection, moments, n))]
+        if not found:
+            raise ValueError(
+                f"against gives no direction in which {copula.label} could fail: its estimates "
+                "and margins absorb all of it. Choose an alternative outside the family."
+            )
+        total = sum(c.weight for c in found)
+        self.components = [dataclasses.replace(c, weight=c.weight / total) for c in found]
+        self._loading = np.concatenate([c.loading for c in found])
+        self._starts = np.cumsum([0] + [len(c.loading) for c in found[:-1]])
+        rows = np.flatnonzero(np.any([c.loading.any(axis=0) for c in found], axis=0))
+        self.pooled = whitening(covariance, rows, covariance.diagonal())
+        del projection.residuals, projection.weights  # large, and a plan is kept for reuse
+
+    @functools.cached_property
+    def calibration(self) -> Calibration:
+        return Calibration(self.components, self.covariance)
+
+    def values(self, sums: Array) -> list[float]:
+        """Each component's Z or sum of squares."""
+        z = self._loading @ sums
+        squares, firsts = np.add.reduceat(z * z, self._starts).tolist(), z[self._starts].tolist()
+        return [f if c.signed else q for c, f, q in zip(self.components, firsts, squares, strict=True)]
+
+    def log_smallest(self, values: list[float]) -> float:
+        """log of the least p-value over its weight."""
+        return min(c.log_pvalue(v) - math.log(c.weight) for c, v in zip(self.components, values, strict=True))

@@ -1,0 +1,87 @@
+"""Directions toward other copulas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments, families
+from .._scales import logits_to_points
+from .._types import Array
+from ..estimation._likelihood import Likelihood
+from ..estimation._optimize import maximize
+from ..families import Copula
+from ..families.clayton import Clayton
+from ..families.custom import Custom
+from ..families.frank import Frank
+from ..families.gaussian import Gaussian
+from ..families.gumbel import Gumbel
+from ..families.t import StudentT
+
+LEAST_TAU = 0.1  # at independence every rival would coincide with the null
+_MOST_TAU = 0.995
+
+
+def toward(log_rival: Array, log_null: Array) -> Array:
+    """(c1 - c0) / (c1 + c0). Twice this is the paper's h to first order, and it is bounded."""
+    return np.tanh((log_rival - log_null) / 2)
+
+
+def catalogue(tau: float) -> dict[str, Copula]:
+    """The omnibus test's rivals, by label, each with this τ."""
+    size = min(max(abs(tau), LEAST_TAU), _MOST_TAU)
+    plain, turned = (0, 180) if tau >= 0 else (90, 270)
+    rho = math.sin(math.pi / 2 * size) * (1 if tau >= 0 else -1)
+    members: list[Copula] = [
+        *(Clayton(2 * size / (1 - size), rotation=r) for r in (plain, turned)),
+        *(Gumbel(1 / (1 - size), rotation=r) for r in (plain, turned)),
+        Frank.from_tau(math.copysign(size, rho)),
+        Gaussian(rho),
+        StudentT(rho, 4.0),
+    ]
+    return {member.label: member for member in members}
+
+
+def pair_taus(copula: Copula) -> Array:
+    taus = np.eye(copula.dim)
+    for j, k in zip(*np.triu_indices(copula.dim, 1), strict=True):
+        taus[j, k] = taus[k, j] = copula._pair(j, k).tau
+    return taus
+
+
+def member_near(rival: Copula, null: Copula) -> Copula:
+    """The member of a rival family with about the null's strength of dependence."""
+    if not rival._free:
+        return rival
+    taus = pair_taus(null)
+    mean = float(taus[np.triu_indices(null.dim, 1)].mean())
+    if abs(mean) < LEAST_TAU and null.dim == 2:
+        mean = taus[0, 1] = taus[1, 0] = LEAST_TAU * rival._sign
+    starts = rival._initial_values(np.sin(math.pi / 2 * taus))
+    if isinstance(rival, Custom):
+        sample = null._sample(4000, np.random.default_rng(0))
+        return rival._filled(maximize(Likelihood(rival, sample), starts, rival.label)[0])
+    if len(rival._free) > 1 or rival.name == "t":
+        return rival._filled(starts[-1])
+    return rival._matching("tau", math.copysign(max(abs(mean), LEAST_TAU), mean), clip=True)
+
+
+def resolve_against(against: Any, dim: int) -> Copula | Callable[[Array], Array]:
+    if against is None:
+        raise ValueError('statistic="directed" needs against=: a family, a copula or a function h')
+    if callable(against) and not isinstance(against, type):
+        return against
+    return families.resolve(against, "against").with_dim(dim)
+
+
+def direction(against: Copula | Callable[[Array], Array], null: Copula) -> Callable[[Array, Array], Array]:
+    """The paper's h, as a function of the logits and the null's log-density there."""
+    if isinstance(against, Copula):
+        kernel = member_near(against, null)._kernel()
+        return lambda logit, log_null: 2 * toward(kernel.log_density(logit), log_null)
+    return lambda logit, log_null: _arguments.finite_values(
+        "against", against(logits_to_points(logit)), log_null.shape
+    )

@@ -1,0 +1,191 @@
+"""The functions whose sums over the data make up a test, and how they are grouped."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .._types import Array
+from ..families import Copula
+from ._rivals import catalogue, toward
+
+
+@dataclass(frozen=True)
+class Group:
+    """Rows that are tested together, with their share of the level; one-sided if ``signed``."""
+
+    name: str
+    rows: Sequence[int]
+    weight: float
+    signed: bool = False
+
+
+class Terms(Protocol):
+    groups: list[Group]
+    #: Rows that only describe a departure, by what a large value means.
+    traits: dict[tuple[str, int, int], int]
+
+    def __call__(self, logit: Array, log_null: Array) -> Array: ...
+
+
+def legendre(t: Array, degree: int) -> Array:
+    """The polynomials of degrees 0 to ``degree``, with unit variance for t uniform on (-1, 1)."""
+    powers = np.empty((degree + 1, *t.shape))
+    powers[0] = 1
+    for k in range(degree):
+        np.multiply(powers[k], t, out=powers[k + 1])
+    return (_LEGENDRE[: degree + 1, : degree + 1] @ powers.reshape(degree + 1, -1)).reshape(powers.shape)
+
+
+_LEGENDRE = np.array(
+    [np.r_[np.polynomial.legendre.leg2poly([0] * k + [np.sqrt(2 * k + 1)]), [0] * (6 - k)] for k in range(7)]
+)
+
+
+class Ridge:
+    """Coordinates along and across the ridge of a bivariate copula, each roughly uniform.
+
+    Polynomials in (u, v) waste themselves on empty corners when dependence is strong.
+    """
+
+    def __init__(self, nodes: Array, weights: Array, sign: float) -> None:
+        self._sign = sign
+        along, across = nodes[0] + sign * nodes[1], nodes[0] - sign * nodes[1]
+        self._scale = np.log(2) / (weights @ np.abs(along))
+        basis = legendre(np.tanh(self._scale * along), 3)
+        solve = np.linalg.solve((basis * weights) @ basis.T, basis * weights)
+        self._centre = solve @ across
+        self._log_spread = solve @ np.log(np.abs(across - self._centre @ basis) + 0.3 * weights @ np.abs(across))
+        self._log_spread[0] += np.log(
+            weights @ (np.abs(across - self._centre @ basis) * np.exp(-self._log_spread @ basis)) / np.log(2)
+        )
+
+    def __call__(self, logit: Array) -> tuple[Array, Array]:
+        turned = self._sign * logit[1]
+        along = legendre(np.tanh(self._scale * (logit[0] + turned)), 3)
+        across = (logit[0] - turned - self._centre @ along) * np.exp(-self._log_spread @ along)
+        return along, legendre(np.tanh(across), 4)
+
+
+class _Rivals:
+    def __init__(self, null: Copula, tau: float) -> None:
+        members = catalogue(tau)
+        self.labels = list(members)
+        self._kernels = [member._kernel() for member in members.values()]
+        symmetric = null._radially_symmetric
+        self.own = null.title if symmetric else null.label
+
+    def __call__(self, logit: Array, log_null: Array) -> Array:
+        return toward(np.array([kernel.log_density(logit) for kernel in self._kernels]), log_null)
+
+    def groups(self, first_row: int, weight: float) -> list[Group]:
+        rows = [i for i, label in enumerate(self.labels) if label != self.own or label == "Student t"]
+        return [Group(self.labels[i], [first_row + i], weight / len(rows), True) for i in rows]
+
+
+def _corners(t: Array) -> Array:
+    """For each axis, weights that single out its lowest and its highest tenth."""
+    ends = np.stack([1 - t, 1 + t]) / 2
+    for _ in range(3):
+        ends *= ends
+    return ends
+
+
+class Bivariate:
+    """Legendre products in (u, v) and along the ridge, corner weights, and the rivals."""
+
+    def __init__(self, null: Copula, nodes: Array, weights: Array, with_rivals: bool) -> None:
+        tau = float(null.tau)
+        self._ridge = Ridge(nodes, weights, 1.0 if tau >= 0 else -1.0)
+        self._rivals = _Rivals(null, tau) if with_rivals else None
+
+        def square(*degrees: tuple[int, int]) -> list[int]:
+            return [4 * (j - 1) + k - 1 for j, k in degrees]
+
+        def ridge(*degrees: tuple[int, int]) -> list[int]:
+            return [16 + 4 * along + across - 1 for along, across in degrees]
+
+        self.groups = [
+            Group("low-order terms", square((1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)), 0.12),
+            Group("high-order terms", range(16), 0.06),
+            Group("asymmetry", ridge((0, 1), (1, 1), (2, 1), (0, 3)), 0.12),
+            Group("width of the ridge", ridge((0, 2), (1, 2), (2, 2), (0, 4)), 0.12),
+            Group("shape of the ridge", range(16, 32), 0.06),
+        ]
+        corners = ("lower", "upper-left", "lower-right", "upper")
+        self.traits = {(name, 0, 1): 32 + i for i, name in enumerate(corners)}
+        self.traits["strength", 0, 1] = 0
+        if self._rivals:
+            self.groups += self._rivals.groups(37, 0.48)
+            self.groups.append(Group("stray points", [36], 0.04, True))
+
+    def __call__(self, logit: Array, log_null: Array) -> Array:
+        n, t = log_null.size, np.tanh(logit / 2)
+        rows = np.empty((44 if self._rivals else 36, n))
+        square, (along, across), ends = legendre(t, 4), self._ridge(logit), _corners(t)
+        np.multiply(square[1:, None, 0], square[1:, 1], out=rows[:16].reshape(4, 4, n))
+        np.multiply(along[:, None], across[1:], out=rows[16:32].reshape(4, 4, n))
+        np.multiply(ends[:, None, 0], ends[:, 1], out=rows[32:36].reshape(2, 2, n))
+        if self._rivals:
+            rows[36] = np.tanh(log_null * -0.5)
+            rows[37:] = self._rivals(logit, log_null)
+        return rows
+
+
+class Multivariate:
+    """Terms of each pair and each triple, alone and pooled, and the rivals pooled over pairs."""
+
+    def __init__(self, null: Copula, nodes: Array, weights: Array, with_rivals: bool) -> None:
+        self._pairs = list(itertools.combinations(range(null.dim), 2))
+        self._triples = np.array(list(itertools.combinations(range(null.dim), 3))).T
+        margins = [null._pair(j, k) for j, k in self._pairs]
+        shared = {margin: (margin._kernel(), _Rivals(null, float(margin.tau))) for margin in set(margins)}
+        self._models = [shared[margin] for margin in margins] if with_rivals else []
+        self._signs = np.array([1.0 if margin.tau >= 0 else -1.0 for margin in margins])
+        count, triples = len(self._pairs), self._triples.shape[1]
+        pooled = 4 * count + triples
+        self.groups = [
+            Group("strength of each pair", range(count), 0.14),
+            Group("shape of each pair", range(count, 4 * count), 0.12),
+            Group("terms of each triple", range(4 * count, pooled), 0.06),
+            Group("pooled terms", range(pooled + 2, pooled + 7), 0.16),
+        ]
+        self.traits = {("strength", j, k): i for i, (j, k) in enumerate(self._pairs)}
+        self.traits |= {("lower", -1, -1): pooled, ("upper", -1, -1): pooled + 1}
+        if with_rivals:
+            self.groups += _Rivals(null, 0.5).groups(pooled + 7, 0.52)
+
+    def __call__(self, logit: Array, log_null: Array) -> Array:
+        t = np.tanh(logit / 2)
+        p, ends, (j, k) = legendre(t, 3), _corners(t), np.array(self._pairs).T
+        pairs = [p[1, j] * p[1, k], p[1, j] * p[2, k], p[2, j] * p[1, k], p[2, j] * p[2, k]]
+        triples = p[1, self._triples].prod(axis=0)
+        pooled = [
+            *(ends[:, j] * ends[:, k]).sum(axis=1),
+            self._signs @ pairs[0],
+            (pairs[1] + pairs[2]).sum(axis=0),
+            pairs[3].sum(axis=0),
+            self._signs @ (p[1, j] * p[3, k] + p[3, j] * p[1, k]),
+            triples.sum(axis=0),
+        ]
+        rivals = np.zeros((7 * bool(self._models), log_null.size))
+        for pair, (kernel, toward_rivals) in zip(self._pairs, self._models, strict=False):
+            own = logit[list(pair)]
+            rivals += toward_rivals(own, kernel.log_density(own))
+        return np.concatenate([*pairs, triples, pooled, rivals])
+
+
+class Single:
+    """One direction, for the directed test."""
+
+    def __init__(self, function: Callable[[Array, Array], Array]) -> None:
+        self._function = function
+        self.groups = [Group("direction", [0], 1.0, True)]
+        self.traits: dict[tuple[str, int, int], int] = {}
+
+    def __call__(self, logit: Array, log_null: Array) -> Array:
+        return self._function(logit, log_null)[None]
