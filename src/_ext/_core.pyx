@@ -1,4 +1,4 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The binding: check shapes, allocate, release the GIL, and turn a status into an exception."""
 
 import os
@@ -322,3 +322,7 @@ def variation(values):
         status = c_variation(dim, shape, &flat[0], &vitali, &hardy_krause)
     check(status)
     return vitali, hardy_krause
+
+
+include "passes.pxi"
+include "search.pxi"

@@ -171,7 +171,7 @@ typedef struct {
 
 /* The status is OK even if the tolerance was not met: compare error with it. */
 typedef struct {
-    double error;     /* largest difference from a rule of lower order */
+    double error;     /* estimated from a rule of lower order */
     double nodes;     /* in the final rule */
     double condition; /* largest estimated condition number of I(t), scores scaled alike */
     int rank;         /* smallest rank of I(t), out of n_scores + 1 */

@@ -89,13 +89,14 @@ static int whiten(cg_fisher *fisher)
 static void whitened_gram(cg_fisher *fisher, const double *factor, double *gram)
 {
     size_t width = fisher->width, padded = fisher->padded;
-    double *whitened = fisher->work, *transposed = whitened + width * padded;
+    size_t rank = (size_t)fisher->rank;
+    double *whitened = fisher->work;
     memset(whitened, 0, width * padded * sizeof(double));
     memset(gram, 0, width * padded * sizeof(double));
-    fisher->kernels->multiply(whitened, padded, padded, fisher->basis, padded, (int)width, factor, width, (int)width);
-    for (size_t i = 0; i < width; i++)
-        for (size_t c = 0; c < width; c++) transposed[c * width + i] = whitened[i * padded + c];
-    fisher->kernels->multiply(gram, padded, padded, whitened, padded, (int)width, transposed, width, fisher->rank);
+    fisher->kernels->multiply(whitened, padded, width, (cg_weights){factor, width, 1}, fisher->basis, padded,
+                              width, padded);
+    fisher->kernels->multiply(gram, padded, rank, (cg_weights){whitened, 1, padded}, whitened, padded, width,
+                              padded);
 }
 
 /* Solve (above + sum of weights[r] grams[r]) solver = basis', unless that is not positive definite. */

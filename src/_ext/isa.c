@@ -19,5 +19,7 @@ const cg_kernels CG_ISA(cg_kernels) = {
     CG_ISA(cg_absorb_row),
     CG_ISA(cg_combine),
     CG_ISA(cg_multiply),
+    CG_ISA(cg_statistics),
+    CG_ISA(cg_accumulate),
     CG_ISA(cg_eliminate),
 };

@@ -59,8 +59,9 @@ double CG_ISA(cg_normal_terms)(size_t, const double *, double, double, double *,
 void CG_ISA(cg_quantiles)(const cg_quantile_table *, size_t, const double *, double *, double *);
 int CG_ISA(cg_weigh_row)(double *, int, size_t, double);
 void CG_ISA(cg_absorb_row)(double *, int, const double *, size_t, const double *, double, double *);
-void CG_ISA(cg_multiply)(double *, size_t, size_t, const double *, size_t, int, const double *,
-                         size_t, int);
+void CG_ISA(cg_multiply)(double *, size_t, size_t, cg_weights, const double *, size_t, size_t, size_t);
+void CG_ISA(cg_statistics)(size_t, const double *, double *, double *);
+void CG_ISA(cg_accumulate)(double *, size_t, size_t, size_t);
 int CG_ISA(cg_eliminate)(double *, double *, size_t, size_t);
 void CG_ISA(cg_combine)(double *, size_t, const double *, size_t, int, const double *);
 

@@ -13,6 +13,12 @@ typedef struct {
     size_t step;
 } cg_view;
 
+/* A matrix whose entry for a sum and a row is at[sum * by_sum + row * by_row]. */
+typedef struct {
+    const double *at;
+    size_t by_sum, by_row;
+} cg_weights;
+
 /* Counts are in points and are multiples of the vector width. */
 typedef struct {
     const char *name;
@@ -55,9 +61,10 @@ typedef struct {
                        const double *root_weights, double scale, double *row);
     void (*combine)(double *sum, size_t length, const double *rows, size_t row_stride, int n_rows,
                     const double *weights);
-    void (*multiply)(double *sums, size_t sum_stride, size_t length, const double *rows,
-                     size_t row_stride, int n_rows, const double *weights, size_t weight_stride,
-                     int n_sums);
+    void (*multiply)(double *sums, size_t sum_stride, size_t n_sums, cg_weights weights,
+                     const double *rows, size_t row_stride, size_t n_rows, size_t length);
+    void (*statistics)(size_t count, const double *values, double *largest, double *squares);
+    void (*accumulate)(double *values, size_t count, size_t stride, size_t grid);
     int (*eliminate)(double *matrix, double *right, size_t size, size_t stride);
 } cg_kernels;
 

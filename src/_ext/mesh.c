@@ -32,8 +32,8 @@ static double width_at(const layout *of, double x)
     size_t step = (size_t)fmax(0, fmin(last, (x - low) / (high - low) * (last + 1)));
     double distance = 3.141592653589793 / sqrt(1 + 2 * of->survey->roughness[of->axis][step]);
     double share = fmin(1, 3 * exp(-fabs(x)) + OUTLIER_WEIGHT / demand->n);
-    double log_rho = log(ERROR_CONSTANT * sqrt(demand->n) * share / demand->tolerance) / demand->order;
-    double width = fmin(MAX_WIDTH, 2 * distance / sinh(fmax(log_rho, 0.3)));
+    double rho = fmax(1.35, pow(ERROR_CONSTANT * sqrt(demand->n) * share / demand->tolerance, 1.0 / demand->order));
+    double width = fmin(MAX_WIDTH, 4 * distance / (rho - 1 / rho));
     if (is_scanned(of) && x < of->region->reach)
         width = fmin(width, fmin(x > -2 ? MAX_WIDTH_IN_SCAN : MAX_WIDTH, 0.6 * (high - x)));
     return fmax(demand->scale * width, (high - low) / MAX_PANELS);
@@ -46,7 +46,7 @@ static double walk(const layout *of, double low, double high, double spacing, do
     double count = 0, width = width_at(of, low);
     int placed = 0;
     for (double x = low; x < high;) {
-        double step = fmin(high - x, fmin(0.5, 0.5 * width));
+        double step = fmin(high - x, fmin(1, 0.5 * width));
         width = width_at(of, x + 0.5 * step);
         for (; edges && placed < n_edges && placed * spacing <= count + step / width; placed++)
             edges[placed] = x + (placed * spacing - count) * width;
@@ -97,10 +97,10 @@ int cg_partition_axis(cg_partition *partition, cg_arena *arena, const cg_survey 
     for (size_t p = 0; p < n_panels; partition->first_segment[++p] = count) {
         double centre = 0.5 * (edges[p] + edges[p + 1]), half = edges[p + 1] - centre;
         while (x < fmin(edges[p + 1], end)) {
-            while (bounds[cell + 1] <= x) cell++;
             double next = fmin(edges[p + 1], bounds[cell + 1]);
             partition->segments[count] = (cg_segment){cell, (x - centre) / half, (next - centre) / half};
             x = partition->cuts[++count] = next;
+            cell += next == bounds[cell + 1];
         }
     }
     return COPGOF_OK;

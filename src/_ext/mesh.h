@@ -20,7 +20,8 @@ typedef struct {
     double *roughness[COPGOF_MAX_PROCESS_DIM];
 } cg_survey;
 
-/* The part of a panel that lies in one cell, with its ends in the panel's [-1, 1]. */
+/* The part of a panel that lies in one cell, with its ends in the panel's [-1, 1].
+ * A panel's segments have consecutive cells. */
 typedef struct {
     int cell;
     double low, high;

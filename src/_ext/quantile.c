@@ -1,5 +1,6 @@
 #include "quantile.h"
 
+#include "normal_quantile_table.h"
 #include "simd.h"
 
 #define PI 3.141592653589793
@@ -113,6 +114,10 @@ void cg_quantile_table_build(cg_quantile_table *table, double df)
     law laws[3];
     make_laws(df, laws);
     *table = (cg_quantile_table){.df = df, .log_norm = laws[0].log_norm};
+    if (isinf(df)) {
+        for (int k = 0; k < CG_QUANTILE_TERMS; k++) table->angle[k] = cg_normal_quantile_coefficients[k];
+        return;
+    }
     double span = log1p(CG_QUANTILE_REACH / CG_QUANTILE_KNEE);
     double ratio = 0.25 / exp(table->log_norm), trend = 0, last_logit = 0;
     for (int i = 0; i < CG_QUANTILE_TERMS; i++) {

@@ -14,6 +14,21 @@ int CG_ISA(cg_weigh_row)(double *row, int n_columns, size_t length, double power
     return isfinite(v_sum(check));
 }
 
+/* Take amounts of pivot from n_columns columns, and give their products with next, which may
+ * be the first of them. */
+CG_INLINE void reflect(size_t n_columns, double *columns, size_t length, const double *pivot,
+                       const double *next, const double *amounts, double *dots)
+{
+    cg_v sums[4] = {V(0), V(0), V(0), V(0)}, amount[4];
+    for (size_t c = 0; c < n_columns; c++) amount[c] = V(amounts[c]);
+    for (size_t i = 0; i < length; i += CG_LANES) {
+        cg_v along = CG_READ(pivot, i), left[4];
+        for (size_t c = 0; c < n_columns; c++) left[c] = CG_AT(columns, c * length + i) -= amount[c] * along;
+        for (size_t c = 0; c < n_columns; c++) sums[c] += left[c] * CG_READ(next, i);
+    }
+    for (size_t c = 0; c < n_columns; c++) dots[c] = v_sum(sums[c]);
+}
+
 /* Update the upper-triangular factor so that factor' factor gains the source's
  * weighted cross-products, by Householder reflections. row is work space; with no
  * root_weights it must be the source itself. */
@@ -21,31 +36,29 @@ void CG_ISA(cg_absorb_row)(double *factor, int n_columns, const double *source, 
                            const double *root_weights, double scale, double *row)
 {
     size_t width = (size_t)n_columns;
-    double dots[COPGOF_MAX_SCORES + 1];
+    double dots[COPGOF_MAX_SCORES + 1], amounts[COPGOF_MAX_SCORES + 1];
     for (size_t i = 0; root_weights && i < length; i += CG_LANES) {
         cg_v weight = scale * CG_READ(root_weights, i);
         for (size_t at = i; at < width * length; at += length) CG_AT(row, at) = weight * CG_READ(source, at);
     }
+    for (size_t c = 0; c < width; c++) amounts[c] = 0;
+    /* Each pass applies the last reflection and gathers the products for the next. */
     for (size_t j = 0; j < width; j++) {
-        const double *pivot = row + j * length;
-        for (size_t c = j; c < width; c += 2) {
-            const double *first = row + c * length, *second = c + 1 < width ? first + length : first;
-            cg_v first_sum = V(0), second_sum = V(0);
-            for (size_t i = 0; i < length; i += CG_LANES) {
-                first_sum += CG_READ(pivot, i) * CG_READ(first, i);
-                second_sum += CG_READ(pivot, i) * CG_READ(second, i);
+        const double *next = row + j * length, *pivot = j ? next - length : next;
+        for (size_t c = j; c < width; c += 4) switch (width - c) {
+            case 1: reflect(1, row + c * length, length, pivot, next, amounts + c, dots + c); break;
+            case 2: reflect(2, row + c * length, length, pivot, next, amounts + c, dots + c); break;
+            case 3: reflect(3, row + c * length, length, pivot, next, amounts + c, dots + c); break;
+            default: reflect(4, row + c * length, length, pivot, next, amounts + c, dots + c);
             }
-            dots[c] = v_sum(first_sum);
-            if (c + 1 < width) dots[c + 1] = v_sum(second_sum);
-        }
+        for (size_t c = j; c < width; c++) amounts[c] = 0;
         if (dots[j] < 1e-280) continue;
         double *top = factor + j * width, norm = sqrt(top[j] * top[j] + dots[j]);
         double head = top[j] + norm, inverse = 1 / (norm * head);
         top[j] = norm;
         for (size_t c = j + 1; c < width; c++) {
-            double amount = (head * top[c] + dots[c]) * inverse, *column = row + c * length;
-            top[c] = amount * head - top[c];
-            for (size_t i = 0; i < length; i += CG_LANES) CG_AT(column, i) -= amount * CG_READ(pivot, i);
+            amounts[c] = (head * top[c] + dots[c]) * inverse;
+            top[c] = amounts[c] * head - top[c];
         }
     }
 }
@@ -71,38 +84,69 @@ void CG_ISA(cg_combine)(double *sum, size_t length, const double *rows, size_t r
     }
 }
 
-CG_INLINE void multiply_some(double *sums, size_t sum_stride, size_t length, const double *rows,
-                             size_t row_stride, int n_rows, const double *weights,
-                             size_t weight_stride, size_t n_sums)
+/* A tile of n_sums by n_vectors stays in registers. */
+CG_INLINE void multiply_tile(size_t n_sums, size_t n_vectors, double *sums, size_t sum_stride,
+                             cg_weights weights, const double *rows, size_t row_stride, size_t n_rows)
 {
-    for (size_t i = 0; i < length; i += CG_LANES) {
-        cg_v total[4] = {V(0), V(0), V(0), V(0)};
-        for (size_t r = 0; r < (size_t)n_rows; r++)
-            for (size_t k = 0; k < n_sums; k++)
-                total[k] += weights[k * weight_stride + r] * CG_READ(rows, r * row_stride + i);
-        for (size_t k = 0; k < n_sums; k++) CG_AT(sums, k * sum_stride + i) += total[k];
+    cg_v total[4][2];
+    for (size_t k = 0; k < n_sums; k++)
+        for (size_t v = 0; v < n_vectors; v++) total[k][v] = V(0);
+    for (size_t r = 0; r < n_rows; r++, rows += row_stride, weights.at += weights.by_row)
+        for (size_t k = 0; k < n_sums; k++)
+            for (size_t v = 0; v < n_vectors; v++)
+                total[k][v] += weights.at[k * weights.by_sum] * CG_READ(rows, v * CG_LANES);
+    for (size_t k = 0; k < n_sums; k++)
+        for (size_t v = 0; v < n_vectors; v++) CG_AT(sums, k * sum_stride + v * CG_LANES) += total[k][v];
+}
+
+CG_INLINE void multiply_band(size_t n_sums, double *sums, size_t sum_stride, cg_weights weights,
+                             const double *rows, size_t row_stride, size_t n_rows, size_t length)
+{
+    size_t i = 0;
+    for (; i + 2 * CG_LANES <= length; i += 2 * CG_LANES)
+        multiply_tile(n_sums, 2, sums + i, sum_stride, weights, rows + i, row_stride, n_rows);
+    if (i < length) multiply_tile(n_sums, 1, sums + i, sum_stride, weights, rows + i, row_stride, n_rows);
+}
+
+/* sums[n_sums][length] += weights rows[n_rows][length]. length is padded. */
+void CG_ISA(cg_multiply)(double *sums, size_t sum_stride, size_t n_sums, cg_weights weights,
+                         const double *rows, size_t row_stride, size_t n_rows, size_t length)
+{
+    for (size_t k = 0; k < n_sums; k += 4) {
+        double *band = sums + k * sum_stride;
+        cg_weights own = {weights.at + k * weights.by_sum, weights.by_sum, weights.by_row};
+        switch (n_sums - k) {
+        case 1: multiply_band(1, band, sum_stride, own, rows, row_stride, n_rows, length); break;
+        case 2: multiply_band(2, band, sum_stride, own, rows, row_stride, n_rows, length); break;
+        case 3: multiply_band(3, band, sum_stride, own, rows, row_stride, n_rows, length); break;
+        default: multiply_band(4, band, sum_stride, own, rows, row_stride, n_rows, length);
+        }
     }
 }
 
-/* sums[n_sums][length] += weights[n_sums][n_rows] rows[n_rows][length]. */
-void CG_ISA(cg_multiply)(double *sums, size_t sum_stride, size_t length, const double *rows,
-                         size_t row_stride, int n_rows, const double *weights, size_t weight_stride,
-                         int n_sums)
+/* The largest magnitude, and the sum of squares, which a NaN turns to NaN. */
+void CG_ISA(cg_statistics)(size_t count, const double *values, double *largest, double *squares)
 {
-    while (n_sums > 0) {
-        size_t count = n_sums == 4 || n_sums > 6 ? 4 : n_sums > 2 ? 3 : (size_t)n_sums;
-#define CASE(k) \
-    case k: multiply_some(sums, sum_stride, length, rows, row_stride, n_rows, weights, weight_stride, k); break
-        switch (count) {
-            CASE(1);
-            CASE(2);
-            CASE(3);
-            CASE(4);
+    cg_v top[2] = {V(0), V(0)}, sum[2] = {V(0), V(0)};
+    for (size_t start = 0; start < count; start += 2 * CG_LANES)
+        for (size_t k = 0, i = start; k < 2 && i < count; k++, i += CG_LANES) {
+            cg_v size = v_abs(cg_load(values + i, count - i));
+            top[k] = v_max(top[k], size);
+            sum[k] += size * size;
         }
-        sums += count * sum_stride;
-        weights += count * weight_stride;
-        n_sums -= (int)count;
-    }
+    double lanes[CG_LANES];
+    CG_AT(lanes, 0) = v_max(top[0], top[1]);
+    *largest = 0;
+    for (size_t k = 0; k < CG_LANES; k++) *largest = fmax(*largest, lanes[k]);
+    *squares = v_sum(sum[0] + sum[1]);
+}
+
+/* Running sums along the axis that has this stride and grid entries. */
+void CG_ISA(cg_accumulate)(double *values, size_t count, size_t stride, size_t grid)
+{
+    for (size_t base = 0; base < count; base += stride * grid)
+        for (double *row = values + base + stride; row < values + base + stride * grid; row += stride)
+            for (size_t i = 0; i < stride; i++) row[i] += (row - stride)[i];
 }
 
 /* Overwrite right with matrix^-1 right by Gauss-Jordan steps; both are [size][stride].

@@ -1,24 +1,13 @@
 /* Functionals of a process, and the empirical distribution function. */
 #include <math.h>
 
-#include "arena.h"
+#include "kernels.h"
 
 int copgof_statistics(size_t count, const double *values, double *ks, double *cvm)
 {
     if (!count || !values || !ks || !cvm) return COPGOF_BAD_ARGUMENT;
-    /* Independent accumulators, since the compiler may not reorder a sum. */
-    double largest[CG_PAD] = {0}, squares[CG_PAD] = {0};
-    for (size_t start = 0; start < count; start += CG_PAD)
-        for (size_t k = 0; k < CG_PAD; k++) {
-            double size = start + k < count ? fabs(values[start + k]) : 0;
-            largest[k] = size > largest[k] ? size : largest[k];
-            squares[k] += size * size;
-        }
-    *ks = *cvm = 0;
-    for (size_t k = 0; k < CG_PAD; k++) {
-        *ks = fmax(*ks, largest[k]);
-        *cvm += squares[k] / (double)count;
-    }
+    cg_kernels_for(COPGOF_ISA_BEST)->statistics(count, values, ks, cvm);
+    *cvm /= (double)count;
     return isnan(*cvm) || isinf(*ks) ? COPGOF_NOT_FINITE : COPGOF_OK;
 }
 

@@ -7,6 +7,9 @@
 #include "bins.h"
 
 #define EDGE_LOGIT 36.0 /* a side at 0 or 1 is integrated to here; 2e-16 of the mass lies beyond */
+/* The rules differ by about the lower one's error. The higher one's is a tenth of that or less
+ * once they converge, so this share of the difference is still a cautious estimate. */
+#define ERROR_SHARE 0.5
 #define MAX_REFINEMENTS 10
 
 static int complete_sample(cg_integral *integral, cg_arena *arena)
@@ -88,33 +91,30 @@ static void bin_atoms(const cg_integral *integral, double *cells)
     }
 }
 
-/* From cells to boxes anchored at the lower corner. */
-static void accumulate(const cg_integral *integral, double *cells)
-{
-    size_t grid = (size_t)integral->region.grid;
-    for (size_t line = 0; line < integral->n_cells; line += grid) {
-        double sum = 0;
-        for (size_t i = line; i < line + grid; i++) cells[i] = sum += cells[i];
-    }
-    for (size_t stride = grid; stride < integral->n_cells; stride *= grid)
-        for (size_t base = 0; base < integral->n_cells; base += stride * grid)
-            for (size_t row = base + stride; row < base + stride * grid; row += stride)
-                for (size_t i = row; i < row + stride; i++) cells[i] += cells[i - stride];
-}
-
 /* Copy with the order of the axes reversed. */
 static void reverse_axes(const double *source, size_t stride, size_t count, size_t grid, double scale, double *target)
 {
-    for (size_t i = 0; i < grid; i++) {
-        if (count == grid) target[i] = scale * source[i * stride];
-        else reverse_axes(source + i * stride, stride * grid, count / grid, grid, scale, target + i * (count / grid));
-    }
+    if (count == grid)
+        for (size_t i = 0; i < grid; i++) target[i] = scale * source[i * stride];
+    for (size_t i = 0; count > grid && i < grid; i++)
+        reverse_axes(source + i * stride, stride * grid, count / grid, grid, scale, target + i * (count / grid));
 }
 
-static double largest_size(const double *values, size_t count)
+/* From cells, which are overwritten, to the scaled integrals over boxes in C order. Running sums
+ * vectorise only across rows, so the fastest axis waits until it has become the slowest. */
+static void accumulate(const cg_integral *integral, double *cells, double *boxes)
 {
-    double ks, cvm;
-    return copgof_statistics(count, values, &ks, &cvm) ? NAN : ks;
+    size_t grid = (size_t)integral->region.grid, count = integral->n_cells;
+    for (size_t stride = grid; stride < count; stride *= grid) integral->kernels->accumulate(cells, count, stride, grid);
+    reverse_axes(cells, 1, count, grid, integral->scale, boxes);
+    integral->kernels->accumulate(boxes, count, count / grid, grid);
+}
+
+static double largest_size(const cg_integral *integral, const double *values)
+{
+    double largest, squares;
+    integral->kernels->statistics(integral->n_cells, values, &largest, &squares);
+    return isnan(squares) ? NAN : largest;
 }
 
 /* Count each axis's panels, widening them as needed to keep within the budget. */
@@ -136,7 +136,8 @@ int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values
 {
     if (!values || !report) return COPGOF_BAD_ARGUMENT;
     size_t count = integral->n_cells;
-    double *fine = cg_doubles(arena, 1, count), *const parts[2] = {values, fine};
+    double *coarse = cg_doubles(arena, 1, count + CG_PAD), *fine = cg_doubles(arena, 1, count + CG_PAD);
+    double *const parts[2] = {coarse, fine};
     cg_survey survey;
     int status = fine ? cg_survey_field(&survey, arena, integral->field, &integral->region) : arena->status;
     if (status) return status;
@@ -154,22 +155,21 @@ int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values
         cg_arena scratch = {0};
         for (int j = 0; !status && j < integral->region.dim; j++)
             status = cg_partition_axis(partitions + j, &scratch, &survey, &integral->region, &demand, j);
-        for (int i = 0; i < 2; i++) memset(parts[i], 0, count * sizeof(double));
+        for (int i = 0; report->refinements && i < 2; i++) memset(parts[i], 0, count * sizeof(double));
         if (!status) status = integral->smooth(integral, &scratch, partitions, rules, parts, report);
         cg_release(&scratch);
         if (status) return status;
-        for (size_t i = 0; i < count; i++) values[i] -= fine[i];
-        accumulate(integral, values);
-        report->error = integral->scale * largest_size(values, count);
+        for (size_t i = 0; i < count; i++) coarse[i] -= fine[i];
+        accumulate(integral, coarse, values);
+        report->error = ERROR_SHARE * largest_size(integral, values);
         if (!isfinite(report->error)) return COPGOF_NOT_FINITE;
         if (report->error <= tolerance || demand.scale > asked || report->refinements == MAX_REFINEMENTS) break;
-        if (report->error < 1e-12 * integral->scale * largest_size(fine, count)) break; /* rounding alone */
+        if (report->error < 1e-12 * integral->scale * largest_size(integral, fine)) break; /* rounding alone */
         demand.scale *= fmax(0.4, fmin(0.8, pow(0.3 * tolerance / report->error, 1.0 / demand.order)));
     }
     for (size_t i = 0; i < count; i++) fine[i] = -fine[i];
     bin_atoms(integral, fine);
-    accumulate(integral, fine);
-    reverse_axes(fine, 1, count, (size_t)integral->region.grid, integral->scale, values);
+    accumulate(integral, fine, values);
     return isfinite(values[count - 1]) ? COPGOF_OK : COPGOF_NOT_FINITE;
 }
 
@@ -185,22 +185,20 @@ static int model_part(const cg_integral *integral, cg_arena *arena, const cg_par
         int status = cg_sweep_open(&sweep, arena, integral->field, integral->kernels, partitions, rules + i,
                                    integral->region.grid, 1);
         if (status) return status;
-        size_t order = (size_t)rules[i].order, stride = sweep.stride;
-        double *slices = cg_doubles(arena, 2 * order, stride), weights[CG_MAX_ORDER];
-        if (!slices) return arena->status;
+        size_t order = (size_t)rules[i].order;
+        double *weights = cg_doubles(arena, (size_t)integral->region.grid, 2 * order), partial[CG_MAX_ORDER];
+        if (!weights) return arena->status;
         for (int p = partition->n_panels; p--;) {
-            for (size_t q = order; q--;)
-                if ((status = cg_sweep_slice(&sweep, (size_t)p * order + q, slices + 2 * q * stride, NULL)))
-                    return status;
-            for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1]; s++) {
-                const cg_segment *segment = partition->segments + s;
-                cg_partial_weights(rules + i, segment->low, segment->high, weights);
-                for (size_t q = 0; q < order; q++)
-                    weights[q] *= integral->size * sweep.axes[last].measure[(size_t)p * order + q];
-                integral->kernels->combine(parts[i] + (size_t)segment->cell * sweep.slice_cells, sweep.slice_cells,
-                                           slices + stride, 2 * stride, (int)order, weights);
+            if ((status = cg_sweep_panel(&sweep, p, NULL))) return status;
+            const double *measure = sweep.axes[last].measure + (size_t)p * order;
+            double *own = weights;
+            for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1]; s++, own += 2 * order) {
+                cg_partial_weights(rules + i, partition->segments[s].low, partition->segments[s].high, partial);
+                for (size_t q = 0; q < order; q++) own[2 * q + 1] = integral->size * partial[q] * measure[q];
             }
+            cg_sweep_collect(&sweep, p, (cg_weights){weights, 2 * order, 1});
         }
+        cg_sweep_finish(&sweep, parts[i]);
     }
     return COPGOF_OK;
 }

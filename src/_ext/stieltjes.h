@@ -15,7 +15,7 @@ typedef struct cg_integral {
     double size;   /* of the sample, weighted */
     double *atoms; /* [n]: each observation's term, unweighted */
     double scale;  /* of the result */
-    /* Add to parts[i][n_cells], axis 0 fastest, each cell's smooth part under rules[i]. */
+    /* Add to parts[i], laid out for cg_sweep_finish, each cell's smooth part under rules[i]. */
     int (*smooth)(const struct cg_integral *, cg_arena *, const cg_partition *partitions,
                   const cg_rule *rules, double *const *parts, copgof_report *);
 } cg_integral;

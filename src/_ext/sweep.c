@@ -34,50 +34,26 @@ static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition
     return COPGOF_OK;
 }
 
-/* How many cells a panel meets, padded, and the first of them. */
-static size_t cells_of_panel(const cg_partition *partition, int p, size_t *first_cell)
-{
-    int first = partition->first_segment[p], end = partition->first_segment[p + 1];
-    *first_cell = first < end ? (size_t)partition->segments[first].cell : 0;
-    return first < end ? cg_padded((size_t)partition->segments[end - 1].cell + 1 - *first_cell) : 0;
-}
-
-static int spread_first_axis(cg_sweep *sweep, cg_arena *arena)
-{
-    const cg_partition *partition = sweep->axes[0].partition;
-    size_t order = (size_t)sweep->rule->order, first_cell;
-    double *matrix = sweep->spread =
-        cg_doubles(arena, order, sweep->grid + CG_PAD * (size_t)partition->n_panels);
-    for (int p = 0; matrix && p < partition->n_panels; p++) {
-        size_t width = cells_of_panel(partition, p, &first_cell);
-        for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1]; s++)
-            for (size_t q = 0; q < order; q++)
-                matrix[q * width + (size_t)partition->segments[s].cell - first_cell] =
-                    sweep->axes[0].partial[(size_t)s * order + q];
-        matrix += order * width;
-    }
-    return arena->status;
-}
-
 int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field, const cg_kernels *kernels,
                   const cg_partition *partitions, const cg_rule *rule, int grid, double power)
 {
     *sweep = (cg_sweep){.kernels = kernels, .rule = rule, .dim = field->dim, .n_columns = field->n_scores + 1,
-                        .power = power, .product.field = field, .grid = (size_t)grid, .slice_cells = 1};
+                        .power = power, .product.field = field, .grid = (size_t)grid, .n_lines = 1};
     int last = field->dim - 1, status = COPGOF_OK;
     for (int j = 0; !status && j <= last; j++) status = open_axis(sweep, arena, j, partitions + j, j < last);
     if (status) return status;
     size_t length = sweep->axes[0].length = (size_t)sweep->n_columns * sweep->product.sizes[0];
-    sweep->scratch = cg_doubles(arena, 1, length);
+    size_t for_spreading = (size_t)rule->order * cg_padded(sweep->grid);
+    sweep->scratch = cg_doubles(arena, 1, length > for_spreading ? length : for_spreading);
     for (int j = 1; j < last; j++) {
         sweep->axes[j].children = cg_doubles(arena, (size_t)rule->order, length);
         length = sweep->axes[j].length = cg_times(length, sweep->grid);
+        sweep->n_lines *= sweep->grid;
     }
-    sweep->block = cg_doubles(arena, 1, length);
-    for (int j = 0; j < last; j++) sweep->slice_cells *= sweep->grid;
-    sweep->stride = cg_padded(sweep->slice_cells + CG_PAD - 1); /* room for a panel's padding */
-    status = spread_first_axis(sweep, arena);
-    return status ? status : cg_product_open(&sweep->product, arena, field->n_scores > 0);
+    if (last > 1) sweep->block = cg_doubles(arena, 1, length);
+    sweep->panel = cg_doubles(arena, (size_t)rule->order, length);
+    sweep->lines = cg_doubles(arena, sweep->grid * sweep->n_lines, sweep->product.sizes[0]);
+    return arena->status ? arena->status : cg_product_open(&sweep->product, arena, field->n_scores > 0);
 }
 
 /* Integrate axes 1 to j into their cells, and leave axis 0 at its nodes. */
@@ -111,24 +87,49 @@ static int reduce(cg_sweep *sweep, int j, double root_weight, int with_cells, do
     return COPGOF_OK;
 }
 
-int cg_sweep_slice(cg_sweep *sweep, size_t node, double *cells, double *factor)
+int cg_sweep_panel(cg_sweep *sweep, int p, double *factors)
 {
-    size_t width = (size_t)sweep->n_columns, order = (size_t)sweep->rule->order, first_cell;
-    sweep->index[sweep->dim - 1] = node;
-    if (factor) memset(factor, 0, width * width * sizeof(double));
-    int status = reduce(sweep, sweep->dim - 2, 1, cells != NULL, sweep->block, factor);
-    if (status || !cells) return status;
-    memset(cells, 0, width * sweep->stride * sizeof(double));
-    const cg_partition *partition = sweep->axes[0].partition;
-    const double *matrix = sweep->spread;
-    size_t size = sweep->product.sizes[0];
-    for (int p = 0; p < partition->n_panels; p++) {
-        size_t count = cells_of_panel(partition, p, &first_cell);
-        const double *values = sweep->block + (size_t)p * order;
-        for (size_t line = 0; count && line < sweep->slice_cells; line += sweep->grid, values += width * size)
-            sweep->kernels->multiply(cells + line + first_cell, sweep->stride, count, matrix, count,
-                                     (int)order, values, size, sweep->n_columns);
-        matrix += order * count;
+    int last = sweep->dim - 1;
+    const int *first_segment = sweep->axes[last].partition->first_segment;
+    int with_cells = first_segment[p] < first_segment[p + 1];
+    size_t order = (size_t)sweep->rule->order, length = sweep->axes[0].length;
+    size_t square = (size_t)sweep->n_columns * (size_t)sweep->n_columns;
+    if (factors) memset(factors, 0, order * square * sizeof(double));
+    for (size_t q = order; q--;) {
+        sweep->index[last] = (size_t)p * order + q;
+        int status = reduce(sweep, last - 1, 1, with_cells, last > 1 ? sweep->block : sweep->panel + q * length,
+                            factors ? factors + q * square : NULL);
+        if (status) return status;
+        for (size_t line = 0; with_cells && last > 1 && line < sweep->n_lines; line++)
+            memcpy(sweep->panel + (line * order + q) * length, sweep->block + line * length, length * sizeof(double));
     }
     return COPGOF_OK;
+}
+
+void cg_sweep_collect(cg_sweep *sweep, int p, cg_weights weights)
+{
+    const cg_partition *partition = sweep->axes[sweep->dim - 1].partition;
+    int first = partition->first_segment[p], end = partition->first_segment[p + 1];
+    size_t size = sweep->product.sizes[0], n_rows = (size_t)sweep->rule->order * (size_t)sweep->n_columns;
+    for (size_t line = 0; first < end && line < sweep->n_lines; line++)
+        sweep->kernels->multiply(sweep->lines + ((size_t)partition->segments[first].cell * sweep->n_lines + line) * size,
+                                 sweep->n_lines * size, (size_t)(end - first), weights,
+                                 sweep->panel + line * n_rows * size, size, n_rows, size);
+}
+
+void cg_sweep_finish(cg_sweep *sweep, double *cells)
+{
+    const cg_partition *partition = sweep->axes[0].partition;
+    size_t order = (size_t)sweep->rule->order;
+    for (size_t p = 0; p < (size_t)partition->n_panels; p++) {
+        size_t first = (size_t)partition->first_segment[p], count = (size_t)partition->first_segment[p + 1] - first;
+        size_t padded = cg_padded(count);
+        for (size_t q = 0; q < order; q++)
+            for (size_t s = 0; s < padded; s++)
+                sweep->scratch[q * padded + s] = s < count ? sweep->axes[0].partial[(first + s) * order + q] : 0;
+        if (count)
+            sweep->kernels->multiply(cells + partition->segments[first].cell, sweep->grid, sweep->grid * sweep->n_lines,
+                                     (cg_weights){sweep->lines + p * order, sweep->product.sizes[0], 1},
+                                     sweep->scratch, padded, order, padded);
+    }
 }

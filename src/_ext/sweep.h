@@ -1,4 +1,4 @@
-/* Quadrature of c^power (1, k) over the cells of one slice across the last axis. */
+/* Quadrature of c^power (1, k) over a grid of cells, slice by slice along the last axis. */
 #ifndef CG_SWEEP_H
 #define CG_SWEEP_H
 
@@ -23,17 +23,25 @@ typedef struct {
     cg_product product;
     cg_axis axes[COPGOF_MAX_PROCESS_DIM];
     size_t index[COPGOF_MAX_PROCESS_DIM];
-    size_t grid, slice_cells, stride; /* stride: slice_cells, padded */
-    double *spread;                   /* axis 0's partial weights, node by node */
+    size_t grid, n_lines; /* n_lines: the cells of a slice, not counting axis 0 */
+    double *panel;        /* [n_lines][order][n_columns][axis 0's nodes] */
+    double *lines;        /* [grid][n_lines][axis 0's nodes]: the result so far */
     double *block, *scratch;
 } cg_sweep;
 
 int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field, const cg_kernels *kernels,
                   const cg_partition *partitions, const cg_rule *rule, int grid, double power);
 
-/* At one node of the last axis. Either output may be NULL. Ask for nodes from the top down.
- * Out: cells[n_columns][stride], axis 0 fastest; factor[n_columns][n_columns], upper
- *      triangular, with factor' factor the slice's integral of c^(2 power) (1, k)(1, k)'. */
-int cg_sweep_slice(cg_sweep *sweep, size_t node, double *cells, double *factor);
+/* Evaluate the slices at the nodes of panel p of the last axis. Take panels from the top down.
+ * Out: unless NULL, factors[order][n_columns][n_columns], upper triangular, with factor' factor
+ *      the slice's integral of c^(2 power) (1, k)(1, k)'. */
+int cg_sweep_panel(cg_sweep *sweep, int p, double *factors);
+
+/* Add that panel's slices to its segments' cells. The weights' sums are its segments, and their
+ * rows run over its nodes and, within each, over the columns. */
+void cg_sweep_collect(cg_sweep *sweep, int p, cg_weights weights);
+
+/* Add the result to cells[grid]...[grid], axis 0 fastest, which has CG_PAD to spare. */
+void cg_sweep_finish(cg_sweep *sweep, double *cells);
 
 #endif

@@ -20,8 +20,14 @@ static int in_strip(const cg_integral *integral, size_t i)
     return inside;
 }
 
-/* Out: moments[segment][degree + 1][padded], the integrals of P_r' M over each segment,
- * for the Legendre polynomials P_r of its panel. By parts, these are sums over the jumps. */
+/* With room for a padded run that starts at any segment. */
+static size_t stride_of(const cg_partition *partition)
+{
+    return cg_padded((size_t)partition->first_segment[partition->n_panels]) + CG_PAD;
+}
+
+/* Out: steps[degree][width][stride_of(segments)], the integrals of P_r' M over each segment,
+ * for its panel's Legendre polynomials from P_1 up. By parts, these are sums over the jumps. */
 static double *integrate_steps(const cg_integral *integral, cg_arena *arena, const cg_partition *partition,
                                int degree)
 {
@@ -30,7 +36,8 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena, con
     size_t size = ((size_t)degree + 1) * padded;
     int n_segments = partition->first_segment[partition->n_panels];
     double *moments = cg_doubles(arena, (size_t)n_segments, size);
-    if (!moments || !n_segments) return moments;
+    double *steps = cg_doubles(arena, (size_t)degree * width, stride_of(partition));
+    if (!steps || !n_segments) return steps;
     double scores[COPGOF_MAX_SCORES + 1] = {0}, above[COPGOF_MAX_SCORES + 1] = {0}, legendre[CG_MAX_ORDER + 1];
     const double *scan = sample->logit + (size_t)(integral->region.dim - 1) * n, *cuts = partition->cuts;
     cg_bins bins;
@@ -47,7 +54,8 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena, con
         const cg_segment *segment = partition->segments + s;
         double share = (scan[i] - cuts[s]) / (cuts[s + 1] - cuts[s]);
         cg_legendre(degree, segment->low + share * (segment->high - segment->low), legendre);
-        integral->kernels->multiply(moments + (size_t)s * size, padded, padded, scores, 0, 1, legendre, 1, degree + 1);
+        integral->kernels->multiply(moments + (size_t)s * size, padded, (size_t)degree + 1,
+                                    (cg_weights){legendre, 1, 0}, scores, 0, 1, padded);
     }
     for (int s = n_segments; s--;) {
         double *moment = moments + (size_t)s * size, at_low[CG_MAX_ORDER + 1];
@@ -55,37 +63,40 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena, con
         cg_legendre(degree, partition->segments[s].low, at_low);
         for (size_t c = 0; c < width; c++) {
             double below = above[c] + moment[c];
-            for (size_t r = 0; r <= (size_t)degree; r++)
-                moment[r * padded + c] += above[c] * legendre[r] - below * at_low[r];
+            for (size_t r = 1; r <= (size_t)degree; r++)
+                steps[((r - 1) * width + c) * stride_of(partition) + (size_t)s] =
+                    moment[r * padded + c] + above[c] * legendre[r] - below * at_low[r];
             above[c] = below;
         }
     }
-    return moments;
+    return steps;
 }
 
-/* Out: weights[order][rank], the integrals of each node's Lagrange polynomial times the whitened M. */
-static void segment_weights(const cg_fisher *fisher, const double *moments, const double *measure, double *work,
-                            double *weights)
+/* Out: weights[order][width][count], for count segments: I(t)^-1 at each node, applied to the
+ * integral of that node's Lagrange polynomial times M. whitened is work space. */
+static void segment_weights(const cg_fisher *fisher, const double *steps, size_t stride, size_t count,
+                            const double *measure, double *whitened, double *weights)
 {
     const cg_rule *rule = fisher->rule;
-    size_t padded = fisher->padded, order = (size_t)rule->order, rank = (size_t)fisher->rank;
-    size_t columns = cg_padded(order);
-    double *whitened = work, *by_score = work + order * padded, *by_node = by_score + order * padded;
-    memset(whitened, 0, order * padded * sizeof(double));
-    memset(by_node, 0, rank * columns * sizeof(double));
-    fisher->kernels->multiply(whitened, padded, padded, fisher->basis, padded, (int)fisher->width,
-                              moments + padded, padded, rule->order);
-    for (size_t r = 0; r < order; r++)
-        for (size_t c = 0; c < rank; c++) by_score[c * order + r] = whitened[r * padded + c];
-    fisher->kernels->multiply(by_node, columns, columns, rule->primitive[1], CG_MAX_ORDER, rule->order, by_score,
-                              order, fisher->rank);
-    for (size_t q = 0; q < order; q++)
-        for (size_t c = 0; c < rank; c++) weights[q * rank + c] = measure[q] * by_node[c * columns + q];
+    size_t order = (size_t)rule->order, width = fisher->width, padded = fisher->padded, rank = (size_t)fisher->rank;
+    memset(weights, 0, order * width * count * sizeof(double));
+    for (size_t c = 0; c < width; c++)
+        fisher->kernels->multiply(weights + c * count, width * count, order,
+                                  (cg_weights){rule->primitive[1], 1, CG_MAX_ORDER}, steps + c * stride,
+                                  width * stride, order, count);
+    for (size_t q = 0; q < order; q++, weights += width * count) {
+        memset(whitened, 0, rank * count * sizeof(double));
+        fisher->kernels->multiply(whitened, count, rank, (cg_weights){fisher->basis, 1, padded}, weights, count,
+                                  width, count);
+        for (size_t i = 0; i < rank * count; i++) whitened[i] *= measure[q];
+        memset(weights, 0, width * count * sizeof(double));
+        fisher->kernels->multiply(weights, count, width, (cg_weights){fisher->solvers + q * rank * padded, 1, padded},
+                                  whitened, count, rank, count);
+    }
 }
 
 static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_partition *partitions,
-                     const cg_rule *rule, const double *moments, size_t moments_size, double *cells,
-                     copgof_report *report)
+                     const cg_rule *rule, const double *steps, double *cells, copgof_report *report)
 {
     const cg_kernels *kernels = integral->kernels;
     const cg_partition *partition = partitions + integral->region.dim - 1;
@@ -94,45 +105,32 @@ static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_part
     int status = cg_sweep_open(&sweep, arena, integral->field, kernels, partitions, rule, integral->region.grid, 0.5);
     if (!status) status = cg_fisher_open(&fisher, arena, kernels, rule, sweep.n_columns, integral->field->noise);
     if (status) return status;
-    size_t order = (size_t)rule->order, width = fisher.width, stride = sweep.stride;
-    double *slices = cg_doubles(arena, order * width, stride), *solved = cg_doubles(arena, order * width, stride);
-    double *weights = cg_doubles(arena, 4 * CG_MAX_ORDER, fisher.padded);
+    size_t order = (size_t)rule->order, most = cg_padded(sweep.grid);
+    double *weights = cg_doubles(arena, order * fisher.width, most), *work = cg_doubles(arena, fisher.width, most);
     if (arena->status) return arena->status;
     for (int p = partition->n_panels; p--;) {
-        int first = partition->first_segment[p], end = partition->first_segment[p + 1];
+        int first = partition->first_segment[p];
+        size_t count = cg_padded((size_t)(partition->first_segment[p + 1] - first));
         const double *measure = sweep.axes[sweep.dim - 1].measure + (size_t)p * order;
-        for (size_t q = order; !status && q--;)
-            status = cg_sweep_slice(&sweep, (size_t)p * order + q, first < end ? slices + q * width * stride : NULL,
-                                    fisher.slices + q * width * width);
-        if (status) return status;
+        if ((status = cg_sweep_panel(&sweep, p, fisher.slices))) return status;
         cg_fisher_absorb(&fisher, measure);
-        if (first == end) continue; /* M is zero here, or no box reaches this high */
+        if (!count) continue; /* M is zero here, or no box reaches this high */
         if ((status = cg_fisher_solve(&fisher, measure))) return status;
         report->condition = fmax(report->condition, fisher.condition);
         if (fisher.rank < report->rank) report->rank = fisher.rank;
-        size_t rank = (size_t)fisher.rank;
-        memset(solved, 0, order * rank * stride * sizeof(double));
-        for (size_t q = 0; q < order; q++)
-            kernels->multiply(solved + q * rank * stride, stride, stride, slices + q * width * stride, stride,
-                              (int)width, fisher.solvers + q * rank * fisher.padded, fisher.padded, fisher.rank);
-        for (int s = first; s < end; s++) {
-            segment_weights(&fisher, moments + (size_t)s * moments_size, measure, weights + order * width, weights);
-            kernels->combine(cells + (size_t)partition->segments[s].cell * sweep.slice_cells, sweep.slice_cells,
-                             solved, stride, (int)(order * rank), weights);
-        }
+        segment_weights(&fisher, steps + first, stride_of(partition), count, measure, work, weights);
+        cg_sweep_collect(&sweep, p, (cg_weights){weights, 1, count});
     }
+    cg_sweep_finish(&sweep, cells);
     return COPGOF_OK;
 }
 
 static int compensator(const cg_integral *integral, cg_arena *arena, const cg_partition *partitions,
                        const cg_rule *rules, double *const *parts, copgof_report *report)
 {
-    int degree = rules[1].order, status = COPGOF_OK;
-    const double *moments = integrate_steps(integral, arena, partitions + integral->region.dim - 1, degree);
-    if (!moments) return arena->status;
-    size_t size = ((size_t)degree + 1) * cg_padded((size_t)integral->field->n_scores + 1);
-    for (int i = 0; !status && i < 2; i++)
-        status = scan_down(integral, arena, partitions, rules + i, moments, size, parts[i], report);
+    const double *steps = integrate_steps(integral, arena, partitions + integral->region.dim - 1, rules[1].order);
+    int status = arena->status;
+    for (int i = 0; !status && i < 2; i++) status = scan_down(integral, arena, partitions, rules + i, steps, parts[i], report);
     return status;
 }
 

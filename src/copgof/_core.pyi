@@ -4,6 +4,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._parameters import Parameter
 from ._types import Array
 
 # error, nodes, refinements, condition, rank
@@ -70,3 +71,31 @@ class Field:
 def statistics(values: Array) -> tuple[float, float]: ...
 def empirical_cdf(sample: Array, points: Array) -> Array: ...
 def variation(values: Array) -> tuple[float, float]: ...
+def summarize(columns: Array) -> tuple[list[float], list[float], Array] | None: ...
+def lag_correlations(logits: Array, most_rows: int) -> list[float]: ...
+def spread_on_lattice(points: Array, step: float, half: int) -> tuple[Array, NDArray[np.bool_]]: ...
+
+class Objective:
+    def __init__(
+        self,
+        function: Callable[[list[float], bool], tuple[float, Array | None, Array | None]],
+        size: int,
+    ) -> None: ...
+
+class FusedObjective(Objective):
+    def __init__(
+        self,
+        family: str,
+        slots: Sequence[float],
+        score_of: Sequence[int],
+        flips: Sequence[bool],
+        parameters: list[Parameter],
+        columns: Array,
+        near: Sequence[Sequence[float]],
+    ) -> None: ...
+
+class Climb:
+    def __init__(
+        self, objective: Objective, bounds: Sequence[tuple[float, float]], n: float
+    ) -> None: ...
+    def run(self, start: Sequence[float]) -> tuple[list[float], float, bool]: ...

@@ -7,17 +7,22 @@ import itertools
 import numbers
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _arguments
+from . import _arguments, _core
 from ._ranks import Ranks
-from ._scales import blocks
 from ._types import Array, Indices
 
 MIN_ROWS = 10
 MAX_COLUMNS = 64
+
+
+class Moments(NamedTuple):
+    means: list[float]
+    deviations: list[float]
+    correlation: Array
 
 
 class Dataset:
@@ -50,8 +55,15 @@ class Dataset:
         return Ranks(self.columns)
 
     @functools.cached_property
+    def moments(self) -> Moments | None:
+        """``None`` if a value is not finite."""
+        found = _core.summarize(self.columns)
+        return found and Moments(*found)
+
+    @property
     def correlation(self) -> Array:
-        return correlation_of(self.columns)
+        assert self.moments
+        return self.moments.correlation
 
     @functools.cached_property
     def rank_correlation(self) -> Array:
@@ -60,14 +72,7 @@ class Dataset:
 
 
 def correlation_of(columns: Array) -> Array:
-    """Pearson's correlations, without a full-size temporary."""
-    mean = columns.sum(axis=1, keepdims=True) / columns.shape[1]
-    products = 0.0
-    for part in blocks(columns.shape[1]):
-        centred = columns[:, part] - mean
-        products += centred @ centred.T
-    size = np.sqrt(np.diagonal(products)) + 1e-300
-    return products / size / size[:, None]
+    return Dataset(columns).correlation
 
 
 def _is_missing(value: object) -> bool:
@@ -159,12 +164,14 @@ def check_columns(data: Dataset, nan_policy: str) -> Dataset:
     nan_policy = _arguments.choice("nan_policy", nan_policy, ("raise", "omit"))
     if not 2 <= data.dim <= MAX_COLUMNS:
         raise ValueError(f"data must have 2 to {MAX_COLUMNS} columns, not {data.dim}")
-    if not np.isfinite(data.columns).all():
+    if data.n and not data.moments:
         data = _without_missing(data, nan_policy)
     if data.n < MIN_ROWS:
         raise ValueError(f"data has {data.n} complete rows; a test needs at least {MIN_ROWS}")
-    for j, spread in enumerate((data.columns.max(axis=1) / 2 - data.columns.min(axis=1) / 2).tolist()):
-        if spread == 0:
+    if not data.moments:
+        raise ValueError("data holds values so large that their sum overflows; rescale the columns")
+    for j, deviation in enumerate(data.moments.deviations):
+        if deviation == 0:
             raise ValueError(f"{data.label(j)} is constant, so it has no copula; leave it out")
     return data
 

@@ -13,7 +13,6 @@ from ._types import Array
 from .exceptions import AccuracyWarning
 from .families import Copula
 from .families._numeric_kernel import SCORE_NOISE
-from .families.custom import Custom
 from .margins import Margin, named
 
 #: A density written in Python is some hundred times slower than a compiled one.
@@ -75,7 +74,7 @@ class Scores:
 
     @property
     def in_python(self) -> bool:
-        return isinstance(self.copula, Custom)
+        return not self.copula._compiled
 
     def field(self) -> _core.Field:
         noise = max([m._law.noise for m in self.margins if m._free], default=0.0)

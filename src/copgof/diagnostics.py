@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from . import _core
 from ._scales import blocks, logit_of_normal
 from ._ties import Ties
 from ._types import Array
@@ -82,21 +83,14 @@ class Diagnostics:
 
 
 def serial_dependence(fit: Fit) -> SerialDependence | None:
-    logits = fit._logits[:, :_SERIAL_ROWS]
-    dim, n = logits.shape
-    series = np.empty((2 * dim, n))
-    np.abs(np.tanh(0.5 * logits, out=series[:dim]), out=series[dim:])
-    series -= series.sum(axis=1, keepdims=True) / n
-    lagged = np.einsum("ij,ij->i", series[:, 1:], series[:, :-1]).tolist()
-    squares = np.einsum("ij,ij->i", series, series).tolist()
-    correlations = [a / (b + 1e-6 * n) for a, b in zip(lagged, squares, strict=True)]
+    correlations, n = _core.lag_correlations(fit._logits, _SERIAL_ROWS), min(fit.n, _SERIAL_ROWS)
     index, clearest = max(enumerate(correlations), key=lambda entry: abs(entry[1]))
     if abs(clearest) < max(_CLEAR_CORRELATION, _CLEAR_Z / math.sqrt(n)):
         return None
-    steps = np.diff(logits, axis=1)
+    steps = np.diff(fit._logits[:, :n], axis=1)
     if np.any(np.all(steps >= 0, axis=1) | np.all(steps <= 0, axis=1)):
         return None  # sorted by a column, so the order says nothing of how the rows arose
-    return SerialDependence(fit.columns[index % dim], "level" if index < dim else "spread", clearest)
+    return SerialDependence(fit.columns[index // 2], ("level", "spread")[index % 2], clearest)
 
 
 @functools.cache

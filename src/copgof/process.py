@@ -29,7 +29,8 @@ def scores_of(model: Fit) -> Scores:
 
 def _at_data(model: Fit, scores: Scores) -> tuple[Array, Array]:
     if model._margins:
-        return model._likelihood.by_row(model._estimates)
+        model._logits, values = model._likelihood.by_row(model._estimates)
+        return model._logits, values
     values = np.empty((1 + scores.count, model.n))
     for part in blocks(model.n):
         values[:, part] = scores(np.ascontiguousarray(model._logits[:, part]))

@@ -14,7 +14,7 @@ from ..estimation import Fit
 from ..families import Copula
 from ._design import canonical_order, design_for
 from ._plan import Design, Plan
-from ._projection import BLOCK
+from ._points import BLOCK, Points
 from ._rivals import resolve_against
 from ._words import closest_rival, departure
 
@@ -40,9 +40,10 @@ class DirectionalTest:
         against: Copula | Callable[[Array], Array] | None = None,
         with_ties: bool = False,
     ) -> None:
-        design, self.order = design_for(fit, statistic, against, with_ties)
+        points = Points(fit._logits, fit.copula if against is None else None)
+        design, self.order = design_for(fit, points, statistic, against, with_ties)
         self.plan, self._fit = _plan(design), fit
-        self.sums = self.plan.projection.sums(fit._logits, self.order) - self.plan.bias
+        self.sums = self.plan.projection.sums(points, self.order) - self.plan.bias
         self.values = self.plan.values(self.sums)
         self._log_smallest = self.plan.log_smallest(self.values)
         #: Z for one direction; else -log10 of the least p-value over its weight.

@@ -18,12 +18,15 @@ from .._ranks import impose, rank_logits, tied_logits
 from .._scales import blocks
 from .._types import Array
 from ..families import Copula
-from ._projection import BLOCK, Projection
+from ._points import BLOCK
+from ._projection import Projection
 
-_POINTS = 32_000
-_KEPT_POINTS = 16_000
-_LARGEST_SAMPLE = 2000  # beyond it, the effects are scaled down by √n
+_POINTS = 16_000
 _LEAST_SAMPLES = 10
+# Beyond this size the effects are extrapolated. Each falls like n^-1/2 or n^-1 times a power of
+# log n, and these exponents fit simulations from n = 150 to 20,000.
+_LARGEST_SAMPLE = 300
+_BIAS_DECAY, _VARIANCE_DECAY = 0.42, 0.7
 
 
 class Moments(NamedTuple):
@@ -50,12 +53,12 @@ def with_ranks(projection: Projection, copula: Copula, n: int, ties: Sequence[np
             plain_sum += projection.features(np.ascontiguousarray(sample[:, part])).sum(axis=1)
             ranked_sum += values.sum(axis=1)
             products += values @ values.T
-            if count < _KEPT_POINTS:
+            if count < _POINTS:
                 kept.append(values.astype(np.float32))
             count += values.shape[1]
     mean = np.asarray(ranked_sum) / count
-    bias = (mean - projection.coefficients @ plain_sum / count) * size / math.sqrt(n)
-    share = math.sqrt(size / n)
+    bias = (mean - projection.coefficients @ plain_sum / count) * math.sqrt(size) * (size / n) ** _BIAS_DECAY
+    share = (size / n) ** _VARIANCE_DECAY
     covariance = share * (products / count - np.outer(mean, mean)) + (1 - share) * projection.covariance
     values = np.concatenate(kept, axis=1)
     values -= mean[:, None].astype(np.float32)

@@ -1,7 +1,7 @@
 """From a fit to the design of its test.
 
 Two things make plans reusable and p-values symmetric. The estimates are rounded to a lattice
-about two standard errors wide; a sum that is orthogonal to the scores does not feel that to
+a few standard errors wide; a sum that is orthogonal to the scores does not feel that to
 first order, just as it does not feel the estimation. And the columns are put in an order that
 depends on their contents alone.
 """
@@ -18,27 +18,29 @@ from .._types import Array
 from ..estimation import Fit
 from ..families import Copula
 from ._plan import Design
+from ._points import Points
 
-_LATTICE_WIDTH = 2.0
+# In standard errors, at n = 150. Rounding by w of them biases a Z by about w² / √n, so the
+# lattice may widen as n grows, if more slowly than n^(1/4).
+_LATTICE_WIDTH, _WIDENING = 2.0, 0.18
 _MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no plan recurs anyway
 
 
-def _rounded(fit: Fit) -> Copula:
+def _rounded(fit: Fit, points: Points) -> Copula:
     family, copula = fit.family, fit.copula
     scored = family._free
     if not scored:
         return copula
     kernel, squares = copula._kernel(scored), np.zeros(len(scored))
-    for part in blocks(fit.n):
-        scores = kernel.evaluate(np.ascontiguousarray(fit._logits[:, part]))[1:]
-        squares += np.einsum("ij,ij->i", scores, scores)
-    width = _LATTICE_WIDTH if len(scored) <= _MOST_ROUNDED and not getattr(family, "_pairs_differ", False) else 1e-3
+    for logits, weights in points.blocks():
+        squares += kernel.evaluate(logits)[1:] ** 2 @ weights
+    width = _LATTICE_WIDTH * (fit.n / 150) ** _WIDENING if len(scored) <= _MOST_ROUNDED and not getattr(family, "_pairs_differ", False) else 1e-3
     values = []
     for i, square in zip(scored, squares.tolist(), strict=True):
         parameter, value = family.parameters[i], copula._known[i]
         if parameter.search[0] < value < parameter.search[1]:
             # One outlier can inflate the scores, which errs on the side of a finer lattice.
-            error = 1 / (parameter.link.slope(value) * math.sqrt(square) + 1e-300)
+            error = 1 / (parameter.link.slope(value) * math.sqrt(abs(square)) + 1e-300)
             spacing = 2.0 ** round(math.log2(width * min(error, 0.2)))
             low, high = parameter.bounds
             working = round(parameter.link.forward(value) / spacing) * spacing
@@ -56,10 +58,10 @@ def canonical_order(logits: Array) -> list[int]:
 
 
 def design_for(
-    fit: Fit, statistic: str, against: Copula | Callable[[Array], Array] | None, with_ties: bool
+    fit: Fit, points: Points, statistic: str, against: Copula | Callable[[Array], Array] | None, with_ties: bool
 ) -> tuple[Design, list[int]]:
     """The design, and the order of columns that it is for."""
-    copula, order = _rounded(fit), canonical_order(fit._logits)
+    copula, order = _rounded(fit, points), canonical_order(fit._logits)
     arranged, family = copula._permuted(order), fit.family._permuted(order)
     rival = against._permuted(order) if isinstance(against, Copula) else against
     if arranged is None or family is None or not (against is None or isinstance(rival, Copula)):

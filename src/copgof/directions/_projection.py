@@ -11,9 +11,9 @@ from .._scales import blocks
 from .._types import Array
 from ..families import Copula
 from ..families._integrals import normal_lattice, normal_sobol
+from ._points import BLOCK, Points
 from ._terms import Terms
 
-BLOCK = 2048
 #: The most that an error in a direction's mean may move its Z, in two dimensions and in more.
 #: Beyond two the error is quasi-random, and adds only its square to Z's variance.
 _ALLOWED_SHIFT = (0.03, 0.15)
@@ -89,11 +89,10 @@ class Projection:
         known[0] = 1
         return np.concatenate(rows)
 
-    def sums(self, logits: Array, order: list[int]) -> Array:
-        """Each residual's sum over the data, over √n."""
-        n = logits.shape[1]
-        total = sum(self.features(logits[order, part]).sum(axis=1) for part in blocks(n, BLOCK))
-        return self.coefficients @ total / math.sqrt(n)
+    def sums(self, points: Points, order: list[int]) -> Array:
+        """Each residual's sum over the data, over √n, with the columns in this order."""
+        total = sum(self.features(logits.take(order, axis=0)) @ weights for logits, weights in points.blocks())
+        return self.coefficients @ total / math.sqrt(points.n)
 
     def _refine_means(self, copula: Copula, n: float) -> float:
         """An error in a mean is multiplied by √n, so refine the means until it is harmless.

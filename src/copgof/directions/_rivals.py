@@ -15,7 +15,6 @@ from ..estimation._likelihood import Likelihood
 from ..estimation._optimize import maximize
 from ..families import Copula
 from ..families.clayton import Clayton
-from ..families.custom import Custom
 from ..families.frank import Frank
 from ..families.gaussian import Gaussian
 from ..families.gumbel import Gumbel
@@ -61,7 +60,7 @@ def member_near(rival: Copula, null: Copula) -> Copula:
     if abs(mean) < LEAST_TAU and null.dim == 2:
         mean = taus[0, 1] = taus[1, 0] = LEAST_TAU * rival._sign
     starts = rival._initial_values(np.sin(math.pi / 2 * taus))
-    if isinstance(rival, Custom):
+    if not rival._compiled:
         sample = null._sample(4000, np.random.default_rng(0))
         return rival._filled(maximize(Likelihood(rival, sample), starts, rival.label)[0])
     if len(rival._free) > 1 or rival.name == "t":

@@ -48,8 +48,8 @@ def _fit_copula(family: Copula, logits: Array, correlation: Array) -> tuple[Copu
 
 
 def _fit_jointly(data: Dataset, family: Copula, margins: Sequence[Margin]) -> Fit:
-    if all(margin._is_plain_normal for margin in margins):
-        near = [margin._start(x) for margin, x in zip(margins, data.columns, strict=True)]
+    if data.moments and all(margin._is_plain_normal for margin in margins):
+        near = [list(pair) for pair in zip(data.moments.means, data.moments.deviations, strict=True)]
         correlation = data.correlation
     else:
         near = _fit_margins(data, margins)

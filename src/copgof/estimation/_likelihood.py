@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .. import _core
 from .._parameters import Parameter
-from .._scales import blocks
+from .._scales import BLOCK_ROWS, blocks
 from .._types import Array
 from ..families import Copula
 from ..margins import Margin
@@ -40,6 +41,15 @@ class Likelihood:
 
     def on(self, columns: Array) -> Likelihood:
         return Likelihood(self.family, columns, self.margins, self.near)
+
+    def fused(self) -> _core.Objective | None:
+        """The same totals in working coordinates and with no interpreter, if C has every part."""
+        family = self.family
+        if not (family and family._compiled and all(m._is_plain_normal for m in self.margins)):
+            return None
+        name, _, slots, score_of, flips = family._filled([0.0] * len(self._scored))._specification(self._scored)
+        own = self.parameters[: len(self._scored)]
+        return _core.FusedObjective(name, slots, score_of, flips, own, self.columns, self.near)
 
     def margin_values(self, estimates: Sequence[float]) -> list[list[float]]:
         own = estimates[len(self._scored) :]
@@ -84,6 +94,8 @@ class Likelihood:
 
     def by_row(self, estimates: Sequence[float]) -> tuple[Array, Array]:
         """The logits (d, n), and log c with the scores beneath it (1 + k, n)."""
+        if self.n <= BLOCK_ROWS:
+            return next(self._blocks(estimates))[2:]
         logits, values = np.empty(self.columns.shape), np.empty((1 + len(self.parameters), self.n))
         for part, _, logit, rows in self._blocks(estimates):
             logits[:, part], values[:, part] = logit, rows

@@ -62,6 +62,7 @@ class Copula:
     max_dim: ClassVar[int] = 2
     _radially_symmetric: ClassVar[bool] = False
     _exchangeable: ClassVar[bool] = True
+    _compiled: ClassVar[bool] = True
 
     def __init__(
         self, values: Sequence[float | None] = (), *, dim: int | None = None, rotation: int = 0
@@ -272,20 +273,19 @@ class Copula:
         """What the rotation does to τ."""
         return -1 if self._rotation in (90, 270) else 1
 
+    def _specification(self, scored: Sequence[int]) -> tuple[str, int, list[float], list[int], tuple[bool, ...]]:
+        """The arguments of copgof_copula_new."""
+        values, slots = self._known, self._slots()
+        score_of = [scored.index(slot) if slot in scored else -1 for slot in slots]
+        return self.name.replace("-", "_"), self.dim, [values[slot] for slot in slots], score_of, self._flips
+
     def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
         """The formulas, with a score for each parameter whose index is in ``scored``."""
-        values, slots = self._known, self._slots()
-        return _core.Kernel(
-            self.name.replace("-", "_"),
-            self.dim,
-            [values[slot] for slot in slots],
-            [scored.index(slot) if slot in scored else -1 for slot in slots],
-            self._flips,
-        )
+        return _core.Kernel(*self._specification(scored))
 
     def _initial_values(self, correlation: Array) -> list[list[float]]:
         """Starting values of the free parameters, from the normal scores' correlations."""
-        mean = (correlation.sum() - self.dim) / (self.dim * (self.dim - 1))
+        mean = (sum(map(sum, correlation.tolist())) - self.dim) / (self.dim * (self.dim - 1))
         tau = self._sign * math.asin(min(max(mean, -0.9999), 0.9999)) * 2 / math.pi
         free = self._free
         return [[self.parameters[i].clipped(start[i]) for i in free] for start in self._starts(tau)]

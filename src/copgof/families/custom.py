@@ -65,6 +65,7 @@ class Custom(Copula):
 
     max_dim = MAX_DIM
     _exchangeable = False
+    _compiled = False
 
     def __init__(
         self,

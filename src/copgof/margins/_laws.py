@@ -83,9 +83,7 @@ class Normal(Law):
         return normal_score(logit)
 
     def start(self, x: Array) -> Sequence[float]:
-        mean = float(x.sum()) / x.size
-        centred = x - mean
-        return mean, math.sqrt(centred @ centred / x.size)
+        return float(x.mean()), float(x.std())
 
 
 class Lognormal(Law):

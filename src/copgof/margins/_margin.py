@@ -137,8 +137,6 @@ class Margin:
 
     def _start(self, x: Array) -> list[float]:
         """Every parameter's value, roughly estimated where it is free."""
-        if self._is_plain_normal:
-            return list(self._law.start(x))
         if not self._free:
             return self._filled([])
         loc, scale = self._values[-2:]

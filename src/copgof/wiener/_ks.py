@@ -79,11 +79,14 @@ class KolmogorovSmirnovLaw(Law):
             count = int(np.clip(_ON_DEMAND_VALUES / grid**dim, 2_000, 200_000))
             stored = (count, *simulate_knots(dim, grid, count, min(count // 10, 3_000)))
         self.n_paths, self._values, self._scores = stored
-        self._score_at = PchipInterpolator(self._values, self._scores)
+        # Tabulated finely, since a call to the spline would cost a tenth of a whole test.
+        knots = np.arange(self._values.size)
+        self._dense = np.interp(np.linspace(0, knots[-1], 256 * knots.size), knots, self._values)
+        self._dense_scores = PchipInterpolator(self._values, self._scores)(self._dense)
 
     def _sf(self, x: float) -> float:
         if x < self._values[0]:
             slope = np.diff(self._scores[:2]) / np.diff(np.log(self._values[:2]))
             return float(special.ndtr(-self._scores[0] - slope[0] * np.log(x / self._values[0])))
         # At the last knot the tail is already below the smallest double.
-        return float(special.ndtr(-self._score_at(min(x, self._values[-1]))))
+        return float(special.ndtr(-np.interp(x, self._dense, self._dense_scores)))

@@ -1,0 +1,45 @@
+"""The data as weighted points, in blocks that stay in cache."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import _core
+from .._scales import blocks
+from .._types import Array
+from ..families import Copula
+
+BLOCK = 1024
+_ONES = np.ones(BLOCK)
+_CONDENSE_FROM = 100_000
+_REACH = 11.0
+_STEP = 0.08  # times 1 - |τ|, which is about the width of the ridge in logits
+
+
+class Points:
+    """Given the ``copula``, a large bivariate sample is condensed onto a fine lattice.
+
+    The omnibus terms are smooth on the scale of the ridge, so their sums change by far less
+    than 0.01 standard errors, and they are then evaluated some 30 times less often.
+    """
+
+    def __init__(self, logits: Array, copula: Copula | None) -> None:
+        self.n = logits.shape[1]
+        self._logits: Array = logits
+        self._weights: Array | None = None
+        # An asymmetric family's ridge, or a user's, can be much sharper than its τ suggests.
+        if self.n >= _CONDENSE_FROM and copula and copula.dim == 2 and copula._exchangeable:
+            step = _STEP * (1 - abs(copula.tau))
+            half = int(_REACH / step)
+            if half**2 < self.n:
+                lattice, outside = _core.spread_on_lattice(logits, step, half)
+                occupied = np.nonzero(lattice)
+                self._logits = np.c_[step * (np.array(occupied) - half), logits[:, outside]]
+                self._weights = np.r_[lattice[occupied], np.ones(outside.sum())]
+
+    def blocks(self) -> Iterator[tuple[Array, Array]]:
+        for part in blocks(self._logits.shape[1], BLOCK):
+            logits = np.ascontiguousarray(self._logits[:, part])
+            yield logits, _ONES[: logits.shape[1]] if self._weights is None else self._weights[part]
