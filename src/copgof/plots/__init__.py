@@ -1,0 +1,17 @@
+"""Pictures. They need matplotlib, which the ``plot`` extra installs.
+
+Each function draws on ``ax``, or on a new figure if that is ``None``, and returns the axes.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+
+if importlib.util.find_spec("matplotlib") is None:
+    raise ImportError('plots need matplotlib; install copgof with its "plot" extra, or matplotlib')
+
+from ._model import contours, margins, mass, process
+from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
+from ._tables import comparison, components, pairwise, study
+
+__all__ = ["COMPARISON_SIZE", "SUMMARY_SIZE", "comparison", "comparison_page", "components", "contours", "margins", "mass", "pairwise", "process", "study", "summary"]

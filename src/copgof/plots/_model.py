@@ -1,0 +1,136 @@
+"""Pictures of one fitted model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .. import wiener
+from .._scales import logit_of_normal, normal_score
+from .._types import Array
+from ..estimation import Fit
+from ..families import Copula
+from ..process import Process
+from ..result import GofResult
+from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal
+
+_MOST_POINTS = 3000
+_MODEL_SAMPLE = 200_000
+
+
+def _fit_of(model: Fit | GofResult | Process) -> Fit:
+    return model if isinstance(model, Fit) else model.fit
+
+
+def _pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
+    known = [*fit.columns, *range(len(fit.columns))]
+    if len(pair) != 2 or any(column not in known for column in pair):
+        raise ValueError(f"pair must be two of the columns {list(fit.columns)}, by name or position")
+    chosen = [known.index(column) % len(fit.columns) for column in pair]
+    if chosen[0] == chosen[1]:
+        raise ValueError("pair must be two different columns")
+    return chosen
+
+
+def _model_sample(fit: Fit, pair: list[int]) -> Array:
+    return fit.copula._sample(_MODEL_SAMPLE // fit.copula.dim, np.random.default_rng(0))[pair]
+
+
+def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> Any:
+    """W_n as a heat map, hatched where it is beyond the KS test's critical value.
+
+    In more than two dimensions it is the section, through the first and last columns, that holds
+    the largest value. On ranks the critical value is a guide only.
+    """
+    source = model if isinstance(model, Process) else model.process
+    values, names = source.values, source.fit.columns
+    peak = np.unravel_index(np.abs(values).argmax(), values.shape)
+    section = np.pad(values[(slice(None), *peak[1:-1], slice(None))], ((1, 0), (1, 0))).T
+    critical, points = wiener.ks(source.dim, source.grid).isf(alpha), np.r_[0, source.axis]
+    limit, ax = max(1.2 * critical, min(source.ks, 3 * critical)), axes(ax)
+    image = ax.pcolormesh(points, points, section[1:, 1:], cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True)
+    if source.ks > critical:
+        ax.contourf(points, points, np.abs(section), [critical, np.inf], colors="none", hatches=["///"])
+        ax.contour(points, points, np.abs(section), [critical], colors=INK, linewidths=0.8)
+    colorbar(ax, image, "$W_n$")
+    ax.set_aspect("equal")
+    where = "hatched" if source.ks > critical else "nowhere"
+    guide = "" if source.fit._margins else ", a guide only on ranks"
+    label(ax, "", f"u of {names[0]}", f"u of {names[-1]}")
+    ax.set_title(f"Test process $W_n$\n({where} beyond ±{critical:.2f}{guide})", fontsize="medium")
+    return ax
+
+
+def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
+    copula: Copula = fit.copula
+    if not copula._compiled:
+        return np.histogram2d(*special.expit(_model_sample(fit, pair)), [edges, edges], density=True)[0] * np.outer(*[np.diff(edges)] * 2)
+    corners = np.stack(np.meshgrid(edges, edges, indexing="ij"), axis=-1)
+    cdf = copula._pair(*sorted(pair)).cdf(corners if pair[0] < pair[1] else corners[..., ::-1])
+    return np.diff(np.diff(cdf, axis=0), axis=1).clip(0)
+
+
+def mass(model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = (0, 1)) -> Any:
+    """Where the data has more or less mass than the model, in standard errors of each cell."""
+    fit = _fit_of(model)
+    chosen = _pair_of(fit, pair)
+    edges = np.linspace(0, 1, int(np.clip(np.sqrt(fit.n / 8), 4, 20)) + 1)
+    observed = np.histogram2d(*special.expit(fit._logits[chosen]), [edges, edges])[0]
+    expected = fit.n * _cell_probabilities(fit, chosen, edges)
+    # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
+    residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
+    limit, ax = max(3.5, np.abs(residuals).max()), axes(ax)
+    colorbar(ax, ax.pcolormesh(edges, edges, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit), "standard errors")
+    ax.set_aspect("equal")
+    return label(ax, "Data against the model (red: more data)", *(f"u of {fit.columns[j]}" for j in chosen))
+
+
+def contours(model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = (0, 1)) -> Any:
+    """The ranks as normal scores, under contours that hold 50%, 80%, 95% and 99% of the model."""
+    fit = _fit_of(model)
+    chosen = _pair_of(fit, pair)
+    scores = normal_score(fit._data.ranks.logits[chosen])
+    reach = max(3.6, np.abs(scores).max() + 0.2)
+    shown = scores[:, np.random.default_rng(0).permutation(fit.n)[:_MOST_POINTS]]
+    axis = np.linspace(-reach, reach, 241)
+    mesh = np.array(np.meshgrid(axis, axis)).reshape(2, -1)
+    logits = logit_of_normal(mesh if chosen[0] < chosen[1] else mesh[::-1])
+    density = np.exp(fit.copula._pair(*sorted(chosen))._kernel().log_density(logits) - (mesh**2).sum(axis=0) / 2)
+    ordered = np.sort(density)
+    levels = np.unique(np.interp([0.01, 0.05, 0.2, 0.5], ordered.cumsum() / ordered.sum(), ordered))
+    ax = axes(ax)
+    ax.scatter(*shown, s=7, color=INK, alpha=0.45, linewidths=0, rasterized=True)
+    ax.contour(axis, axis, density.reshape(axis.size, -1), levels, colors=BLUE, linewidths=1.1)
+    ax.set_aspect("equal")
+    title = f"{fit.family.label}: 50, 80, 95 and 99% regions"
+    if fit.n > _MOST_POINTS:
+        title += f"\n({_MOST_POINTS} of {fit.n} rows shown)"
+    if fit.copula.dim > 2 and not fit.copula._compiled:
+        title += "\n(of a Gaussian stand-in for this pair)"
+    return label(ax, title, *(f"normal score of {fit.columns[j]}" for j in chosen))
+
+
+def margins(model: Fit | GofResult | Process, ax: Any = None) -> Any:
+    """A QQ-plot of every fitted margin, on the normal scale, with a pointwise 95% band."""
+    fit = _fit_of(model)
+    if not fit._margins:
+        raise ValueError('a fit on ranks has no margins to plot; fit with margins="norm" or "auto"')
+    # Every rank in the tails, and fewer toward the middle.
+    lower = np.geomspace(1, fit.n / 2, 250).round()
+    ranks = np.unique(np.r_[lower, fit.n + 1 - lower]).astype(int)
+    band = special.ndtri(special.betaincinv(ranks, fit.n + 1 - ranks, [[0.025], [0.5], [0.975]]))
+    ax = axes(ax)
+    ax.fill_between(band[1], band[0], band[2], color=GREY, alpha=0.2, linewidth=0)
+    ax.plot(band[1], band[1], color=GREY, linewidth=0.8)
+    colors = [BLUE, RED] if len(fit.columns) == 2 else [None] * len(fit.columns)
+    lines = [
+        ax.plot(band[1], normal_score(np.sort(logits)[ranks - 1]), ".", markersize=4, color=color)[0]
+        for logits, color in zip(fit._logits, colors, strict=True)
+    ]
+    names = [literal(f"{column}: {m.name}") for column, m in zip(fit.columns, fit._margins, strict=True)]
+    ax.legend(lines, names, frameon=False, fontsize="small")
+    ax.set_box_aspect(1)
+    return label(ax, "Margins", "expected normal score", "observed, through the fitted margin")

@@ -1,0 +1,64 @@
+"""Whole pages. Each takes a figure, or makes one, and returns it."""
+
+from __future__ import annotations
+
+import itertools
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from .._compare import Comparison
+from .._report import probability
+from ..result import GofResult
+from ._model import contours, margins, mass, process
+from ._style import literal, new_figure
+from ._tables import comparison, components
+
+SUMMARY_SIZE = (10.5, 9.2)
+COMPARISON_SIZE = (14.0, 4.9)
+
+
+def _strongest_pair(result: GofResult) -> tuple[int, int]:
+    correlation = np.abs(result.fit._data.rank_correlation)
+    return max(itertools.combinations(range(len(correlation)), 2), key=lambda pair: correlation[pair])
+
+
+def _title(figure: Any, *lines: str) -> None:
+    wrapped = [part for line in lines for part in textwrap.wrap(line, 115)]
+    figure.suptitle("\n".join(map(literal, wrapped)), fontsize="medium")
+
+
+def summary(result: GofResult, figure: Any = None) -> Any:
+    """The verdict over four pictures: contours, mass, W_n, and the margins or the evidence."""
+    figure, fit = figure or new_figure(*SUMMARY_SIZE), result.fit
+    panels, pair = figure.subplots(2, 2).ravel(), _strongest_pair(result)
+    contours(fit, panels[0], pair)
+    mass(fit, panels[1], pair)
+    has_process = fit.copula.dim <= 3 or "process" in vars(result)
+    if has_process:
+        process(result, panels[3])
+    if fit._margins:
+        margins(fit, panels[2])
+    if not (fit._margins and has_process):
+        components(result, panels[3 if fit._margins else 2])
+    if not (fit._margins or has_process):
+        panels[3].remove()
+    _title(
+        figure,
+        f"{fit.family.label} copula for {', '.join(fit.columns)} ({fit.n} rows, {fit._margins_in_words}): "
+        f"{result.statistic_name} p-value {probability(result.pvalue)}",
+        f"Rejected at 5%: {result.departure}" if result.departure else "Not rejected at 5%",
+    )
+    return figure
+
+
+def comparison_page(result: Comparison, figure: Any = None) -> Any:
+    """The ranking, beside the first family's contours and mass."""
+    figure, best = figure or new_figure(*COMPARISON_SIZE), result.best
+    panels, pair = figure.subplots(1, 3), _strongest_pair(best)
+    comparison(result, panels[0])
+    contours(best, panels[1], pair)
+    mass(best, panels[2], pair)
+    _title(figure, f"Copulas for {', '.join(best.fit.columns)} ({best.fit.n} rows): {result.labels[0]} ranks first")
+    return figure
