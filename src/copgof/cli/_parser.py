@@ -1,0 +1,63 @@
+"""The command line's options."""
+
+from __future__ import annotations
+
+import argparse
+import importlib.metadata
+
+from .._statistics import NAMES
+from ..families import FAMILIES
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+def _delimiter(text: str) -> str:
+    text = _DELIMITERS.get(text, text)
+    if len(text) != 1 or text in '"\r\n':
+        raise argparse.ArgumentTypeError("give one character, or tab or space")
+    return text
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> None:  # type: ignore[override]
+        print("copgof", importlib.metadata.version("copgof"))
+        parser.exit()
+
+
+def build() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="copgof",
+        description="Test whether a copula family fits the data. With no family named, compare the common ones.",
+        epilog=f"Families: {', '.join(FAMILIES)}. Add -90, -180 or -270 to rotate one, and "
+        "fix parameters as in t:df=4.",
+    )
+    add = parser.add_argument
+    add("file", nargs="?", help="a CSV or TSV file; - or nothing reads standard input")
+    add("--columns", nargs="+", default=[], metavar="NAME", help="names, or positions from 1 (default: all numeric ones)")
+    add("--copula", nargs="+", action="extend", metavar="FAMILY", help="one family to test, or several to compare")
+    add("--margins", nargs="+", default=["ranks"], metavar="NAME", help="ranks (default), auto, or SciPy names: one, or one for each column")
+    add("--pairwise", action="store_true", help="test one family on every pair of columns")
+    add("--json", action="store_true", help="print JSON in place of text")
+    add("--plot", metavar="FILE", help="save a picture, such as fit.png or fit.pdf")
+    add("--demo", action="store_true", help="run on a simulated sample")
+    add("--version", action=_Version, nargs=0, help="print the version")
+
+    add = parser.add_argument_group("the test").add_argument
+    add("--statistic", type=str.lower, choices=NAMES, default="omnibus")
+    add("--against", metavar="FAMILY", help="the rival of --statistic directed")
+    add("--method", choices=("auto", "asymptotic", "bootstrap"), default="auto")
+    add("--estimator", choices=("auto", "ml", "ifm", "mpl", "itau", "irho"), default="auto")
+    add("--adjust", choices=("holm", "bh", "none"), default="holm", help="for --pairwise")
+    add("--delta", type=float, default=1e-6, help="the trimming of W_n")
+    add("--grid", type=int, help="W_n's points on each axis")
+    add("--resamples", type=int, default=999, help="of a bootstrap")
+    add("--seed", type=int, help="of a bootstrap")
+    add("--workers", type=int, default=1, help="processes to use; -1 for every processor")
+
+    add = parser.add_argument_group("the file (detected unless given)").add_argument
+    add("--omit-missing", action="store_true", help="leave out rows with a missing value")
+    add("--delimiter", type=_delimiter, help="one character, or tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as cp1250 or shift_jis")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the table starts with names")
+    return parser
