@@ -109,7 +109,11 @@ class GofResult(Report):
     @functools.cached_property
     def components(self) -> dict[str, float]:
         """The asymptotic p-value of each rival and group of terms alone; empty for W_n."""
-        return {k: math.exp(v) for k, v in self._test.log_pvalues().items()} if self._test else {}
+        return self._test.pvalues() if self._test else {}
+
+    @functools.cached_property
+    def _omnibus_components(self) -> dict[str, float]:
+        return self._omnibus.pvalues()
 
     @functools.cached_property
     def closest_rival(self) -> str | None:
@@ -141,7 +145,7 @@ class GofResult(Report):
         notes += [c.note for c in checks if c.pvalue < _MARGIN_LEVEL / len(checks)]
         if not fit._margins and min(self._ties.distinct.values()) < fit.n:
             allowed = self._settings.with_ties or self.method == "bootstrap"
-            outcome = "The p-value allows for them." if allowed else "They are too few to matter."
+            outcome = "The p-value allows for them." if allowed else "They displace the ranks too little to matter."
             notes.append(f"{_ties.in_words(self._ties, fit.n)} {outcome}")
         if rows[0].influence > _NOTABLE_INFLUENCE:
             notes.append(
@@ -215,7 +219,7 @@ class GofResult(Report):
 
     def __getstate__(self) -> dict[str, Any]:
         # Plans hold compiled kernels, and a user's function may not pickle: keep their results.
-        for name in ("effect_size", "components", "departure", "closest_rival", "diagnostics", "_test_in_words"):
+        for name in ("effect_size", "components", "_omnibus_components", "departure", "closest_rival", "diagnostics", "_test_in_words"):
             getattr(self, name)
         state = super().__getstate__()
         settings = dataclasses.replace(self._settings, function=None, against=None)

@@ -67,6 +67,9 @@ class DirectionalTest:
             found[component.name] = min(component.log_pvalue(value), found.get(component.name, 0.0))
         return found
 
+    def pvalues(self) -> dict[str, float]:
+        return {name: math.exp(value) for name, value in self.log_pvalues().items()}
+
     def traits(self) -> dict[tuple[str, int, int], float]:
         """The Z of each descriptive term, with its columns in the user's order."""
         found, variance = {}, self.plan.covariance.diagonal()

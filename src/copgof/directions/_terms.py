@@ -100,7 +100,8 @@ class Bivariate:
 
     def __init__(self, null: Copula, nodes: Array, weights: Array, with_rivals: bool) -> None:
         tau = float(null.tau)
-        self._ridge = Ridge(nodes, weights, 1.0 if tau >= 0 else -1.0)
+        self._sign = 1.0 if tau >= 0 else -1.0
+        self._ridge = Ridge(nodes, weights, self._sign)
         self._rivals = _Rivals(null, tau) if with_rivals else None
 
         def square(*degrees: tuple[int, int]) -> list[int]:
@@ -109,30 +110,34 @@ class Bivariate:
         def ridge(*degrees: tuple[int, int]) -> list[int]:
             return [16 + 4 * along + across - 1 for along, across in degrees]
 
+        # The first two are what a distance between cdfs, such as Sn, mostly responds to.
         self.groups = [
-            Group("low-order terms", square((1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)), 0.12),
-            Group("high-order terms", range(16), 0.06),
-            Group("asymmetry", ridge((0, 1), (1, 1), (2, 1), (0, 3)), 0.12),
-            Group("width of the ridge", ridge((0, 2), (1, 2), (2, 2), (0, 4)), 0.12),
-            Group("shape of the ridge", range(16, 32), 0.06),
+            Group("balance of the tails", [36], 0.22),
+            Group("centre against tails", [37], 0.10),
+            Group("low-order terms", square((1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)), 0.06),
+            Group("high-order terms", range(16), 0.04),
+            Group("asymmetry", ridge((0, 1), (1, 1), (2, 1), (0, 3)), 0.08),
+            Group("width of the ridge", ridge((0, 2), (1, 2), (2, 2), (0, 4)), 0.07),
+            Group("shape of the ridge", range(16, 32), 0.04),
         ]
         corners = ("lower", "upper-left", "lower-right", "upper")
         self.traits = {(name, 0, 1): 32 + i for i, name in enumerate(corners)}
         self.traits["strength", 0, 1] = 0
         if self._rivals:
-            self.groups += self._rivals.groups(37, 0.48)
-            self.groups.append(Group("stray points", [36], 0.04, True))
+            self.groups += self._rivals.groups(39, 0.36)
+            self.groups.append(Group("stray points", [38], 0.03, True))
 
     def __call__(self, logit: Array, log_null: Array) -> Array:
         n, t = log_null.size, np.tanh(logit / 2)
-        rows = np.empty((44 if self._rivals else 36, n))
+        rows = np.empty((46 if self._rivals else 38, n))
         square, (along, across), ends = legendre(t, 4), self._ridge(logit), _corners(t)
         np.multiply(square[1:, None, 0], square[1:, 1], out=rows[:16].reshape(4, 4, n))
         np.multiply(along[:, None], across[1:], out=rows[16:32].reshape(4, 4, n))
         np.multiply(ends[:, None, 0], ends[:, 1], out=rows[32:36].reshape(2, 2, n))
+        rows[36], rows[37] = rows[1] + self._sign * rows[4], rows[2] + rows[8]
         if self._rivals:
-            rows[36] = np.tanh(log_null * -0.5)
-            rows[37:] = self._rivals(logit, log_null)
+            rows[38] = np.tanh(log_null * -0.5)
+            rows[39:] = self._rivals(logit, log_null)
         return rows
 
 
