@@ -1,0 +1,100 @@
+"""Copulas outside the omnibus test's rivals. Each function returns a sample (n, 2)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special, stats
+
+import copgof
+
+Sampler = Callable[[int, np.random.Generator], np.ndarray]
+
+
+def mixture(*parts: tuple[float, copgof.Copula]) -> Sampler:
+    def draw(n: int, rng: np.random.Generator) -> np.ndarray:
+        counts = rng.multinomial(n, [weight for weight, _ in parts])
+        pieces = [part.rvs(k, rng) for k, (_, part) in zip(counts, parts, strict=True)]
+        return rng.permutation(np.concatenate(pieces))
+
+    return draw
+
+
+def khoudraji(base: copgof.Copula, powers: tuple[float, float]) -> Sampler:
+    """The asymmetric product C(u^a, v^b) u^(1-a) v^(1-b)."""
+    a = np.array(powers)
+    return lambda n, rng: np.maximum(base.rvs(n, rng) ** (1 / a), rng.random((n, 2)) ** (1 / (1 - a)))
+
+
+def marshall_olkin(n: int, rng: np.random.Generator) -> np.ndarray:
+    return np.maximum(rng.random((n, 1)) ** (1 / np.array([0.4, 0.7])), rng.random((n, 2)) ** (1 / np.array([0.6, 0.3])))
+
+
+def chi_square(n: int, rng: np.random.Generator) -> np.ndarray:
+    """Squared normals: upper-tail concentration without tail dependence."""
+    return 2 * np.abs(copgof.Gaussian(0.87).rvs(n, rng) - 0.5)
+
+
+def ordinal_sum(n: int, rng: np.random.Generator) -> np.ndarray:
+    """Two independent blocks on the diagonal, blurred by a share of independent rows."""
+    u = rng.random((n, 2))
+    return np.where(rng.random((n, 1)) < 0.8, (u + rng.integers(2, size=(n, 1))) / 2, u)
+
+
+def _by_ranks(sampler: Sampler, size: int = 400_000) -> Sampler:
+    """Give a sampler uniform margins, through the empirical cdf of one large sample."""
+    ordered = np.sort(sampler(size, np.random.default_rng(0)), axis=0).T
+    levels = np.arange(1, size + 1) / (size + 1)
+    return lambda n, rng: np.transpose([np.interp(x, o, levels) for x, o in zip(sampler(n, rng).T, ordered, strict=True)])
+
+
+def _skewed_factor(n: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.gamma(2, size=(n, 1)) + rng.standard_normal((n, 2))
+
+
+def _curved(n: int, rng: np.random.Generator) -> np.ndarray:
+    x = rng.standard_normal(n)
+    return np.c_[x, x + 0.3 * x**2 + 0.9 * rng.standard_normal(n)]
+
+
+def _wavy(n: int, rng: np.random.Generator) -> np.ndarray:
+    x = rng.standard_normal(n)
+    return np.c_[x, x + 0.5 * np.sin(3 * x) + 0.8 * rng.standard_normal(n)]
+
+
+def _heavy_noise(n: int, rng: np.random.Generator) -> np.ndarray:
+    x = rng.standard_normal(n)
+    return np.c_[x, x + 0.6 * stats.t.rvs(2, size=n, random_state=rng)]
+
+
+def _band(n: int, rng: np.random.Generator) -> np.ndarray:
+    """Uniform on a band about the diagonal, folded at the edges."""
+    u = rng.random(n)
+    return np.c_[u, 1 - np.abs(1 - np.abs(u + rng.uniform(-0.4, 0.4, n)))]
+
+
+def with_normal_margins(sampler: Sampler) -> Sampler:
+    return lambda n, rng: special.ndtri(sampler(n, rng).clip(1e-12, 1 - 1e-12))
+
+
+def outside_the_rivals() -> dict[str, Sampler]:
+    gaussian, independence = copgof.Gaussian, copgof.Independence()
+    return {
+        "Tawn(0.4, 1, 4)": copgof.Tawn(0.4, 1.0, 4.0).rvs,
+        "Khoudraji–Clayton": khoudraji(copgof.Clayton(8.0), (0.5, 0.95)),
+        "Khoudraji–Gaussian": khoudraji(gaussian(0.9), (0.95, 0.6)),
+        "Plackett(20)": copgof.Plackett(20.0).rvs,
+        "BB7(2, 1.5)": copgof.BB7(2.0, 1.5).rvs,
+        "BB8(4, 0.8)": copgof.BB8(4.0, 0.8).rvs,
+        "Cook–Johnson(1, 1)": copgof.CookJohnson(1.0, 1.0).rvs,
+        "Clayton and Gumbel mixed": mixture((0.5, copgof.Clayton(3.0)), (0.5, copgof.Gumbel(2.5))),
+        "Gaussian, 15% independent": mixture((0.85, gaussian(0.85)), (0.15, independence)),
+        "Gaussian, both signs": mixture((0.75, gaussian(0.7)), (0.25, gaussian(-0.7))),
+        "Marshall–Olkin": marshall_olkin,
+        "chi-square": chi_square,
+        "two blocks": ordinal_sum,
+        "diagonal band": _band,
+        "skewed factor": _by_ranks(_skewed_factor),
+        "curved regression": _by_ranks(_curved),
+        "wavy regression": _by_ranks(_wavy),
+        "heavy-tailed noise": _by_ranks(_heavy_noise),
+    }

@@ -1,0 +1,65 @@
+"""What the benchmark scripts share. Import it first: it holds BLAS to one thread."""
+
+import os
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import argparse
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import copgof
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+#: A member of each family, with τ near 0.5 where the family reaches it.
+MEMBERS = {
+    "independence": copgof.Independence(),
+    "gaussian": copgof.Gaussian.from_tau(0.5),
+    "t": copgof.StudentT(df=4).with_tau(0.5),
+    "clayton": copgof.Clayton(2.0),
+    "gumbel": copgof.Gumbel(2.0),
+    "frank": copgof.Frank.from_tau(0.5),
+    "joe": copgof.Joe.from_tau(0.5),
+    "amh": copgof.AliMikhailHaq(0.7),
+    "fgm": copgof.FGM(0.6),
+    "plackett": copgof.Plackett(11.4),
+    "galambos": copgof.Galambos(1.28),
+    "husler-reiss": copgof.HuslerReiss(1.8),
+    "tawn": copgof.Tawn(0.6, 0.9, 3.0),
+    "bb1": copgof.BB1(0.7, 1.5),
+    "bb6": copgof.BB6(1.5, 1.6),
+    "bb7": copgof.BB7(1.8, 1.3),
+    "bb8": copgof.BB8(4.0, 0.85),
+    "cook-johnson": copgof.CookJohnson(1.5, 0.5),
+}
+
+
+def member(name: str, tau: float, **options: int) -> copgof.Copula:
+    """The one-parameter family's member with this τ; the t copula has 4 degrees of freedom."""
+    return copgof.FAMILIES[name].from_tau(tau, **({"df": 4} if name == "t" else {}), **options)
+
+
+def seed(*cell: object) -> int:
+    """A cell's seed follows from what the cell is, so none is ever chosen."""
+    return zlib.crc32(repr(cell).encode())
+
+
+def arguments(description: str | None, samples: int, parts: Sequence[str] = ()) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--samples", type=int, default=samples, help="in each cell")
+    parser.add_argument("--workers", type=int, default=-1)
+    if parts:
+        parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    return parser.parse_args()
+
+
+def row(cells: Iterable[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*names: str) -> None:
+    print()
+    row(names)
+    print("|" + "---|" * len(names))
