@@ -22,11 +22,16 @@ def mixture(*parts: tuple[float, copgof.Copula]) -> Sampler:
 def khoudraji(base: copgof.Copula, powers: tuple[float, float]) -> Sampler:
     """The asymmetric product C(u^a, v^b) u^(1-a) v^(1-b)."""
     a = np.array(powers)
-    return lambda n, rng: np.maximum(base.rvs(n, rng) ** (1 / a), rng.random((n, 2)) ** (1 / (1 - a)))
+    return lambda n, rng: np.maximum(
+        base.rvs(n, rng) ** (1 / a), rng.random((n, 2)) ** (1 / (1 - a))
+    )
 
 
 def marshall_olkin(n: int, rng: np.random.Generator) -> np.ndarray:
-    return np.maximum(rng.random((n, 1)) ** (1 / np.array([0.4, 0.7])), rng.random((n, 2)) ** (1 / np.array([0.6, 0.3])))
+    return np.maximum(
+        rng.random((n, 1)) ** (1 / np.array([0.4, 0.7])),
+        rng.random((n, 2)) ** (1 / np.array([0.6, 0.3])),
+    )
 
 
 def chi_square(n: int, rng: np.random.Generator) -> np.ndarray:
@@ -44,7 +49,9 @@ def _by_ranks(sampler: Sampler, size: int = 400_000) -> Sampler:
     """Give a sampler uniform margins, through the empirical cdf of one large sample."""
     ordered = np.sort(sampler(size, np.random.default_rng(0)), axis=0).T
     levels = np.arange(1, size + 1) / (size + 1)
-    return lambda n, rng: np.transpose([np.interp(x, o, levels) for x, o in zip(sampler(n, rng).T, ordered, strict=True)])
+    return lambda n, rng: np.transpose(
+        [np.interp(x, o, levels) for x, o in zip(sampler(n, rng).T, ordered, strict=True)]
+    )
 
 
 def _skewed_factor(n: int, rng: np.random.Generator) -> np.ndarray:

@@ -46,7 +46,9 @@ def seed(*cell: object) -> int:
     return zlib.crc32(repr(cell).encode())
 
 
-def arguments(description: str | None, samples: int, parts: Sequence[str] = ()) -> argparse.Namespace:
+def arguments(
+    description: str | None, samples: int, parts: Sequence[str] = ()
+) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--samples", type=int, default=samples, help="in each cell")
     parser.add_argument("--workers", type=int, default=-1)

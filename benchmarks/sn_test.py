@@ -19,7 +19,9 @@ class SnTest:
         self._values = [next(iter(self.family.from_tau(tau).params.values())) for tau in _FINE]
         rng = np.random.default_rng(n)
         members = [self.family.from_tau(tau) for tau in TAUS]
-        self._null = np.sort([[self.statistic(m.rvs(n, rng))[0] for _ in range(replicates)] for m in members])
+        self._null = np.sort(
+            [[self.statistic(m.rvs(n, rng))[0] for _ in range(replicates)] for m in members]
+        )
 
     def _cdf(self, u: np.ndarray, tau: float) -> np.ndarray:
         value = float(np.interp(tau, _FINE, self._values))

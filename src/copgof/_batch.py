@@ -43,7 +43,12 @@ class _Batch:
 
 
 def run_all(
-    jobs: Sequence[Job], estimator: str, options: Options, rng: Seed, workers: Workers, description: str
+    jobs: Sequence[Job],
+    estimator: str,
+    options: Options,
+    rng: Seed,
+    workers: Workers,
+    description: str,
 ) -> list[GofResult | str]:
     """Each job's result, or why it has none. A warning that several give is given once."""
     batch = _Batch(jobs, estimator, options, None if rng is None else _parallel.entropy(rng))
@@ -51,7 +56,9 @@ def run_all(
     results = [result for result, _ in outcomes]
     if all(isinstance(result, str) for result in results):
         raise ValueError(results[0])
-    for warning in {gist(str(w)): w for _, warnings in reversed(outcomes) for w in warnings}.values():
+    for warning in {
+        gist(str(w)): w for _, warnings in reversed(outcomes) for w in warnings
+    }.values():
         warn(warning)
     return results
 
@@ -65,7 +72,9 @@ def shared_notes(results: Sequence[GofResult], labels: Sequence[str]) -> list[st
     """Every result's notes, once each, with the labels of those that have it unless all do."""
     owners: dict[str, tuple[str, list[str]]] = {}
     for result, label in zip(results, labels, strict=True):
-        bootstrap = [f"The p-value is by bootstrap, since {result.reason}."] * (result.method == "bootstrap")
+        bootstrap = [f"The p-value is by bootstrap, since {result.reason}."] * (
+            result.method == "bootstrap"
+        )
         for note in bootstrap + result.diagnostics.notes:
             key = note if note.startswith(("Row", "The estimate")) else gist(note)
             owners.setdefault(key, (note, []))[1].append(label)

@@ -25,7 +25,9 @@ class _Replicate:
         self.family, self.margins, self.margin_values = fit.family, fit._margins, fit._margin_values
         self.n, self.statistic, self.root = fit.n, statistic, root
         given = fit.estimator == "given"
-        self.estimator = default_estimator(fit.family, bool(fit._margins)) if given else fit.estimator
+        self.estimator = (
+            default_estimator(fit.family, bool(fit._margins)) if given else fit.estimator
+        )
         self.ties = [] if fit._margins else fit._data.ranks.ties
         # Drawing the columns in an order set by their contents makes the p-value symmetric in them.
         order = canonical_order(fit._logits)
@@ -53,7 +55,9 @@ def replicates(
     fit: Fit, statistic: Statistic, count: int, rng: Seed, workers: Workers
 ) -> tuple[Array, list[Warning]]:
     """The statistic on each replicate that succeeded, and a warning if any did not."""
-    outcomes = _parallel.run(_Replicate(fit, statistic, _parallel.entropy(rng)), count, workers, "Bootstrap")
+    outcomes = _parallel.run(
+        _Replicate(fit, statistic, _parallel.entropy(rng)), count, workers, "Bootstrap"
+    )
     values = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)])
     if values.size == count:
         return values, []
@@ -61,4 +65,6 @@ def replicates(
     summary = f"{count - values.size} of {count} bootstrap replicates failed"
     if count - values.size > _MOST_FAILED * count:
         raise FitError(f"{summary}, too many for a p-value. Most often: {reason}")
-    return values, [ReplicateWarning(f"{summary}, and the p-value rests on the rest. Most often: {reason}")]
+    return values, [
+        ReplicateWarning(f"{summary}, and the p-value rests on the rest. Most often: {reason}")
+    ]

@@ -26,7 +26,11 @@ _FIGURES = ("tau", "loglik", "aic", "bic", "pvalue", "effect_size", "departure",
 def common_families(data: Dataset) -> list[Copula]:
     negative = data.dim == 2 and kendalltau(*data.columns)[0] < 0
     members = [families.FAMILIES[name]() for name in _SYMMETRIC]
-    members += [families.FAMILIES[n](rotation=r) for n in _ROTATED for r in ((90, 270) if negative else (0, 180))]
+    members += [
+        families.FAMILIES[n](rotation=r)
+        for n in _ROTATED
+        for r in ((90, 270) if negative else (0, 180))
+    ]
     return [member for member in members if data.dim <= member.max_dim]
 
 
@@ -36,7 +40,9 @@ def mean_tau(copula: Copula) -> float:
 
 
 def _estimates_in_brief(params: dict[str, float]) -> str:
-    shown = [f"{name} {number(value)}" for name, value in params.items() if not name.startswith("rho_")]
+    shown = [
+        f"{name} {number(value)}" for name, value in params.items() if not name.startswith("rho_")
+    ]
     return ", ".join(["matrix"] * (len(shown) < len(params)) + shown)
 
 
@@ -78,7 +84,10 @@ class Comparison(Report):
             return self.results[key]
         for result, label in zip(self.results, self.labels, strict=True):
             family = result.fit.family
-            if key.lower() in (label.lower(), f"{family.name}-{family.rotation}".removesuffix("-0")):
+            if key.lower() in (
+                label.lower(),
+                f"{family.name}-{family.rotation}".removesuffix("-0"),
+            ):
                 return result
         raise KeyError(f"{key!r} is not among {self.labels}")
 
@@ -97,9 +106,25 @@ class Comparison(Report):
         records = []
         for label, result in zip(self.labels, self.results, strict=True):
             fit = result.fit
-            figures = (mean_tau(fit.copula), fit.loglik, fit.aic, fit.bic, result.pvalue, result.effect_size, result.departure, result.method)
+            figures = (
+                mean_tau(fit.copula),
+                fit.loglik,
+                fit.aic,
+                fit.bic,
+                result.pvalue,
+                result.effect_size,
+                result.departure,
+                result.method,
+            )
             estimates = {name: fit.params[name] for name in fit.family.free}
-            records.append({"copula": label, "estimates": estimates, **dict(zip(_FIGURES, figures, strict=True)), "error": None})
+            records.append(
+                {
+                    "copula": label,
+                    "estimates": estimates,
+                    **dict(zip(_FIGURES, figures, strict=True)),
+                    "error": None,
+                }
+            )
         return records + [
             {"copula": label, "estimates": None, **dict.fromkeys(_FIGURES), "error": reason}
             for label, reason in self.failures.items()
@@ -107,20 +132,53 @@ class Comparison(Report):
 
     def _contents(self) -> dict[str, Any]:
         fit = self.best.fit
-        return {"columns": fit.columns, "n": fit.n, "sort": self.sort, "rows": self._records(), "results": [r.to_dict() for r in self.results]}
+        return {
+            "columns": fit.columns,
+            "n": fit.n,
+            "sort": self.sort,
+            "rows": self._records(),
+            "results": [r.to_dict() for r in self.results],
+        }
 
     def _sections(self) -> list[str | Table]:
-        header = ["copula", "estimates", "τ", "loglik", "AIC", "BIC", "p-value", "effect", "how it fails"]
+        header = [
+            "copula",
+            "estimates",
+            "τ",
+            "loglik",
+            "AIC",
+            "BIC",
+            "p-value",
+            "effect",
+            "how it fails",
+        ]
         rows: list[list[Any]] = []
         for r in self._records():
             if r["error"]:
                 rows.append([r["copula"], *[None] * 7, f"not tested: {r['error']}"])
                 continue
-            brief = re.sub(r" than .*? allows", "", r["departure"] or "").replace("; closest rival:", "; try")
-            rows.append(
-                [r["copula"], _estimates_in_brief(r["estimates"]), f"{r['tau']:.2f}", *(f"{r[k]:.1f}" for k in ("loglik", "aic", "bic")), probability(r["pvalue"]), f"{r['effect_size']:.2f}", brief]
+            brief = re.sub(r" than .*? allows", "", r["departure"] or "").replace(
+                "; closest rival:", "; try"
             )
-        fit, kept = self.best.fit, [label for label, r in zip(self.labels, self.results, strict=True) if r.pvalue >= LEVEL]
+            rows.append(
+                [
+                    r["copula"],
+                    _estimates_in_brief(r["estimates"]),
+                    f"{r['tau']:.2f}",
+                    *(f"{r[k]:.1f}" for k in ("loglik", "aic", "bic")),
+                    probability(r["pvalue"]),
+                    f"{r['effect_size']:.2f}",
+                    brief,
+                ]
+            )
+        fit, kept = (
+            self.best.fit,
+            [
+                label
+                for label, r in zip(self.labels, self.results, strict=True)
+                if r.pvalue >= LEVEL
+            ],
+        )
         nearest = min(zip((r.effect_size for r in self.results), self.labels, strict=True))
         order = "p-value" if self.sort == "pvalue" else self.sort.upper()
         return [
@@ -162,12 +220,28 @@ def compare(
     data, margins, estimator, nan_policy, rng, workers, **options
         As for :func:`gof`. The workers share out the families.
     """
-    dataset, sort = prepare(data, nan_policy), _arguments.choice("sort", sort, ("aic", "bic", "pvalue"))
+    dataset, sort = (
+        prepare(data, nan_policy),
+        _arguments.choice("sort", sort, ("aic", "bic", "pvalue")),
+    )
     checked = checked_options(dataset.dim, **options)
     listed = [copulas] if isinstance(copulas, str | Copula | type) else copulas
-    members = common_families(dataset) if listed is None else [families.resolve(c, "copulas") for c in listed]
+    members = (
+        common_families(dataset)
+        if listed is None
+        else [families.resolve(c, "copulas") for c in listed]
+    )
     if not members:
         raise ValueError("copulas is empty; name at least one family, or leave it out")
-    outcomes = run_all([Job(dataset, member, margins) for member in members], estimator, checked, rng, workers, "Families")
-    failures = {label_of(m): o for m, o in zip(members, outcomes, strict=True) if isinstance(o, str)}
+    outcomes = run_all(
+        [Job(dataset, member, margins) for member in members],
+        estimator,
+        checked,
+        rng,
+        workers,
+        "Families",
+    )
+    failures = {
+        label_of(m): o for m, o in zip(members, outcomes, strict=True) if isinstance(o, str)
+    }
     return Comparison([o for o in outcomes if not isinstance(o, str)], failures, sort)

@@ -132,7 +132,9 @@ def read_columns(data: Any) -> Dataset:
         matrix = _as_matrix(data)
         if matrix.dtype.kind in "fiub":
             return Dataset(np.array(matrix.T, dtype=float, order="C"))
-        return Dataset(np.array([_numeric(c, f"column {j}") for j, c in enumerate(matrix.T)], float))
+        return Dataset(
+            np.array([_numeric(c, f"column {j}") for j, c in enumerate(matrix.T)], float)
+        )
     texts = [str(name) for name in names]
     for first, second in itertools.combinations(texts, 2):
         if first == second:

@@ -70,7 +70,9 @@ class Scores:
                 terms.append(margin._terms_at(values, distinct)[..., where])
             else:
                 terms.append(margin._terms_at(values, x))
-        return self._kernel.evaluate(logit, self._axes, np.ascontiguousarray(np.concatenate(terms, axis=1)))
+        return self._kernel.evaluate(
+            logit, self._axes, np.ascontiguousarray(np.concatenate(terms, axis=1))
+        )
 
     @property
     def in_python(self) -> bool:
@@ -80,7 +82,9 @@ class Scores:
         noise = max([m._law.noise for m in self.margins if m._free], default=0.0)
         if self.in_python:
             function = functools.partial(self, on_grid=True)
-            return _core.Field.of_function(function, self.copula.dim, self.count, max(noise, SCORE_NOISE))
+            return _core.Field.of_function(
+                function, self.copula.dim, self.count, max(noise, SCORE_NOISE)
+            )
         margins = [
             (len(m._free), None if m._is_plain_normal else functools.partial(m._terms_at, values))
             for m, values in zip(self.margins, self._values, strict=True)

@@ -76,7 +76,9 @@ def _why_not_asymptotic(model: Fit, statistic: Statistic, ties: _ties.Ties) -> s
 
 def _data_warnings(model: Fit, statistic: Statistic, ties: _ties.Ties) -> list[Warning]:
     found: list[Warning] = []
-    rounded = ties.severity > 4 * _ties.NEGLIGIBLE or (statistic.on_process and ties.lumpiness > _ties.LUMPY)
+    rounded = ties.severity > 4 * _ties.NEGLIGIBLE or (
+        statistic.on_process and ties.lumpiness > _ties.LUMPY
+    )
     if model._margins and rounded:
         found.append(
             DataWarning(
@@ -89,7 +91,9 @@ def _data_warnings(model: Fit, statistic: Statistic, ties: _ties.Ties) -> list[W
     return found
 
 
-def run_test(model: Fit, options: Options, rng: Seed, workers: Workers, process: Process | None = None) -> GofResult:
+def run_test(
+    model: Fit, options: Options, rng: Seed, workers: Workers, process: Process | None = None
+) -> GofResult:
     ties = _ties.measure(model._data, bool(model._margins))
     statistic = options.statistic
     if ties.severity > _ties.NEGLIGIBLE and not model._margins:
@@ -100,15 +104,21 @@ def run_test(model: Fit, options: Options, rng: Seed, workers: Workers, process:
     if options.method == "bootstrap" or (doubt and options.method == "auto"):
         # A bootstrap that the user did not ask for should not make the call random.
         seed = 0 if rng is None and options.method == "auto" else rng
-        values, failures = _bootstrap.replicates(model, statistic, options.n_resamples, seed, workers)
+        values, failures = _bootstrap.replicates(
+            model, statistic, options.n_resamples, seed, workers
+        )
         pvalue, warnings = monte_carlo_pvalue(observed.value, values), warnings + failures
         reason = doubt if options.method == "auto" else "it was asked for"
-        result = GofResult(model, statistic, observed, pvalue, ties, warnings, reason, values, options.n_resamples)
+        result = GofResult(
+            model, statistic, observed, pvalue, ties, warnings, reason, values, options.n_resamples
+        )
     else:
         if doubt:
             remedy = 'so the asymptotic p-value may be wrong; use method="auto" or "bootstrap".'
             warnings.append(AssumptionWarning(f"{doubt[0].upper()}{doubt[1:]}, {remedy}"))
-        pvalue = statistic.asymptotic_pvalue(observed, options.n_resamples, 0 if rng is None else rng)
+        pvalue = statistic.asymptotic_pvalue(
+            observed, options.n_resamples, 0 if rng is None else rng
+        )
         paths = options.n_resamples if statistic.function else 0
         result = GofResult(model, statistic, observed, pvalue, ties, warnings, None, None, paths)
     if pvalue < LEVEL and model._margins:
@@ -164,6 +174,8 @@ def gof(
         The result does not depend on it.
     """
     dataset = prepare(data, nan_policy)
-    options = checked_options(dataset.dim, statistic, against, form, method, delta, grid, n_resamples)
+    options = checked_options(
+        dataset.dim, statistic, against, form, method, delta, grid, n_resamples
+    )
     workers = _parallel.checked_workers(workers)
     return run_test(fit(dataset, copula, margins, estimator=estimator), options, rng, workers)

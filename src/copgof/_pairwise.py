@@ -19,7 +19,11 @@ from .families import Copula
 from .margins import for_each_column
 from .result import LEVEL, GofResult
 
-_ADJUSTMENTS = {"holm": "Holm's adjustment", "bh": "Benjamini and Hochberg's adjustment", "none": "no adjustment"}
+_ADJUSTMENTS = {
+    "holm": "Holm's adjustment",
+    "bh": "Benjamini and Hochberg's adjustment",
+    "none": "no adjustment",
+}
 _FIGURES = ("n", "tau", "pvalue", "adjusted", "effect_size", "departure")
 
 
@@ -48,7 +52,9 @@ class Pairwise(Report):
 
     _kind = "pairwise"
 
-    def __init__(self, columns: Sequence[str], outcomes: Sequence[GofResult | str], adjust: str) -> None:
+    def __init__(
+        self, columns: Sequence[str], outcomes: Sequence[GofResult | str], adjust: str
+    ) -> None:
         by_pair = dict(zip(itertools.combinations(columns, 2), outcomes, strict=True))
         self.columns, self.adjust = tuple(columns), adjust
         self.results = {pair: o for pair, o in by_pair.items() if not isinstance(o, str)}
@@ -76,20 +82,41 @@ class Pairwise(Report):
         for pair in itertools.combinations(self.columns, 2):
             figures: Sequence[Any] = [None] * len(_FIGURES)
             if result := self.results.get(pair):
-                figures = (result.fit.n, float(result.fit.copula.tau), result.pvalue, self.adjusted[pair], result.effect_size, result.departure)
+                figures = (
+                    result.fit.n,
+                    float(result.fit.copula.tau),
+                    result.pvalue,
+                    self.adjusted[pair],
+                    result.effect_size,
+                    result.departure,
+                )
             named = dict(zip(_FIGURES, figures, strict=True))
-            records.append({"first": pair[0], "second": pair[1], **named, "error": self.failures.get(pair)})
+            records.append(
+                {"first": pair[0], "second": pair[1], **named, "error": self.failures.get(pair)}
+            )
         return records
 
     def _contents(self) -> dict[str, Any]:
-        return {"copula": self.label, "columns": self.columns, "adjust": self.adjust, "rows": self._records()}
+        return {
+            "copula": self.label,
+            "columns": self.columns,
+            "adjust": self.adjust,
+            "rows": self._records(),
+        }
 
     def _sections(self) -> list[str | Table]:
         header = ["pair", "τ", "p-value", "adjusted", "effect", "how it fails"]
         rows = [
             [f"{r['first']}, {r['second']}", *[None] * 4, f"not tested: {r['error']}"]
             if r["error"]
-            else [f"{r['first']}, {r['second']}", f"{r['tau']:.2f}", probability(r["pvalue"]), probability(r["adjusted"]), f"{r['effect_size']:.2f}", r["departure"] if r["adjusted"] < LEVEL else None]
+            else [
+                f"{r['first']}, {r['second']}",
+                f"{r['tau']:.2f}",
+                probability(r["pvalue"]),
+                probability(r["adjusted"]),
+                f"{r['effect_size']:.2f}",
+                r["departure"] if r["adjusted"] < LEVEL else None,
+            ]
             for r in self._records()
         ]
         rejected = sum(p < LEVEL for p in self.adjusted.values())
@@ -128,7 +155,11 @@ def pairwise(
     family, checked = families.resolve(copula).with_dim(2), checked_options(2, **options)
     specs, names = for_each_column(margins, dataset.names), dataset.names
     jobs = [
-        Job(Dataset(dataset.columns[[j, k]], [names[j], names[k]], dataset.rows, dataset.n_omitted), family, [specs[j], specs[k]])
+        Job(
+            Dataset(dataset.columns[[j, k]], [names[j], names[k]], dataset.rows, dataset.n_omitted),
+            family,
+            [specs[j], specs[k]],
+        )
         for j, k in itertools.combinations(range(dataset.dim), 2)
     ]
     return Pairwise(names, run_all(jobs, estimator, checked, rng, workers, "Pairs"), adjust)

@@ -41,7 +41,9 @@ def checked_workers(workers: Any) -> Workers:
     if isinstance(workers, futures.Executor):
         return workers
     if isinstance(workers, bool) or not isinstance(workers, int | np.integer):
-        raise TypeError(f"workers must be a count or a concurrent.futures.Executor, not {workers!r}")
+        raise TypeError(
+            f"workers must be a count or a concurrent.futures.Executor, not {workers!r}"
+        )
     return (os.cpu_count() or 1) if workers == -1 else _arguments.integer("workers", workers, 1)
 
 
@@ -65,13 +67,19 @@ def _can_fork() -> bool:
 
 
 def _gather(
-    executor: futures.Executor, task: Callable[[int], T] | None, count: int, lanes: int, description: str | None
+    executor: futures.Executor,
+    task: Callable[[int], T] | None,
+    count: int,
+    lanes: int,
+    description: str | None,
 ) -> list[T]:
     size = min(_LARGEST_CHUNK, max(1, count // (8 * lanes)))
     pending = []
     try:
         for start in range(0, count, size):
-            pending.append(executor.submit(_run_chunk, task, range(start, min(start + size, count))))
+            pending.append(
+                executor.submit(_run_chunk, task, range(start, min(start + size, count)))
+            )
         with progress(description, count) as advance:
             for future in futures.as_completed(pending):
                 advance(len(future.result()))
@@ -98,7 +106,9 @@ def run(task: Callable[[int], T], count: int, workers: Workers, description: str
         with futures.ThreadPoolExecutor(lanes) as threads:
             return _gather(threads, task, count, lanes, shown)
     others = set(multiprocessing.active_children())
-    with futures.ProcessPoolExecutor(lanes, multiprocessing.get_context("fork"), _adopt, (task,)) as pool:
+    with futures.ProcessPoolExecutor(
+        lanes, multiprocessing.get_context("fork"), _adopt, (task,)
+    ) as pool:
         try:
             return _gather(pool, None, count, lanes, shown)
         except BaseException:

@@ -40,4 +40,6 @@ def progress(description: str | None, total: int) -> Iterator[Callable[[int], ob
         try:
             yield advance
         finally:
-            print("\r" + " " * len(line) + "\r" if line else "", end="", file=sys.stderr, flush=True)
+            print(
+                "\r" + " " * len(line) + "\r" if line else "", end="", file=sys.stderr, flush=True
+            )

@@ -40,7 +40,10 @@ class Table:
 
     def _cells(self) -> list[list[str]]:
         return [
-            [number(c) if isinstance(c, float) else printable("" if c is None else str(c)) for c in row]
+            [
+                number(c) if isinstance(c, float) else printable("" if c is None else str(c))
+                for c in row
+            ]
             for row in (self.header, *self.rows)
         ]
 
@@ -108,7 +111,9 @@ class Report:
         return "\n".join(
             part.text()
             if isinstance(part, Table)
-            else textwrap.fill(printable(part), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+            else textwrap.fill(
+                printable(part), _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+            )
             for part in self._sections()
         )
 

@@ -63,10 +63,14 @@ class Statistic:
         if isinstance(source, DirectionalTest):
             return source.pvalue
         if self.function is not None:
-            return monte_carlo_pvalue(observed.value, wiener.simulate(self.function, source.dim, self.grid, n_paths, rng))
+            return monte_carlo_pvalue(
+                observed.value, wiener.simulate(self.function, source.dim, self.grid, n_paths, rng)
+            )
         if self.against is not None:
             return float(special.ndtr(-observed.value))
-        return (wiener.ks if self.name == "ks" else wiener.cvm)(source.dim, self.grid).sf(observed.value)
+        return (wiener.ks if self.name == "ks" else wiener.cvm)(source.dim, self.grid).sf(
+            observed.value
+        )
 
 
 def monte_carlo_pvalue(value: float, simulated: Array) -> float:

@@ -31,7 +31,9 @@ class _CopulaTruth:
 
     def __call__(self, n: int, rng: np.random.Generator) -> Array:
         logits = self.copula._sample(n, rng)
-        return np.transpose([m._quantile(m._filled([]), x) for m, x in zip(self.margins, logits, strict=True)])
+        return np.transpose(
+            [m._quantile(m._filled([]), x) for m, x in zip(self.margins, logits, strict=True)]
+        )
 
 
 def _truth_margins(given: Any, assumed: Any, dim: int) -> list[Margin]:
@@ -39,7 +41,9 @@ def _truth_margins(given: Any, assumed: Any, dim: int) -> list[Margin]:
     known = []
     for model in margin_specs.resolve(assumed if given is None else given, names) or [None] * dim:
         margin = model or margin_specs.named("norm")
-        values = {"loc": 0.0, "scale": 1.0} | {k: v for k, v in margin.params.items() if v is not None}
+        values = {"loc": 0.0, "scale": 1.0} | {
+            k: v for k, v in margin.params.items() if v is not None
+        }
         if len(values) < len(margin.params):
             raise ValueError(
                 f"{margin.name} has shapes, so truth_margins must give a frozen distribution to draw from"
@@ -72,7 +76,9 @@ class _Trial:
                     process = results[-1].__dict__.get("process", process)
         except (ValueError, FloatingPointError) as error:
             return str(error)
-        pvalues = [result.pvalue for result in results] + [float(test(data)) for test in self.others]
+        pvalues = [result.pvalue for result in results] + [
+            float(test(data)) for test in self.others
+        ]
         return pvalues, any(result.method == "bootstrap" for result in results), bool(warnings)
 
 
@@ -91,7 +97,9 @@ class Study(Report):
 
     _kind = "study"
 
-    def __init__(self, description: str, n: int, names: Sequence[str], outcomes: Sequence[Any]) -> None:
+    def __init__(
+        self, description: str, n: int, names: Sequence[str], outcomes: Sequence[Any]
+    ) -> None:
         done = [outcome for outcome in outcomes if not isinstance(outcome, str)]
         self.description, self.n, self.n_samples = description, n, len(outcomes)
         self.pvalues = dict(zip(names, np.array([outcome[0] for outcome in done]).T, strict=True))
@@ -108,7 +116,9 @@ class Study(Report):
         """The share of samples rejected at level ``alpha``, by default by the first test."""
         return float(self._rejected(alpha, statistic).mean())
 
-    def interval(self, alpha: float = 0.05, statistic: str | None = None, confidence: float = 0.95) -> tuple[float, float]:
+    def interval(
+        self, alpha: float = 0.05, statistic: str | None = None, confidence: float = 0.95
+    ) -> tuple[float, float]:
         """The Clopper–Pearson interval for that rate."""
         rejected = self._rejected(alpha, statistic)
         test = stats.binomtest(int(rejected.sum()), rejected.size)
@@ -123,23 +133,46 @@ class Study(Report):
 
     def _records(self) -> list[dict[str, Any]]:
         return [
-            {"statistic": name, "alpha": alpha, "rate": self.rate(alpha, name), "low": low, "high": high}
+            {
+                "statistic": name,
+                "alpha": alpha,
+                "rate": self.rate(alpha, name),
+                "low": low,
+                "high": high,
+            }
             for name in self.pvalues
             for alpha in _LEVELS
             for low, high in [self.interval(alpha, name)]
         ]
 
     def _contents(self) -> dict[str, Any]:
-        names = ("description", "n", "n_samples", "n_failed", "n_bootstrapped", "n_warned", "pvalues")
+        names = (
+            "description",
+            "n",
+            "n_samples",
+            "n_failed",
+            "n_bootstrapped",
+            "n_warned",
+            "pvalues",
+        )
         return {"rates": self._records(), **{name: getattr(self, name) for name in names}}
 
     def _sections(self) -> list[str | Table]:
         header = ["statistic", "level", "rejected", "95% interval"]
         rows = [
-            [r["statistic"], f"{r['alpha']:.0%}", f"{r['rate']:.1%}", f"{r['low']:.1%} to {r['high']:.1%}"]
+            [
+                r["statistic"],
+                f"{r['alpha']:.0%}",
+                f"{r['rate']:.1%}",
+                f"{r['low']:.1%} to {r['high']:.1%}",
+            ]
             for r in self._records()
         ]
-        counts = {"failed": self.n_failed, "took the bootstrap": self.n_bootstrapped, "gave a warning": self.n_warned}
+        counts = {
+            "failed": self.n_failed,
+            "took the bootstrap": self.n_bootstrapped,
+            "gave a warning": self.n_warned,
+        }
         return [
             f"{self.description}: {self.n_samples} samples of {self.n} rows",
             Table(header, rows, header[1:]),
@@ -185,7 +218,11 @@ def study(
         ``against``, ``form``, ``method``, ``delta``, ``grid`` and ``n_resamples``, as for :func:`gof`.
     """
     n, count = _arguments.integer("n", n, MIN_ROWS), _arguments.integer("n_samples", n_samples, 1)
-    family, root, workers = families.resolve(null, "null"), _parallel.entropy(rng), _parallel.checked_workers(workers)
+    family, root, workers = (
+        families.resolve(null, "null"),
+        _parallel.entropy(rng),
+        _parallel.checked_workers(workers),
+    )
     draw: Callable[[int, np.random.Generator], Any]
     if isinstance(truth, Copula):
         dim, source = truth.dim, repr(truth)
@@ -202,15 +239,35 @@ def study(
     only_directed = {key: options.pop(key) for key in ("against", "form") if key in options}
     if only_directed and "directed" not in listed:
         raise ValueError('against and form belong to statistic="directed"; pass that too')
-    tests = [checked_options(dim, s, **options, **(only_directed if s == "directed" else {})) for s in listed]
-    names = [getattr(s, "__name__", test.statistic.name) for s, test in zip(listed, tests, strict=True)] + list(others or {})
+    tests = [
+        checked_options(dim, s, **options, **(only_directed if s == "directed" else {}))
+        for s in listed
+    ]
+    names = [
+        getattr(s, "__name__", test.statistic.name) for s, test in zip(listed, tests, strict=True)
+    ] + list(others or {})
     if not names or len(set(names)) < len(names):
-        raise ValueError(f"statistic and others must name at least one test, and each once, not {names}")
-    trial = _Trial(draw, family.with_dim(dim), margins, estimator, n, tests, list((others or {}).values()), root)
+        raise ValueError(
+            f"statistic and others must name at least one test, and each once, not {names}"
+        )
+    trial = _Trial(
+        draw,
+        family.with_dim(dim),
+        margins,
+        estimator,
+        n,
+        tests,
+        list((others or {}).values()),
+        root,
+    )
     outcomes = _parallel.run(trial, count, workers, "Study")
     if failures := collections.Counter(outcome for outcome in outcomes if isinstance(outcome, str)):
         reason = failures.most_common(1)[0][0]
         if failures.total() == count:
             raise ValueError(f"every sample failed. Most often: {reason}")
-        warn(ReplicateWarning(f"{failures.total()} of {count} samples failed, and the rates rest on the rest. Most often: {reason}"))
+        warn(
+            ReplicateWarning(
+                f"{failures.total()} of {count} samples failed, and the rates rest on the rest. Most often: {reason}"
+            )
+        )
     return Study(f"{family.label} tested on {source}", n, names, outcomes)

@@ -47,7 +47,9 @@ def measure(data: Dataset, parametric: bool) -> Ties:
         return Ties(distinct, 0.0, 0.0)
     # A displacement counts against the width of the narrowest ridge.
     largest = np.abs(data.rank_correlation - np.eye(data.dim)).max()
-    return Ties(distinct, math.sqrt(n) * displacement / (data.dim * float(1 - largest**2)), lumpiness)
+    return Ties(
+        distinct, math.sqrt(n) * displacement / (data.dim * float(1 - largest**2)), lumpiness
+    )
 
 
 def _is_untied(column: np.ndarray) -> bool:

@@ -68,11 +68,16 @@ def variation(
     if dim not in _GRIDS:
         raise ValueError(f"variation takes a function of 1 to 4 variables, not of {dim}")
     if callable(values):
-        function, size = values, _GRIDS[dim] if grid is None else _arguments.integer("grid", grid, 2)
+        function, size = (
+            values,
+            _GRIDS[dim] if grid is None else _arguments.integer("grid", grid, 2),
+        )
         if size**dim > _arguments.MAX_GRID_POINTS:
             raise ValueError(f"grid={size} gives {size}^{dim} points, too many for memory")
         values = tabulate(
-            lambda logit: _arguments.finite_values("values", function(logits_to_points(logit)), logit.shape[1:]),
+            lambda logit: _arguments.finite_values(
+                "values", function(logits_to_points(logit)), logit.shape[1:]
+            ),
             box_grid(checked_box(lower, upper, dim), size),
         )
     table = np.ascontiguousarray(values, dtype=float)
@@ -100,7 +105,9 @@ class Smoothness(Report):
         ranks = [f"{column}.{name}" for column in fit.columns for name in ("loc", "scale")]
         names = ["1/√c", *fit.params, *([] if fit._margins else ranks)]
         self.delta = delta
-        self.variations = {name: variation(table) for name, table in zip(names, tables, strict=True)}
+        self.variations = {
+            name: variation(table) for name, table in zip(names, tables, strict=True)
+        }
         coarse = [variation(table[(slice(None, None, 2),) * dim]).hardy_krause for table in tables]
         self.growth = {
             name: (self.variations[name].hardy_krause + 1e-9) / (before + 1e-9)
@@ -109,7 +116,10 @@ class Smoothness(Report):
         self.holds = max(self.growth.values()) < _SETTLED_GROWTH
 
     def _records(self) -> list[dict[str, Any]]:
-        return [{"function": k, **v._asdict(), "growth": self.growth[k]} for k, v in self.variations.items()]
+        return [
+            {"function": k, **v._asdict(), "growth": self.growth[k]}
+            for k, v in self.variations.items()
+        ]
 
     def _contents(self) -> dict[str, Any]:
         return {"delta": self.delta, "holds": self.holds, "functions": self._records()}
@@ -117,7 +127,10 @@ class Smoothness(Report):
     def _sections(self) -> list[str | Table]:
         return [
             f"Variation on [δ, 1 − δ/2]^d with δ = {self.delta:g} (assumption A6)",
-            Table(["function", "Vitali", "Hardy–Krause", "growth"], [list(r.values()) for r in self._records()]),
+            Table(
+                ["function", "Vitali", "Hardy–Krause", "growth"],
+                [list(r.values()) for r in self._records()],
+            ),
             "Every variation has settled, as A6 asks."
             if self.holds
             else "A variation still grows with the grid: it is infinite, or the dependence is too "

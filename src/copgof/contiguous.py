@@ -12,10 +12,10 @@ from scipy import special
 
 from . import _arguments, families
 from . import margins as margin_specs
+from ._data import correlation_of
 from ._field import PYTHON_NODE_BUDGET, Quadrature, Scores
 from ._scales import blocks, log_jacobian, normal_score
 from ._types import Array
-from ._data import correlation_of
 from .directions._nuisance import RankScores
 from .directions._projection import Projection
 from .directions._rivals import direction, resolve_against
@@ -37,7 +37,15 @@ def _axis_rule(dim: int, delta: float, grid: int) -> tuple[Array, Array]:
     """Gauss nodes and weights in u over the strip's side, on panels that respect the cells."""
     bounds = special.logit(np.r_[np.linspace(delta, 1 - delta, grid + 1), 1 - delta / 2])
     pieces = np.ceil(np.diff(bounds) / _WIDEST_PANEL[dim]).astype(int)
-    edges = np.r_[np.concatenate([np.linspace(a, b, k, endpoint=False) for a, b, k in zip(bounds, bounds[1:], pieces, strict=False)]), bounds[-1]]
+    edges = np.r_[
+        np.concatenate(
+            [
+                np.linspace(a, b, k, endpoint=False)
+                for a, b, k in zip(bounds, bounds[1:], pieces, strict=False)
+            ]
+        ),
+        bounds[-1],
+    ]
     nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL[dim])
     half = np.diff(edges)[:, None] / 2
     logit = (edges[:-1, None] + half * (1 + nodes)).ravel()
@@ -49,7 +57,9 @@ def _drift(scores: Scores, h: Callable[[Array], Array], delta: float, grid: int)
     dim = scores.copula.dim
     axis, axis_weights = _axis_rule(dim, delta, grid)
     if axis.size**dim > 2e7:
-        raise ValueError(f"grid={grid} is too fine for the drift to fit in memory; use a coarser one")
+        raise ValueError(
+            f"grid={grid} is too fine for the drift to fit in memory; use a coarser one"
+        )
     logits = axis[np.indices((axis.size,) * dim, dtype=np.int32).reshape(dim, -1)]
     weights = functools.reduce(np.multiply.outer, [axis_weights] * dim).ravel()
     values = np.empty((1 + scores.count, weights.size))
@@ -59,7 +69,9 @@ def _drift(scores: Scores, h: Callable[[Array], Array], delta: float, grid: int)
         weights[part] *= h(points) * np.exp(values[0, part])
     scale = _ATOM_MASS / np.abs(weights).sum()
     budget = PYTHON_NODE_BUDGET if scores.in_python else 0
-    drift, report = scores.field().transform(logits, values, delta, grid, 1e-3, budget, scale * weights)
+    drift, report = scores.field().transform(
+        logits, values, delta, grid, 1e-3, budget, scale * weights
+    )
     for warning in Quadrature(*report).warning("The drift", 1e-3):
         warn(warning)
     return drift * math.sqrt(_ATOM_MASS) / scale
@@ -91,8 +103,12 @@ class _Direction:
 def process_statistic(process: Process, against: Any) -> float:
     """The integral of g √c against W_n, over ‖g‖, with g √c averaged over each cell of the grid."""
     scores = scores_of(process.fit)
-    drift = _increments(_drift(scores, _Direction(scores.copula, scores, against), process.delta, process.grid))
-    return float(drift @ _increments(process.values) * math.sqrt(drift.size) / np.linalg.norm(drift))
+    drift = _increments(
+        _drift(scores, _Direction(scores.copula, scores, against), process.delta, process.grid)
+    )
+    return float(
+        drift @ _increments(process.values) * math.sqrt(drift.size) / np.linalg.norm(drift)
+    )
 
 
 def _closest_member(family: Copula, truth: Copula) -> Copula:
@@ -141,7 +157,9 @@ class Alternative:
         self.n = _arguments.between("n", n, 0, math.inf)
         copula = family.fix(**{name: at.pop(name) for name in family.free if name in at})
         if copula._free and (not isinstance(rival, Copula) or rival._free):
-            raise ValueError(f"null's {', '.join(copula.free)} must be given in at=, unless against is a fully specified copula")
+            raise ValueError(
+                f"null's {', '.join(copula.free)} must be given in at=, unless against is a fully specified copula"
+            )
         #: The null copula at which the departure is measured.
         self.copula = _closest_member(copula, rival) if copula._free else copula  # type: ignore[arg-type]
         names = [f"x{j}" for j in range(family.dim)]
@@ -152,13 +170,19 @@ class Alternative:
         for column, margin in zip(names, known, strict=False):
             defaults = {"loc": 0.0, "scale": 1.0}
             wanted = [margin._names[i] for i in margin._free]
-            if missing := [f"{column}.{k}" for k in wanted if f"{column}.{k}" not in at and k not in defaults]:
+            if missing := [
+                f"{column}.{k}" for k in wanted if f"{column}.{k}" not in at and k not in defaults
+            ]:
                 raise ValueError(f"at= must give the margins' shapes, such as {missing[0]!r}")
-            values.append(margin._filled([at.pop(f"{column}.{k}", defaults.get(k, 0.0)) for k in wanted]))
+            values.append(
+                margin._filled([at.pop(f"{column}.{k}", defaults.get(k, 0.0)) for k in wanted])
+            )
         if at:
             raise ValueError(f"at= names {list(at)}, which the null does not estimate")
         self._scores = Scores(self.copula, family._free, known, values) if known else None
-        self._h = _Direction(self.copula, self._scores or RankScores(self.copula, family._free, _SIEVE_SIZE), rival)
+        self._h = _Direction(
+            self.copula, self._scores or RankScores(self.copula, family._free, _SIEVE_SIZE), rival
+        )
 
     def __repr__(self) -> str:
         return f"<Alternative to {self.copula!r}: ‖h‖ = {self.norm:.4g} at n = {self.n:g}>"
@@ -179,7 +203,9 @@ class Alternative:
 
     def power(self, alpha: float = 0.05) -> float:
         """The local power of the directed test at level ``alpha``, which no test exceeds."""
-        return float(special.ndtr(self.norm + special.ndtri(_arguments.between("alpha", alpha, 0, 1))))
+        return float(
+            special.ndtr(self.norm + special.ndtri(_arguments.between("alpha", alpha, 0, 1)))
+        )
 
     def sample_size(self, power: float = 0.8, alpha: float = 0.05) -> int:
         """The rows that the directed test needs to reach this power."""
@@ -192,7 +218,9 @@ class Alternative:
         if self._scores is None:
             raise ValueError('the drift of W_n needs parametric margins, such as margins="norm"')
         grid = _arguments.grid_size(self.copula.dim, grid)
-        return math.sqrt(self.n) * _drift(self._scores, self._h, _arguments.delta_value(delta), grid)
+        return math.sqrt(self.n) * _drift(
+            self._scores, self._h, _arguments.delta_value(delta), grid
+        )
 
     def g_norm(self, delta: float = DEFAULT_DELTA, grid: int | None = None) -> float:
         """‖g‖ as far as the grid resolves it. It rises to ‖h‖ as δ → 0 and the grid is refined."""

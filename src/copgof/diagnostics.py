@@ -103,7 +103,10 @@ def _uniform_rule() -> tuple[Array, Array]:
 def _check_margin(margin: Margin, values: list[float], x: Array) -> tuple[float, float]:
     """Legendre terms less their projection on the scores do not feel the estimates' error."""
     nodes, weights = _uniform_rule()
-    scores, terms = margin._terms_at(values, nodes)[1], legendre(np.tanh(nodes / 2), _MARGIN_DEGREE)[1:]
+    scores, terms = (
+        margin._terms_at(values, nodes)[1],
+        legendre(np.tanh(nodes / 2), _MARGIN_DEGREE)[1:],
+    )
     root = np.sqrt(weights)
     slopes = np.linalg.lstsq((scores * root).T, (terms * root).T, rcond=1e-7)[0].T
     residuals = terms - slopes @ scores

@@ -14,10 +14,10 @@ from . import _arguments, _core
 from ._field import PYTHON_NODE_BUDGET, Quadrature
 from ._scales import logits_to_points
 from ._types import Array
+from ._variation import box_grid, checked_box, tabulate, variation
 from .estimation import Fit, fit
 from .exceptions import warn
 from .families import Copula
-from ._variation import box_grid, checked_box, tabulate, variation
 
 _BOUND_GRIDS = {2: 129, 3: 25, 4: 11}
 
@@ -77,14 +77,21 @@ class EmpiricalProcess:
         an array: the integrals over the boxes from ``lower`` to each point of a grid.
         """
         dim, kernel = self._copula.dim, self._copula._kernel()
-        size, box = _arguments.grid_size(dim, 1 if grid is None else grid), checked_box(lower, upper, dim)
+        size, box = (
+            _arguments.grid_size(dim, 1 if grid is None else grid),
+            checked_box(lower, upper, dim),
+        )
         tolerance, budget = _arguments.accuracy(tolerance, max_nodes)
 
         def values_at(logit: Array) -> Array:
-            return _arguments.finite_values("function", function(logits_to_points(logit)), logit.shape[1:])
+            return _arguments.finite_values(
+                "function", function(logits_to_points(logit)), logit.shape[1:]
+            )
 
         def field(logit: Array, with_function: bool) -> Array:
-            return np.array([kernel.log_density(logit), *([values_at(logit)] if with_function else [])])
+            return np.array(
+                [kernel.log_density(logit), *([values_at(logit)] if with_function else [])]
+            )
 
         logits = self.fit._logits - 1e-13
         ends = special.logit(box)[:, :, None]
@@ -100,7 +107,9 @@ class EmpiricalProcess:
             warn(warning)
         return Integral(values.item() if grid is None else values, quadrature.error)
 
-    def bound(self, function: Callable[[Array], ArrayLike], lower: ArrayLike, upper: ArrayLike) -> float:
+    def bound(
+        self, function: Callable[[Array], ArrayLike], lower: ArrayLike, upper: ArrayLike
+    ) -> float:
         """The bound on the integral's size that integration by parts gives.
 
         It is the sum of \\|f η_n\\| over the box's vertices, plus sup \\|η_n\\| times the
@@ -112,7 +121,10 @@ class EmpiricalProcess:
         axes = box_grid(box, _BOUND_GRIDS[dim])
         process = tabulate(lambda logit: self(logits_to_points(logit)), axes)
         values = tabulate(
-            lambda logit: _arguments.finite_values("function", function(logits_to_points(logit)), logit.shape[1:]), axes
+            lambda logit: _arguments.finite_values(
+                "function", function(logits_to_points(logit)), logit.shape[1:]
+            ),
+            axes,
         )
         vertices = np.ix_(*[[0, -1]] * dim)
         at_vertices = np.abs(values[vertices] * process[vertices]).sum()

@@ -80,7 +80,9 @@ class Process(Report):
         budget = max_nodes or (PYTHON_NODE_BUDGET if scores.in_python else 0)
         try:
             logits, at_data = _at_data(model, scores)
-            self.values, report = scores.field().transform(logits, at_data, delta, grid, tolerance, budget)
+            self.values, report = scores.field().transform(
+                logits, at_data, delta, grid, tolerance, budget
+            )
         except FloatingPointError as error:
             raise ValueError(
                 f"W_n cannot be computed for {model.copula!r}: {error}. Try a larger delta."
@@ -120,7 +122,18 @@ class Process(Report):
         ]
 
     def _contents(self) -> dict[str, Any]:
-        names = ("delta", "grid", "ks", "cvm", "error", "nodes", "condition", "rank", "n_scores", "values")
+        names = (
+            "delta",
+            "grid",
+            "ks",
+            "cvm",
+            "error",
+            "nodes",
+            "condition",
+            "rank",
+            "n_scores",
+            "values",
+        )
         return {name: getattr(self, name) for name in names}
 
     def _records(self) -> list[dict[str, Any]]:
@@ -159,7 +172,9 @@ def transform(
     dataset = prepare(data, nan_policy)
     delta, grid = _arguments.delta_value(delta), _arguments.grid_size(dataset.dim, grid)
     tolerance, budget = _arguments.accuracy(tolerance, max_nodes)
-    process = Process(fit(dataset, copula, margins, estimator=estimator), delta, grid, tolerance, budget)
+    process = Process(
+        fit(dataset, copula, margins, estimator=estimator), delta, grid, tolerance, budget
+    )
     for warning in process._warnings:
         warn(warning)
     return process

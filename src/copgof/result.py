@@ -145,7 +145,11 @@ class GofResult(Report):
         notes += [c.note for c in checks if c.pvalue < _MARGIN_LEVEL / len(checks)]
         if not fit._margins and min(self._ties.distinct.values()) < fit.n:
             allowed = self._settings.with_ties or self.method == "bootstrap"
-            outcome = "The p-value allows for them." if allowed else "They displace the ranks too little to matter."
+            outcome = (
+                "The p-value allows for them."
+                if allowed
+                else "They displace the ranks too little to matter."
+            )
             notes.append(f"{_ties.in_words(self._ties, fit.n)} {outcome}")
         if rows[0].influence > _NOTABLE_INFLUENCE:
             notes.append(
@@ -154,7 +158,14 @@ class GofResult(Report):
             )
         if not self._test:
             notes += self.process.notes
-        return Diagnostics(checks, rows, fit.at_boundary, serial_dependence(fit), self._ties, list(dict.fromkeys(notes)))
+        return Diagnostics(
+            checks,
+            rows,
+            fit.at_boundary,
+            serial_dependence(fit),
+            self._ties,
+            list(dict.fromkeys(notes)),
+        )
 
     @property
     def hypothesis(self) -> str:
@@ -175,7 +186,11 @@ class GofResult(Report):
         if self.method == "bootstrap":
             how = f"bootstrap of {self.n_resamples}, since {self.reason}"
         else:
-            how = f"asymptotic, from {self.n_resamples} Wiener paths" if self.n_resamples else "asymptotic"
+            how = (
+                f"asymptotic, from {self.n_resamples} Wiener paths"
+                if self.n_resamples
+                else "asymptotic"
+            )
         return f"{title}: statistic {number(self.statistic)}, p-value {probability(self.pvalue)} ({how})"
 
     def plot(self, figure: Any = None) -> Any:
@@ -201,27 +216,55 @@ class GofResult(Report):
         ]
 
     def _summary(self) -> dict[str, Any]:
-        names = ("statistic_name", "statistic", "pvalue", "method", "effect_size", "departure", "closest_rival")
+        names = (
+            "statistic_name",
+            "statistic",
+            "pvalue",
+            "method",
+            "effect_size",
+            "departure",
+            "closest_rival",
+        )
         return {name: getattr(self, name) for name in names}
 
     def _records(self) -> list[dict[str, Any]]:
-        return [{"copula": self.fit.family.label, "n": self.fit.n, **self._summary(), **self.fit.params}]
+        return [
+            {"copula": self.fit.family.label, "n": self.fit.n, **self._summary(), **self.fit.params}
+        ]
 
     def _contents(self) -> dict[str, Any]:
         found = self.diagnostics
         return {
             "hypothesis": self.hypothesis,
             **self._summary(),
-            **{name: getattr(self, name) for name in ("reason", "n_resamples", "n_failed", "components")},
+            **{
+                name: getattr(self, name)
+                for name in ("reason", "n_resamples", "n_failed", "components")
+            },
             "fit": self.fit.to_dict(),
-            "diagnostics": {field.name: getattr(found, field.name) for field in dataclasses.fields(found)},
+            "diagnostics": {
+                field.name: getattr(found, field.name) for field in dataclasses.fields(found)
+            },
         }
 
     def __getstate__(self) -> dict[str, Any]:
         # Plans hold compiled kernels, and a user's function may not pickle: keep their results.
-        for name in ("effect_size", "components", "_omnibus_components", "departure", "closest_rival", "diagnostics", "_test_in_words"):
+        for name in (
+            "effect_size",
+            "components",
+            "_omnibus_components",
+            "departure",
+            "closest_rival",
+            "diagnostics",
+            "_test_in_words",
+        ):
             getattr(self, name)
         state = super().__getstate__()
         settings = dataclasses.replace(self._settings, function=None, against=None)
-        state["attributes"] = {**self.__dict__, "_test": None, "_omnibus": None, "_settings": settings}
+        state["attributes"] = {
+            **self.__dict__,
+            "_test": None,
+            "_omnibus": None,
+            "_settings": settings,
+        }
         return state

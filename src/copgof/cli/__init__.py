@@ -45,20 +45,30 @@ def _tell(kind: str, message: object) -> None:
 def _family(text: str) -> Copula:
     name, _, settings = text.partition(":")
     try:
-        fixed = {key.strip(): float(value) for key, value in (s.split("=") for s in settings.split(",") if s)}
+        fixed = {
+            key.strip(): float(value)
+            for key, value in (s.split("=") for s in settings.split(",") if s)
+        }
     except ValueError:
-        raise ValueError(f"{text!r} should be a family with any fixed parameters, as in t:df=4") from None
+        raise ValueError(
+            f"{text!r} should be a family with any fixed parameters, as in t:df=4"
+        ) from None
     return families.resolve(name, "--copula").fix(**fixed)
 
 
 def _data(options: argparse.Namespace) -> Any:
     if options.demo:
-        _tell("note", "the demo's sample is 300 rows from a Clayton copula with θ = 2 and normal margins")
+        _tell(
+            "note",
+            "the demo's sample is 300 rows from a Clayton copula with θ = 2 and normal margins",
+        )
         x, y = special.ndtri(Clayton(2.0).rvs(300, rng=0)).T
         return {"x": x, "y": y}
     if options.file is None and sys.stdin.isatty():
         raise ValueError("name a file, pipe one in, or try --demo; --help lists the options")
-    raw = sys.stdin.buffer.read() if options.file in (None, "-") else Path(options.file).read_bytes()
+    raw = (
+        sys.stdin.buffer.read() if options.file in (None, "-") else Path(options.file).read_bytes()
+    )
     form = Format(options.encoding, options.delimiter, options.decimal, options.header)
     columns, notes = read(raw, options.columns, form, options.omit_missing)
     for note in notes:
@@ -76,7 +86,10 @@ def _analyse(options: argparse.Namespace) -> list[GofResult | Comparison | Pairw
         "nan_policy": "omit" if options.omit_missing else "raise",
         "n_resamples": options.resamples,
         "rng": options.seed,
-        **{name: getattr(options, name) for name in ("statistic", "method", "estimator", "delta", "grid", "workers")},
+        **{
+            name: getattr(options, name)
+            for name in ("statistic", "method", "estimator", "delta", "grid", "workers")
+        },
     }
     data = _data(options)
     if options.pairwise:

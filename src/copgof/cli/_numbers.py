@@ -8,7 +8,26 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset(
-    ["", "na", "n/a", "#n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "missing", ".", "-", "--", "–", "—", "?", "\\n"]
+    [
+        "",
+        "na",
+        "n/a",
+        "#n/a",
+        "n.a.",
+        "nan",
+        "-nan",
+        "null",
+        "none",
+        "<na>",
+        "missing",
+        ".",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        "\\n",
+    ]
     + ["#nv", "#div/0!", "#value!", "#num!", "#ref!"]
 )
 _CURRENCY = "[$€£¥₹]"
@@ -22,7 +41,9 @@ _DIGITS = {
     )
     for mark, group in (".,", ",.")
 }
-_PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None})
+_PLAIN_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None}
+)
 
 
 def is_missing(cell: str) -> bool:

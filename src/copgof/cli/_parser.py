@@ -33,9 +33,27 @@ def build() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("file", nargs="?", help="a CSV or TSV file; - or nothing reads standard input")
-    add("--columns", nargs="+", default=[], metavar="NAME", help="names, or positions from 1 (default: all numeric ones)")
-    add("--copula", nargs="+", action="extend", metavar="FAMILY", help="one family to test, or several to compare")
-    add("--margins", nargs="+", default=["ranks"], metavar="NAME", help="ranks (default), auto, or SciPy names: one, or one for each column")
+    add(
+        "--columns",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="names, or positions from 1 (default: all numeric ones)",
+    )
+    add(
+        "--copula",
+        nargs="+",
+        action="extend",
+        metavar="FAMILY",
+        help="one family to test, or several to compare",
+    )
+    add(
+        "--margins",
+        nargs="+",
+        default=["ranks"],
+        metavar="NAME",
+        help="ranks (default), auto, or SciPy names: one, or one for each column",
+    )
     add("--pairwise", action="store_true", help="test one family on every pair of columns")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--plot", metavar="FILE", help="save a picture, such as fit.png or fit.pdf")
@@ -59,5 +77,9 @@ def build() -> argparse.ArgumentParser:
     add("--delimiter", type=_delimiter, help="one character, or tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="such as cp1250 or shift_jis")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the table starts with names")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the table starts with names",
+    )
     return parser

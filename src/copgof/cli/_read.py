@@ -57,7 +57,9 @@ def _decimal_mark(table: Table, j: int) -> str:
     doubtful = next((row for row in table.rows if _numbers.is_ambiguous(row.cells[j])), None)
     if doubtful is None:
         return "."
-    others = {_numbers.evident_mark(row.cells[k] for row in table.rows) for k in table.numeric} - {None}
+    others = {_numbers.evident_mark(row.cells[k] for row in table.rows) for k in table.numeric} - {
+        None
+    }
     if len(others) == 1:
         return str(others.pop())
     if "." in doubtful.cells[j] and table.delimiter != ";":
@@ -88,10 +90,14 @@ def _column(table: Table, j: int, decimal: str | None) -> Array:
 def _is_counter(values: Array) -> bool:
     """Row numbers, years or dates, as opposed to a sorted measurement."""
     steps = np.diff(values)
-    return bool(steps.size and np.all(values % 1 == 0) and steps.min() > 0 and np.median(steps) == 1)
+    return bool(
+        steps.size and np.all(values % 1 == 0) and steps.min() > 0 and np.median(steps) == 1
+    )
 
 
-def read(raw: bytes, wanted: Sequence[str], form: Format, omit_missing: bool) -> tuple[dict[str, Array], list[str]]:
+def read(
+    raw: bytes, wanted: Sequence[str], form: Format, omit_missing: bool
+) -> tuple[dict[str, Array], list[str]]:
     """The columns by name, and notes on how the file was read."""
     text, notes = decode(raw, form.encoding)
     table = read_table(text, form.delimiter, form.header, wanted)
@@ -104,9 +110,13 @@ def read(raw: bytes, wanted: Sequence[str], form: Format, omit_missing: bool) ->
         columns = {j: _column(table, j, form.decimal) for j in chosen}
     else:
         usable = [j for j in table.numeric if j or _folded(table.names[0]) not in _ROW_NAMES]
-        columns = {j: values for j in usable if not _is_counter(values := _column(table, j, form.decimal))}
+        columns = {
+            j: values for j in usable if not _is_counter(values := _column(table, j, form.decimal))
+        }
         if left := [name for j, name in enumerate(table.names) if j not in columns and name]:
-            notes.append(f"left out as text, dates or row numbers: {', '.join(left)}; choose with --columns")
+            notes.append(
+                f"left out as text, dates or row numbers: {', '.join(left)}; choose with --columns"
+            )
     for j, values in columns.items():
         if not omit_missing and (missing := np.flatnonzero(np.isnan(values))).size:
             raise ValueError(
@@ -114,5 +124,8 @@ def read(raw: bytes, wanted: Sequence[str], form: Format, omit_missing: bool) ->
                 f"{table.rows[missing[0]].line}; pass --omit-missing to leave those rows out"
             )
     names = [table.names[j] for j in columns]
-    labels = [name if name and names.count(name) == 1 else f"{name or 'V'}{j + 1}" for j, name in zip(columns, names, strict=True)]
+    labels = [
+        name if name and names.count(name) == 1 else f"{name or 'V'}{j + 1}"
+        for j, name in zip(columns, names, strict=True)
+    ]
     return dict(zip(labels, columns.values(), strict=True)), notes + table.notes

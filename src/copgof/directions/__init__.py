@@ -18,7 +18,14 @@ from ._points import BLOCK, Points
 from ._rivals import resolve_against
 from ._words import closest_rival, departure
 
-__all__ = ["MAX_DIM", "DirectionalTest", "canonical_order", "closest_rival", "departure", "resolve_against"]
+__all__ = [
+    "MAX_DIM",
+    "DirectionalTest",
+    "canonical_order",
+    "closest_rival",
+    "departure",
+    "resolve_against",
+]
 
 MAX_DIM = 10
 
@@ -47,7 +54,9 @@ class DirectionalTest:
         self.values = self.plan.values(self.sums)
         self._log_smallest = self.plan.log_smallest(self.values)
         #: Z for one direction; else -log10 of the least p-value over its weight.
-        self.statistic = self.values[0] if against is not None else -self._log_smallest / math.log(10)
+        self.statistic = (
+            self.values[0] if against is not None else -self._log_smallest / math.log(10)
+        )
 
     @property
     def pvalue(self) -> float:
@@ -77,16 +86,24 @@ class DirectionalTest:
         for (name, j, k), row in self.plan.projection.terms.traits.items():
             if variance[row] > 1e-3 * self.plan.projection.raw_variance[row]:
                 first, second = (self.order[j], self.order[k]) if j >= 0 else (j, k)
-                key = (mirror.get(name, name), second, first) if first > second else (name, first, second)
+                key = (
+                    (mirror.get(name, name), second, first)
+                    if first > second
+                    else (name, first, second)
+                )
                 found[key] = float(self.sums[row] / math.sqrt(variance[row]))
         return found
 
     def contributions(self) -> Array:
         """What each row adds to the Z, or to the root of the chi-square, that is most extreme."""
         scored = zip(self.plan.components, self.values, strict=True)
-        leader = min(scored, key=lambda pair: pair[0].log_pvalue(pair[1]) - math.log(pair[0].weight))[0]
+        leader = min(
+            scored, key=lambda pair: pair[0].log_pvalue(pair[1]) - math.log(pair[0].weight)
+        )[0]
         z = leader.loading @ self.sums
         heading = np.ones(1) if leader.signed else z / np.linalg.norm(z)
-        weights = heading @ leader.loading @ self.plan.projection.coefficients / math.sqrt(self._fit.n)
+        weights = (
+            heading @ leader.loading @ self.plan.projection.coefficients / math.sqrt(self._fit.n)
+        )
         parts = (self._fit._logits[self.order, part] for part in blocks(self._fit.n, BLOCK))
         return np.concatenate([weights @ self.plan.projection.features(part) for part in parts])

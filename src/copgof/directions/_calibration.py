@@ -37,7 +37,9 @@ def _radii(df: int, weight: float) -> tuple[Array, Array]:
     """
     tails = np.minimum(weight * np.r_[_FORCED, _PLAIN], 1 - 1e-12)
     beyond = np.outer(tails[: _FORCED.size], np.exp(-_DEPTHS))
-    critical, forced = (np.sqrt(special.chdtri(df, p)) if df else -special.ndtri(p) for p in (tails, beyond))
+    critical, forced = (
+        np.sqrt(special.chdtri(df, p)) if df else -special.ndtri(p) for p in (tails, beyond)
+    )
     return critical, forced
 
 
@@ -54,8 +56,17 @@ class Calibration:
         draws = (vectors * np.sqrt(values.clip(0))) @ vectors.T @ _normals(len(joint))
         starts = np.cumsum([0] + [len(c.loading) for c in components])
         signed = np.array([c.signed for c in components])
-        critical, forced = map(np.array, zip(*(_radii(0 if c.signed else len(c.loading), c.weight) for c in components), strict=True))
-        member = (np.searchsorted(starts, np.arange(len(joint)), "right") - 1 == np.arange(len(components))[:, None]) * 1.0
+        critical, forced = map(
+            np.array,
+            zip(
+                *(_radii(0 if c.signed else len(c.loading), c.weight) for c in components),
+                strict=True,
+            ),
+        )
+        member = (
+            np.searchsorted(starts, np.arange(len(joint)), "right") - 1
+            == np.arange(len(components))[:, None]
+        ) * 1.0
 
         squares = member @ draws**2
         radius = np.where(signed[:, None], draws[starts[:-1]], np.sqrt(squares))
@@ -66,17 +77,21 @@ class Calibration:
         for g in range(len(components)):
             own, rows = slice(ends[g], ends[g + 1]), slice(starts[g], starts[g + 1])
             pull[:, own] = joint[:, rows] @ (draws[rows, own] / radius[g, own])
-            step[:, own] = forced[g][:, np.arange(ends[g], ends[g + 1]) % _DEPTHS.size] - radius[g, own]
+            step[:, own] = (
+                forced[g][:, np.arange(ends[g], ends[g + 1]) % _DEPTHS.size] - radius[g, own]
+            )
         cross, pulled = 2 * member @ (draws * pull), member @ pull**2
         ratios = []
         for k, moved in enumerate(step):
             z = draws[starts[:-1][signed]] + moved * pull[starts[:-1][signed]]
             q = squares[~signed] + moved * (cross[~signed] + moved * pulled[~signed])
-            held = (z > critical[signed, k, None]).sum(axis=0) + (q > critical[~signed, k, None] ** 2).sum(axis=0)
+            held = (z > critical[signed, k, None]).sum(axis=0) + (
+                q > critical[~signed, k, None] ** 2
+            ).sum(axis=0)
             ratios.append(np.mean(1 / np.maximum(held, 1)))
 
         certain = 1 / weights.max()
-        below = _PLAIN < certain
+        below = certain > _PLAIN
         self._log_t = np.log(np.r_[_FORCED, _PLAIN[below], certain])
         self._log_p = np.maximum.accumulate(np.log(np.r_[_FORCED * ratios, plain[below], 1]))
 

@@ -38,7 +38,9 @@ class Moments(NamedTuple):
     weights: Array
 
 
-def with_ranks(projection: Projection, copula: Copula, n: int, ties: Sequence[np.ndarray | None]) -> Moments:
+def with_ranks(
+    projection: Projection, copula: Copula, n: int, ties: Sequence[np.ndarray | None]
+) -> Moments:
     size = n if any(sizes is not None for sizes in ties) else min(n, _LARGEST_SAMPLE)
     untied = rank_logits(np.arange(1.0, size + 1))
     pattern = np.array([untied if sizes is None else tied_logits(sizes) for sizes in ties])[:, None]
@@ -49,7 +51,9 @@ def with_ranks(projection: Projection, copula: Copula, n: int, ties: Sequence[np
         sample = copula._sample(batch * size, rng)
         ranked = impose(sample.reshape(copula.dim, batch, size), pattern).reshape(sample.shape)
         for part in blocks(batch * size, BLOCK):
-            values = projection.coefficients @ projection.features(np.ascontiguousarray(ranked[:, part]))
+            values = projection.coefficients @ projection.features(
+                np.ascontiguousarray(ranked[:, part])
+            )
             plain_sum += projection.features(np.ascontiguousarray(sample[:, part])).sum(axis=1)
             ranked_sum += values.sum(axis=1)
             products += values @ values.T
@@ -57,9 +61,15 @@ def with_ranks(projection: Projection, copula: Copula, n: int, ties: Sequence[np
                 kept.append(values.astype(np.float32))
             count += values.shape[1]
     mean = np.asarray(ranked_sum) / count
-    bias = (mean - projection.coefficients @ plain_sum / count) * math.sqrt(size) * (size / n) ** _BIAS_DECAY
+    bias = (
+        (mean - projection.coefficients @ plain_sum / count)
+        * math.sqrt(size)
+        * (size / n) ** _BIAS_DECAY
+    )
     share = (size / n) ** _VARIANCE_DECAY
-    covariance = share * (products / count - np.outer(mean, mean)) + (1 - share) * projection.covariance
+    covariance = (
+        share * (products / count - np.outer(mean, mean)) + (1 - share) * projection.covariance
+    )
     values = np.concatenate(kept, axis=1)
     values -= mean[:, None].astype(np.float32)
     return Moments(bias, covariance, values, np.full(values.shape[1], 1 / values.shape[1]))

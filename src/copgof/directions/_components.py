@@ -63,8 +63,16 @@ def component(group: Group, projection: Projection, moments: Moments, n: int) ->
     values, weights = loading.astype(moments.values.dtype) @ moments.values, moments.weights
     values /= np.sqrt(values**2 @ weights)[:, None]
     if group.signed:
-        return Component(group.name, group.weight, True, loading, float(weights @ (values[0] ** 2 * values[0])) / math.sqrt(n))
+        return Component(
+            group.name,
+            group.weight,
+            True,
+            loading,
+            float(weights @ (values[0] ** 2 * values[0])) / math.sqrt(n),
+        )
     df = np.arange(1, len(loading) + 1)
     excess = ((values**2).cumsum(axis=0) ** 2 @ weights - df * (df + 2)) / (2 * df * n)
     kept = max(1, int(np.flatnonzero(excess <= max(_MOST_EXCESS, excess.min()))[-1]) + 1)
-    return Component(group.name, group.weight, False, loading[:kept], 1 + max(float(excess[kept - 1]), 0.0))
+    return Component(
+        group.name, group.weight, False, loading[:kept], 1 + max(float(excess[kept - 1]), 0.0)
+    )

@@ -34,7 +34,11 @@ def _rounded(fit: Fit, points: Points) -> Copula:
     kernel, squares = copula._kernel(scored), np.zeros(len(scored))
     for logits, weights in points.blocks():
         squares += kernel.evaluate(logits)[1:] ** 2 @ weights
-    width = _LATTICE_WIDTH * (fit.n / 150) ** _WIDENING if len(scored) <= _MOST_ROUNDED and not getattr(family, "_pairs_differ", False) else 1e-3
+    width = (
+        _LATTICE_WIDTH * (fit.n / 150) ** _WIDENING
+        if len(scored) <= _MOST_ROUNDED and not getattr(family, "_pairs_differ", False)
+        else 1e-3
+    )
     values = []
     for i, square in zip(scored, squares.tolist(), strict=True):
         parameter, value = family.parameters[i], copula._known[i]
@@ -58,7 +62,11 @@ def canonical_order(logits: Array) -> list[int]:
 
 
 def design_for(
-    fit: Fit, points: Points, statistic: str, against: Copula | Callable[[Array], Array] | None, with_ties: bool
+    fit: Fit,
+    points: Points,
+    statistic: str,
+    against: Copula | Callable[[Array], Array] | None,
+    with_ties: bool,
 ) -> tuple[Design, list[int]]:
     """The design, and the order of columns that it is for."""
     copula, order = _rounded(fit, points), canonical_order(fit._logits)
@@ -69,7 +77,14 @@ def design_for(
     margins = tuple(fit._margins[j] for j in order) if fit._margins else ()
     # Only a margin's shapes matter to the span of its scores, and only roughly.
     shapes = tuple(
-        (*(float(f"{v:.2g}") if m._values[i] is None else v for i, v in enumerate(fit._margin_values[j][:-2])), 0.0, 1.0)
+        (
+            *(
+                float(f"{v:.2g}") if m._values[i] is None else v
+                for i, v in enumerate(fit._margin_values[j][:-2])
+            ),
+            0.0,
+            1.0,
+        )
         for j, m in zip(order, margins, strict=False)
     )
     sizes = [fit._data.ranks.ties[j] for j in order] if with_ties and not margins else []

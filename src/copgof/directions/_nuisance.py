@@ -28,7 +28,9 @@ class RankScores:
     def __init__(self, copula: Copula, scored: Sequence[int], size: int) -> None:
         self._kernel, self._size = copula._kernel(scored), size
         self._own, self._axes = 1 + len(scored), np.arange(copula.dim, dtype=np.intc)
-        self._values = np.array([np.r_[chebyshev.cheb2poly([0] * r + [1]), [0] * (size - r)] for r in range(size)])
+        self._values = np.array(
+            [np.r_[chebyshev.cheb2poly([0] * r + [1]), [0] * (size - r)] for r in range(size)]
+        )
         slopes = np.c_[self._values[:, 1:] * np.arange(1, size + 1), np.zeros(size)] / _STRETCH
         self._slopes = slopes - np.roll(slopes, 2, axis=1)
 

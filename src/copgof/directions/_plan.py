@@ -61,12 +61,19 @@ class Plan:
     def __init__(self, design: Design) -> None:
         self.design, copula, n = design, design.copula, design.n
         outward = design.on_boundary()
-        self.projection = projection = Projection(copula, design.nuisance(), design.terms, n, outward)
+        self.projection = projection = Projection(
+            copula, design.nuisance(), design.terms, n, outward
+        )
         if design.margins:
             zero = np.zeros(len(projection.covariance))
-            moments = _centring.Moments(zero, projection.covariance, projection.residuals, projection.weights)
+            moments = _centring.Moments(
+                zero, projection.covariance, projection.residuals, projection.weights
+            )
         else:
-            ties = [None if b is None else np.frombuffer(b, np.intp) for b in design.ties or [None] * copula.dim]
+            ties = [
+                None if b is None else np.frombuffer(b, np.intp)
+                for b in design.ties or [None] * copula.dim
+            ]
             moments = _centring.with_ranks(projection, copula, n, ties)
         self.bias, self.covariance = moments.mean, moments.covariance
         covariance = self.covariance
@@ -96,8 +103,13 @@ class Plan:
         """Each component's Z or sum of squares."""
         z = self._loading @ sums
         squares, firsts = np.add.reduceat(z * z, self._starts).tolist(), z[self._starts].tolist()
-        return [f if c.signed else q for c, f, q in zip(self.components, firsts, squares, strict=True)]
+        return [
+            f if c.signed else q for c, f, q in zip(self.components, firsts, squares, strict=True)
+        ]
 
     def log_smallest(self, values: list[float]) -> float:
         """log of the least p-value over its weight."""
-        return min(c.log_pvalue(v) - math.log(c.weight) for c, v in zip(self.components, values, strict=True))
+        return min(
+            c.log_pvalue(v) - math.log(c.weight)
+            for c, v in zip(self.components, values, strict=True)
+        )

@@ -27,7 +27,9 @@ def _cubature(copula: Copula, level: int) -> Iterator[tuple[Array, Array]]:
         parts = ((scores[:, part], weights[part]) for part in blocks(weights.size, BLOCK))
     else:
         count = 2 ** (13 + (copula.dim > 3) + (copula.dim > 6) + level)
-        parts = ((block, np.full(BLOCK, 1 / count)) for block in normal_sobol(copula.dim, count, BLOCK))
+        parts = (
+            (block, np.full(BLOCK, 1 / count)) for block in normal_sobol(copula.dim, count, BLOCK)
+        )
     for block, weight in parts:
         logit, ratio = copula._nodes(block)
         yield logit, weight * ratio
@@ -75,7 +77,9 @@ class Projection:
         for back, (row, _) in enumerate(reversed(self._outward), start=1):
             others = np.delete(np.arange(known), row)
             self.coefficients[-back, row] = 0
-            self.coefficients[-back, others] = -_solve(gram[np.ix_(others, others)], gram[others, -back, None])[:, 0]
+            self.coefficients[-back, others] = -_solve(
+                gram[np.ix_(others, others)], gram[others, -back, None]
+            )[:, 0]
         self.residuals = self.coefficients @ values
         self.covariance = (self.residuals * self.weights) @ self.residuals.T
         self.raw_variance = gram.diagonal()[known:] - gram[0, known:] ** 2
@@ -91,7 +95,10 @@ class Projection:
 
     def sums(self, points: Points, order: list[int]) -> Array:
         """Each residual's sum over the data, over √n, with the columns in this order."""
-        total = sum(self.features(logits.take(order, axis=0)) @ weights for logits, weights in points.blocks())
+        total = sum(
+            self.features(logits.take(order, axis=0)) @ weights
+            for logits, weights in points.blocks()
+        )
         return self.coefficients @ total / math.sqrt(points.n)
 
     def _refine_means(self, copula: Copula, n: float) -> float:
@@ -107,7 +114,12 @@ class Projection:
         last = _MAX_LATTICE_LEVEL if in_plane else max(4, math.ceil(math.log2(n / 128)))
         size = self.weights.size
         second = np.arange(size) % 2 == 1 if in_plane else np.arange(size) >= size // 2
-        means = np.array([self.residuals[:, h] @ self.weights[h] / self.weights[h].sum() for h in (~second, second)])
+        means = np.array(
+            [
+                self.residuals[:, h] @ self.weights[h] / self.weights[h].sum()
+                for h in (~second, second)
+            ]
+        )
         for level in range(1, last + 2):
             errors = np.abs(means[0] - means[1])[live] / 2 * np.sqrt(n / variance[live])
             shift = math.sqrt(np.mean(errors**2))

@@ -76,7 +76,9 @@ def resolve_against(against: Any, dim: int) -> Copula | Callable[[Array], Array]
     return families.resolve(against, "against").with_dim(dim)
 
 
-def direction(against: Copula | Callable[[Array], Array], null: Copula) -> Callable[[Array, Array], Array]:
+def direction(
+    against: Copula | Callable[[Array], Array], null: Copula
+) -> Callable[[Array, Array], Array]:
     """The paper's h, as a function of the logits and the null's log-density there."""
     if isinstance(against, Copula):
         kernel = member_near(against, null)._kernel()

@@ -38,11 +38,16 @@ def legendre(t: Array, degree: int) -> Array:
     powers[0] = 1
     for k in range(degree):
         np.multiply(powers[k], t, out=powers[k + 1])
-    return (_LEGENDRE[: degree + 1, : degree + 1] @ powers.reshape(degree + 1, -1)).reshape(powers.shape)
+    return (_LEGENDRE[: degree + 1, : degree + 1] @ powers.reshape(degree + 1, -1)).reshape(
+        powers.shape
+    )
 
 
 _LEGENDRE = np.array(
-    [np.r_[np.polynomial.legendre.leg2poly([0] * k + [np.sqrt(2 * k + 1)]), [0] * (6 - k)] for k in range(7)]
+    [
+        np.r_[np.polynomial.legendre.leg2poly([0] * k + [np.sqrt(2 * k + 1)]), [0] * (6 - k)]
+        for k in range(7)
+    ]
 )
 
 
@@ -59,9 +64,13 @@ class Ridge:
         basis = legendre(np.tanh(self._scale * along), 3)
         solve = np.linalg.solve((basis * weights) @ basis.T, basis * weights)
         self._centre = solve @ across
-        self._log_spread = solve @ np.log(np.abs(across - self._centre @ basis) + 0.3 * weights @ np.abs(across))
+        self._log_spread = solve @ np.log(
+            np.abs(across - self._centre @ basis) + 0.3 * weights @ np.abs(across)
+        )
         self._log_spread[0] += np.log(
-            weights @ (np.abs(across - self._centre @ basis) * np.exp(-self._log_spread @ basis)) / np.log(2)
+            weights
+            @ (np.abs(across - self._centre @ basis) * np.exp(-self._log_spread @ basis))
+            / np.log(2)
         )
 
     def __call__(self, logit: Array) -> tuple[Array, Array]:
@@ -83,7 +92,9 @@ class _Rivals:
         return toward(np.array([kernel.log_density(logit) for kernel in self._kernels]), log_null)
 
     def groups(self, first_row: int, weight: float) -> list[Group]:
-        rows = [i for i, label in enumerate(self.labels) if label != self.own or label == "Student t"]
+        rows = [
+            i for i, label in enumerate(self.labels) if label != self.own or label == "Student t"
+        ]
         return [Group(self.labels[i], [first_row + i], weight / len(rows), True) for i in rows]
 
 
@@ -148,7 +159,9 @@ class Multivariate:
         self._pairs = list(itertools.combinations(range(null.dim), 2))
         self._triples = np.array(list(itertools.combinations(range(null.dim), 3))).T
         margins = [null._pair(j, k) for j, k in self._pairs]
-        shared = {margin: (margin._kernel(), _Rivals(null, float(margin.tau))) for margin in set(margins)}
+        shared = {
+            margin: (margin._kernel(), _Rivals(null, float(margin.tau))) for margin in set(margins)
+        }
         self._models = [shared[margin] for margin in margins] if with_rivals else []
         self._signs = np.array([1.0 if margin.tau >= 0 else -1.0 for margin in margins])
         count, triples = len(self._pairs), self._triples.shape[1]

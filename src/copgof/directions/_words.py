@@ -55,14 +55,23 @@ def departure(test: DirectionalTest, fit: Fit) -> str:
     if fit.copula.dim == 2 and fit.family._free:
         traits.pop(("strength", 0, 1), None)  # what the estimate leaves of it is hard to read
     # Corners on the ridge come first, and an excess before a shortfall.
-    on_ridge = ("lower", "upper") if fit.copula._pair(0, 1).tau >= 0 else ("upper-left", "lower-right")
-    salience = {t: abs(z) * (1.5 if z > 0 else 1) * (1 if t[0] in (*on_ridge, "strength") else 0.5) for t, z in traits.items()}
-    clear = sorted((t for t, z in traits.items() if abs(z) > _CLEAR_Z), key=lambda t: -salience[t])[:2]
+    on_ridge = (
+        ("lower", "upper") if fit.copula._pair(0, 1).tau >= 0 else ("upper-left", "lower-right")
+    )
+    salience = {
+        t: abs(z) * (1.5 if z > 0 else 1) * (1 if t[0] in (*on_ridge, "strength") else 0.5)
+        for t, z in traits.items()
+    }
+    clear = sorted((t for t, z in traits.items() if abs(z) > _CLEAR_Z), key=lambda t: -salience[t])[
+        :2
+    ]
     phrases = [_phrase(t, traits[t], fit) for t in clear if salience[t] > 0.6 * salience[clear[0]]]
     log_p = test.log_pvalues()
     leader = min(log_p, key=log_p.__getitem__)
     if log_p.get("asymmetry", 0) < min(_CLEAR_LOG_P, 0.5 * log_p[leader]):
-        phrases.insert(0, f"{'more' if fit.copula._exchangeable else 'other'} asymmetry between the columns")
+        phrases.insert(
+            0, f"{'more' if fit.copula._exchangeable else 'other'} asymmetry between the columns"
+        )
     if log_p.get(BEYOND, 0) < min(_CLEAR_LOG_P, 0.5 * log_p[leader]):
         return f"dependence beyond the range that {fit.family.label} allows"
     if not phrases:

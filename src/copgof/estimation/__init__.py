@@ -49,16 +49,22 @@ def _fit_copula(family: Copula, logits: Array, correlation: Array) -> tuple[Copu
 
 def _fit_jointly(data: Dataset, family: Copula, margins: Sequence[Margin]) -> Fit:
     if data.moments and all(margin._is_plain_normal for margin in margins):
-        near = [list(pair) for pair in zip(data.moments.means, data.moments.deviations, strict=True)]
+        near = [
+            list(pair) for pair in zip(data.moments.means, data.moments.deviations, strict=True)
+        ]
         correlation = data.correlation
     else:
         near = _fit_margins(data, margins)
         correlation = correlation_of(np.tanh(logits_through(margins, near, data.columns) / 4))
     own = [values[i] for margin, values in zip(margins, near, strict=True) for i in margin._free]
-    starts = [[*start, *own] for start in (family._initial_values(correlation) if family._free else [[]])]
+    starts = [
+        [*start, *own] for start in (family._initial_values(correlation) if family._free else [[]])
+    ]
     likelihood = Likelihood(family, data.columns, margins, near)
     found, loglik = maximize(likelihood, starts, f"the {family.label} copula with its margins")
-    result = Fit(data, family, margins, likelihood.margin_values(found), family._filled(found), "ml", loglik)
+    result = Fit(
+        data, family, margins, likelihood.margin_values(found), family._filled(found), "ml", loglik
+    )
     result._likelihood = likelihood
     return result
 
@@ -82,15 +88,25 @@ def estimate(data: Dataset, family: Copula, margins: Sequence[Margin], estimator
     return Fit(data, family, margins, values, copula, estimator, None if margins else loglik)
 
 
-def _with_estimates(data: Dataset, family: Copula, margins: Sequence[Margin], given: Mapping[str, float]) -> Fit:
-    names = [[f"{column}.{m._names[i]}" for i in m._free] for column, m in zip(data.names, margins, strict=False)]
+def _with_estimates(
+    data: Dataset, family: Copula, margins: Sequence[Margin], given: Mapping[str, float]
+) -> Fit:
+    names = [
+        [f"{column}.{m._names[i]}" for i in m._free]
+        for column, m in zip(data.names, margins, strict=False)
+    ]
     wanted = [*family.free, *(name for own in names for name in own)]
     if set(given) != set(wanted):
         raise ValueError(f"estimates must give {wanted}, not {list(given)}")
-    values = [m._filled([_arguments.real(k, given[k]) for k in own]) for m, own in zip(margins, names, strict=True)]
+    values = [
+        m._filled([_arguments.real(k, given[k]) for k in own])
+        for m, own in zip(margins, names, strict=True)
+    ]
     for margin, own in zip(margins, values, strict=True):
         Margin(margin.distribution, **dict(zip(margin._names, own, strict=True)))  # checks them
-    return Fit(data, family, margins, values, family.fix(**{k: given[k] for k in family.free}), "given")
+    return Fit(
+        data, family, margins, values, family.fix(**{k: given[k] for k in family.free}), "given"
+    )
 
 
 def _rebound(earlier: Fit, data: Dataset, family: Copula, margins: Sequence[Margin]) -> Fit:
@@ -101,7 +117,14 @@ def _rebound(earlier: Fit, data: Dataset, family: Copula, margins: Sequence[Marg
             "not the model asked for; pass the same copula and margins"
         )
     same = np.array_equal(data.columns, earlier._data.columns)
-    result = Fit(data, earlier.family, margins, earlier._margin_values, earlier.copula, earlier.estimator if same else "given")
+    result = Fit(
+        data,
+        earlier.family,
+        margins,
+        earlier._margin_values,
+        earlier.copula,
+        earlier.estimator if same else "given",
+    )
     result.picked = earlier.picked
     if not same:
         result._warnings.append(
@@ -154,7 +177,9 @@ def fit(
     if isinstance(estimator, Fit) and estimator._margins and estimator.family.dim == dataset.dim:
         earlier = estimator._margins
         asked = [m or kept for m, kept in zip(asked or [None] * dataset.dim, earlier, strict=True)]
-    models = [m or pick_margin(dataset.columns[j], dataset.label(j)) for j, m in enumerate(asked or [])]
+    models = [
+        m or pick_margin(dataset.columns[j], dataset.label(j)) for j, m in enumerate(asked or [])
+    ]
     notes: list[Warning] = []
     for j, margin in enumerate(models):
         column, moved = margin_specs.inside_support(dataset.columns[j], margin, dataset.label(j))

@@ -31,7 +31,9 @@ class Likelihood:
         self.family, self.columns, self.margins, self.near = family, columns, margins, near
         self.n = columns.shape[1]
         self._scored = family._free if family else ()
-        self.parameters: list[Parameter] = [family.parameters[i] for i in self._scored] if family else []
+        self.parameters: list[Parameter] = (
+            [family.parameters[i] for i in self._scored] if family else []
+        )
         self._rows, axes = [], []
         for j, (margin, values) in enumerate(zip(margins, near, strict=True)):
             self._rows.append(slice(len(axes), len(axes) + len(margin._free)))
@@ -47,7 +49,9 @@ class Likelihood:
         family = self.family
         if not (family and family._compiled and all(m._is_plain_normal for m in self.margins)):
             return None
-        name, _, slots, score_of, flips = family._filled([0.0] * len(self._scored))._specification(self._scored)
+        name, _, slots, score_of, flips = family._filled([0.0] * len(self._scored))._specification(
+            self._scored
+        )
         own = self.parameters[: len(self._scored)]
         return _core.FusedObjective(name, slots, score_of, flips, own, self.columns, self.near)
 
@@ -65,7 +69,9 @@ class Likelihood:
             if self.margins:
                 logit, terms = np.empty(x.shape), np.empty((2, self._axes.size, x.shape[1]))
                 for j, rows in enumerate(self._rows):
-                    loglik += self.margins[j]._fill(x[j], values[j], logit[j], terms[0, rows], terms[1, rows])
+                    loglik += self.margins[j]._fill(
+                        x[j], values[j], logit[j], terms[0, rows], terms[1, rows]
+                    )
             if kernel:
                 yield part, loglik, logit, kernel.evaluate(logit, self._axes, terms)
             else:
@@ -77,9 +83,14 @@ class Likelihood:
         units = [1.0] * len(self._scored)
         for margin, values in zip(self.margins, self.margin_values(estimates), strict=True):
             units += margin._score_units(values)
-        return [p.link.slope(v) / unit for p, v, unit in zip(self.parameters, estimates, units, strict=True)]
+        return [
+            p.link.slope(v) / unit
+            for p, v, unit in zip(self.parameters, estimates, units, strict=True)
+        ]
 
-    def totals(self, estimates: Sequence[float], with_information: bool) -> tuple[float, Array, Array | None]:
+    def totals(
+        self, estimates: Sequence[float], with_information: bool
+    ) -> tuple[float, Array, Array | None]:
         """The log-likelihood, its gradient and the scores' cross-products, in one pass."""
         total, sums, products = 0.0, None, None
         for _, loglik, _, rows in self._blocks(estimates):

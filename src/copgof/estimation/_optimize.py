@@ -29,7 +29,9 @@ class _Search:
     def point(self, values: Sequence[float]) -> list[float]:
         return [p.link.forward(p.clipped(v)) for p, v in zip(self.parameters, values, strict=True)]
 
-    def at(self, point: Sequence[float], with_information: bool = False) -> tuple[float, Array | None, Array | None]:
+    def at(
+        self, point: Sequence[float], with_information: bool = False
+    ) -> tuple[float, Array | None, Array | None]:
         try:
             result = self.likelihood.totals(self.values(point), with_information)
             if math.isfinite(result[0] + sum(result[1].tolist())):
@@ -47,15 +49,26 @@ class _Search:
 
     def rescue(self, point: list[float]) -> tuple[list[float], float, bool]:
         """For a likelihood with kinks or a long flat valley."""
-        options = {"xatol": 1e-5, "fatol": 1e-7, "maxfev": 600 * len(point), "adaptive": len(point) > 2}
+        options = {
+            "xatol": 1e-5,
+            "fatol": 1e-7,
+            "maxfev": 600 * len(point),
+            "adaptive": len(point) > 2,
+        }
         found = optimize.minimize(
-            lambda w: -self.at(w.tolist())[0], point, method="Nelder-Mead", bounds=self.bounds, options=options
+            lambda w: -self.at(w.tolist())[0],
+            point,
+            method="Nelder-Mead",
+            bounds=self.bounds,
+            options=options,
         )
         spread = np.ptp(found.final_simplex[1])
         return found.x.tolist(), -float(found.fun), bool(spread < 1e-4)
 
 
-def maximize(likelihood: Likelihood, starts: Sequence[Sequence[float]], what: str) -> tuple[list[float], float]:
+def maximize(
+    likelihood: Likelihood, starts: Sequence[Sequence[float]], what: str
+) -> tuple[list[float], float]:
     """The estimates and their log-likelihood. ``what`` names the model in an error."""
     if likelihood.n > 4 * _SUBSAMPLE:
         sample = np.ascontiguousarray(likelihood.columns[:, :: likelihood.n // _SUBSAMPLE])
@@ -65,7 +78,9 @@ def maximize(likelihood: Likelihood, starts: Sequence[Sequence[float]], what: st
     return _best_of(likelihood, starts, what)
 
 
-def _best_of(likelihood: Likelihood, starts: Sequence[Sequence[float]], what: str) -> tuple[list[float], float]:
+def _best_of(
+    likelihood: Likelihood, starts: Sequence[Sequence[float]], what: str
+) -> tuple[list[float], float]:
     search = _Search(likelihood)
     points = [search.point(start) for start in starts]
     if len(points) > 3:

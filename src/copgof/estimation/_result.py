@@ -191,7 +191,10 @@ class Fit(Report):
             return []
         errors = self.stderr
         rows = [[name, value, errors.get(name)] for name, value in self.params.items()]
-        return [f"Estimates, by {ESTIMATORS[self.estimator]}:", Table(["parameter", "estimate", "std. error"], rows)]
+        return [
+            f"Estimates, by {ESTIMATORS[self.estimator]}:",
+            Table(["parameter", "estimate", "std. error"], rows),
+        ]
 
     def _sections(self) -> list[str | Table]:
         return [
@@ -204,7 +207,9 @@ class Fit(Report):
 
     def _records(self) -> list[dict[str, Any]]:
         errors = self.stderr
-        return [{"parameter": k, "estimate": v, "stderr": errors.get(k)} for k, v in self.params.items()]
+        return [
+            {"parameter": k, "estimate": v, "stderr": errors.get(k)} for k, v in self.params.items()
+        ]
 
     def _contents(self) -> dict[str, Any]:
         margins = [
@@ -213,16 +218,35 @@ class Fit(Report):
         ]
         copula = self.copula
         return {
-            "copula": {"name": copula.name, "rotation": copula.rotation, "dim": copula.dim, "params": copula.params},
+            "copula": {
+                "name": copula.name,
+                "rotation": copula.rotation,
+                "dim": copula.dim,
+                "params": copula.params,
+            },
             "margins": margins or "ranks",
             **{
                 name: getattr(self, name)
-                for name in ("columns", "n", "n_omitted", "estimator", "params", "stderr", "at_boundary", "picked", "loglik", "aic", "bic")
+                for name in (
+                    "columns",
+                    "n",
+                    "n_omitted",
+                    "estimator",
+                    "params",
+                    "stderr",
+                    "at_boundary",
+                    "picked",
+                    "loglik",
+                    "aic",
+                    "bic",
+                )
             },
         }
 
 
-def logits_through(margins: Sequence[Margin], values: Sequence[Sequence[float]], columns: Array) -> Array:
+def logits_through(
+    margins: Sequence[Margin], values: Sequence[Sequence[float]], columns: Array
+) -> Array:
     logits = np.empty(columns.shape)
     for margin, own, x, logit in zip(margins, values, columns, logits, strict=True):
         for part in blocks(x.size):

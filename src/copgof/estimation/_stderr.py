@@ -22,14 +22,19 @@ _TAU_ROWS = 3000
 
 
 def _jacobian(
-    function: Callable[[list[float]], Array], parameters: Sequence[Parameter], values: Sequence[float]
+    function: Callable[[list[float]], Array],
+    parameters: Sequence[Parameter],
+    values: Sequence[float],
 ) -> Array:
     """Central differences, one-sided at a bound or where a step leaves the model."""
     columns = []
     for k, parameter in enumerate(parameters):
         centre, (low, high) = parameter.link.forward(values[k]), parameter.bounds
         ends = []
-        for working in (max(centre - _STEP, min(low, centre)), min(centre + _STEP, max(high, centre))):
+        for working in (
+            max(centre - _STEP, min(low, centre)),
+            min(centre + _STEP, max(high, centre)),
+        ):
             try:
                 moved = [*values[:k], parameter.link.inverse(working), *values[k + 1 :]]
                 ends.append((working, function(moved)))
@@ -66,7 +71,11 @@ def _rank_effect(logits: Array, slopes: Array) -> Array:
 def _measure_influence(estimator: str, pair: Array) -> Array:
     u, n = special.expit(pair), pair.shape[1]
     if estimator == "irho":
-        return 12 / n * (u[0] * u[1] + _rank_effect(pair[0], u[1:])[0] + _rank_effect(pair[1], u[:1])[0])
+        return (
+            12
+            / n
+            * (u[0] * u[1] + _rank_effect(pair[0], u[1:])[0] + _rank_effect(pair[1], u[:1])[0])
+        )
     rows = np.random.default_rng(0).permutation(n)[:_TAU_ROWS]
     sample = np.ascontiguousarray(pair[:, rows])
     return 4 / n * (_core.empirical_cdf(sample, pair) + _core.empirical_cdf(-sample, -pair))
@@ -81,7 +90,9 @@ def _rank_influence(fit: Fit) -> Array:
     for index, pairs in matched.items():
         row, member = family._free.index(index), _moments.bivariate_family(family, index)
         slope = _jacobian(
-            lambda v, member=member: np.array([getattr(member._filled(v), _moments.MEASURES[fit.estimator])]),  # type: ignore[misc]
+            lambda v, member=member: np.array(
+                [getattr(member._filled(v), _moments.MEASURES[fit.estimator])]
+            ),  # type: ignore[misc]
             [family.parameters[index]],
             [estimates[row]],
         )
@@ -93,7 +104,9 @@ def _rank_influence(fit: Fit) -> Array:
         terms = scores.copy()
         for j in range(family.dim):
             step = _STEP * (np.arange(family.dim) == j)[:, None]
-            above, below = (likelihood.on(logits + s).working_scores(estimates) for s in (step, -step))
+            above, below = (
+                likelihood.on(logits + s).working_scores(estimates) for s in (step, -step)
+            )
             by_u = (above - below)[rest] / (2 * _STEP) * (2 + 2 * np.cosh(logits[j]))
             terms += _rank_effect(logits[j], by_u)
         curvature = _curvature(likelihood, estimates)[rest]
@@ -129,8 +142,12 @@ def covariance(fit: Fit) -> Array:
     if not estimates:
         return np.empty((0, 0))
     if fit.estimator == "ml":
-        working = _inverse_information(_curvature(likelihood, estimates), likelihood.working_scores(estimates))
+        working = _inverse_information(
+            _curvature(likelihood, estimates), likelihood.working_scores(estimates)
+        )
     else:
         working = np.atleast_2d(np.cov(_influence(fit))) * fit.n
-    slopes = np.array([p.link.slope(v) for p, v in zip(likelihood.parameters, estimates, strict=True)])
+    slopes = np.array(
+        [p.link.slope(v) for p, v in zip(likelihood.parameters, estimates, strict=True)]
+    )
     return working * slopes * slopes[:, None]

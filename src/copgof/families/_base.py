@@ -273,11 +273,19 @@ class Copula:
         """What the rotation does to τ."""
         return -1 if self._rotation in (90, 270) else 1
 
-    def _specification(self, scored: Sequence[int]) -> tuple[str, int, list[float], list[int], tuple[bool, ...]]:
+    def _specification(
+        self, scored: Sequence[int]
+    ) -> tuple[str, int, list[float], list[int], tuple[bool, ...]]:
         """The arguments of copgof_copula_new."""
         values, slots = self._known, self._slots()
         score_of = [scored.index(slot) if slot in scored else -1 for slot in slots]
-        return self.name.replace("-", "_"), self.dim, [values[slot] for slot in slots], score_of, self._flips
+        return (
+            self.name.replace("-", "_"),
+            self.dim,
+            [values[slot] for slot in slots],
+            score_of,
+            self._flips,
+        )
 
     def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
         """The formulas, with a score for each parameter whose index is in ``scored``."""

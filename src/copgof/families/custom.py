@@ -26,7 +26,9 @@ _TAIL_LEVEL = 1e-6
 
 def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
     if not (isinstance(name, str) and name.isidentifier() and np.shape(bounds) == (2,)):
-        raise ValueError(f"bounds maps each parameter's name to (low, high), not {name!r}: {bounds}")
+        raise ValueError(
+            f"bounds maps each parameter's name to (low, high), not {name!r}: {bounds}"
+        )
     low = -math.inf if bounds[0] is None else _arguments.real(f"{name}'s bound", bounds[0])
     high = math.inf if bounds[1] is None else _arguments.real(f"{name}'s bound", bounds[1])
     if not low < high:

@@ -10,6 +10,7 @@ from ._base import MAX_DIM, OneParameter
 
 _POSITIVE = Parameter("theta", "[0, inf)", (0.0, 8000.0), Asinh(unit=6.0))
 
+
 class Frank(OneParameter):
     """Frank's copula, with no tail dependence. ``theta`` may be negative in two dimensions."""
 

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-
 from ._base import MAX_DIM, Copula
 
 

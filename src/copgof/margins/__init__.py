@@ -29,7 +29,9 @@ def _one(spec: Any) -> Margin | None:
         return spec
     if isinstance(spec, str):
         return None if _is_word(spec, "auto") else named(spec)
-    return Margin._of_frozen(spec) if hasattr(spec, "dist") and hasattr(spec, "kwds") else Margin(spec)
+    return (
+        Margin._of_frozen(spec) if hasattr(spec, "dist") and hasattr(spec, "kwds") else Margin(spec)
+    )
 
 
 def for_each_column(spec: Any, names: Sequence[str]) -> list[Any]:

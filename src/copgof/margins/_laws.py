@@ -91,7 +91,9 @@ class Lognormal(Law):
 
     def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
         (s,), log_z = shapes, np.log(z)
-        return -0.5 * (log_z / s) ** 2 - log_z - math.log(s) - _LOG_SQRT_2PI, -(1 + log_z / s**2) / z
+        return -0.5 * (log_z / s) ** 2 - log_z - math.log(s) - _LOG_SQRT_2PI, -(
+            1 + log_z / s**2
+        ) / z
 
     def logit(self, z: Array, *shapes: float) -> Array:
         return logit_of_normal(np.log(z) / shapes[0])

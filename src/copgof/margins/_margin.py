@@ -17,7 +17,12 @@ from .._types import Array
 from ._laws import LAWS, Beta, Law, Normal
 from ._scipy_law import SciPyLaw, shape_names
 
-_ALIASES = {"normal": "norm", "lognormal": "lognorm", "exponential": "expon", "weibull": "weibull_min"}
+_ALIASES = {
+    "normal": "norm",
+    "lognormal": "lognorm",
+    "exponential": "expon",
+    "weibull": "weibull_min",
+}
 _MOVING_END_IS_REGULAR = ("genpareto", "genextreme")
 
 
@@ -58,10 +63,14 @@ class Margin:
         for name in fixed:
             if name not in self._names:
                 raise TypeError(f"{self.name} has no parameter {name!r}; it has {self._names}")
-        given = {k: _arguments.real(f"{self.name}'s {k}", v) for k, v in fixed.items() if v is not None}
+        given = {
+            k: _arguments.real(f"{self.name}'s {k}", v) for k, v in fixed.items() if v is not None
+        }
         stock = type(distribution) is type(getattr(stats, self.name, None))
         self._identity = self.name if stock else distribution
-        self._law: Law = LAWS[self.name] if stock and self.name in LAWS else SciPyLaw(distribution, given)
+        self._law: Law = (
+            LAWS[self.name] if stock and self.name in LAWS else SciPyLaw(distribution, given)
+        )
         self._hold_the_ends(given, [name for name, value in fixed.items() if value is None])
         self._values = tuple(given.get(name) for name in self._names)
         self._free = tuple(i for i, value in enumerate(self._values) if value is None)
@@ -79,7 +88,9 @@ class Margin:
         with np.errstate(all="ignore"):
             ends = np.array(np.broadcast_arrays(*self.distribution.support(*shapes))).reshape(2, -1)
         ends = ends[:, ~np.isnan(ends).any(axis=0)]
-        if not (ends.size and np.isfinite(list(given.values())).all() and given.get("scale", 1) > 0):
+        if not (
+            ends.size and np.isfinite(list(given.values())).all() and given.get("scale", 1) > 0
+        ):
             raise ValueError(f"margins: {given} are not valid parameters of {self.name}")
         moving = []
         if self.name in _MOVING_END_IS_REGULAR:
@@ -87,7 +98,9 @@ class Margin:
         elif np.any(ends != ends[:, :1]):
             moving = [p.name for p in free]
         finite = ends[np.isfinite(ends[:, 0]), 0]
-        by_default = ["loc"] * bool(finite.size) + ["scale"] * bool(finite.size == 2 and self._law.shapes)
+        by_default = ["loc"] * bool(finite.size) + ["scale"] * bool(
+            finite.size == 2 and self._law.shapes
+        )
         if finite.size == 2 and not self._law.shapes and "scale" not in given:
             by_default = []
         for name in by_default:
@@ -106,7 +119,12 @@ class Margin:
     @classmethod
     def _of_frozen(cls, frozen: Any) -> Margin:
         names = (*shape_names(frozen.dist), "loc", "scale")
-        given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+        given = {
+            "loc": 0.0,
+            "scale": 1.0,
+            **dict(zip(names, frozen.args, strict=False)),
+            **frozen.kwds,
+        }
         return cls(frozen.dist, **{name: np.asarray(value)[()] for name, value in given.items()})
 
     @property
@@ -119,7 +137,10 @@ class Margin:
         return f"Margin({self.name!r}{fixed})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Margin) and (self._identity, self._values) == (other._identity, other._values)
+        return isinstance(other, Margin) and (self._identity, self._values) == (
+            other._identity,
+            other._values,
+        )
 
     def __hash__(self) -> int:
         return hash((self._identity, self._values))
@@ -141,7 +162,9 @@ class Margin:
             return self._filled([])
         loc, scale = self._values[-2:]
         shift, unit = loc or 0.0, scale or 1.0
-        *shapes, rough_loc, rough_scale = self._law.start((x - shift) / unit if self.name == "beta" else x - shift)
+        *shapes, rough_loc, rough_scale = self._law.start(
+            (x - shift) / unit if self.name == "beta" else x - shift
+        )
         rough = [*(p.clipped(v) for p, v in zip(self._law.shapes, shapes, strict=True))]
         rough += [shift + rough_loc, rough_scale]
         values = self._filled([rough[i] for i in self._free])
@@ -166,9 +189,13 @@ class Margin:
     def _score_units(self, values: Sequence[float]) -> list[float]:
         """How far each free parameter moves for a unit step in the coordinate of its score."""
         shapes = self._law.shapes
-        return [shapes[i].link.slope(values[i]) if i < len(shapes) else values[-1] for i in self._free]
+        return [
+            shapes[i].link.slope(values[i]) if i < len(shapes) else values[-1] for i in self._free
+        ]
 
-    def _fill(self, x: Array, values: Sequence[float], logit: Array, shift: Array, own: Array) -> float:
+    def _fill(
+        self, x: Array, values: Sequence[float], logit: Array, shift: Array, own: Array
+    ) -> float:
         """Write the logits of x, and for each free parameter d logit and d log f.
 
         Returns the log-likelihood, and raises FloatingPointError if anything is not finite.
@@ -179,12 +206,16 @@ class Margin:
         with np.errstate(all="ignore"):
             z = (x - loc) / scale
             logit[:] = self._law.logit(z, *shapes)
-            loglik = float(self._scores(z, logit, values, shift, own).sum()) - x.size * math.log(scale)
+            loglik = float(self._scores(z, logit, values, shift, own).sum()) - x.size * math.log(
+                scale
+            )
             if not math.isfinite(loglik + shift.sum() + own.sum()) or np.isnan(logit).any():
                 raise FloatingPointError(f"the {self.name} density or its scores are not finite")
         return loglik
 
-    def _scores(self, z: Array, logit: Array, values: Sequence[float], shift: Array, own: Array) -> Array:
+    def _scores(
+        self, z: Array, logit: Array, values: Sequence[float], shift: Array, own: Array
+    ) -> Array:
         shapes = values[:-2]
         log_density, slope = self._law.density(z, *shapes)
         by_z = np.exp(log_density - log_jacobian(logit))

@@ -66,8 +66,12 @@ class SciPyLaw(Law):
         # SciPy's own search depends on the data's units, so it is given standard ones.
         centre = 0.0 if "loc" in self._fixed else float(np.median(x))
         unit = self._fixed.get("scale") or float(np.abs(x - centre).mean())
-        fixed = {f"f{k}": self._fixed[p.name] for k, p in enumerate(self.shapes) if p.name in self._fixed}
-        fixed |= {f"f{name}": float(name == "scale") for name in ("loc", "scale") if name in self._fixed}
+        fixed = {
+            f"f{k}": self._fixed[p.name] for k, p in enumerate(self.shapes) if p.name in self._fixed
+        }
+        fixed |= {
+            f"f{name}": float(name == "scale") for name in ("loc", "scale") if name in self._fixed
+        }
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # only a start: our own fit is the one that is checked
             *shapes, loc, scale = self._distribution.fit((x - centre) / unit, **fixed)

@@ -14,4 +14,17 @@ from ._model import contours, margins, mass, process
 from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
 from ._tables import comparison, components, pairwise, study
 
-__all__ = ["COMPARISON_SIZE", "SUMMARY_SIZE", "comparison", "comparison_page", "components", "contours", "margins", "mass", "pairwise", "process", "study", "summary"]
+__all__ = [
+    "COMPARISON_SIZE",
+    "SUMMARY_SIZE",
+    "comparison",
+    "comparison_page",
+    "components",
+    "contours",
+    "margins",
+    "mass",
+    "pairwise",
+    "process",
+    "study",
+    "summary",
+]

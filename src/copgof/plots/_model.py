@@ -28,7 +28,9 @@ def _fit_of(model: Fit | GofResult | Process) -> Fit:
 def _pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
     known = [*fit.columns, *range(len(fit.columns))]
     if len(pair) != 2 or any(column not in known for column in pair):
-        raise ValueError(f"pair must be two of the columns {list(fit.columns)}, by name or position")
+        raise ValueError(
+            f"pair must be two of the columns {list(fit.columns)}, by name or position"
+        )
     chosen = [known.index(column) % len(fit.columns) for column in pair]
     if chosen[0] == chosen[1]:
         raise ValueError("pair must be two different columns")
@@ -51,9 +53,13 @@ def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> 
     section = np.pad(values[(slice(None), *peak[1:-1], slice(None))], ((1, 0), (1, 0))).T
     critical, points = wiener.ks(source.dim, source.grid).isf(alpha), np.r_[0, source.axis]
     limit, ax = max(1.2 * critical, min(source.ks, 3 * critical)), axes(ax)
-    image = ax.pcolormesh(points, points, section[1:, 1:], cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True)
+    image = ax.pcolormesh(
+        points, points, section[1:, 1:], cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
+    )
     if source.ks > critical:
-        ax.contourf(points, points, np.abs(section), [critical, np.inf], colors="none", hatches=["///"])
+        ax.contourf(
+            points, points, np.abs(section), [critical, np.inf], colors="none", hatches=["///"]
+        )
         ax.contour(points, points, np.abs(section), [critical], colors=INK, linewidths=0.8)
     colorbar(ax, image, "$W_n$")
     ax.set_aspect("equal")
@@ -67,13 +73,17 @@ def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> 
 def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
     copula: Copula = fit.copula
     if not copula._compiled:
-        return np.histogram2d(*special.expit(_model_sample(fit, pair)), [edges, edges], density=True)[0] * np.outer(*[np.diff(edges)] * 2)
+        return np.histogram2d(
+            *special.expit(_model_sample(fit, pair)), [edges, edges], density=True
+        )[0] * np.outer(*[np.diff(edges)] * 2)
     corners = np.stack(np.meshgrid(edges, edges, indexing="ij"), axis=-1)
     cdf = copula._pair(*sorted(pair)).cdf(corners if pair[0] < pair[1] else corners[..., ::-1])
     return np.diff(np.diff(cdf, axis=0), axis=1).clip(0)
 
 
-def mass(model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = (0, 1)) -> Any:
+def mass(
+    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = (0, 1)
+) -> Any:
     """Where the data has more or less mass than the model, in standard errors of each cell."""
     fit = _fit_of(model)
     chosen = _pair_of(fit, pair)
@@ -83,12 +93,20 @@ def mass(model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | 
     # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
     residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
     limit, ax = max(3.5, np.abs(residuals).max()), axes(ax)
-    colorbar(ax, ax.pcolormesh(edges, edges, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit), "standard errors")
+    colorbar(
+        ax,
+        ax.pcolormesh(edges, edges, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit),
+        "standard errors",
+    )
     ax.set_aspect("equal")
-    return label(ax, "Data against the model (red: more data)", *(f"u of {fit.columns[j]}" for j in chosen))
+    return label(
+        ax, "Data against the model (red: more data)", *(f"u of {fit.columns[j]}" for j in chosen)
+    )
 
 
-def contours(model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = (0, 1)) -> Any:
+def contours(
+    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = (0, 1)
+) -> Any:
     """The ranks as normal scores, under contours that hold 50%, 80%, 95% and 99% of the model."""
     fit = _fit_of(model)
     chosen = _pair_of(fit, pair)
@@ -98,7 +116,9 @@ def contours(model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[in
     axis = np.linspace(-reach, reach, 241)
     mesh = np.array(np.meshgrid(axis, axis)).reshape(2, -1)
     logits = logit_of_normal(mesh if chosen[0] < chosen[1] else mesh[::-1])
-    density = np.exp(fit.copula._pair(*sorted(chosen))._kernel().log_density(logits) - (mesh**2).sum(axis=0) / 2)
+    density = np.exp(
+        fit.copula._pair(*sorted(chosen))._kernel().log_density(logits) - (mesh**2).sum(axis=0) / 2
+    )
     ordered = np.sort(density)
     levels = np.unique(np.interp([0.01, 0.05, 0.2, 0.5], ordered.cumsum() / ordered.sum(), ordered))
     ax = axes(ax)
@@ -127,10 +147,14 @@ def margins(model: Fit | GofResult | Process, ax: Any = None) -> Any:
     ax.plot(band[1], band[1], color=GREY, linewidth=0.8)
     colors = [BLUE, RED] if len(fit.columns) == 2 else [None] * len(fit.columns)
     lines = [
-        ax.plot(band[1], normal_score(np.sort(logits)[ranks - 1]), ".", markersize=4, color=color)[0]
+        ax.plot(band[1], normal_score(np.sort(logits)[ranks - 1]), ".", markersize=4, color=color)[
+            0
+        ]
         for logits, color in zip(fit._logits, colors, strict=True)
     ]
-    names = [literal(f"{column}: {m.name}") for column, m in zip(fit.columns, fit._margins, strict=True)]
+    names = [
+        literal(f"{column}: {m.name}") for column, m in zip(fit.columns, fit._margins, strict=True)
+    ]
     ax.legend(lines, names, frameon=False, fontsize="small")
     ax.set_box_aspect(1)
     return label(ax, "Margins", "expected normal score", "observed, through the fitted margin")

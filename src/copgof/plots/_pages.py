@@ -21,7 +21,9 @@ COMPARISON_SIZE = (14.0, 4.9)
 
 def _strongest_pair(result: GofResult) -> tuple[int, int]:
     correlation = np.abs(result.fit._data.rank_correlation)
-    return max(itertools.combinations(range(len(correlation)), 2), key=lambda pair: correlation[pair])
+    return max(
+        itertools.combinations(range(len(correlation)), 2), key=lambda pair: correlation[pair]
+    )
 
 
 def _title(figure: Any, *lines: str) -> None:
@@ -60,5 +62,8 @@ def comparison_page(result: Comparison, figure: Any = None) -> Any:
     comparison(result, panels[0])
     contours(best, panels[1], pair)
     mass(best, panels[2], pair)
-    _title(figure, f"Copulas for {', '.join(best.fit.columns)} ({best.fit.n} rows): {result.labels[0]} ranks first")
+    _title(
+        figure,
+        f"Copulas for {', '.join(best.fit.columns)} ({best.fit.n} rows): {result.labels[0]} ranks first",
+    )
     return figure

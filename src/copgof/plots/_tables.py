@@ -43,7 +43,9 @@ def comparison(result: Comparison, ax: Any = None) -> Any:
     ax.scatter(gaps, rows, color=shades, zorder=3, clip_on=False)
     for row, gap, tested in zip(rows, gaps, result, strict=True):
         text = f"p {'' if tested.pvalue < 0.001 else '= '}{_brief(tested.pvalue)}"
-        ax.annotate(text, (gap, row), (7, 0), textcoords="offset points", va="center", fontsize="small")
+        ax.annotate(
+            text, (gap, row), (7, 0), textcoords="offset points", va="center", fontsize="small"
+        )
     ax.set_yticks(rows, [literal(name) for name in result.labels])
     ax.set(xlim=(0, 1.28 * max(gaps.max(), 1)), ylim=(len(result) - 0.4, -0.6))
     ax.spines[["top", "right"]].set_visible(False)
@@ -60,7 +62,15 @@ def pairwise(result: Pairwise, ax: Any = None) -> Any:
         matrix[row, column] = np.log10(max(pvalue, 1e-6))
         if size < 12:
             dark = pvalue < 3e-5 or pvalue > 0.45
-            ax.text(column, row, _brief(pvalue), ha="center", va="center", fontsize="small", color="white" if dark else INK)
+            ax.text(
+                column,
+                row,
+                _brief(pvalue),
+                ha="center",
+                va="center",
+                fontsize="small",
+                color="white" if dark else INK,
+            )
     image = ax.imshow(matrix, cmap="RdBu", norm=colors.TwoSlopeNorm(np.log10(LEVEL), -6, 0))
     colorbar(ax, image, "log10 of the p-value")
     ax.set_xticks(range(size), [literal(name) for name in names[:-1]], rotation=45, ha="right")
@@ -74,7 +84,9 @@ def components(result: GofResult, ax: Any = None) -> Any:
     found = sorted(result._omnibus_components.items(), key=lambda entry: -entry[1])
     evidence = [-np.log10(max(pvalue, 1e-300)) for _, pvalue in found]
     ax = axes(ax)
-    ax.barh([name for name, _ in found], evidence, color=[RED if e > 2.3 else GREY for e in evidence])
+    ax.barh(
+        [name for name, _ in found], evidence, color=[RED if e > 2.3 else GREY for e in evidence]
+    )
     ax.set_xlim(0, max(3, 1.05 * max(evidence)))
     ax.tick_params(axis="y", labelsize="small")
     ax.spines[["top", "right"]].set_visible(False)

@@ -18,7 +18,6 @@ from ._paths import paths
 __all__ = ["Law", "cvm", "ks", "simulate"]
 
 
-
 @functools.lru_cache(maxsize=64)
 def _law(kind: type[Law], dim: int, grid: int) -> Law:
     return kind(dim, grid)
@@ -41,7 +40,12 @@ def cvm(dim: int = 2, grid: int | None = None) -> Law:
 def value_of(statistic: Callable[[Array], float], values: Array) -> float:
     """A user's statistic of a path, checked."""
     result = statistic(values.copy())
-    if not (np.ndim(result) == 0 and np.isrealobj(result) and np.asarray(result).dtype.kind in "fiub" and math.isfinite(result)):
+    if not (
+        np.ndim(result) == 0
+        and np.isrealobj(result)
+        and np.asarray(result).dtype.kind in "fiub"
+        and math.isfinite(result)
+    ):
         raise ValueError(f"statistic must return one finite number, not {result!r}")
     return float(result)
 
