@@ -157,7 +157,8 @@ static void conditional(const copgof_copula *copula, int target, const cg_view *
     CG_AT(log_density, 0) = log_derivative_value(&p, after, target + 1) - base + own->log_slope.v;
 }
 
-#define CG_ARCHIMEDEAN(name, max_dim)                                                       \
+#define CG_ARCHIMEDEAN_WITH(name, max_dim, own_conditional)                                 \
     const cg_family CG_ISA(cg_family_##name) = {#name,    max_dim, 2 * (1 + CG_PARTIALS),   \
                                                 n_params, prepare, features,                \
-                                                density,  cdf,     conditional}
+                                                density,  cdf,     own_conditional}
+#define CG_ARCHIMEDEAN(name, max_dim) CG_ARCHIMEDEAN_WITH(name, max_dim, conditional)

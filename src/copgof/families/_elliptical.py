@@ -119,6 +119,14 @@ class Elliptical(Copula):
         other._check()
         return other
 
+    def _matching(self, measure: str, target: float, clip: bool) -> Self:
+        count = self._n_correlations
+        if count == 1 or any(value is not None for value in self._values[:count]):
+            return super()._matching(measure, target, clip)
+        shared = self._replace(_shared=True, _values=self._values[count - 1 :])
+        shared._name_parameters()
+        return shared._matching(measure, target, clip)
+
     def _matrix(self, values: Sequence[float | None]) -> Array:
         matrix = np.eye(self.dim)
         above = np.triu_indices(self.dim, 1)
