@@ -52,4 +52,6 @@ else
     gnu_symbol_visibility: 'hidden', version: meson.project_version(), install: true)
   install_headers('copgof.h')
   import('pkgconfig').generate(libcopgof, description: 'Distribution-free goodness-of-fit tests for copulas')
+  subdir('tests')
+  subdir('bench')
 endif

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,4 +89,7 @@ class Scores:
             (len(m._free), None if m._is_plain_normal else functools.partial(m._terms_at, values))
             for m, values in zip(self.margins, self._values, strict=True)
         ]
-        return _core.Field.of_model(getattr(self._kernel, "compiled", self._kernel), margins, noise)
+        return _core.Field.of_model(self._compiled(), margins, noise)
+
+    def _compiled(self) -> Any:
+        return getattr(self._kernel, "compiled", self._kernel)

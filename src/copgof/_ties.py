@@ -32,7 +32,8 @@ class Ties(NamedTuple):
 
 
 def measure(data: Dataset, parametric: bool) -> Ties:
-    n, distinct = data.n, dict.fromkeys(data.names, data.n)
+    n = data.n
+    distinct = dict(zip(data.names, [n] * data.dim, strict=True))
     if parametric and all(_is_untied(column) for column in data.columns):
         return Ties(distinct, 0.0, 0.0)
     displacement = lumpiness = 0.0

@@ -41,7 +41,7 @@ def checked_box(lower: ArrayLike, upper: ArrayLike, dim: int) -> Array:
 def box_grid(box: Array, size: int) -> list[Array]:
     """Logits on each axis: dense in the middle, and still reaching into the tails."""
     ends = np.arcsinh(special.logit(box).clip(-_EDGE_LOGIT, _EDGE_LOGIT) / 3)
-    return list(3 * np.sinh(np.linspace(*ends, size).T))
+    return list(3 * np.sinh(np.linspace(ends[0], ends[1], size).T))
 
 
 def tabulate(function: Callable[[Array], Array], axes: Sequence[Array]) -> Array:

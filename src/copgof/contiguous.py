@@ -18,7 +18,7 @@ from ._scales import blocks, log_jacobian, normal_score
 from ._types import Array
 from .directions._nuisance import RankScores
 from .directions._projection import Projection
-from .directions._rivals import direction, resolve_against
+from .directions._rivals import direction, no_direction, resolve_against
 from .directions._terms import Single
 from .estimation._likelihood import Likelihood
 from .estimation._optimize import maximize
@@ -37,15 +37,7 @@ def _axis_rule(dim: int, delta: float, grid: int) -> tuple[Array, Array]:
     """Gauss nodes and weights in u over the strip's side, on panels that respect the cells."""
     bounds = special.logit(np.r_[np.linspace(delta, 1 - delta, grid + 1), 1 - delta / 2])
     pieces = np.ceil(np.diff(bounds) / _WIDEST_PANEL[dim]).astype(int)
-    edges = np.r_[
-        np.concatenate(
-            [
-                np.linspace(a, b, k, endpoint=False)
-                for a, b, k in zip(bounds, bounds[1:], pieces, strict=False)
-            ]
-        ),
-        bounds[-1],
-    ]
+    edges = np.interp(np.arange(pieces.sum() + 1), np.r_[0, pieces.cumsum()], bounds)
     nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL[dim])
     half = np.diff(edges)[:, None] / 2
     logit = (edges[:-1, None] + half * (1 + nodes)).ravel()
@@ -91,10 +83,7 @@ class _Direction:
         self._projection = Projection(copula, nuisance, lambda nodes, weights: single, 1)
         self.norm = math.sqrt(self._projection.covariance.item())
         if self.norm**2 < 1e-8 * self._projection.raw_variance.item() + 1e-20:
-            raise ValueError(
-                f"against gives no direction in which {copula.label} could fail: its estimates "
-                "and margins absorb all of it. Choose an alternative outside the family."
-            )
+            raise no_direction(copula)
 
     def __call__(self, logit: Array) -> Array:
         return self._projection.coefficients[0] @ self._projection.features(logit)

@@ -12,7 +12,7 @@ from typing import Any
 
 from scipy import special
 
-from .. import Clayton, Comparison, GofResult, Pairwise, compare, families, gof, pairwise
+from .. import Comparison, GofResult, Gumbel, Pairwise, compare, families, gof, pairwise
 from .._report import printable
 from ..exceptions import collecting
 from ..families import Copula
@@ -58,11 +58,8 @@ def _family(text: str) -> Copula:
 
 def _data(options: argparse.Namespace) -> Any:
     if options.demo:
-        _tell(
-            "note",
-            "the demo's sample is 300 rows from a Clayton copula with θ = 2 and normal margins",
-        )
-        x, y = special.ndtri(Clayton(2.0).rvs(300, rng=0)).T
+        _tell("note", "the demo draws 500 rows from a Gumbel copula with θ = 2 and normal margins")
+        x, y = special.ndtri(Gumbel(2.0).rvs(500, rng=0)).T
         return {"x": x, "y": y}
     if options.file is None and sys.stdin.isatty():
         raise ValueError("name a file, pipe one in, or try --demo; --help lists the options")
@@ -98,7 +95,7 @@ def _analyse(options: argparse.Namespace) -> list[GofResult | Comparison | Pairw
         return [gof(data, members[0], **settings)]
     table = compare(data, members or None, **settings)
     if options.demo and not options.json:
-        return [table, gof(data, "gumbel", "norm", statistic="ks")]
+        return [table, gof(data, "clayton", "norm", statistic="ks")]
     return [table]
 
 

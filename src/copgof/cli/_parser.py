@@ -19,7 +19,7 @@ def _delimiter(text: str) -> str:
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object) -> None:
         print("copgof", importlib.metadata.version("copgof"))
         parser.exit()
 

@@ -19,11 +19,11 @@ from ._calibration import Calibration
 from ._components import component, whitening
 from ._nuisance import RankScores, sieve_size
 from ._projection import Projection
-from ._rivals import direction
+from ._rivals import direction, no_direction
 from ._terms import Bivariate, Group, Multivariate, Single, Terms
 
 BEYOND = "beyond the boundary"
-_BOUNDARY_WEIGHT = 0.15
+_BOUNDARY_WEIGHT, _STRENGTH_WEIGHT = 0.15, 0.8
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,12 @@ class Plan:
             Group(BEYOND, [len(covariance) - len(outward) + i], _BOUNDARY_WEIGHT, True)
             for i in range(len(outward))
         ]
+        if not design.scored and design.against is None:
+            # With nothing estimated, the likeliest misfit is the strength of dependence itself.
+            groups.append(Group("strength", [projection.terms.strength], _STRENGTH_WEIGHT))
         found = [c for group in groups if (c := component(group, projection, moments, n))]
         if not found:
-            raise ValueError(
-                f"against gives no direction in which {copula.label} could fail: its estimates "
-                "and margins absorb all of it. Choose an alternative outside the family."
-            )
+            raise no_direction(copula)
         total = sum(c.weight for c in found)
         self.components = [dataclasses.replace(c, weight=c.weight / total) for c in found]
         self._loading = np.concatenate([c.loading for c in found])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -46,7 +47,7 @@ def catalogue(tau: float) -> dict[str, Copula]:
 
 def pair_taus(copula: Copula) -> Array:
     taus = np.eye(copula.dim)
-    for j, k in zip(*np.triu_indices(copula.dim, 1), strict=True):
+    for j, k in itertools.combinations(range(copula.dim), 2):
         taus[j, k] = taus[k, j] = copula._pair(j, k).tau
     return taus
 
@@ -74,6 +75,13 @@ def resolve_against(against: Any, dim: int) -> Copula | Callable[[Array], Array]
     if callable(against) and not isinstance(against, type):
         return against
     return families.resolve(against, "against").with_dim(dim)
+
+
+def no_direction(null: Copula) -> ValueError:
+    return ValueError(
+        f"against gives no direction in which {null.label} could fail: its estimates "
+        "and margins absorb all of it. Choose an alternative outside the family."
+    )
 
 
 def direction(

@@ -28,6 +28,8 @@ class Terms(Protocol):
     groups: list[Group]
     #: Rows that only describe a departure, by what a large value means.
     traits: dict[tuple[str, int, int], int]
+    #: The row that measures the overall strength of dependence.
+    strength: int
 
     def __call__(self, logit: Array, log_null: Array) -> Array: ...
 
@@ -133,7 +135,7 @@ class Bivariate:
         ]
         corners = ("lower", "upper-left", "lower-right", "upper")
         self.traits = {(name, 0, 1): 32 + i for i, name in enumerate(corners)}
-        self.traits["strength", 0, 1] = 0
+        self.traits["strength", 0, 1] = self.strength = 0
         if self._rivals:
             self.groups += self._rivals.groups(39, 0.36)
             self.groups.append(Group("stray points", [38], 0.03, True))
@@ -174,6 +176,7 @@ class Multivariate:
         ]
         self.traits = {("strength", j, k): i for i, (j, k) in enumerate(self._pairs)}
         self.traits |= {("lower", -1, -1): pooled, ("upper", -1, -1): pooled + 1}
+        self.strength = pooled + 2
         if with_rivals:
             self.groups += _Rivals(null, 0.5).groups(pooled + 7, 0.52)
 
@@ -201,7 +204,7 @@ class Single:
     """One direction, for the directed test."""
 
     def __init__(self, function: Callable[[Array, Array], Array]) -> None:
-        self._function = function
+        self._function, self.strength = function, 0
         self.groups = [Group("direction", [0], 1.0, True)]
         self.traits: dict[tuple[str, int, int], int] = {}
 

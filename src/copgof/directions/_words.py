@@ -72,7 +72,8 @@ def departure(test: DirectionalTest, fit: Fit) -> str:
         phrases.insert(
             0, f"{'more' if fit.copula._exchangeable else 'other'} asymmetry between the columns"
         )
-    if log_p.get(BEYOND, 0) < min(_CLEAR_LOG_P, 0.5 * log_p[leader]):
+    beyond = log_p.get(BEYOND, 0) < min(_CLEAR_LOG_P, 0.5 * log_p[leader])
+    if beyond and (len(fit.family._free) == 1 or not phrases):
         return f"dependence beyond the range that {fit.family.label} allows"
     if not phrases:
         phrases = ["more stray points" if leader == "stray points" else "a different shape"]

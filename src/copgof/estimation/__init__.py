@@ -187,7 +187,8 @@ def fit(
             dataset = dataset.with_columns(dataset.columns.copy())
             dataset.columns[j] = column
             notes += map(DataWarning, moved)
-    check_distinct(dataset, dataset.correlation if models else dataset.rank_correlation)
+    linear = models and all(margin._is_plain_normal for margin in models)
+    check_distinct(dataset, dataset.correlation if linear else dataset.rank_correlation)
     count = len(family._free) + sum(len(margin._free) for margin in models)
     if dataset.n <= count + 1:
         raise ValueError(f"data has {dataset.n} rows, too few to estimate {count} parameters")
@@ -199,6 +200,7 @@ def fit(
     else:
         result = estimate(dataset, family, models, _chosen(estimator, family, bool(models)))
 
+    result.copula._check_density()
     for j, margin in enumerate(models):
         if asked and asked[j] is None:
             result.picked[dataset.names[j]] = margin.name

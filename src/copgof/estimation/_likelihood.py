@@ -34,7 +34,8 @@ class Likelihood:
         self.parameters: list[Parameter] = (
             [family.parameters[i] for i in self._scored] if family else []
         )
-        self._rows, axes = [], []
+        self._rows: list[slice] = []
+        axes: list[int] = []
         for j, (margin, values) in enumerate(zip(margins, near, strict=True)):
             self._rows.append(slice(len(axes), len(axes) + len(margin._free)))
             axes += [j] * len(margin._free)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from scipy import special
 from .. import _core
 from .._parameters import Parameter
 from .._types import Array
+from ..families import Copula
 from . import _moments
 from ._likelihood import Likelihood
 
@@ -81,6 +83,10 @@ def _measure_influence(estimator: str, pair: Array) -> Array:
     return 4 / n * (_core.empirical_cdf(sample, pair) + _core.empirical_cdf(-sample, -pair))
 
 
+def _measure_of(family: Copula, estimator: str, values: list[float]) -> Array:
+    return np.array([getattr(family._filled(values), _moments.MEASURES[estimator])])
+
+
 def _rank_influence(fit: Fit) -> Array:
     """Of each row on the copula's estimates, by pseudo-likelihood or by matching a measure."""
     family, logits = fit.family, fit._data.ranks.logits
@@ -89,13 +95,8 @@ def _rank_influence(fit: Fit) -> Array:
     matched = _moments.matched_pairs(family, fit.estimator) if fit.estimator != "mpl" else {}
     for index, pairs in matched.items():
         row, member = family._free.index(index), _moments.bivariate_family(family, index)
-        slope = _jacobian(
-            lambda v, member=member: np.array(
-                [getattr(member._filled(v), _moments.MEASURES[fit.estimator])]
-            ),  # type: ignore[misc]
-            [family.parameters[index]],
-            [estimates[row]],
-        )
+        measure_at = functools.partial(_measure_of, member, fit.estimator)
+        slope = _jacobian(measure_at, [family.parameters[index]], [estimates[row]])
         measure = sum(_measure_influence(fit.estimator, logits[list(pair)]) for pair in pairs)
         influence[row] = measure / len(pairs) / (slope.item() or 1e-30)
     rest = [row for row, index in enumerate(family._free) if index not in matched]

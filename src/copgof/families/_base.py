@@ -249,6 +249,9 @@ class Copula:
         """Lower and upper tail dependence, unrotated."""
         return 0.0, 0.0
 
+    def _check_density(self) -> None:
+        """Raise if the formula is not a copula's density at these parameters."""
+
     def _slots(self) -> Sequence[int]:
         """Which parameter each of the C kernel's takes."""
         return range(len(self._values))

@@ -159,7 +159,7 @@ class Elliptical(Copula):
         return [0] * (self.dim * (self.dim - 1) // 2) + list(range(1, len(self._values)))
 
     def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
-        return _EllipticalKernel(super()._kernel(scored), self)  # type: ignore[return-value]
+        return _EllipticalKernel(super()._kernel(scored), self)
 
     def _pair(self, first: int, second: int) -> Copula:
         shapes = self._values[self._n_correlations :]

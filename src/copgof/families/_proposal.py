@@ -37,7 +37,8 @@ class Proposal:
         if not np.abs(moments).max() < 0.03 + noise:
             raise ValueError(
                 f"logpdf is not a copula's log-density: it integrates to {mass.sum():.3f}, and must "
-                "integrate to 1 with uniform margins. Check the formula and the bounds."
+                "integrate to 1 with uniform margins. Check the formula and the bounds; "
+                "a correct density can also be too peaked to integrate."
             )
         #: The share of quasi-random points that is not lost to uneven weights.
         self.efficiency = float(mass.sum() ** 2 / (weights @ ratio**2))

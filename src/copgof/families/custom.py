@@ -25,7 +25,8 @@ _TAIL_LEVEL = 1e-6
 
 
 def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
-    if not (isinstance(name, str) and name.isidentifier() and np.shape(bounds) == (2,)):
+    is_pair = np.array(bounds, dtype=object).shape == (2,)
+    if not (isinstance(name, str) and name.isidentifier() and is_pair):
         raise ValueError(
             f"bounds maps each parameter's name to (low, high), not {name!r}: {bounds}"
         )
@@ -110,6 +111,9 @@ class Custom(Copula):
             given = start if value is None else value
             options.append(grid if given is None else [given])
         return list(itertools.islice(itertools.product(*options), 256))
+
+    def _check_density(self) -> None:
+        _proposal(self)
 
     def _nodes(self, scores: Array) -> tuple[Array, Array | float]:
         return _proposal(self).nodes(scores)

@@ -121,7 +121,8 @@ class Logistic(Law):
     def logit(self, z: Array, *shapes: float) -> Array:
         return z
 
-    quantile = logit
+    def quantile(self, logit: Array, *shapes: float) -> Array:
+        return logit
 
     def start(self, x: Array) -> Sequence[float]:
         middle, spread = _robust_scale(x)

@@ -125,7 +125,8 @@ class Margin:
             **dict(zip(names, frozen.args, strict=False)),
             **frozen.kwds,
         }
-        return cls(frozen.dist, **{name: np.asarray(value)[()] for name, value in given.items()})
+        scalars: dict[str, Any] = {name: np.asarray(value)[()] for name, value in given.items()}
+        return cls(frozen.dist, **scalars)
 
     @property
     def params(self) -> dict[str, float | None]:

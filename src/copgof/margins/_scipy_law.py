@@ -33,7 +33,7 @@ class SciPyLaw(Law):
     def __init__(self, distribution: Any, fixed: Mapping[str, float]) -> None:
         self._distribution, self._fixed = distribution, fixed
         # SciPy publishes no domains; where its private list is missing, any real value may be tried.
-        listed = getattr(distribution, "_shape_info", list)()
+        listed: list[Any] = getattr(distribution, "_shape_info", list)()
         domains = {info.name: info.endpoints for info in listed}
         self.shapes = tuple(
             _shape(name, *map(float, domains.get(name, (-math.inf, math.inf))))

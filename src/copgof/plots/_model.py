@@ -50,7 +50,8 @@ def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> 
     source = model if isinstance(model, Process) else model.process
     values, names = source.values, source.fit.columns
     peak = np.unravel_index(np.abs(values).argmax(), values.shape)
-    section = np.pad(values[(slice(None), *peak[1:-1], slice(None))], ((1, 0), (1, 0))).T
+    plane = np.moveaxis(values, 0, -2)[peak[1:-1]]
+    section = np.pad(plane, ((1, 0), (1, 0))).T
     critical, points = wiener.ks(source.dim, source.grid).isf(alpha), np.r_[0, source.axis]
     limit, ax = max(1.2 * critical, min(source.ks, 3 * critical)), axes(ax)
     image = ax.pcolormesh(
@@ -70,12 +71,15 @@ def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> 
     return ax
 
 
+def _cell_counts(logits: Array, edges: Array) -> Array:
+    return np.histogramdd(special.expit(logits.T), [edges, edges])[0]
+
+
 def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
     copula: Copula = fit.copula
     if not copula._compiled:
-        return np.histogram2d(
-            *special.expit(_model_sample(fit, pair)), [edges, edges], density=True
-        )[0] * np.outer(*[np.diff(edges)] * 2)
+        counts = _cell_counts(_model_sample(fit, pair), edges)
+        return counts / counts.sum()
     corners = np.stack(np.meshgrid(edges, edges, indexing="ij"), axis=-1)
     cdf = copula._pair(*sorted(pair)).cdf(corners if pair[0] < pair[1] else corners[..., ::-1])
     return np.diff(np.diff(cdf, axis=0), axis=1).clip(0)
@@ -88,7 +92,7 @@ def mass(
     fit = _fit_of(model)
     chosen = _pair_of(fit, pair)
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(fit.n / 8), 4, 20)) + 1)
-    observed = np.histogram2d(*special.expit(fit._logits[chosen]), [edges, edges])[0]
+    observed = _cell_counts(fit._logits[chosen], edges)
     expected = fit.n * _cell_probabilities(fit, chosen, edges)
     # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
     residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)

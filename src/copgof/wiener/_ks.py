@@ -42,7 +42,7 @@ def _log_tail(dim: int, grid: int, count: int, rng: np.random.Generator) -> Arra
                 slopes = [np.minimum(axis / axis[i], 1) for i in index]
                 slopes[0] = slopes[0] * (forced - path[index])
                 moved = functools.reduce(np.multiply.outer, slopes) + path
-                shares[k] += 1 / max(1, np.count_nonzero(np.abs(moved) > x))
+                shares[k] += 1 / max(1, int(np.count_nonzero(np.abs(moved) > x)))
     return np.log(2 * shares / count) + log_union
 
 

@@ -1,0 +1,7 @@
+test('results', executable('test_results', 'test_results.c', dependencies: core_dependency), timeout: 120)
+
+if cc.has_link_argument('-Wl,--wrap=calloc')
+  failures = executable('test_failures', 'test_failures.c',
+    dependencies: core_dependency, link_args: '-Wl,--wrap=calloc')
+  test('failures', failures, timeout: 120)
+endif

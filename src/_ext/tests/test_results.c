@@ -1,0 +1,86 @@
+/* The public functions against closed forms, and the two instruction sets against each other. */
+#include <string.h>
+
+#include "check.h"
+
+static int uniform_with_product(void *context, size_t n, const double *logit, double *log_density, double *f)
+{
+    (void)context;
+    for (size_t i = 0; i < n; i++) {
+        log_density[i] = 0;
+        if (f) f[i] = 1 / ((1 + exp(-logit[i])) * (1 + exp(-logit[n + i])));
+    }
+    return 0;
+}
+
+static void stieltjes_integral_of_a_product(int isa)
+{
+    double logit[2 * N], log_density[N], f[N], sum = 0, value;
+    spread_logits(2 * N, logit);
+    uniform_with_product(NULL, N, logit, log_density, f);
+    for (int i = 0; i < N; i++) sum += f[i];
+    copgof_field field = {.dim = 2, .n_scores = 1, .evaluate = uniform_with_product};
+    copgof_report report;
+    CHECK(!copgof_stieltjes(&field, &(copgof_sample){.n = N, .logit = logit}, (double[]){0, 0}, (double[]){1, 1},
+                            1, &(copgof_options){.tolerance = 1e-9, .isa = isa}, &value, &report));
+    CHECK(fabs(value - (sum - N / 4.0) / sqrt(N)) < 1e-9);
+}
+
+static void variation_and_statistics(void)
+{
+    double table[] = {0, 0, 0, 0, 2, -1}, first, second;
+    CHECK(!copgof_variation(2, (size_t[]){2, 3}, table, &first, &second));
+    CHECK(first == 5 && second == 11);
+    CHECK(!copgof_statistics(6, table, &first, &second));
+    CHECK(first == 2 && fabs(second - 5 / 6.0) < 1e-15);
+    CHECK(!copgof_empirical_cdf(2, 3, table, 1, (double[]){0, 1}, &first));
+    CHECK(fabs(first - 2 / 3.0) < 1e-15);
+}
+
+/* Out: W_n on a grid of 3, then the Rosenblatt transform's inverse. */
+static void run_family(const char *name, int dim, int n_params, const double *params, int isa, double *out)
+{
+    double logit[4 * N];
+    spread_logits(4 * N, logit);
+    copgof_copula *copula;
+    CHECK(!copgof_copula_new(name, dim, n_params, params, NULL, NULL, isa, &copula));
+    copgof_margin margins[4] = {copgof_normal_margin(isa)};
+    copgof_model model = {copula, margins};
+    copgof_field field;
+    copgof_report report;
+    CHECK(!copgof_model_field(&model, &field));
+    CHECK(!copgof_transform(&field, &(copgof_sample){.n = N, .logit = logit}, 0.1, 3,
+                            &(copgof_options){.isa = isa}, out, &report));
+    CHECK(report.error <= 1e-3);
+    int status = copgof_copula_rosenblatt(copula, N, logit, 1, out + 81);
+    CHECK(status == copgof_copula_cdf(copula, N, logit, out + 81));
+    CHECK(status == (!strcmp(name, "t") || !strcmp(name, "gaussian") ? COPGOF_UNSUPPORTED : COPGOF_OK));
+    copgof_copula_free(copula);
+}
+
+/* Tries parameters until some lie in the family's domain, so that no family is left out. */
+static void builds_agree(const char *name, int dim)
+{
+    static const double trials[][3] = {{2, 1.5, 0}, {0.5, 4, 0}, {2, 0.5, 0}, {0.5, 0.4, 2}, {0.5, 0.4, 0.3}};
+    for (int trial = 0; trial < 5 * 4; trial++) {
+        copgof_copula *copula = NULL;
+        if (copgof_copula_new(name, dim, trial / 5, trials[trial % 5], NULL, NULL, 0, &copula)) continue;
+        copgof_copula_free(copula);
+        double out[2][81 + 4 * N] = {{0}};
+        for (int isa = 0; isa < 2; isa++) run_family(name, dim, trial / 5, trials[trial % 5], isa, out[isa]);
+        for (int i = 0; i < 81 + 4 * N; i++) CHECK(fabs(out[0][i] - out[1][i]) < 1e-6);
+        return;
+    }
+    CHECK(!"no trial suits this family");
+}
+
+int main(void)
+{
+    stieltjes_integral_of_a_product(COPGOF_ISA_BEST);
+    stieltjes_integral_of_a_product(COPGOF_ISA_BASELINE);
+    variation_and_statistics();
+    for (int i = 0; copgof_family_name(i); i++) builds_agree(copgof_family_name(i), 2);
+    builds_agree("gaussian", 3);
+    builds_agree("frank", 4);
+    return 0;
+}

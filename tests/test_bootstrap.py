@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from samples import assert_uniform, sample
+
+import copgof
+from copgof import _bootstrap
+
+DATA = sample(copgof.Gumbel(2.0), 150)
+
+
+@pytest.mark.parametrize("margins", ["ranks", "norm"])
+@pytest.mark.parametrize("statistic", ["omnibus", "smooth", "directed", "ks", "cvm"])
+def test_it_agrees_with_the_asymptotic_law(statistic, margins):
+    options = {"statistic": statistic, "against": "frank" if statistic == "directed" else None}
+    result = copgof.gof(
+        DATA, "gumbel", margins, method="bootstrap", n_resamples=299, rng=0, **options
+    )
+    assert (result.method, result.n_failed) == ("bootstrap", 0)
+    assert result.pvalue == (np.sum(result.null_distribution >= result.statistic) + 1) / 300
+    if margins == "norm" or statistic not in ("ks", "cvm"):
+        asymptotic = copgof.gof(DATA, "gumbel", margins, **options)
+        assert result.pvalue == pytest.approx(asymptotic.pvalue, abs=0.12)
+
+
+@pytest.mark.parametrize(
+    ("data", "statistic", "reason"),
+    [
+        (DATA[:20], "omnibus", "fewer than 30 rows"),
+        (DATA.round(), "omnibus", "ties are heavy"),
+        (DATA, "cvm", "not a Wiener process on ranks"),
+    ],
+)
+def test_auto_takes_it_for_a_reason(data, statistic, reason):
+    results = [copgof.gof(data, "gumbel", statistic=statistic, n_resamples=19) for _ in range(2)]
+    assert results[0].method == "bootstrap"
+    assert reason in " ".join(str(results[0]).split())
+    assert results[0].pvalue == results[1].pvalue
+    with pytest.warns(copgof.AssumptionWarning, match="may be wrong"):
+        copgof.gof(data, "gumbel", statistic=statistic, method="asymptotic")
+
+
+def test_replicates_get_the_datas_ties():
+    def rounded(n, rng):
+        return np.floor(4 * copgof.Frank(5.0).rvs(n, rng))
+
+    study = copgof.study(rounded, "frank", 100, 60, statistic="cvm", n_resamples=39, grid=20, rng=0)
+    assert_uniform(study.pvalues["cvm"])
+
+
+@pytest.mark.parametrize("every", [10, 2])
+def test_failed_replicates_are_reported(monkeypatch, every):
+    calls, estimate = iter(range(1000)), _bootstrap.estimate
+
+    def flaky(*arguments):
+        if next(calls) % every == 0:
+            raise copgof.FitError("no maximum")
+        return estimate(*arguments)
+
+    monkeypatch.setattr(_bootstrap, "estimate", flaky)
+    if every == 2:
+        with pytest.raises(copgof.FitError, match=r"20 of 40.*too many"):
+            copgof.gof(DATA, "gumbel", method="bootstrap", n_resamples=40)
+    else:
+        with pytest.warns(copgof.ReplicateWarning, match=r"4 of 40.*no maximum"):
+            assert copgof.gof(DATA, "gumbel", method="bootstrap", n_resamples=40).n_failed == 4

@@ -1,0 +1,1 @@
+"""Slow, literal versions of the product's formulas. They share no code with it."""
