@@ -26,7 +26,7 @@ def test_it_agrees_with_the_asymptotic_law(statistic, margins):
     ("data", "statistic", "reason"),
     [
         (DATA[:20], "omnibus", "fewer than 30 rows"),
-        (DATA.round(), "omnibus", "ties are heavy"),
+        ((DATA / 1.5).round(), "omnibus", "ties are heavy"),
         (DATA, "cvm", "not a Wiener process on ranks"),
     ],
 )

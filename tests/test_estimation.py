@@ -105,3 +105,11 @@ def test_a_fit_that_fails_says_so():
     data[0, 0] = 1e160
     with collecting(), pytest.raises(copgof.FitError, match="could not be fitted"):
         copgof.fit(data, "gumbel", [copgof.Margin("weibull_min", c=3, scale=1), "expon"])
+
+
+@pytest.mark.parametrize("offset", [0, 1e9])
+def test_ranks_of_a_large_sample_match_scipy(offset):
+    data = np.random.default_rng(0).normal(offset, size=(500_001, 2))
+    data[:4, 0] = 0.0, -0.0, 1e-310, -1e-310
+    found = copgof.fit(data, "independence").pseudo_observations
+    assert_allclose(found * 500_002, stats.rankdata(data, axis=0), rtol=1e-12)

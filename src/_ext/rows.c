@@ -127,18 +127,23 @@ void CG_ISA(cg_multiply)(double *sums, size_t sum_stride, size_t n_sums, cg_weig
 /* The largest magnitude, and the sum of squares, which a NaN turns to NaN. */
 void CG_ISA(cg_statistics)(size_t count, const double *values, double *largest, double *squares)
 {
-    cg_v top[2] = {V(0), V(0)}, sum[2] = {V(0), V(0)};
-    for (size_t start = 0; start < count; start += 2 * CG_LANES)
-        for (size_t k = 0, i = start; k < 2 && i < count; k++, i += CG_LANES) {
-            cg_v size = v_abs(cg_load(values + i, count - i));
-            top[k] = v_max(top[k], size);
-            sum[k] += size * size;
-        }
+    cg_v top = V(0), sum = V(0);
+    size_t i = 0;
+    for (; i + 2 * CG_LANES <= count; i += 2 * CG_LANES) {
+        cg_v a = CG_READ(values, i), b = CG_READ(values, i + CG_LANES);
+        top = v_max(top, v_max(v_abs(a), v_abs(b)));
+        sum += a * a + b * b;
+    }
+    for (; i < count; i += CG_LANES) {
+        cg_v a = cg_load(values + i, count - i);
+        top = v_max(top, v_abs(a));
+        sum += a * a;
+    }
     double lanes[CG_LANES];
-    CG_AT(lanes, 0) = v_max(top[0], top[1]);
+    CG_AT(lanes, 0) = top;
     *largest = 0;
     for (size_t k = 0; k < CG_LANES; k++) *largest = fmax(*largest, lanes[k]);
-    *squares = v_sum(sum[0] + sum[1]);
+    *squares = v_sum(sum);
 }
 
 /* Running sums along the axis that has this stride and grid entries. */

@@ -76,7 +76,7 @@ def _why_not_asymptotic(model: Fit, statistic: Statistic, ties: _ties.Ties) -> s
 
 def _data_warnings(model: Fit, statistic: Statistic, ties: _ties.Ties) -> list[Warning]:
     found: list[Warning] = []
-    rounded = ties.severity > 4 * _ties.NEGLIGIBLE or (
+    rounded = ties.severity > _ties.ROUNDED or (
         statistic.on_process and ties.lumpiness > _ties.LUMPY
     )
     if model._margins and rounded:

@@ -11,9 +11,11 @@ from ._data import Dataset
 from ._ranks import rank_logits, tied_logits
 
 #: Up to this severity ties are ignored. Above it the sums are centred for the tie pattern.
-NEGLIGIBLE = 0.1
+NEGLIGIBLE = 0.05
+#: Above this, rounding disturbs a test with parametric margins.
+ROUNDED = 0.4
 #: Above this the Gaussian limit is not trusted, even so centred.
-HEAVY = 4.0
+HEAVY = 7.0
 #: A lumpiness above this shows in W_n.
 LUMPY = 0.6
 

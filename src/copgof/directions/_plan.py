@@ -18,7 +18,7 @@ from . import _centring
 from ._calibration import Calibration
 from ._components import component, whitening
 from ._nuisance import RankScores, sieve_size
-from ._projection import Projection
+from ._projection import QUASI_RANDOM_INFLATION, Projection
 from ._rivals import direction, no_direction
 from ._terms import Bivariate, Group, Multivariate, Single, Terms
 
@@ -75,6 +75,8 @@ class Plan:
                 for b in design.ties or [None] * copula.dim
             ]
             moments = _centring.with_ranks(projection, copula, n, ties)
+        if copula.dim > 2:
+            moments = moments._replace(covariance=moments.covariance * QUASI_RANDOM_INFLATION)
         self.bias, self.covariance = moments.mean, moments.covariance
         covariance = self.covariance
         groups = projection.terms.groups + [

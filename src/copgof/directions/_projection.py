@@ -17,6 +17,7 @@ from ._terms import Terms
 #: The most that an error in a direction's mean may move its Z, in two dimensions and in more.
 #: Beyond two the error is quasi-random, and adds only its square to Z's variance.
 _ALLOWED_SHIFT = (0.03, 0.15)
+QUASI_RANDOM_INFLATION = 1 + _ALLOWED_SHIFT[1] ** 2
 _MAX_LATTICE_LEVEL = 9
 
 
