@@ -105,3 +105,30 @@ def outside_the_rivals() -> dict[str, Sampler]:
         "wavy regression": _by_ranks(_wavy),
         "heavy-tailed noise": _by_ranks(_heavy_noise),
     }
+
+
+def _skew_normal(n: int, rng: np.random.Generator) -> np.ndarray:
+    return 2.5 * np.abs(rng.standard_normal((n, 1))) + rng.standard_normal((n, 2))
+
+
+def _fanning(n: int, rng: np.random.Generator) -> np.ndarray:
+    x = rng.standard_normal(n)
+    return np.c_[x, x + 0.8 * np.exp(0.4 * x) * rng.standard_normal(n)]
+
+
+def _uniform_factor(n: int, rng: np.random.Generator) -> np.ndarray:
+    return 4 * rng.random((n, 1)) + rng.laplace(scale=0.6, size=(n, 2))
+
+
+def held_out() -> dict[str, Sampler]:
+    """Written after the test's weights were tuned, and never used to change them."""
+    return {
+        "Galambos(1)": copgof.Galambos(1.0).rvs,
+        "BB1(1, 3)": copgof.BB1(1.0, 3.0).rvs,
+        "Ali–Mikhail–Haq(0.9)": copgof.AliMikhailHaq(0.9).rvs,
+        "Tawn(0.85, 1, 6)": copgof.Tawn(0.85, 1.0, 6.0).rvs,
+        "Frank and Joe mixed": mixture((0.5, copgof.Frank(2.0)), (0.5, copgof.Joe(5.0))),
+        "skew-normal": _by_ranks(_skew_normal),
+        "fanning regression": _by_ranks(_fanning),
+        "uniform factor": _by_ranks(_uniform_factor),
+    }

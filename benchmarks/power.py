@@ -3,7 +3,7 @@
 import common  # isort: skip
 
 import numpy as np
-from alternatives import Sampler, outside_the_rivals, with_normal_margins
+from alternatives import Sampler, held_out, outside_the_rivals, with_normal_margins
 from sn_test import SnTest
 
 import copgof
@@ -13,7 +13,7 @@ NULLS = ("clayton", "gumbel", "frank", "gaussian")
 
 
 def main() -> None:
-    options = common.arguments(__doc__, 300, ("rivals", "outside"))
+    options = common.arguments(__doc__, 500, ("rivals", "outside", "held-out"))
     sn = {null: SnTest(null, N) for null in NULLS}
 
     def powers(label: object, truth: Sampler, null: str) -> np.ndarray:
@@ -35,10 +35,12 @@ def main() -> None:
             mean = np.mean([p for (truth, null), p in cells.items() if truth != null], axis=0)
             level = np.mean([cells[null, null][2] for null in NULLS])
             common.row([tau, *(f"{p:.1f}" for p in (*mean, level))])
-    if "outside" in options.only:
+    for part, truths in (("outside", outside_the_rivals), ("held-out", held_out)):
+        if part not in options.only:
+            continue
         common.header("Truth", *(copgof.FAMILIES[null].title for null in NULLS))
         table = []
-        for label, truth in outside_the_rivals().items():
+        for label, truth in truths().items():
             table.append([powers(label, truth, null) for null in NULLS])
             common.row([label, *(" / ".join(f"{p:.0f}" for p in cell) for cell in table[-1])])
         cells = np.reshape(table, (-1, 3))

@@ -124,7 +124,13 @@ def large_samples() -> None:
 def two_workers() -> None:
     works = {
         "Bootstrap of 1,999": lambda workers, x: copgof.gof(
-            x, "gumbel", "norm", statistic="ks", method="bootstrap", n_resamples=1999, workers=workers
+            x,
+            "gumbel",
+            "norm",
+            statistic="ks",
+            method="bootstrap",
+            n_resamples=1999,
+            workers=workers,
         ),
         "Study of 2,000": lambda workers, x: copgof.study(
             copgof.Gumbel(2.0), "gumbel", len(x), 2000, workers=workers

@@ -63,7 +63,9 @@ def run(tmp_path, capsys):
 @pytest.mark.parametrize("columns", [[], ["--columns", "co", "SC"]], ids=["all", "named"])
 @pytest.mark.parametrize("kind", SAVED)
 def test_every_saving_gives_the_clean_result(run, kind, columns):
-    status, output, _ = run(SAVED[kind], "--copula", "frank", "--margins", "norm", "--json", *columns)
+    status, output, _ = run(
+        SAVED[kind], "--copula", "frank", "--margins", "norm", "--json", *columns
+    )
     expected = copgof.gof(DATA, "frank", "norm")
     assert status == 0
     assert list(json.loads(output)["fit"]["params"].values()) == list(expected.fit.params.values())

@@ -88,7 +88,9 @@ def test_sampler_follows_the_cdf(member):
         copula = rotated(member, rotation)
         u, expected = copula.rvs(n, rng=rotation), copula.cdf(corners)
         found = (u[:, None] <= corners).all(axis=2).mean(axis=0)
-        assert np.all(np.abs(found - expected) <= 5 * np.sqrt(expected * (1 - expected) / n) + 3 / n)
+        assert np.all(
+            np.abs(found - expected) <= 5 * np.sqrt(expected * (1 - expected) / n) + 3 / n
+        )
     assert member.tau == pytest.approx(-stats.kendalltau(*u.T)[0], abs=0.02)
     assert member.spearman_rho == pytest.approx(-stats.spearmanr(u)[0], abs=0.03)
 
@@ -110,7 +112,18 @@ def test_tail_dependence_is_the_limit(member):
 
 PEER = {"t": "student"} | {
     name: name
-    for name in ("gaussian", "clayton", "gumbel", "frank", "joe", "bb1", "bb6", "bb7", "bb8", "tawn")
+    for name in (
+        "gaussian",
+        "clayton",
+        "gumbel",
+        "frank",
+        "joe",
+        "bb1",
+        "bb6",
+        "bb7",
+        "bb8",
+        "tawn",
+    )
 }
 
 

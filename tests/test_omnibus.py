@@ -68,7 +68,11 @@ def test_the_pvalue_has_no_floor():
 def test_the_joint_calibration_matches_plain_simulation():
     plan = copgof.gof(sample(copgof.Gumbel(2.0), 5000), "gumbel")._test.plan
     sums = np.random.default_rng(0).multivariate_normal(
-        np.zeros(len(plan.covariance)), plan.covariance, 100_000, method="eigh", check_valid="ignore"
+        np.zeros(len(plan.covariance)),
+        plan.covariance,
+        100_000,
+        method="eigh",
+        check_valid="ignore",
     )
     smallest = np.inf
     for component in plan.components:

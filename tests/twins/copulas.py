@@ -119,7 +119,9 @@ def _husler_reiss_logpdf(u, theta):
 def _mixed_difference(name, u, params, axes):
     return sum(
         math.prod(signs)
-        * CDFS[name]([x + s * STEP for x, s in itertools.zip_longest(u, signs, fillvalue=0)], *params)
+        * CDFS[name](
+            [x + s * STEP for x, s in itertools.zip_longest(u, signs, fillvalue=0)], *params
+        )
         for signs in itertools.product((1, -1), repeat=axes)
     )
 
@@ -138,7 +140,9 @@ def _digits_needed(name, u, params):
 def _logpdf(name, u, params, near):
     if name not in CDFS or name == "husler-reiss":
         with mp.workdps(70):
-            return _husler_reiss_logpdf(u, *params) if name in CDFS else _elliptical_logpdf(u, params)
+            return (
+                _husler_reiss_logpdf(u, *params) if name in CDFS else _elliptical_logpdf(u, params)
+            )
     with mp.workdps(_digits_needed(name, *near)):
         return log(_mixed_difference(name, u, params, len(u)) / (2 * STEP) ** len(u))
 
@@ -152,7 +156,9 @@ def logpdf_and_derivatives(name, u, params):
         for k, value in enumerate(values):
             step = PARAMETER_STEP * (min(value, 1 - value) if k < len(u) else -1)
             moved = (*values[:k], value + step, *values[k + 1 :])
-            slopes.append(float((_logpdf(name, moved[: len(u)], moved[len(u) :], near) - centre) / step))
+            slopes.append(
+                float((_logpdf(name, moved[: len(u)], moved[len(u) :], near) - centre) / step)
+            )
     return float(centre), slopes[len(u) :], slopes[: len(u)]
 
 
@@ -188,7 +194,9 @@ def elliptical_cdf(u, rho, df=math.inf):
         x, y = (t_quantile(mpf(value), mpf(df)) for value in u)
 
         def slope(angle):
-            square = (x + y) ** 2 / (4 * mp.sin(angle) ** 2) + (x - y) ** 2 / (4 * mp.cos(angle) ** 2)
+            square = (x + y) ** 2 / (4 * mp.sin(angle) ** 2) + (x - y) ** 2 / (
+                4 * mp.cos(angle) ** 2
+            )
             return exp(-square / 2) if math.isinf(df) else (1 + square / df) ** (-mpf(df) / 2)
 
         top = mp.acos(-mpf(rho)) / 2

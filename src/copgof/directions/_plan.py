@@ -47,8 +47,10 @@ class Design:
     def terms(self, nodes: Array, weights: Array) -> Terms:
         if self.against is not None:
             return Single(direction(self.against, self.copula))
-        kind = Bivariate if self.copula.dim == 2 else Multivariate
-        return kind(self.copula, nodes, weights, self.statistic == "omnibus")
+        with_rivals = self.statistic == "omnibus"
+        if self.copula.dim > 2:
+            return Multivariate(self.copula, with_rivals)
+        return Bivariate(self.copula, nodes, weights, with_rivals, bool(self.margins))
 
     def on_boundary(self) -> list[tuple[int, int]]:
         """The row among the scores, and the outward sign, of each estimate on a boundary."""
@@ -85,7 +87,8 @@ class Plan:
         ]
         if not design.scored and design.against is None:
             # With nothing estimated, the likeliest misfit is the strength of dependence itself.
-            groups.append(Group("strength", [projection.terms.strength], _STRENGTH_WEIGHT))
+            weight = _STRENGTH_WEIGHT * sum(group.weight for group in groups)
+            groups.append(Group("strength", [projection.terms.strength], weight))
         found = [c for group in groups if (c := component(group, projection, moments, n))]
         if not found:
             raise no_direction(copula)

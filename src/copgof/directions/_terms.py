@@ -12,6 +12,9 @@ import numpy as np
 from .._types import Array
 from ..families import Copula
 from ._rivals import catalogue, toward
+from ._weights import share
+
+_ADDITIVE_DEGREE = 6
 
 
 @dataclass(frozen=True)
@@ -84,20 +87,19 @@ class Ridge:
 
 class _Rivals:
     def __init__(self, null: Copula, tau: float) -> None:
-        members = catalogue(tau)
-        self.labels = list(members)
-        self._kernels = [member._kernel() for member in members.values()]
-        symmetric = null._radially_symmetric
-        self.own = null.title if symmetric else null.label
+        self._members = catalogue(tau)
+        self._kernels = [member._kernel() for member in self._members.values()]
+        self._own = null.title if null._radially_symmetric else null.label
 
     def __call__(self, logit: Array, log_null: Array) -> Array:
         return toward(np.array([kernel.log_density(logit) for kernel in self._kernels]), log_null)
 
-    def groups(self, first_row: int, weight: float) -> list[Group]:
-        rows = [
-            i for i, label in enumerate(self.labels) if label != self.own or label == "Student t"
+    def groups(self, first_row: int, weight: Callable[[str], float]) -> list[Group]:
+        return [
+            Group(label, [row], weight(member.title), True)
+            for row, (label, member) in enumerate(self._members.items(), first_row)
+            if label != self._own or member.name == "t"
         ]
-        return [Group(self.labels[i], [first_row + i], weight / len(rows), True) for i in rows]
 
 
 def _corners(t: Array) -> Array:
@@ -111,11 +113,19 @@ def _corners(t: Array) -> Array:
 class Bivariate:
     """Legendre products in (u, v) and along the ridge, corner weights, and the rivals."""
 
-    def __init__(self, null: Copula, nodes: Array, weights: Array, with_rivals: bool) -> None:
+    def __init__(
+        self, null: Copula, nodes: Array, weights: Array, with_rivals: bool, parametric: bool
+    ) -> None:
         tau = float(null.tau)
         self._sign = 1.0 if tau >= 0 else -1.0
         self._ridge = Ridge(nodes, weights, self._sign)
         self._rivals = _Rivals(null, tau) if with_rivals else None
+        self._additive_part = None
+        if parametric:
+            # A function of one column has the same mean under every copula: it only adds noise.
+            terms, additive = self._smooth_terms(nodes, _ADDITIVE_DEGREE)
+            weighted = additive * weights
+            self._additive_part = np.linalg.solve(weighted @ additive.T, weighted @ terms.T).T
 
         def square(*degrees: tuple[int, int]) -> list[int]:
             return [4 * (j - 1) + k - 1 for j, k in degrees]
@@ -123,41 +133,51 @@ class Bivariate:
         def ridge(*degrees: tuple[int, int]) -> list[int]:
             return [16 + 4 * along + across - 1 for along, across in degrees]
 
-        # The first two are what a distance between cdfs, such as Sn, mostly responds to.
-        self.groups = [
-            Group("balance of the tails", [36], 0.22),
-            Group("centre against tails", [37], 0.10),
-            Group("low-order terms", square((1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)), 0.06),
-            Group("high-order terms", range(16), 0.04),
-            Group("asymmetry", ridge((0, 1), (1, 1), (2, 1), (0, 3)), 0.08),
-            Group("width of the ridge", ridge((0, 2), (1, 2), (2, 2), (0, 4)), 0.07),
-            Group("shape of the ridge", range(16, 32), 0.04),
-        ]
+        rows: dict[str, Sequence[int]] = {
+            "balance of the tails": [36],
+            "centre against tails": [37],
+            "corners against sides": square((2, 2)),
+            "low-order terms": square((1, 1), (1, 2), (2, 1), (2, 2), (1, 3), (3, 1)),
+            "high-order terms": range(16),
+            "asymmetry": ridge((0, 1), (1, 1), (2, 1), (0, 3)),
+            "width of the ridge": ridge((0, 2), (1, 2), (2, 2), (0, 4)),
+            "shape of the ridge": range(16, 32),
+        }
+        self.groups = [Group(name, own, share(name, tau)) for name, own in rows.items()]
         corners = ("lower", "upper-left", "lower-right", "upper")
         self.traits = {(name, 0, 1): 32 + i for i, name in enumerate(corners)}
         self.traits["strength", 0, 1] = self.strength = 0
         if self._rivals:
-            self.groups += self._rivals.groups(39, 0.36)
-            self.groups.append(Group("stray points", [38], 0.03, True))
+            self.groups += self._rivals.groups(39, lambda name: share(name, tau))
+            self.groups.append(Group("stray points", [38], share("stray points", tau), True))
 
-    def __call__(self, logit: Array, log_null: Array) -> Array:
-        n, t = log_null.size, np.tanh(logit / 2)
-        rows = np.empty((46 if self._rivals else 38, n))
-        square, (along, across), ends = legendre(t, 4), self._ridge(logit), _corners(t)
-        np.multiply(square[1:, None, 0], square[1:, 1], out=rows[:16].reshape(4, 4, n))
+    def _smooth_terms(self, logit: Array, degree: int) -> tuple[Array, Array]:
+        """The terms, and the polynomials in each column alone."""
+        n, t = logit.shape[1], np.tanh(logit / 2)
+        rows = np.empty((38, n))
+        square, (along, across), ends = legendre(t, degree), self._ridge(logit), _corners(t)
+        np.multiply(square[1:5, None, 0], square[1:5, 1], out=rows[:16].reshape(4, 4, n))
         np.multiply(along[:, None], across[1:], out=rows[16:32].reshape(4, 4, n))
         np.multiply(ends[:, None, 0], ends[:, 1], out=rows[32:36].reshape(2, 2, n))
         rows[36], rows[37] = rows[1] + self._sign * rows[4], rows[2] + rows[8]
-        if self._rivals:
-            rows[38] = np.tanh(log_null * -0.5)
-            rows[39:] = self._rivals(logit, log_null)
-        return rows
+        return rows, square[1:].reshape(-1, n)
+
+    def __call__(self, logit: Array, log_null: Array) -> Array:
+        if self._additive_part is None:
+            rows = self._smooth_terms(logit, 4)[0]
+        else:
+            rows, additive = self._smooth_terms(logit, _ADDITIVE_DEGREE)
+            rows -= self._additive_part @ additive
+        if not self._rivals:
+            return rows
+        stray = np.tanh(log_null * -0.5)
+        return np.concatenate([rows, stray[None], self._rivals(logit, log_null)])
 
 
 class Multivariate:
     """Terms of each pair and each triple, alone and pooled, and the rivals pooled over pairs."""
 
-    def __init__(self, null: Copula, nodes: Array, weights: Array, with_rivals: bool) -> None:
+    def __init__(self, null: Copula, with_rivals: bool) -> None:
         self._pairs = list(itertools.combinations(range(null.dim), 2))
         self._triples = np.array(list(itertools.combinations(range(null.dim), 3))).T
         margins = [null._pair(j, k) for j, k in self._pairs]
@@ -178,7 +198,7 @@ class Multivariate:
         self.traits |= {("lower", -1, -1): pooled, ("upper", -1, -1): pooled + 1}
         self.strength = pooled + 2
         if with_rivals:
-            self.groups += _Rivals(null, 0.5).groups(pooled + 7, 0.52)
+            self.groups += _Rivals(null, 0.5).groups(pooled + 7, lambda name: 0.085)
 
     def __call__(self, logit: Array, log_null: Array) -> Array:
         t = np.tanh(logit / 2)
