@@ -58,7 +58,8 @@ void copgof_copula_free(copgof_copula *copula)
 
 int copgof_copula_n_scores(const copgof_copula *copula) { return copula ? copula->n_scores : 0; }
 
-static int check_points(const copgof_copula *copula, size_t n, const double *logit, const double *out)
+static int check_points(const copgof_copula *copula, size_t n, const double *logit,
+                        const double *out)
 {
     if (!copula || !logit || !out) return COPGOF_BAD_ARGUMENT;
     if (cg_times(n, (size_t)(copula->dim + copula->n_params) * sizeof(double)) == (size_t)-1)
@@ -77,7 +78,8 @@ int copgof_copula_evaluate(const copgof_copula *copula, size_t n, const double *
     if (n_terms < 0 || (n_terms && !(axis && shift && own))) return COPGOF_BAD_ARGUMENT;
     for (int m = 0; m < n_terms; m++)
         if (axis[m] < 0 || axis[m] >= copula->dim) return COPGOF_BAD_ARGUMENT;
-    return copula->kernels->evaluate(copula, n, logit, n_terms, axis, shift, own, log_density, scores);
+    return copula->kernels->evaluate(copula, n, logit, n_terms, axis, shift, own, log_density,
+                                     scores);
 }
 
 int copgof_copula_cdf(const copgof_copula *copula, size_t n, const double *logit, double *cdf)
@@ -89,8 +91,8 @@ int copgof_copula_cdf(const copgof_copula *copula, size_t n, const double *logit
     return copula->family->cdf ? copula->kernels->cdf(copula, n, logit, cdf) : COPGOF_UNSUPPORTED;
 }
 
-int copgof_copula_rosenblatt(const copgof_copula *copula, size_t n, const double *logit, int inverse,
-                             double *result)
+int copgof_copula_rosenblatt(const copgof_copula *copula, size_t n, const double *logit,
+                             int inverse, double *result)
 {
     int status = check_points(copula, n, logit, result);
     if (status) return status;

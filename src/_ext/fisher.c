@@ -6,11 +6,14 @@
 #define MIN_THRESHOLD 1e-9
 #define SCALE_FLOOR 1e-4 /* a score far below the constant may be rounding error alone */
 
-int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels, const cg_rule *rule,
-                   int n_columns, double noise)
+int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels,
+                   const cg_rule *rule, int n_columns, double noise)
 {
     size_t width = (size_t)n_columns, padded = cg_padded(width), order = (size_t)rule->order;
-    *fisher = (cg_fisher){.kernels = kernels, .rule = rule, .width = width, .padded = padded,
+    *fisher = (cg_fisher){.kernels = kernels,
+                          .rule = rule,
+                          .width = width,
+                          .padded = padded,
                           .threshold = fmax(MIN_THRESHOLD, noise)};
     fisher->slices = cg_doubles(arena, order, width * width);
     fisher->basis = cg_doubles(arena, width, padded);
@@ -20,13 +23,15 @@ int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels
     fisher->stack = cg_doubles(arena, width, cg_padded(order * width));
     fisher->work = cg_doubles(arena, 2 * width, padded);
     fisher->grams = cg_doubles(arena, (order + 1) * width, padded);
-    for (size_t q = 0; q < order; q++) cg_partial_weights(rule, rule->nodes[q], 1, fisher->upward[q]);
+    for (size_t q = 0; q < order; q++)
+        cg_partial_weights(rule, rule->nodes[q], 1, fisher->upward[q]);
     return arena->status;
 }
 
 void cg_fisher_absorb(cg_fisher *fisher, const double *measure)
 {
-    size_t width = fisher->width, order = (size_t)fisher->rule->order, length = cg_padded(order * width);
+    size_t width = fisher->width, order = (size_t)fisher->rule->order,
+           length = cg_padded(order * width);
     memcpy(fisher->above, fisher->below, width * width * sizeof(double));
     for (size_t q = 0; q < order; q++) {
         double root = sqrt(fisher->rule->weights[q] * measure[q]);
@@ -34,7 +39,8 @@ void cg_fisher_absorb(cg_fisher *fisher, const double *measure)
             for (size_t c = 0; c < width; c++)
                 fisher->stack[c * length + row] = root * fisher->slices[row * width + c];
     }
-    fisher->kernels->absorb_row(fisher->below, (int)width, fisher->stack, length, NULL, 1, fisher->stack);
+    fisher->kernels->absorb_row(fisher->below, (int)width, fisher->stack, length, NULL, 1,
+                                fisher->stack);
 }
 
 static double dot(const double *a, const double *b, size_t count)
@@ -67,7 +73,8 @@ static int whiten(cg_fisher *fisher)
     for (double norm = 1; norm > fisher->threshold && rank < width; rank++) {
         smallest = norm;
         for (size_t i = 0; i < length; i++) pivot[i] /= norm;
-        for (size_t i = 0; i < width; i++) fisher->basis[i * fisher->padded + rank] = pivot[width + i];
+        for (size_t i = 0; i < width; i++)
+            fisher->basis[i * fisher->padded + rank] = pivot[width + i];
         double *next = pivot, largest = 0;
         for (double *column = columns; column < columns + width * length; column += length) {
             if (column == pivot) continue;
@@ -93,10 +100,10 @@ static void whitened_gram(cg_fisher *fisher, const double *factor, double *gram)
     double *whitened = fisher->work;
     memset(whitened, 0, width * padded * sizeof(double));
     memset(gram, 0, width * padded * sizeof(double));
-    fisher->kernels->multiply(whitened, padded, width, (cg_weights){factor, width, 1}, fisher->basis, padded,
-                              width, padded);
-    fisher->kernels->multiply(gram, padded, rank, (cg_weights){whitened, 1, padded}, whitened, padded, width,
-                              padded);
+    fisher->kernels->multiply(whitened, padded, width, (cg_weights){factor, width, 1},
+                              fisher->basis, padded, width, padded);
+    fisher->kernels->multiply(gram, padded, rank, (cg_weights){whitened, 1, padded}, whitened,
+                              padded, width, padded);
 }
 
 /* Solve (above + sum of weights[r] grams[r]) solver = basis', unless that is not positive definite. */
@@ -105,9 +112,11 @@ static int solve_node(cg_fisher *fisher, const double *weights, double *solver)
     size_t padded = fisher->padded, rank = (size_t)fisher->rank, size = fisher->width * padded;
     double *matrix = fisher->work;
     memcpy(matrix, fisher->grams + (size_t)fisher->rule->order * size, size * sizeof(double));
-    fisher->kernels->combine(matrix, rank * padded, fisher->grams, size, fisher->rule->order, weights);
+    fisher->kernels->combine(matrix, rank * padded, fisher->grams, size, fisher->rule->order,
+                             weights);
     for (size_t r = 0; r < rank; r++)
-        for (size_t c = 0; c < fisher->width; c++) solver[r * padded + c] = fisher->basis[c * padded + r];
+        for (size_t c = 0; c < fisher->width; c++)
+            solver[r * padded + c] = fisher->basis[c * padded + r];
     return fisher->kernels->eliminate(matrix, solver, rank, padded);
 }
 
@@ -121,12 +130,14 @@ int cg_fisher_solve(cg_fisher *fisher, const double *measure)
         whitened_gram(fisher, fisher->slices + q * width * width, fisher->grams + q * size);
     whitened_gram(fisher, fisher->above, fisher->grams + order * size);
     for (size_t q = 0; q < order; q++) {
-        double weights[CG_MAX_ORDER], *solver = fisher->solvers + q * (size_t)fisher->rank * fisher->padded;
+        double weights[CG_MAX_ORDER],
+            *solver = fisher->solvers + q * (size_t)fisher->rank * fisher->padded;
         for (size_t r = 0; r < order; r++) weights[r] = fisher->upward[q][r] * measure[r];
         if (solve_node(fisher, weights, solver)) continue;
         /* The panel is too wide for its interpolant. Positive weights give a rough answer,
          * and the error estimate then asks for a finer mesh. */
-        for (size_t r = 0; r < order; r++) weights[r] = (r >= q ? 1 : 1e-6) * rule->weights[r] * measure[r];
+        for (size_t r = 0; r < order; r++)
+            weights[r] = (r >= q ? 1 : 1e-6) * rule->weights[r] * measure[r];
         if (!solve_node(fisher, weights, solver)) return COPGOF_NOT_FINITE;
     }
     return COPGOF_OK;

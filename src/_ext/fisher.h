@@ -23,8 +23,8 @@ typedef struct {
     double upward[CG_MAX_ORDER][CG_MAX_ORDER]; /* integrate from node q to the panel's top */
 } cg_fisher;
 
-int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels, const cg_rule *rule,
-                   int width, double noise);
+int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels,
+                   const cg_rule *rule, int width, double noise);
 
 /* Take in the next panel down, whose slices are filled. measure[order] is du / dz. */
 void cg_fisher_absorb(cg_fisher *fisher, const double *measure);

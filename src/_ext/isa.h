@@ -24,7 +24,10 @@ CG_INLINE cg_v cg_clip_logit(cg_v x)
 }
 
 /* log of du / d logit. */
-CG_INLINE cg_v cg_log_jacobian(cg_v logit) { return -v_abs(logit) - 2.0 * v_softplus(-v_abs(logit)); }
+CG_INLINE cg_v cg_log_jacobian(cg_v logit)
+{
+    return -v_abs(logit) - 2.0 * v_softplus(-v_abs(logit));
+}
 
 /* The first count values, count <= CG_LANES; the other lanes hold zero. */
 CG_INLINE cg_v cg_load(const double *source, size_t count)
@@ -59,7 +62,8 @@ double CG_ISA(cg_normal_terms)(size_t, const double *, double, double, double *,
 void CG_ISA(cg_quantiles)(const cg_quantile_table *, size_t, const double *, double *, double *);
 int CG_ISA(cg_weigh_row)(double *, int, size_t, double);
 void CG_ISA(cg_absorb_row)(double *, int, const double *, size_t, const double *, double, double *);
-void CG_ISA(cg_multiply)(double *, size_t, size_t, cg_weights, const double *, size_t, size_t, size_t);
+void CG_ISA(cg_multiply)(double *, size_t, size_t, cg_weights, const double *, size_t, size_t,
+                         size_t);
 void CG_ISA(cg_statistics)(size_t, const double *, double *, double *);
 void CG_ISA(cg_accumulate)(double *, size_t, size_t, size_t);
 int CG_ISA(cg_eliminate)(double *, double *, size_t, size_t);

@@ -11,7 +11,8 @@ extern const cg_kernels cg_kernels_avx2;
 const cg_kernels *cg_kernels_for(int isa)
 {
 #ifdef CG_HAVE_AVX2
-    if (isa != COPGOF_ISA_BASELINE && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    if (isa != COPGOF_ISA_BASELINE && __builtin_cpu_supports("avx2") &&
+        __builtin_cpu_supports("fma"))
         return &cg_kernels_avx2;
 #endif
     (void)isa;

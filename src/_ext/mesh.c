@@ -6,8 +6,8 @@
 #define MAX_WIDTH 7.0
 #define MAX_WIDTH_IN_SCAN 3.0 /* I(t) falls by exp(width) across a panel */
 #define MAX_PANELS 100000
-#define ERROR_CONSTANT 0.1    /* measured: the first mesh then usually passes */
-#define OUTLIER_WEIGHT 0.3    /* tails matter as if they held this many observations */
+#define ERROR_CONSTANT 0.1 /* measured: the first mesh then usually passes */
+#define OUTLIER_WEIGHT 0.3 /* tails matter as if they held this many observations */
 
 typedef struct {
     const cg_survey *survey;
@@ -32,7 +32,8 @@ static double width_at(const layout *of, double x)
     size_t step = (size_t)fmax(0, fmin(last, (x - low) / (high - low) * (last + 1)));
     double distance = 3.141592653589793 / sqrt(1 + 2 * of->survey->roughness[of->axis][step]);
     double share = fmin(1, 3 * exp(-fabs(x)) + OUTLIER_WEIGHT / demand->n);
-    double rho = fmax(1.35, pow(ERROR_CONSTANT * sqrt(demand->n) * share / demand->tolerance, 1.0 / demand->order));
+    double rho = fmax(1.35, pow(ERROR_CONSTANT * sqrt(demand->n) * share / demand->tolerance,
+                                1.0 / demand->order));
     double width = fmin(MAX_WIDTH, 4 * distance / (rho - 1 / rho));
     if (is_scanned(of) && x < of->region->reach)
         width = fmin(width, fmin(x > -2 ? MAX_WIDTH_IN_SCAN : MAX_WIDTH, 0.6 * (high - x)));
@@ -41,7 +42,8 @@ static double width_at(const layout *of, double x)
 
 /* Walk from low to high, counting panels as the integral of 1 / width. Unless edges is NULL,
  * drop an edge each time that count passes a multiple of spacing. */
-static double walk(const layout *of, double low, double high, double spacing, double *edges, int n_edges)
+static double walk(const layout *of, double low, double high, double spacing, double *edges,
+                   int n_edges)
 {
     double count = 0, width = width_at(of, low);
     int placed = 0;
@@ -74,7 +76,8 @@ static int lay_panels(const layout *of, double *edges)
     return count;
 }
 
-int cg_count_panels(const cg_survey *survey, const cg_region *region, const cg_demand *demand, int axis)
+int cg_count_panels(const cg_survey *survey, const cg_region *region, const cg_demand *demand,
+                    int axis)
 {
     return lay_panels(&(layout){survey, region, demand, axis}, NULL);
 }
@@ -98,7 +101,8 @@ int cg_partition_axis(cg_partition *partition, cg_arena *arena, const cg_survey 
         double centre = 0.5 * (edges[p] + edges[p + 1]), half = edges[p + 1] - centre;
         while (x < fmin(edges[p + 1], end)) {
             double next = fmin(edges[p + 1], bounds[cell + 1]);
-            partition->segments[count] = (cg_segment){cell, (x - centre) / half, (next - centre) / half};
+            partition->segments[count] =
+                (cg_segment){cell, (x - centre) / half, (next - centre) / half};
             x = partition->cuts[++count] = next;
             cell += next == bounds[cell + 1];
         }

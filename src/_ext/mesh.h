@@ -45,7 +45,8 @@ typedef struct {
 int cg_survey_field(cg_survey *survey, cg_arena *arena, const copgof_field *field,
                     const cg_region *region);
 
-int cg_count_panels(const cg_survey *survey, const cg_region *region, const cg_demand *demand, int axis);
+int cg_count_panels(const cg_survey *survey, const cg_region *region, const cg_demand *demand,
+                    int axis);
 
 /* partition->n_panels holds what cg_count_panels gave. */
 int cg_partition_axis(cg_partition *partition, cg_arena *arena, const cg_survey *survey,

@@ -10,7 +10,8 @@ static int evaluate_model(void *context, size_t n, const double *logit, double *
     for (int j = 0; j < n_margins; j++)
         for (int m = 0; m < model->margins[j].n_scores; m++) axis[n_terms++] = j;
     cg_arena arena = {0};
-    double *shift = cg_doubles(&arena, (size_t)n_terms, n), *own = cg_doubles(&arena, (size_t)n_terms, n);
+    double *shift = cg_doubles(&arena, (size_t)n_terms, n),
+           *own = cg_doubles(&arena, (size_t)n_terms, n);
     size_t at = 0;
     for (int j = 0; own && !status && j < n_margins; j++) {
         const copgof_margin *margin = model->margins + j;
@@ -37,7 +38,7 @@ int copgof_model_field(copgof_model *model, copgof_field *field)
         n_scores += margin->n_scores;
     }
     if (n_scores > COPGOF_MAX_SCORES) return COPGOF_BAD_ARGUMENT;
-    *field = (copgof_field){model->copula->dim, n_scores, evaluate_model, model, 0,
-                            model->copula->kernels->model_rows};
+    *field = (copgof_field){
+        model->copula->dim, n_scores, evaluate_model, model, 0, model->copula->kernels->model_rows};
     return COPGOF_OK;
 }

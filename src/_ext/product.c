@@ -50,7 +50,8 @@ int cg_product_row(cg_product *product, const size_t *index, double *row)
         return COPGOF_OK;
     }
     size_t number = 0, length = product->sizes[0];
-    for (int j = product->field->dim - 1; j > 0; j--) number = number * product->sizes[j] + index[j];
+    for (int j = product->field->dim - 1; j > 0; j--)
+        number = number * product->sizes[j] + index[j];
     if (number < product->first_row || number >= product->first_row + product->held_rows) {
         int status = fetch_block(product, number);
         if (status) return status;

@@ -42,7 +42,8 @@ static double beta_fraction(double a, double b, double x)
         bottom_before = bottom + odd * bottom_before;
         top = top_before + even * top;
         bottom = bottom_before + even * bottom;
-        if (fabs(top * previous_bottom - previous_top * bottom) <= 4e-16 * fabs(top * previous_bottom))
+        if (fabs(top * previous_bottom - previous_top * bottom) <=
+            4e-16 * fabs(top * previous_bottom))
             break;
         if (fabs(bottom) < 1e-100) {
             top *= 1e100, bottom *= 1e100;
@@ -67,8 +68,7 @@ static double logit_at(law of, double angle, double *slope)
         log_tail = 0;
         if (sine * sine < 1.5 / (a + 2.5))
             central = 2 * exp(log_density) * sine * beta_fraction(0.5, a, sine * sine);
-        else
-            log_tail = log_density + log(sine / of.df * beta_fraction(a, 0.5, exp(-2 * log_cosh)));
+        else log_tail = log_density + log(sine / of.df * beta_fraction(a, 0.5, exp(-2 * log_cosh)));
     }
     if (central >= 0) {
         *slope = 4 * exp(log_density) / (1 - central * central);
@@ -115,7 +115,8 @@ void cg_quantile_table_build(cg_quantile_table *table, double df)
     make_laws(df, laws);
     *table = (cg_quantile_table){.df = df, .log_norm = laws[0].log_norm};
     if (isinf(df)) {
-        for (int k = 0; k < CG_QUANTILE_TERMS; k++) table->angle[k] = cg_normal_quantile_coefficients[k];
+        for (int k = 0; k < CG_QUANTILE_TERMS; k++)
+            table->angle[k] = cg_normal_quantile_coefficients[k];
         return;
     }
     double span = log1p(CG_QUANTILE_REACH / CG_QUANTILE_KNEE);

@@ -9,13 +9,13 @@
 #define CG_QUANTILE_TERMS 48
 #define CG_QUANTILE_REACH 40.0 /* the table serves |logit| up to here */
 #define CG_QUANTILE_KNEE 3.0   /* and is a Chebyshev series in log1p(|logit| / KNEE) */
-#define CG_MAX_ANGLE 320.0     /* keeps q^2 finite; within the logit limit it binds only for df < 2 */
+#define CG_MAX_ANGLE 320.0 /* keeps q^2 finite; within the logit limit it binds only for df < 2 */
 
 typedef struct {
     double df;
-    double log_norm;                  /* of the angle's density */
-    double angle[CG_QUANTILE_TERMS];  /* angle / logit */
-    double by_df[CG_QUANTILE_TERMS];  /* its derivative in df */
+    double log_norm;                 /* of the angle's density */
+    double angle[CG_QUANTILE_TERMS]; /* angle / logit */
+    double by_df[CG_QUANTILE_TERMS]; /* its derivative in df */
 } cg_quantile_table;
 
 void cg_quantile_table_build(cg_quantile_table *table, double df);

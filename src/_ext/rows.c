@@ -23,7 +23,8 @@ CG_INLINE void reflect(size_t n_columns, double *columns, size_t length, const d
     for (size_t c = 0; c < n_columns; c++) amount[c] = V(amounts[c]);
     for (size_t i = 0; i < length; i += CG_LANES) {
         cg_v along = CG_READ(pivot, i), left[4];
-        for (size_t c = 0; c < n_columns; c++) left[c] = CG_AT(columns, c * length + i) -= amount[c] * along;
+        for (size_t c = 0; c < n_columns; c++)
+            left[c] = CG_AT(columns, c * length + i) -= amount[c] * along;
         for (size_t c = 0; c < n_columns; c++) sums[c] += left[c] * CG_READ(next, i);
     }
     for (size_t c = 0; c < n_columns; c++) dots[c] = v_sum(sums[c]);
@@ -39,7 +40,8 @@ void CG_ISA(cg_absorb_row)(double *factor, int n_columns, const double *source, 
     double dots[COPGOF_MAX_SCORES + 1], amounts[COPGOF_MAX_SCORES + 1];
     for (size_t i = 0; root_weights && i < length; i += CG_LANES) {
         cg_v weight = scale * CG_READ(root_weights, i);
-        for (size_t at = i; at < width * length; at += length) CG_AT(row, at) = weight * CG_READ(source, at);
+        for (size_t at = i; at < width * length; at += length)
+            CG_AT(row, at) = weight * CG_READ(source, at);
     }
     for (size_t c = 0; c < width; c++) amounts[c] = 0;
     /* Each pass applies the last reflection and gathers the products for the next. */
@@ -86,7 +88,8 @@ void CG_ISA(cg_combine)(double *sum, size_t length, const double *rows, size_t r
 
 /* A tile of n_sums by n_vectors stays in registers. */
 CG_INLINE void multiply_tile(size_t n_sums, size_t n_vectors, double *sums, size_t sum_stride,
-                             cg_weights weights, const double *rows, size_t row_stride, size_t n_rows)
+                             cg_weights weights, const double *rows, size_t row_stride,
+                             size_t n_rows)
 {
     cg_v total[4][2];
     for (size_t k = 0; k < n_sums; k++)
@@ -96,7 +99,8 @@ CG_INLINE void multiply_tile(size_t n_sums, size_t n_vectors, double *sums, size
             for (size_t v = 0; v < n_vectors; v++)
                 total[k][v] += weights.at[k * weights.by_sum] * CG_READ(rows, v * CG_LANES);
     for (size_t k = 0; k < n_sums; k++)
-        for (size_t v = 0; v < n_vectors; v++) CG_AT(sums, k * sum_stride + v * CG_LANES) += total[k][v];
+        for (size_t v = 0; v < n_vectors; v++)
+            CG_AT(sums, k * sum_stride + v * CG_LANES) += total[k][v];
 }
 
 CG_INLINE void multiply_band(size_t n_sums, double *sums, size_t sum_stride, cg_weights weights,
@@ -105,7 +109,8 @@ CG_INLINE void multiply_band(size_t n_sums, double *sums, size_t sum_stride, cg_
     size_t i = 0;
     for (; i + 2 * CG_LANES <= length; i += 2 * CG_LANES)
         multiply_tile(n_sums, 2, sums + i, sum_stride, weights, rows + i, row_stride, n_rows);
-    if (i < length) multiply_tile(n_sums, 1, sums + i, sum_stride, weights, rows + i, row_stride, n_rows);
+    if (i < length)
+        multiply_tile(n_sums, 1, sums + i, sum_stride, weights, rows + i, row_stride, n_rows);
 }
 
 /* sums[n_sums][length] += weights rows[n_rows][length]. length is padded. */
@@ -150,7 +155,8 @@ void CG_ISA(cg_statistics)(size_t count, const double *values, double *largest, 
 void CG_ISA(cg_accumulate)(double *values, size_t count, size_t stride, size_t grid)
 {
     for (size_t base = 0; base < count; base += stride * grid)
-        for (double *row = values + base + stride; row < values + base + stride * grid; row += stride)
+        for (double *row = values + base + stride; row < values + base + stride * grid;
+             row += stride)
             for (size_t i = 0; i < stride; i++) row[i] += (row - stride)[i];
 }
 

@@ -21,17 +21,20 @@ static int complete_sample(cg_integral *integral, cg_arena *arena)
         return COPGOF_TOO_LARGE;
     if (!(integral->atoms = cg_doubles(arena, 1, n))) return arena->status;
     int has_nan = 0;
-    for (size_t i = 0; i < n * (size_t)field->dim; i++) has_nan |= sample->logit[i] != sample->logit[i];
+    for (size_t i = 0; i < n * (size_t)field->dim; i++)
+        has_nan |= sample->logit[i] != sample->logit[i];
     integral->size = sample->weights ? 0 : (double)n;
     for (size_t i = 0; sample->weights && i < n; i++) integral->size += fabs(sample->weights[i]);
     if (has_nan || !isfinite(integral->size)) return COPGOF_NOT_FINITE;
     if (integral->size == 0) return COPGOF_BAD_ARGUMENT;
-    if (sample->log_density) return field->n_scores && !sample->scores ? COPGOF_BAD_ARGUMENT : COPGOF_OK;
+    if (sample->log_density)
+        return field->n_scores && !sample->scores ? COPGOF_BAD_ARGUMENT : COPGOF_OK;
     double *values = cg_doubles(arena, 1 + (size_t)field->n_scores, n);
     if (!values) return arena->status;
     sample->log_density = values;
     sample->scores = values + n;
-    return field->evaluate(field->context, n, sample->logit, values, field->n_scores ? values + n : NULL)
+    return field->evaluate(field->context, n, sample->logit, values,
+                           field->n_scores ? values + n : NULL)
                ? COPGOF_CALLBACK_FAILED
                : COPGOF_OK;
 }
@@ -41,8 +44,9 @@ int cg_integral_open(cg_integral *integral, cg_arena *arena, const copgof_field 
                      int grid, const copgof_options *options)
 {
     if (!field || !field->evaluate || field->dim < 2 || field->dim > COPGOF_MAX_PROCESS_DIM ||
-        field->n_scores < 0 || field->n_scores > COPGOF_MAX_SCORES || !(field->noise >= 0 && field->noise < 1) ||
-        !sample || !sample->n || !sample->logit || grid < 1)
+        field->n_scores < 0 || field->n_scores > COPGOF_MAX_SCORES ||
+        !(field->noise >= 0 && field->noise < 1) || !sample || !sample->n || !sample->logit ||
+        grid < 1)
         return COPGOF_BAD_ARGUMENT;
     *integral = (cg_integral){.field = field, .sample = *sample, .n_cells = 1};
     if (options) integral->options = *options;
@@ -51,8 +55,10 @@ int cg_integral_open(cg_integral *integral, cg_arena *arena, const copgof_field 
     if (chosen->tolerance == 0) chosen->tolerance = 1e-3;
     if (chosen->max_nodes == 0) chosen->max_nodes = field->dim == 2 ? 3e7 : 2e8;
     integral->kernels = cg_kernels_for(chosen->isa);
-    for (int j = 0; j < field->dim; j++) integral->n_cells = cg_times(integral->n_cells, (size_t)grid);
-    if (grid > INT_MAX / 2 || cg_times(integral->n_cells, 4 * sizeof(double)) == (size_t)-1) return COPGOF_TOO_LARGE;
+    for (int j = 0; j < field->dim; j++)
+        integral->n_cells = cg_times(integral->n_cells, (size_t)grid);
+    if (grid > INT_MAX / 2 || cg_times(integral->n_cells, 4 * sizeof(double)) == (size_t)-1)
+        return COPGOF_TOO_LARGE;
     cg_region *region = &integral->region;
     region->dim = field->dim;
     region->grid = grid;
@@ -62,11 +68,13 @@ int cg_integral_open(cg_integral *integral, cg_arena *arena, const copgof_field 
         double *bounds = region->bounds[j] = cg_doubles(arena, 1, (size_t)grid + 1);
         if (!bounds) return arena->status;
         for (int i = 0; i <= grid; i++) {
-            double below = lower[j] + side * i / grid, above = upper_rest[j] + side * (grid - i) / grid;
+            double below = lower[j] + side * i / grid,
+                   above = upper_rest[j] + side * (grid - i) / grid;
             bounds[i] = below == 0 ? -INFINITY : above == 0 ? INFINITY : log(below / above);
         }
         region->low[j] = isinf(bounds[0]) ? fmin(-EDGE_LOGIT, bounds[1] - 20) : bounds[0];
-        region->high[j] = isinf(bounds[grid]) ? fmax(EDGE_LOGIT, bounds[grid - 1] + 20) : bounds[grid];
+        region->high[j] =
+            isinf(bounds[grid]) ? fmax(EDGE_LOGIT, bounds[grid - 1] + 20) : bounds[grid];
         if (!(region->low[j] < region->high[j])) return COPGOF_BAD_ARGUMENT;
     }
     region->reach = region->high[field->dim - 1];
@@ -92,12 +100,14 @@ static void bin_atoms(const cg_integral *integral, double *cells)
 }
 
 /* Copy with the order of the axes reversed. */
-static void reverse_axes(const double *source, size_t stride, size_t count, size_t grid, double scale, double *target)
+static void reverse_axes(const double *source, size_t stride, size_t count, size_t grid,
+                         double scale, double *target)
 {
     if (count == grid)
         for (size_t i = 0; i < grid; i++) target[i] = scale * source[i * stride];
     for (size_t i = 0; count > grid && i < grid; i++)
-        reverse_axes(source + i * stride, stride * grid, count / grid, grid, scale, target + i * (count / grid));
+        reverse_axes(source + i * stride, stride * grid, count / grid, grid, scale,
+                     target + i * (count / grid));
 }
 
 /* From cells, which are overwritten, to the scaled integrals over boxes in C order. Running sums
@@ -105,7 +115,8 @@ static void reverse_axes(const double *source, size_t stride, size_t count, size
 static void accumulate(const cg_integral *integral, double *cells, double *boxes)
 {
     size_t grid = (size_t)integral->region.grid, count = integral->n_cells;
-    for (size_t stride = grid; stride < count; stride *= grid) integral->kernels->accumulate(cells, count, stride, grid);
+    for (size_t stride = grid; stride < count; stride *= grid)
+        integral->kernels->accumulate(cells, count, stride, grid);
     reverse_axes(cells, 1, count, grid, integral->scale, boxes);
     integral->kernels->accumulate(boxes, count, count / grid, grid);
 }
@@ -118,8 +129,8 @@ static double largest_size(const cg_integral *integral, const double *values)
 }
 
 /* Count each axis's panels, widening them as needed to keep within the budget. */
-static double plan_mesh(const cg_integral *integral, const cg_survey *survey, cg_demand *demand, int order,
-                        cg_partition *partitions)
+static double plan_mesh(const cg_integral *integral, const cg_survey *survey, cg_demand *demand,
+                        int order, cg_partition *partitions)
 {
     for (int attempt = 0;; attempt++) {
         double nodes = 1;
@@ -128,18 +139,22 @@ static double plan_mesh(const cg_integral *integral, const cg_survey *survey, cg
             nodes *= (double)order * partitions[j].n_panels;
         }
         if (nodes <= integral->options.max_nodes || attempt == 30) return nodes;
-        demand->scale *= 1.02 * pow(nodes / integral->options.max_nodes, 1.0 / integral->region.dim);
+        demand->scale *=
+            1.02 * pow(nodes / integral->options.max_nodes, 1.0 / integral->region.dim);
     }
 }
 
-int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values, copgof_report *report)
+int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values,
+                    copgof_report *report)
 {
     if (!values || !report) return COPGOF_BAD_ARGUMENT;
     size_t count = integral->n_cells;
-    double *coarse = cg_doubles(arena, 1, count + CG_PAD), *fine = cg_doubles(arena, 1, count + CG_PAD);
+    double *coarse = cg_doubles(arena, 1, count + CG_PAD),
+           *fine = cg_doubles(arena, 1, count + CG_PAD);
     double *const parts[2] = {coarse, fine};
     cg_survey survey;
-    int status = fine ? cg_survey_field(&survey, arena, integral->field, &integral->region) : arena->status;
+    int status =
+        fine ? cg_survey_field(&survey, arena, integral->field, &integral->region) : arena->status;
     if (status) return status;
     double n = integral->size, tolerance = integral->options.tolerance;
     double digits = log10(sqrt(n) / tolerance);
@@ -150,22 +165,31 @@ int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values
     *report = (copgof_report){.refinements = -1};
     for (;;) {
         cg_partition partitions[COPGOF_MAX_PROCESS_DIM];
-        double asked = demand.scale, nodes = plan_mesh(integral, &survey, &demand, rules[1].order, partitions);
-        *report = (copgof_report){0, nodes, 1, integral->field->n_scores + 1, report->refinements + 1};
+        double asked = demand.scale,
+               nodes = plan_mesh(integral, &survey, &demand, rules[1].order, partitions);
+        *report =
+            (copgof_report){0, nodes, 1, integral->field->n_scores + 1, report->refinements + 1};
         cg_arena scratch = {0};
         for (int j = 0; !status && j < integral->region.dim; j++)
-            status = cg_partition_axis(partitions + j, &scratch, &survey, &integral->region, &demand, j);
-        for (int i = 0; report->refinements && i < 2; i++) memset(parts[i], 0, count * sizeof(double));
-        if (!status) status = integral->smooth(integral, &scratch, partitions, rules, parts, report);
+            status =
+                cg_partition_axis(partitions + j, &scratch, &survey, &integral->region, &demand, j);
+        for (int i = 0; report->refinements && i < 2; i++)
+            memset(parts[i], 0, count * sizeof(double));
+        if (!status)
+            status = integral->smooth(integral, &scratch, partitions, rules, parts, report);
         cg_release(&scratch);
         if (status) return status;
         for (size_t i = 0; i < count; i++) coarse[i] -= fine[i];
         accumulate(integral, coarse, values);
         report->error = ERROR_SHARE * largest_size(integral, values);
         if (!isfinite(report->error)) return COPGOF_NOT_FINITE;
-        if (report->error <= tolerance || demand.scale > asked || report->refinements == MAX_REFINEMENTS) break;
-        if (report->error < 1e-12 * integral->scale * largest_size(integral, fine)) break; /* rounding alone */
-        demand.scale *= fmax(0.4, fmin(0.8, pow(0.3 * tolerance / report->error, 1.0 / demand.order)));
+        if (report->error <= tolerance || demand.scale > asked ||
+            report->refinements == MAX_REFINEMENTS)
+            break;
+        if (report->error < 1e-12 * integral->scale * largest_size(integral, fine))
+            break; /* rounding alone */
+        demand.scale *=
+            fmax(0.4, fmin(0.8, pow(0.3 * tolerance / report->error, 1.0 / demand.order)));
     }
     for (size_t i = 0; i < count; i++) fine[i] = -fine[i];
     bin_atoms(integral, fine);
@@ -182,19 +206,23 @@ static int model_part(const cg_integral *integral, cg_arena *arena, const cg_par
     const cg_partition *partition = partitions + last;
     for (int i = 0; i < 2; i++) {
         cg_sweep sweep;
-        int status = cg_sweep_open(&sweep, arena, integral->field, integral->kernels, partitions, rules + i,
-                                   integral->region.grid, 1);
+        int status = cg_sweep_open(&sweep, arena, integral->field, integral->kernels, partitions,
+                                   rules + i, integral->region.grid, 1);
         if (status) return status;
         size_t order = (size_t)rules[i].order;
-        double *weights = cg_doubles(arena, (size_t)integral->region.grid, 2 * order), partial[CG_MAX_ORDER];
+        double *weights = cg_doubles(arena, (size_t)integral->region.grid, 2 * order),
+               partial[CG_MAX_ORDER];
         if (!weights) return arena->status;
         for (int p = partition->n_panels; p--;) {
             if ((status = cg_sweep_panel(&sweep, p, NULL))) return status;
             const double *measure = sweep.axes[last].measure + (size_t)p * order;
             double *own = weights;
-            for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1]; s++, own += 2 * order) {
-                cg_partial_weights(rules + i, partition->segments[s].low, partition->segments[s].high, partial);
-                for (size_t q = 0; q < order; q++) own[2 * q + 1] = integral->size * partial[q] * measure[q];
+            for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1];
+                 s++, own += 2 * order) {
+                cg_partial_weights(rules + i, partition->segments[s].low,
+                                   partition->segments[s].high, partial);
+                for (size_t q = 0; q < order; q++)
+                    own[2 * q + 1] = integral->size * partial[q] * measure[q];
             }
             cg_sweep_collect(&sweep, p, (cg_weights){weights, 2 * order, 1});
         }
@@ -212,7 +240,8 @@ int copgof_stieltjes(const copgof_field *field, const copgof_sample *sample, con
     for (int j = 0; j < field->dim && j < COPGOF_MAX_PROCESS_DIM; j++) upper_rest[j] = 1 - upper[j];
     cg_arena arena = {0};
     cg_integral integral;
-    int status = cg_integral_open(&integral, &arena, field, sample, lower, upper_rest, grid, options);
+    int status =
+        cg_integral_open(&integral, &arena, field, sample, lower, upper_rest, grid, options);
     if (!status) {
         memcpy(integral.atoms, integral.sample.scores, sample->n * sizeof(double));
         integral.scale = 1 / sqrt(integral.size);

@@ -26,6 +26,7 @@ int cg_integral_open(cg_integral *integral, cg_arena *arena, const copgof_field 
                      const copgof_sample *sample, const double *lower, const double *upper_rest,
                      int grid, const copgof_options *options);
 
-int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values, copgof_report *report);
+int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values,
+                    copgof_report *report);
 
 #endif

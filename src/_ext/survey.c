@@ -16,7 +16,8 @@ typedef struct {
     double *log_density, *log_mass;
 } pilot;
 
-static int tabulate(pilot *grid, cg_arena *arena, const copgof_field *field, const cg_region *region)
+static int tabulate(pilot *grid, cg_arena *arena, const copgof_field *field,
+                    const cg_region *region)
 {
     cg_product product = {.field = field};
     size_t size = grid->size;
@@ -45,7 +46,8 @@ static int tabulate(pilot *grid, cg_arena *arena, const copgof_field *field, con
             outer += log_jacobians[(size_t)j * size + index[j]];
         }
         status = cg_product_row(&product, index, row);
-        for (size_t i = 0; i < size; i++) grid->log_mass[at + i] = row[i] + outer + log_jacobians[i];
+        for (size_t i = 0; i < size; i++)
+            grid->log_mass[at + i] = row[i] + outer + log_jacobians[i];
     }
     return status;
 }
@@ -60,17 +62,20 @@ static void profile(const pilot *grid, int axis, double *roughness)
     for (size_t slab = 0; slab + 1 < size; slab++) {
         double peak = -INFINITY;
         for (size_t base = slab * stride; base < grid->count; base += stride * size)
-            for (size_t at = base; at < base + 2 * stride; at++) peak = larger(peak, grid->log_mass[at]);
+            for (size_t at = base; at < base + 2 * stride; at++)
+                peak = larger(peak, grid->log_mass[at]);
         for (size_t base = slab * stride; base < grid->count; base += stride * size)
             for (size_t at = base; at < base + stride; at++)
                 for (int other = 0; other < grid->dim; other++) {
                     size_t strides[2] = {stride, grid->strides[other]};
                     if (other == axis || at + strides[0] + strides[1] >= grid->count) continue;
                     const double *mass = grid->log_mass + at;
-                    double deficit = peak - larger(larger(mass[0], mass[strides[0]]),
-                                                   larger(mass[strides[1]], mass[strides[0] + strides[1]]));
+                    double deficit =
+                        peak - larger(larger(mass[0], mass[strides[0]]),
+                                      larger(mass[strides[1]], mass[strides[0] + strides[1]]));
                     if (!(deficit < 12) || at / strides[1] % size == size - 1) continue;
-                    double variation = fabs(cg_mixed_difference(grid->log_density + at, 2, strides));
+                    double variation =
+                        fabs(cg_mixed_difference(grid->log_density + at, 2, strides));
                     double density = variation / (grid->steps[axis] * grid->steps[other]);
                     if (density > roughness[slab] && isfinite(density))
                         roughness[slab] = larger(roughness[slab], density * exp(-0.5 * deficit));
@@ -94,7 +99,8 @@ int cg_survey_field(cg_survey *survey, cg_arena *arena, const copgof_field *fiel
             if ((status = arena->status)) break;
             profile(&grid, j, survey->roughness[j]);
             for (size_t i = 0; i < survey->n_steps; i++)
-                variation = larger(variation, survey->roughness[j][i] * grid.steps[j] * grid.steps[j]);
+                variation =
+                    larger(variation, survey->roughness[j][i] * grid.steps[j] * grid.steps[j]);
         }
         cg_release(&scratch);
         if (status || variation <= RESOLVED || wanted >= most) return status;

@@ -3,11 +3,13 @@
 #include <math.h>
 #include <string.h>
 
-static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition *partition, int with_partial)
+static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition *partition,
+                     int with_partial)
 {
     const cg_rule *rule = sweep->rule;
     size_t order = (size_t)rule->order, size = (size_t)partition->n_panels * order;
-    size_t n_segments = (size_t)partition->first_segment[partition->n_panels], padded = cg_padded(size);
+    size_t n_segments = (size_t)partition->first_segment[partition->n_panels],
+           padded = cg_padded(size);
     double *nodes = cg_doubles(arena, 3, padded), *partial = cg_doubles(arena, n_segments, order);
     if (arena->status) return arena->status;
     cg_axis *axis = sweep->axes + j;
@@ -23,9 +25,11 @@ static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition
             axis->measure[first + q] = half * odds / ((1 + odds) * (1 + odds));
             axis->root_weights[first + q] = sqrt(rule->weights[q] * axis->measure[first + q]);
         }
-        for (int s = partition->first_segment[p]; with_partial && s < partition->first_segment[p + 1]; s++) {
+        for (int s = partition->first_segment[p];
+             with_partial && s < partition->first_segment[p + 1]; s++) {
             double *weights = partial + (size_t)s * order;
-            cg_partial_weights(rule, partition->segments[s].low, partition->segments[s].high, weights);
+            cg_partial_weights(rule, partition->segments[s].low, partition->segments[s].high,
+                               weights);
             for (size_t q = 0; q < order; q++) weights[q] *= axis->measure[first + q];
         }
     }
@@ -34,13 +38,21 @@ static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition
     return COPGOF_OK;
 }
 
-int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field, const cg_kernels *kernels,
-                  const cg_partition *partitions, const cg_rule *rule, int grid, double power)
+int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field,
+                  const cg_kernels *kernels, const cg_partition *partitions, const cg_rule *rule,
+                  int grid, double power)
 {
-    *sweep = (cg_sweep){.kernels = kernels, .rule = rule, .dim = field->dim, .n_columns = field->n_scores + 1,
-                        .power = power, .product.field = field, .grid = (size_t)grid, .n_lines = 1};
+    *sweep = (cg_sweep){.kernels = kernels,
+                        .rule = rule,
+                        .dim = field->dim,
+                        .n_columns = field->n_scores + 1,
+                        .power = power,
+                        .product.field = field,
+                        .grid = (size_t)grid,
+                        .n_lines = 1};
     int last = field->dim - 1, status = COPGOF_OK;
-    for (int j = 0; !status && j <= last; j++) status = open_axis(sweep, arena, j, partitions + j, j < last);
+    for (int j = 0; !status && j <= last; j++)
+        status = open_axis(sweep, arena, j, partitions + j, j < last);
     if (status) return status;
     size_t length = sweep->axes[0].length = (size_t)sweep->n_columns * sweep->product.sizes[0];
     size_t for_spreading = (size_t)rule->order * cg_padded(sweep->grid);
@@ -53,18 +65,21 @@ int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field, c
     if (last > 1) sweep->block = cg_doubles(arena, 1, length);
     sweep->panel = cg_doubles(arena, (size_t)rule->order, length);
     sweep->lines = cg_doubles(arena, sweep->grid * sweep->n_lines, sweep->product.sizes[0]);
-    return arena->status ? arena->status : cg_product_open(&sweep->product, arena, field->n_scores > 0);
+    return arena->status ? arena->status
+                         : cg_product_open(&sweep->product, arena, field->n_scores > 0);
 }
 
 /* Integrate axes 1 to j into their cells, and leave axis 0 at its nodes. */
-static int reduce(cg_sweep *sweep, int j, double root_weight, int with_cells, double *result, double *factor)
+static int reduce(cg_sweep *sweep, int j, double root_weight, int with_cells, double *result,
+                  double *factor)
 {
     const cg_axis *axis = sweep->axes + j;
     if (j == 0) {
         size_t size = sweep->product.sizes[0];
         int status = cg_product_row(&sweep->product, sweep->index, result);
         if (status) return status;
-        if (!sweep->kernels->weigh_row(result, sweep->n_columns, size, sweep->power)) return COPGOF_NOT_FINITE;
+        if (!sweep->kernels->weigh_row(result, sweep->n_columns, size, sweep->power))
+            return COPGOF_NOT_FINITE;
         if (factor)
             sweep->kernels->absorb_row(factor, sweep->n_columns, result, size, axis->root_weights,
                                        root_weight, sweep->scratch);
@@ -80,9 +95,11 @@ static int reduce(cg_sweep *sweep, int j, double root_weight, int with_cells, do
                                 axis->children + q * length, factor);
             if (status) return status;
         }
-        for (int s = partition->first_segment[p]; with_cells && s < partition->first_segment[p + 1]; s++)
+        for (int s = partition->first_segment[p]; with_cells && s < partition->first_segment[p + 1];
+             s++)
             sweep->kernels->combine(result + (size_t)partition->segments[s].cell * length, length,
-                                    axis->children, length, (int)order, axis->partial + (size_t)s * order);
+                                    axis->children, length, (int)order,
+                                    axis->partial + (size_t)s * order);
     }
     return COPGOF_OK;
 }
@@ -97,11 +114,13 @@ int cg_sweep_panel(cg_sweep *sweep, int p, double *factors)
     if (factors) memset(factors, 0, order * square * sizeof(double));
     for (size_t q = order; q--;) {
         sweep->index[last] = (size_t)p * order + q;
-        int status = reduce(sweep, last - 1, 1, with_cells, last > 1 ? sweep->block : sweep->panel + q * length,
+        int status = reduce(sweep, last - 1, 1, with_cells,
+                            last > 1 ? sweep->block : sweep->panel + q * length,
                             factors ? factors + q * square : NULL);
         if (status) return status;
         for (size_t line = 0; with_cells && last > 1 && line < sweep->n_lines; line++)
-            memcpy(sweep->panel + (line * order + q) * length, sweep->block + line * length, length * sizeof(double));
+            memcpy(sweep->panel + (line * order + q) * length, sweep->block + line * length,
+                   length * sizeof(double));
     }
     return COPGOF_OK;
 }
@@ -110,11 +129,13 @@ void cg_sweep_collect(cg_sweep *sweep, int p, cg_weights weights)
 {
     const cg_partition *partition = sweep->axes[sweep->dim - 1].partition;
     int first = partition->first_segment[p], end = partition->first_segment[p + 1];
-    size_t size = sweep->product.sizes[0], n_rows = (size_t)sweep->rule->order * (size_t)sweep->n_columns;
+    size_t size = sweep->product.sizes[0],
+           n_rows = (size_t)sweep->rule->order * (size_t)sweep->n_columns;
     for (size_t line = 0; first < end && line < sweep->n_lines; line++)
-        sweep->kernels->multiply(sweep->lines + ((size_t)partition->segments[first].cell * sweep->n_lines + line) * size,
-                                 sweep->n_lines * size, (size_t)(end - first), weights,
-                                 sweep->panel + line * n_rows * size, size, n_rows, size);
+        sweep->kernels->multiply(
+            sweep->lines + ((size_t)partition->segments[first].cell * sweep->n_lines + line) * size,
+            sweep->n_lines * size, (size_t)(end - first), weights,
+            sweep->panel + line * n_rows * size, size, n_rows, size);
 }
 
 void cg_sweep_finish(cg_sweep *sweep, double *cells)
@@ -122,14 +143,17 @@ void cg_sweep_finish(cg_sweep *sweep, double *cells)
     const cg_partition *partition = sweep->axes[0].partition;
     size_t order = (size_t)sweep->rule->order;
     for (size_t p = 0; p < (size_t)partition->n_panels; p++) {
-        size_t first = (size_t)partition->first_segment[p], count = (size_t)partition->first_segment[p + 1] - first;
+        size_t first = (size_t)partition->first_segment[p],
+               count = (size_t)partition->first_segment[p + 1] - first;
         size_t padded = cg_padded(count);
         for (size_t q = 0; q < order; q++)
             for (size_t s = 0; s < padded; s++)
-                sweep->scratch[q * padded + s] = s < count ? sweep->axes[0].partial[(first + s) * order + q] : 0;
+                sweep->scratch[q * padded + s] =
+                    s < count ? sweep->axes[0].partial[(first + s) * order + q] : 0;
         if (count)
-            sweep->kernels->multiply(cells + partition->segments[first].cell, sweep->grid, sweep->grid * sweep->n_lines,
-                                     (cg_weights){sweep->lines + p * order, sweep->product.sizes[0], 1},
-                                     sweep->scratch, padded, order, padded);
+            sweep->kernels->multiply(
+                cells + partition->segments[first].cell, sweep->grid, sweep->grid * sweep->n_lines,
+                (cg_weights){sweep->lines + p * order, sweep->product.sizes[0], 1}, sweep->scratch,
+                padded, order, padded);
     }
 }

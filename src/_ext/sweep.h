@@ -29,8 +29,9 @@ typedef struct {
     double *block, *scratch;
 } cg_sweep;
 
-int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field, const cg_kernels *kernels,
-                  const cg_partition *partitions, const cg_rule *rule, int grid, double power);
+int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field,
+                  const cg_kernels *kernels, const cg_partition *partitions, const cg_rule *rule,
+                  int grid, double power);
 
 /* Evaluate the slices at the nodes of panel p of the last axis. Take panels from the top down.
  * Out: unless NULL, factors[order][n_columns][n_columns], upper triangular, with factor' factor

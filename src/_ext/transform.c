@@ -28,8 +28,8 @@ static size_t stride_of(const cg_partition *partition)
 
 /* Out: steps[degree][width][stride_of(segments)], the integrals of P_r' M over each segment,
  * for its panel's Legendre polynomials from P_1 up. By parts, these are sums over the jumps. */
-static double *integrate_steps(const cg_integral *integral, cg_arena *arena, const cg_partition *partition,
-                               int degree)
+static double *integrate_steps(const cg_integral *integral, cg_arena *arena,
+                               const cg_partition *partition, int degree)
 {
     const copgof_sample *sample = &integral->sample;
     size_t n = sample->n, width = (size_t)integral->field->n_scores + 1, padded = cg_padded(width);
@@ -38,8 +38,10 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena, con
     double *moments = cg_doubles(arena, (size_t)n_segments, size);
     double *steps = cg_doubles(arena, (size_t)degree * width, stride_of(partition));
     if (!steps || !n_segments) return steps;
-    double scores[COPGOF_MAX_SCORES + 1] = {0}, above[COPGOF_MAX_SCORES + 1] = {0}, legendre[CG_MAX_ORDER + 1];
-    const double *scan = sample->logit + (size_t)(integral->region.dim - 1) * n, *cuts = partition->cuts;
+    double scores[COPGOF_MAX_SCORES + 1] = {0}, above[COPGOF_MAX_SCORES + 1] = {0},
+                                      legendre[CG_MAX_ORDER + 1];
+    const double *scan = sample->logit + (size_t)(integral->region.dim - 1) * n,
+                 *cuts = partition->cuts;
     cg_bins bins;
     cg_bins_build(&bins, n_segments, cuts);
     for (size_t i = 0; i < n; i++) {
@@ -74,23 +76,25 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena, con
 
 /* Out: weights[order][width][count], for count segments: I(t)^-1 at each node, applied to the
  * integral of that node's Lagrange polynomial times M. whitened is work space. */
-static void segment_weights(const cg_fisher *fisher, const double *steps, size_t stride, size_t count,
-                            const double *measure, double *whitened, double *weights)
+static void segment_weights(const cg_fisher *fisher, const double *steps, size_t stride,
+                            size_t count, const double *measure, double *whitened, double *weights)
 {
     const cg_rule *rule = fisher->rule;
-    size_t order = (size_t)rule->order, width = fisher->width, padded = fisher->padded, rank = (size_t)fisher->rank;
+    size_t order = (size_t)rule->order, width = fisher->width, padded = fisher->padded,
+           rank = (size_t)fisher->rank;
     memset(weights, 0, order * width * count * sizeof(double));
     for (size_t c = 0; c < width; c++)
         fisher->kernels->multiply(weights + c * count, width * count, order,
-                                  (cg_weights){rule->primitive[1], 1, CG_MAX_ORDER}, steps + c * stride,
-                                  width * stride, order, count);
+                                  (cg_weights){rule->primitive[1], 1, CG_MAX_ORDER},
+                                  steps + c * stride, width * stride, order, count);
     for (size_t q = 0; q < order; q++, weights += width * count) {
         memset(whitened, 0, rank * count * sizeof(double));
-        fisher->kernels->multiply(whitened, count, rank, (cg_weights){fisher->basis, 1, padded}, weights, count,
-                                  width, count);
+        fisher->kernels->multiply(whitened, count, rank, (cg_weights){fisher->basis, 1, padded},
+                                  weights, count, width, count);
         for (size_t i = 0; i < rank * count; i++) whitened[i] *= measure[q];
         memset(weights, 0, width * count * sizeof(double));
-        fisher->kernels->multiply(weights, count, width, (cg_weights){fisher->solvers + q * rank * padded, 1, padded},
+        fisher->kernels->multiply(weights, count, width,
+                                  (cg_weights){fisher->solvers + q * rank * padded, 1, padded},
                                   whitened, count, rank, count);
     }
 }
@@ -102,11 +106,15 @@ static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_part
     const cg_partition *partition = partitions + integral->region.dim - 1;
     cg_sweep sweep;
     cg_fisher fisher;
-    int status = cg_sweep_open(&sweep, arena, integral->field, kernels, partitions, rule, integral->region.grid, 0.5);
-    if (!status) status = cg_fisher_open(&fisher, arena, kernels, rule, sweep.n_columns, integral->field->noise);
+    int status = cg_sweep_open(&sweep, arena, integral->field, kernels, partitions, rule,
+                               integral->region.grid, 0.5);
+    if (!status)
+        status =
+            cg_fisher_open(&fisher, arena, kernels, rule, sweep.n_columns, integral->field->noise);
     if (status) return status;
     size_t order = (size_t)rule->order, most = cg_padded(sweep.grid);
-    double *weights = cg_doubles(arena, order * fisher.width, most), *work = cg_doubles(arena, fisher.width, most);
+    double *weights = cg_doubles(arena, order * fisher.width, most),
+           *work = cg_doubles(arena, fisher.width, most);
     if (arena->status) return arena->status;
     for (int p = partition->n_panels; p--;) {
         int first = partition->first_segment[p];
@@ -118,7 +126,8 @@ static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_part
         if ((status = cg_fisher_solve(&fisher, measure))) return status;
         report->condition = fmax(report->condition, fisher.condition);
         if (fisher.rank < report->rank) report->rank = fisher.rank;
-        segment_weights(&fisher, steps + first, stride_of(partition), count, measure, work, weights);
+        segment_weights(&fisher, steps + first, stride_of(partition), count, measure, work,
+                        weights);
         cg_sweep_collect(&sweep, p, (cg_weights){weights, 1, count});
     }
     cg_sweep_finish(&sweep, cells);
@@ -128,9 +137,11 @@ static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_part
 static int compensator(const cg_integral *integral, cg_arena *arena, const cg_partition *partitions,
                        const cg_rule *rules, double *const *parts, copgof_report *report)
 {
-    const double *steps = integrate_steps(integral, arena, partitions + integral->region.dim - 1, rules[1].order);
+    const double *steps =
+        integrate_steps(integral, arena, partitions + integral->region.dim - 1, rules[1].order);
     int status = arena->status;
-    for (int i = 0; !status && i < 2; i++) status = scan_down(integral, arena, partitions, rules + i, steps, parts[i], report);
+    for (int i = 0; !status && i < 2; i++)
+        status = scan_down(integral, arena, partitions, rules + i, steps, parts[i], report);
     return status;
 }
 
@@ -142,7 +153,8 @@ int copgof_transform(const copgof_field *field, const copgof_sample *sample, dou
     for (int j = 0; j < COPGOF_MAX_PROCESS_DIM; j++) margins[j] = delta;
     cg_arena arena = {0};
     cg_integral integral;
-    int status = cg_integral_open(&integral, &arena, field, sample, margins, margins, grid, options);
+    int status =
+        cg_integral_open(&integral, &arena, field, sample, margins, margins, grid, options);
     if (!status) {
         cg_region *region = &integral.region;
         size_t n = sample->n;

@@ -56,7 +56,8 @@ def grid_size(dim: int, grid: object) -> int:
     """The number of grid points on each axis."""
     if dim not in DEFAULT_GRIDS:
         raise ValueError(
-            f"a process on a grid needs 2 to 4 dimensions, and the data has {dim} columns: its cost "
+            f"a process on a grid needs 2 to 4 dimensions, and the data has {dim} columns: "
+            "its cost "
             'grows as a power of that number. Use statistic="omnibus", or pairwise().'
         )
     size = DEFAULT_GRIDS[dim] if grid is None else integer("grid", grid, 1)

@@ -182,11 +182,13 @@ class Comparison(Report):
         nearest = min(zip((r.effect_size for r in self.results), self.labels, strict=True))
         order = "p-value" if self.sort == "pvalue" else self.sort.upper()
         return [
-            f"Copulas for {', '.join(fit.columns)}: {fit.n} rows, {fit._margins_in_words}, {self.best.statistic_name} test, ranked by {order}",
+            f"Copulas for {', '.join(fit.columns)}: {fit.n} rows, {fit._margins_in_words}, "
+            f"{self.best.statistic_name} test, ranked by {order}",
             Table(header, rows, header[2:8]),
             f"Not rejected at the 5% level: {', '.join(kept)}."
             if kept
-            else f"Every family is rejected at the 5% level. The smallest effect size is {nearest[1]}'s, {nearest[0]:.2f}.",
+            else "Every family is rejected at the 5% level. The smallest effect size is "
+            f"{nearest[1]}'s, {nearest[0]:.2f}.",
             *shared_notes(self.results, self.labels),
         ]
 

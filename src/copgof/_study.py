@@ -46,7 +46,8 @@ def _truth_margins(given: Any, assumed: Any, dim: int) -> list[Margin]:
         }
         if len(values) < len(margin.params):
             raise ValueError(
-                f"{margin.name} has shapes, so truth_margins must give a frozen distribution to draw from"
+                f"{margin.name} has shapes, so truth_margins must give a frozen distribution to "
+                "draw from"
             )
         known.append(Margin(margin.distribution, **values))
     return known
@@ -64,7 +65,7 @@ class _Trial:
     root: tuple[int, ...]
 
     def __call__(self, index: int) -> tuple[list[float], bool, bool] | str:
-        """The p-values, whether a bootstrap was used and whether there was a warning; or why not."""
+        """The p-values and whether there was a bootstrap and a warning; or why it failed."""
         rng = _parallel.generator(self.root, index)
         data = self.truth(self.n, rng)
         try:
@@ -213,9 +214,9 @@ def study(
     others
         Other tests to run on the same samples, by name. Each takes the data and returns a p-value.
     rng, workers
-        A seed, and a count or an executor. For a given seed the result does not depend on ``workers``.
+        A seed, and a count or an executor. The result depends on the seed alone.
     **options
-        ``against``, ``form``, ``method``, ``delta``, ``grid`` and ``n_resamples``, as for :func:`gof`.
+        Any other arguments of :func:`gof`, such as ``against``, ``method`` or ``delta``.
     """
     n, count = _arguments.integer("n", n, MIN_ROWS), _arguments.integer("n_samples", n_samples, 1)
     family, root, workers = (
@@ -233,7 +234,8 @@ def study(
         dim = prepare(truth(n, _parallel.generator(root, 0))).dim
     else:
         raise TypeError(
-            "truth must be a fully specified copula such as Gumbel(2.0), or, with no truth_margins, a function of (n, rng)"
+            "truth must be a fully specified copula such as Gumbel(2.0), or, with no "
+            "truth_margins, a function of (n, rng)"
         )
     listed = list(statistic) if isinstance(statistic, list | tuple) else [statistic]
     only_directed = {key: options.pop(key) for key in ("against", "form") if key in options}
@@ -267,7 +269,8 @@ def study(
             raise ValueError(f"every sample failed. Most often: {reason}")
         warn(
             ReplicateWarning(
-                f"{failures.total()} of {count} samples failed, and the rates rest on the rest. Most often: {reason}"
+                f"{failures.total()} of {count} samples failed, and the rates rest on the rest. "
+                f"Most often: {reason}"
             )
         )
     return Study(f"{family.label} tested on {source}", n, names, outcomes)

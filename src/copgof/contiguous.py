@@ -45,7 +45,7 @@ def _axis_rule(dim: int, delta: float, grid: int) -> tuple[Array, Array]:
 
 
 def _drift(scores: Scores, h: Callable[[Array], Array], delta: float, grid: int) -> Array:
-    """S(u). It is linear in h dC as W_n is in the empirical measure, so the same transform gives it."""
+    """S(u), which is to h dC what W_n is to the empirical measure."""
     dim = scores.copula.dim
     axis, axis_weights = _axis_rule(dim, delta, grid)
     if axis.size**dim > 2e7:
@@ -147,7 +147,8 @@ class Alternative:
         copula = family.fix(**{name: at.pop(name) for name in family.free if name in at})
         if copula._free and (not isinstance(rival, Copula) or rival._free):
             raise ValueError(
-                f"null's {', '.join(copula.free)} must be given in at=, unless against is a fully specified copula"
+                f"null's {', '.join(copula.free)} must be given in at=, unless against is a "
+                "fully specified copula"
             )
         #: The null copula at which the departure is measured.
         self.copula = _closest_member(copula, rival) if copula._free else copula  # type: ignore[arg-type]

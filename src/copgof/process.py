@@ -115,7 +115,8 @@ class Process(Report):
 
     def _sections(self) -> list[str | Table]:
         return [
-            f"W_n for the {self.fit.family.label} copula, on {self.grid}^{self.dim} points with δ = {self.delta:g}",
+            f"W_n for the {self.fit.family.label} copula, on {self.grid}^{self.dim} points with "
+            f"δ = {self.delta:g}",
             f"KS {self.ks:.4g}, CvM {self.cvm:.4g}; numerical error at most {self.error:.1g}; "
             f"condition number of I(t) up to {self.condition:.1g}",
             *(f"Note: {note}" for note in self.notes),

@@ -153,7 +153,8 @@ class GofResult(Report):
             notes.append(f"{_ties.in_words(self._ties, fit.n)} {outcome}")
         if rows[0].influence > _NOTABLE_INFLUENCE:
             notes.append(
-                f"Row {rows[0].row} (counting from 0) alone moves {'the leading Z' if self._test else 'W_n'} "
+                f"Row {rows[0].row} (counting from 0) alone moves "
+                f"{'the leading Z' if self._test else 'W_n'} "
                 f"by {rows[0].influence:.2g}; check that it is right."
             )
         if not self._test:
@@ -174,8 +175,10 @@ class GofResult(Report):
         fixed = ", ".join(f"{k} = {number(v)}" for k, v in family.params.items() if v is not None)
         *first, last = self.fit.columns
         return (
-            f"{', '.join(first)} and {last} have {'some' if family._free else 'the'} {family.label} "
-            f"copula{f' with {fixed},' if fixed else ''} {'and' if fixed else 'with'} {self.fit._margins_in_words}"
+            f"{', '.join(first)} and {last} have {'some' if family._free else 'the'} "
+            f"{family.label} "
+            f"copula{f' with {fixed},' if fixed else ''} {'and' if fixed else 'with'} "
+            f"{self.fit._margins_in_words}"
         )
 
     @functools.cached_property
@@ -191,7 +194,8 @@ class GofResult(Report):
                 if self.n_resamples
                 else "asymptotic"
             )
-        return f"{title}: statistic {number(self.statistic)}, p-value {probability(self.pvalue)} ({how})"
+        figures = f"statistic {number(self.statistic)}, p-value {probability(self.pvalue)}"
+        return f"{title}: {figures} ({how})"
 
     def plot(self, figure: Any = None) -> Any:
         """One page of pictures; see :func:`copgof.plots.summary`."""

@@ -41,7 +41,8 @@ static double now(void)
 
 static double scores(const setting *with)
 {
-    require(copgof_copula_evaluate(with->copula, POINTS, logit, 0, NULL, NULL, NULL, out, out + POINTS));
+    require(copgof_copula_evaluate(with->copula, POINTS, logit, 0, NULL, NULL, NULL, out,
+                                   out + POINTS));
     return POINTS;
 }
 
@@ -64,8 +65,8 @@ static double grid_rows(const setting *with)
     const cg_kernels *kernels = cg_kernels_for(with->isa);
     cg_arena arena = {0};
     void *state;
-    require(kernels->model_rows->open(&model, &arena, (const double *[]){logit, logit}, (size_t[]){SIDE, SIDE}, 1,
-                                      &state));
+    require(kernels->model_rows->open(&model, &arena, (const double *[]){logit, logit},
+                                      (size_t[]){SIDE, SIDE}, 1, &state));
     for (size_t row = 0; row < SIDE; row++) {
         kernels->model_rows->row(state, (size_t[]){0, row}, out);
         kernels->weigh_row(out, WIDTH, SIDE, 0.5);
@@ -84,8 +85,8 @@ static double integrate(const setting *with, const copgof_margin *margins)
     copgof_report report;
     require(copgof_model_field(&model, &field));
     require(margins ? copgof_transform(&field, &sample, 1e-6, 100, &options, out, &report)
-                    : copgof_stieltjes(&field, &sample, (double[]){0.01, 0.01}, (double[]){0.99, 0.99}, 100,
-                                       &options, out, &report));
+                    : copgof_stieltjes(&field, &sample, (double[]){0.01, 0.01},
+                                       (double[]){0.99, 0.99}, 100, &options, out, &report));
     return with->n == LARGE ? LARGE : report.nodes;
 }
 
@@ -93,7 +94,8 @@ static double stieltjes(const setting *with) { return integrate(with, NULL); }
 
 static double transform(const setting *with)
 {
-    return integrate(with, (copgof_margin[]){copgof_normal_margin(with->isa), copgof_normal_margin(with->isa)});
+    return integrate(
+        with, (copgof_margin[]){copgof_normal_margin(with->isa), copgof_normal_margin(with->isa)});
 }
 
 static double variation(const setting *with)
@@ -119,7 +121,8 @@ static double fisher_recursion(const setting *with)
     return ORDER * PANELS;
 }
 
-static void time_it(const char *title, work *run, size_t n, const char *family, int n_params, const double *params)
+static void time_it(const char *title, work *run, size_t n, const char *family, int n_params,
+                    const double *params)
 {
     printf("| %s |", title);
     for (int isa = COPGOF_ISA_BASELINE; isa >= COPGOF_ISA_BEST; isa--) {
@@ -152,14 +155,16 @@ static void draw_gumbel(size_t n, const double *theta)
 int main(void)
 {
     const double two[] = {2}, elliptical[] = {0.7, 4};
-    printf("| Nanoseconds, best of many runs | Scalar | Vector (%s) |\n|---|---|---|\n", copgof_isa_name(0));
+    printf("| Nanoseconds, best of many runs | Scalar | Vector (%s) |\n|---|---|---|\n",
+           copgof_isa_name(0));
     draw_gumbel(LARGE, two);
     time_it("Transform, each of 500,000 observations", transform, LARGE, "gumbel", 1, two);
     time_it("Stieltjes integral, each of 500,000 observations", stieltjes, LARGE, "gumbel", 1, two);
     draw_gumbel(200, two);
     time_it("Transform at n = 200, each node", transform, 200, "gumbel", 1, two);
     time_it("Stieltjes integral at n = 200, each node", stieltjes, 200, "gumbel", 1, two);
-    time_it("Fisher recursion with 6 scores, each node of the scan", fisher_recursion, 0, "gumbel", 1, two);
+    time_it("Fisher recursion with 6 scores, each node of the scan", fisher_recursion, 0, "gumbel",
+            1, two);
     time_it("Variation, each grid point (one build)", variation, 300, "gumbel", 1, two);
     time_it("Main kernel (Gumbel's √c and 5 scores), each node", grid_rows, 0, "gumbel", 1, two);
     time_it("Its floor (3 exp and 2 log), each node", exp_and_log, POINTS, "gumbel", 1, two);

@@ -71,13 +71,15 @@ CG_INLINE cg_v log_total(const cg_view *axes, int dim, size_t i, cg_v *shares)
 {
     cg_v top = generator_at(axes, i)->log_phi.v, sum = V(0);
     if (dim == 2) {
-        dual total = d_logaddexp(d_seed(top, 0, V(1)), d_seed(generator_at(axes + 1, i)->log_phi.v, 1, V(1)));
+        dual total = d_logaddexp(d_seed(top, 0, V(1)),
+                                 d_seed(generator_at(axes + 1, i)->log_phi.v, 1, V(1)));
         shares[0] = total.d[0];
         shares[1] = total.d[1];
         return total.v;
     }
     for (int j = 1; j < dim; j++) top = v_max(top, generator_at(axes + j, i)->log_phi.v);
-    for (int j = 0; j < dim; j++) sum += shares[j] = v_exp(generator_at(axes + j, i)->log_phi.v - top);
+    for (int j = 0; j < dim; j++)
+        sum += shares[j] = v_exp(generator_at(axes + j, i)->log_phi.v - top);
     cg_v inverse = 1.0 / sum;
     for (int j = 0; j < dim; j++) shares[j] *= inverse;
     return top + v_log(sum);
@@ -99,7 +101,8 @@ CG_INLINE void density_in(const copgof_copula *copula, int dim, size_t count, co
             cg_v by_log_t = sum.d[0];
             for (int j = 0; j < dim; j++) {
                 const generator *g = generator_at(axes + j, i);
-                dual term = d_chain2(g->log_slope.v, by_log_t * shares[b][j], g->log_phi, V(1), g->log_slope);
+                dual term = d_chain2(g->log_slope.v, by_log_t * shares[b][j], g->log_phi, V(1),
+                                     g->log_slope);
                 if (gradient) CG_AT(gradient, (size_t)j * stride + i) = term.d[0];
                 sum = d_add(sum, term);
             }
@@ -113,7 +116,8 @@ CG_INLINE void density_in(const copgof_copula *copula, int dim, size_t count, co
 static void density(const copgof_copula *copula, size_t count, const cg_view *axes,
                     double *log_density, double *gradient, size_t stride)
 {
-    if (copula->dim > 2) density_in(copula, copula->dim, count, axes, log_density, gradient, stride);
+    if (copula->dim > 2)
+        density_in(copula, copula->dim, count, axes, log_density, gradient, stride);
     else if (gradient) density_in(copula, 2, count, axes, log_density, gradient, stride);
     else density_in(copula, 2, count, axes, log_density, NULL, 0);
 }
@@ -136,7 +140,8 @@ static void conditional(const copgof_copula *copula, int target, const cg_view *
     parameters p = read_parameters(copula);
     const generator *own = generator_at(axes + target, 0);
     cg_v shares[COPGOF_MAX_DIM];
-    cg_v before = target > 1 ? log_total(axes, target, 0, shares) : generator_at(axes, 0)->log_phi.v;
+    cg_v before =
+        target > 1 ? log_total(axes, target, 0, shares) : generator_at(axes, 0)->log_phi.v;
     cg_v after = before + v_softplus(own->log_phi.v - before);
     cg_v base = log_derivative_value(&p, before, target);
     cg_v result = log_derivative_value(&p, after, target) - base;
@@ -157,8 +162,8 @@ static void conditional(const copgof_copula *copula, int target, const cg_view *
     CG_AT(log_density, 0) = log_derivative_value(&p, after, target + 1) - base + own->log_slope.v;
 }
 
-#define CG_ARCHIMEDEAN_WITH(name, max_dim, own_conditional)                                 \
-    const cg_family CG_ISA(cg_family_##name) = {#name,    max_dim, 2 * (1 + CG_PARTIALS),   \
-                                                n_params, prepare, features,                \
+#define CG_ARCHIMEDEAN_WITH(name, max_dim, own_conditional)                               \
+    const cg_family CG_ISA(cg_family_##name) = {#name,    max_dim, 2 * (1 + CG_PARTIALS), \
+                                                n_params, prepare, features,              \
                                                 density,  cdf,     own_conditional}
 #define CG_ARCHIMEDEAN(name, max_dim) CG_ARCHIMEDEAN_WITH(name, max_dim, conditional)

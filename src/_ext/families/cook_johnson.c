@@ -60,7 +60,8 @@ CG_INLINE cg_v log_conditional(const dual *params, coordinate a, coordinate b)
     cg_v first = log_decay(theta, c.first, 1).v, second = log_decay(theta, c.second, 1).v;
     cg_v step = log_decay(theta, further, 1).v, weight = params[1].v;
     cg_v excess = 2.0 * v_exp(first) * v_expm1(step) - v_expm1(second);
-    cg_v factor = 1.0 - weight + weight * (2.0 * (v_exp(first + step) - v_expm1(first)) - v_exp(second));
+    cg_v factor =
+        1.0 - weight + weight * (2.0 * (v_exp(first + step) - v_expm1(first)) - v_exp(second));
     return clayton + v_log_parts(factor, weight * excess);
 }
 

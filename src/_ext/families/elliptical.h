@@ -38,12 +38,14 @@ static int prepare_elliptical(copgof_copula *copula, double df)
 }
 
 /* q' P q and, in solved, P q; feature 0 is q. */
-CG_INLINE cg_v quadratic_form(const elliptical *e, int dim, const cg_view *axes, size_t i, cg_v *solved)
+CG_INLINE cg_v quadratic_form(const elliptical *e, int dim, const cg_view *axes, size_t i,
+                              cg_v *solved)
 {
     cg_v form = V(0);
     for (int j = 0; j < dim; j++) {
         solved[j] = V(0);
-        for (int k = 0; k < dim; k++) solved[j] += e->precision[j * dim + k] * *cg_features_at(axes + k, i);
+        for (int k = 0; k < dim; k++)
+            solved[j] += e->precision[j * dim + k] * *cg_features_at(axes + k, i);
         form += solved[j] * *cg_features_at(axes + j, i);
     }
     return form;

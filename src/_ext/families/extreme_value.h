@@ -3,8 +3,8 @@
 #include "bivariate.h"
 
 typedef struct {
-    dual excess;       /* l - x, precise also when it is tiny */
-    dual log_x, log_y; /* logs of the two first derivatives */
+    dual excess;                  /* l - x, precise also when it is tiny */
+    dual log_x, log_y;            /* logs of the two first derivatives */
     dual mixed_weight, log_mixed; /* -l_xy = mixed_weight exp(log_mixed) */
 } tail_function;
 
@@ -13,7 +13,8 @@ CG_INLINE tail_function tail_at(const dual *params, coordinate a, coordinate b);
 CG_INLINE dual log_pdf(const dual *params, coordinate a, coordinate b)
 {
     tail_function l = tail_at(params, a, b);
-    return d_add(d_sub(b.y, l.excess), d_log_mix(l.mixed_weight, l.log_mixed, d_add(l.log_x, l.log_y)));
+    return d_add(d_sub(b.y, l.excess),
+                 d_log_mix(l.mixed_weight, l.log_mixed, d_add(l.log_x, l.log_y)));
 }
 
 CG_INLINE cg_v joint_cdf(const dual *params, coordinate a, coordinate b)

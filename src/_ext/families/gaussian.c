@@ -10,7 +10,8 @@ static void features(const copgof_copula *copula, size_t count, const double *lo
     double quantiles[BATCH];
     for (size_t i = 0; i < count; i += CG_LANES) {
         if (i % BATCH == 0)
-            CG_ISA(cg_quantiles)(&e->quantiles, count - i < BATCH ? count - i : BATCH, logit + i, quantiles, NULL);
+            CG_ISA(cg_quantiles)(&e->quantiles, count - i < BATCH ? count - i : BATCH, logit + i,
+                                 quantiles, NULL);
         cg_v z = CG_READ(quantiles, i % BATCH), *f = (cg_v *)(out + 2 * i);
         f[0] = z;
         f[1] = v_exp(cg_log_jacobian(CG_READ(logit, i)) + 0.5 * z * z + CG_LOG_SQRT_2PI);
@@ -31,9 +32,10 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
             if (gradient) CG_AT(gradient, (size_t)j * stride + i) = (f[0] - solved[j]) * f[1];
         }
         CG_AT(log_density, i) = e->log_scale - 0.5 * form;
-        if (gradient) correlation_scores(e, dim, solved, V(1), gradient + (size_t)dim * stride + i, stride);
+        if (gradient)
+            correlation_scores(e, dim, solved, V(1), gradient + (size_t)dim * stride + i, stride);
     }
 }
 
-const cg_family CG_ISA(cg_family_gaussian) = {
-    "gaussian", COPGOF_MAX_DIM, 2, n_params, prepare, features, density, NULL, NULL};
+const cg_family CG_ISA(cg_family_gaussian) = {"gaussian", COPGOF_MAX_DIM, 2,    n_params, prepare,
+                                              features,   density,        NULL, NULL};

@@ -38,6 +38,9 @@ CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order)
     return d_add3(d_mul(d_plus(-order, p->inverse[0]), log_t), d_neg(s), d_log(polynomial));
 }
 
-CG_INLINE cg_v psi(const parameters *p, dual log_t) { return v_exp(-v_exp(p->inverse[0].v * log_t.v)); }
+CG_INLINE cg_v psi(const parameters *p, dual log_t)
+{
+    return v_exp(-v_exp(p->inverse[0].v * log_t.v));
+}
 
 CG_ARCHIMEDEAN(gumbel, COPGOF_MAX_DIM);

@@ -25,8 +25,9 @@ static int inner_prepare(copgof_copula *copula)
 CG_INLINE generator inner_generate(const parameters *p, dual logit)
 {
     dual y = d_softplus(logit), power = d_mul(p->value[0], y);
-    return (generator){d_log_neg_log1mexp(power),
-                       d_sub(d_add(p->log[0], d_mul(d_from(1, p->value[0]), y)), d_log1mexp(power))};
+    return (generator){
+        d_log_neg_log1mexp(power),
+        d_sub(d_add(p->log[0], d_mul(d_from(1, p->value[0]), y)), d_log1mexp(power))};
 }
 
 CG_INLINE dual inner_log_derivative(const parameters *p, dual log_t, int order)

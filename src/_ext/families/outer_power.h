@@ -10,7 +10,8 @@ CG_INLINE generator generate(const parameters *p, dual logit)
 {
     generator inner = inner_generate(p, logit);
     dual raised = d_mul(d_plus(-1, p->value[1]), inner.log_phi);
-    return (generator){d_mul(p->value[1], inner.log_phi), d_add3(p->log[1], raised, inner.log_slope)};
+    return (generator){d_mul(p->value[1], inner.log_phi),
+                       d_add3(p->log[1], raised, inner.log_slope)};
 }
 
 CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order)
@@ -22,4 +23,7 @@ CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order)
     return d_add3(power, d_log_mix(d_plus(-1, p->value[1]), first, second), d_scale(-2, p->log[1]));
 }
 
-CG_INLINE cg_v psi(const parameters *p, dual log_t) { return inner_psi(p, d_mul(p->inverse[1], log_t)); }
+CG_INLINE cg_v psi(const parameters *p, dual log_t)
+{
+    return inner_psi(p, d_mul(p->inverse[1], log_t));
+}

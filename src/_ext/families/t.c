@@ -26,15 +26,18 @@ static void features(const copgof_copula *copula, size_t count, const double *lo
     double angles[BATCH], by_df[BATCH];
     for (size_t i = 0; i < count; i += CG_LANES) {
         if (i % BATCH == 0)
-            CG_ISA(cg_quantiles)(table, count - i < BATCH ? count - i : BATCH, logit + i, angles, by_df);
+            CG_ISA(cg_quantiles)(table, count - i < BATCH ? count - i : BATCH, logit + i, angles,
+                                 by_df);
         cg_v angle = CG_READ(angles, i % BATCH), *f = (cg_v *)(out + N_FEATURES * i);
-        cg_v rise = v_expm1(v_min(v_abs(angle), V(CG_MAX_ANGLE))), half_ratio = 0.5 * rise / (1.0 + rise);
+        cg_v rise = v_expm1(v_min(v_abs(angle), V(CG_MAX_ANGLE))),
+             half_ratio = 0.5 * rise / (1.0 + rise);
         cg_v cosh_excess = rise * half_ratio, size = half_ratio * (2.0 + rise);
         f[SINH] = v_if(v_less(angle, V(0)), -size, size);
         f[COSH] = 1.0 + cosh_excess;
         f[TANH] = f[SINH] / f[COSH];
         f[LOG_COSH] = v_log1p(cosh_excess);
-        f[BY_LOGIT] = v_exp(cg_log_jacobian(CG_READ(logit, i)) + table->df * f[LOG_COSH] - table->log_norm);
+        f[BY_LOGIT] =
+            v_exp(cg_log_jacobian(CG_READ(logit, i)) + table->df * f[LOG_COSH] - table->log_norm);
         f[BY_DF] = CG_READ(by_df, i % BATCH);
     }
 }
@@ -47,20 +50,24 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     double df = e->quantiles.df;
     cg_v solved[COPGOF_MAX_DIM];
     for (size_t i = 0; i < count; i += CG_LANES) {
-        cg_v form = quadratic_form(e, dim, axes, i, solved), log_form = v_log1p(form), margins = V(0);
+        cg_v form = quadratic_form(e, dim, axes, i, solved), log_form = v_log1p(form),
+             margins = V(0);
         for (int j = 0; j < dim; j++) margins += cg_features_at(axes + j, i)[LOG_COSH];
         CG_AT(log_density, i) = e->log_scale - 0.5 * (df + dim) * log_form + (df + 1) * margins;
         if (!gradient) continue;
-        cg_v weight = (df + dim) / (1.0 + form), by_df = e->log_scale_by_df - 0.5 * log_form + margins;
+        cg_v weight = (df + dim) / (1.0 + form),
+             by_df = e->log_scale_by_df - 0.5 * log_form + margins;
         for (int j = 0; j < dim; j++) {
             const cg_v *f = cg_features_at(axes + j, i);
             cg_v by_angle = (df + 1) * f[TANH] - weight * solved[j] * f[COSH];
             CG_AT(gradient, (size_t)j * stride + i) = by_angle * f[BY_LOGIT];
             by_df += by_angle * f[BY_DF];
         }
-        CG_AT(correlation_scores(e, dim, solved, weight, gradient + (size_t)dim * stride + i, stride), 0) = by_df;
+        CG_AT(
+            correlation_scores(e, dim, solved, weight, gradient + (size_t)dim * stride + i, stride),
+            0) = by_df;
     }
 }
 
-const cg_family CG_ISA(cg_family_t) = {
-    "t", COPGOF_MAX_DIM, N_FEATURES, n_params, prepare, features, density, NULL, NULL};
+const cg_family CG_ISA(cg_family_t) = {"t",      COPGOF_MAX_DIM, N_FEATURES, n_params, prepare,
+                                       features, density,        NULL,       NULL};

@@ -8,7 +8,10 @@
 static long allowed = LONG_MAX;
 
 void *__real_calloc(size_t count, size_t size);
-void *__wrap_calloc(size_t count, size_t size) { return allowed-- == 0 ? NULL : __real_calloc(count, size); }
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return allowed-- == 0 ? NULL : __real_calloc(count, size);
+}
 
 static double logit[3 * N], values[3 * N];
 static const copgof_sample sample = {.n = N, .logit = logit};
@@ -29,8 +32,8 @@ static int whole_test(const char *name, int dim, int n_params, const double *par
         status = copgof_model_field(&model, &field);
         field.tensor = NULL;
         if (!status)
-            status = copgof_stieltjes(&field, &sample, (double[]){0.2, 0.2, 0.2}, (double[]){0.8, 0.8, 0.8}, 2,
-                                      NULL, values, &report);
+            status = copgof_stieltjes(&field, &sample, (double[]){0.2, 0.2, 0.2},
+                                      (double[]){0.8, 0.8, 0.8}, 2, NULL, values, &report);
         if (!status) status = copgof_copula_rosenblatt(copula, N, logit, 1, values);
         if (!status) status = copgof_copula_cdf(copula, N, logit, values);
     }
@@ -62,9 +65,12 @@ static int refuse(void *context, size_t n, const double *x, double *log_density,
 static void bad_arguments(void)
 {
     copgof_copula *copula = NULL;
-    CHECK(copgof_copula_new("gumble", 2, 1, (double[]){2}, NULL, NULL, 0, &copula) == COPGOF_UNKNOWN_FAMILY);
-    CHECK(copgof_copula_new("gumbel", 2, 1, (double[]){0.5}, NULL, NULL, 0, &copula) == COPGOF_BAD_PARAMETER);
-    CHECK(copgof_copula_new("gumbel", 2, 1, (double[]){NAN}, NULL, NULL, 0, &copula) == COPGOF_BAD_PARAMETER);
+    CHECK(copgof_copula_new("gumble", 2, 1, (double[]){2}, NULL, NULL, 0, &copula) ==
+          COPGOF_UNKNOWN_FAMILY);
+    CHECK(copgof_copula_new("gumbel", 2, 1, (double[]){0.5}, NULL, NULL, 0, &copula) ==
+          COPGOF_BAD_PARAMETER);
+    CHECK(copgof_copula_new("gumbel", 2, 1, (double[]){NAN}, NULL, NULL, 0, &copula) ==
+          COPGOF_BAD_PARAMETER);
     CHECK(copgof_copula_new("gumbel", 2, 0, NULL, NULL, NULL, 0, &copula) == COPGOF_BAD_ARGUMENT);
     CHECK(!copgof_copula_new("gumbel", 3, 1, (double[]){2}, NULL, NULL, 0, &copula));
 
@@ -76,15 +82,20 @@ static void bad_arguments(void)
     CHECK(copgof_transform(&field, &sample, NAN, 2, NULL, values, &report) == COPGOF_BAD_ARGUMENT);
     CHECK(copgof_transform(&field, &sample, 0.1, 2, NULL, NULL, &report) == COPGOF_BAD_ARGUMENT);
 
-    CHECK(copgof_transform(&field, &sample, 0.1, 1 << 22, NULL, values, &report) == COPGOF_TOO_LARGE);
-    CHECK(copgof_transform(&field, &sample, 0.1, INT_MAX, NULL, values, &report) == COPGOF_TOO_LARGE);
-    copgof_sample huge = {.n = SIZE_MAX / 4, .logit = logit}, with_nan = {.n = 1, .logit = (double[]){0, NAN, 0}};
+    CHECK(copgof_transform(&field, &sample, 0.1, 1 << 22, NULL, values, &report) ==
+          COPGOF_TOO_LARGE);
+    CHECK(copgof_transform(&field, &sample, 0.1, INT_MAX, NULL, values, &report) ==
+          COPGOF_TOO_LARGE);
+    copgof_sample huge = {.n = SIZE_MAX / 4, .logit = logit},
+                  with_nan = {.n = 1, .logit = (double[]){0, NAN, 0}};
     CHECK(copgof_transform(&field, &huge, 0.1, 2, NULL, values, &report) == COPGOF_TOO_LARGE);
-    CHECK(copgof_variation(2, (size_t[]){SIZE_MAX / 2, 4}, values, values, values + 1) == COPGOF_TOO_LARGE);
+    CHECK(copgof_variation(2, (size_t[]){SIZE_MAX / 2, 4}, values, values, values + 1) ==
+          COPGOF_TOO_LARGE);
     CHECK(copgof_transform(&field, &with_nan, 0.1, 2, NULL, values, &report) == COPGOF_NOT_FINITE);
 
     copgof_field failing = {.dim = 2, .evaluate = refuse};
-    CHECK(copgof_transform(&failing, &sample, 0.1, 2, NULL, values, &report) == COPGOF_CALLBACK_FAILED);
+    CHECK(copgof_transform(&failing, &sample, 0.1, 2, NULL, values, &report) ==
+          COPGOF_CALLBACK_FAILED);
     copgof_copula_free(copula);
 }
 

@@ -3,7 +3,8 @@
 
 #include "check.h"
 
-static int uniform_with_product(void *context, size_t n, const double *logit, double *log_density, double *f)
+static int uniform_with_product(void *context, size_t n, const double *logit, double *log_density,
+                                double *f)
 {
     (void)context;
     for (size_t i = 0; i < n; i++) {
@@ -21,8 +22,9 @@ static void stieltjes_integral_of_a_product(int isa)
     for (int i = 0; i < N; i++) sum += f[i];
     copgof_field field = {.dim = 2, .n_scores = 1, .evaluate = uniform_with_product};
     copgof_report report;
-    CHECK(!copgof_stieltjes(&field, &(copgof_sample){.n = N, .logit = logit}, (double[]){0, 0}, (double[]){1, 1},
-                            1, &(copgof_options){.tolerance = 1e-9, .isa = isa}, &value, &report));
+    CHECK(!copgof_stieltjes(&field, &(copgof_sample){.n = N, .logit = logit}, (double[]){0, 0},
+                            (double[]){1, 1}, 1, &(copgof_options){.tolerance = 1e-9, .isa = isa},
+                            &value, &report));
     CHECK(fabs(value - (sum - N / 4.0) / sqrt(N)) < 1e-9);
 }
 
@@ -38,7 +40,8 @@ static void variation_and_statistics(void)
 }
 
 /* Out: W_n on a grid of 3, then the Rosenblatt transform's inverse. */
-static void run_family(const char *name, int dim, int n_params, const double *params, int isa, double *out)
+static void run_family(const char *name, int dim, int n_params, const double *params, int isa,
+                       double *out)
 {
     double logit[4 * N];
     spread_logits(4 * N, logit);
@@ -54,20 +57,24 @@ static void run_family(const char *name, int dim, int n_params, const double *pa
     CHECK(report.error <= 1e-3);
     int status = copgof_copula_rosenblatt(copula, N, logit, 1, out + 81);
     CHECK(status == copgof_copula_cdf(copula, N, logit, out + 81));
-    CHECK(status == (!strcmp(name, "t") || !strcmp(name, "gaussian") ? COPGOF_UNSUPPORTED : COPGOF_OK));
+    CHECK(status ==
+          (!strcmp(name, "t") || !strcmp(name, "gaussian") ? COPGOF_UNSUPPORTED : COPGOF_OK));
     copgof_copula_free(copula);
 }
 
 /* Tries parameters until some lie in the family's domain, so that no family is left out. */
 static void builds_agree(const char *name, int dim)
 {
-    static const double trials[][3] = {{2, 1.5, 0}, {0.5, 4, 0}, {2, 0.5, 0}, {0.5, 0.4, 2}, {0.5, 0.4, 0.3}};
+    static const double trials[][3] = {
+        {2, 1.5, 0}, {0.5, 4, 0}, {2, 0.5, 0}, {0.5, 0.4, 2}, {0.5, 0.4, 0.3}};
     for (int trial = 0; trial < 5 * 4; trial++) {
         copgof_copula *copula = NULL;
-        if (copgof_copula_new(name, dim, trial / 5, trials[trial % 5], NULL, NULL, 0, &copula)) continue;
+        if (copgof_copula_new(name, dim, trial / 5, trials[trial % 5], NULL, NULL, 0, &copula))
+            continue;
         copgof_copula_free(copula);
         double out[2][81 + 4 * N] = {{0}};
-        for (int isa = 0; isa < 2; isa++) run_family(name, dim, trial / 5, trials[trial % 5], isa, out[isa]);
+        for (int isa = 0; isa < 2; isa++)
+            run_family(name, dim, trial / 5, trials[trial % 5], isa, out[isa]);
         for (int i = 0; i < 81 + 4 * N; i++) CHECK(fabs(out[0][i] - out[1][i]) < 1e-6);
         return;
     }

@@ -46,7 +46,8 @@ def decode(raw: bytes, encoding: str | None) -> tuple[str, list[str]]:
         # Digits are the same in every Windows code page, so only names can come out wrong.
         text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
         notes.append(
-            "the file is not UTF-8 and was read as Windows-1252; if a name looks wrong, set --encoding"
+            "the file is not UTF-8 and was read as Windows-1252; if a name looks wrong, set "
+            "--encoding"
         )
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:

@@ -7,37 +7,20 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-MISSING = frozenset(
-    [
-        "",
-        "na",
-        "n/a",
-        "#n/a",
-        "n.a.",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-        "<na>",
-        "missing",
-        ".",
-        "-",
-        "--",
-        "–",
-        "—",
-        "?",
-        "\\n",
-    ]
-    + ["#nv", "#div/0!", "#value!", "#num!", "#ref!"]
-)
+MISSING = frozenset([
+    "", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "missing", "\\n",
+    ".", "-", "--", "–", "—", "?", "#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!",
+])  # fmt: skip
 _CURRENCY = "[$€£¥₹]"
 _DRESSED = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-+])? ?{_CURRENCY}? ?(?P<late_sign>[-+])?(?P<digits>[0-9.,][0-9.,' ]*?)"
+    rf"(?P<open>\()?(?P<sign>[-+])? ?{_CURRENCY}? ?(?P<late_sign>[-+])?"
+    r"(?P<digits>[0-9.,][0-9.,' ]*?)"
     rf"(?:[eEdD](?P<exponent>[-+]?[0-9]+))?(?P<minus>-)? ?(?P<percent>%)? ?{_CURRENCY}?(?(open)\))"
 )
 _DIGITS = {
     mark: re.compile(
-        rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{2,3}})*[{group}' ][0-9]{{3}})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
+        rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{2,3}})*[{group}' ][0-9]{{3}})"
+        rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
     )
     for mark, group in (".,", ",.")
 }

@@ -27,7 +27,8 @@ class _Version(argparse.Action):
 def build() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="copgof",
-        description="Test whether a copula family fits the data. With no family named, compare the common ones.",
+        description="Test whether a copula family fits the data. "
+        "With no family named, compare the common ones.",
         epilog=f"Families: {', '.join(FAMILIES)}. Add -90, -180 or -270 to rotate one, and "
         "fix parameters as in t:df=4.",
     )

@@ -213,7 +213,8 @@ class Copula:
         if not clip and abs(ends[nearest]) > 1e-12:
             low, high = sorted(round(end + target, 4) + 0.0 for end in ends)
             raise ValueError(
-                f"{self.label} has {measure} from {low:g} to {high:g}, which leaves out {target:g}; "
+                f"{self.label} has {measure} from {low:g} to {high:g}, which leaves out "
+                f"{target:g}; "
                 "try a rotation or another family"
             )
         return self._filled([parameter.search[nearest]])
@@ -234,7 +235,7 @@ class Copula:
     # ---- What a family may supply
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
-        """Rough values of every parameter, unrotated, for data with this τ. Several may be given."""
+        """One or more rough sets of every parameter, unrotated, for data with this τ."""
         raise NotImplementedError
 
     def _tau(self, *values: float) -> Any:

@@ -36,7 +36,8 @@ class Proposal:
         noise = 0.0 if dim == 2 else 5 * np.sqrt(mass @ mass)
         if not np.abs(moments).max() < 0.03 + noise:
             raise ValueError(
-                f"logpdf is not a copula's log-density: it integrates to {mass.sum():.3f}, and must "
+                f"logpdf is not a copula's log-density: it integrates to {mass.sum():.3f}, "
+                "and must "
                 "integrate to 1 with uniform margins. Check the formula and the bounds; "
                 "a correct density can also be too peaked to integrate."
             )

@@ -32,7 +32,7 @@ class SciPyLaw(Law):
 
     def __init__(self, distribution: Any, fixed: Mapping[str, float]) -> None:
         self._distribution, self._fixed = distribution, fixed
-        # SciPy publishes no domains; where its private list is missing, any real value may be tried.
+        # SciPy publishes no domains; without its private list, any real value may be tried.
         listed: list[Any] = getattr(distribution, "_shape_info", list)()
         domains = {info.name: info.endpoints for info in listed}
         self.shapes = tuple(

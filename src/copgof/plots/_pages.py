@@ -48,7 +48,8 @@ def summary(result: GofResult, figure: Any = None) -> Any:
         panels[3].remove()
     _title(
         figure,
-        f"{fit.family.label} copula for {', '.join(fit.columns)} ({fit.n} rows, {fit._margins_in_words}): "
+        f"{fit.family.label} copula for {', '.join(fit.columns)} ({fit.n} rows, "
+        f"{fit._margins_in_words}): "
         f"{result.statistic_name} p-value {probability(result.pvalue)}",
         f"Rejected at 5%: {result.departure}" if result.departure else "Not rejected at 5%",
     )
@@ -64,6 +65,7 @@ def comparison_page(result: Comparison, figure: Any = None) -> Any:
     mass(best, panels[2], pair)
     _title(
         figure,
-        f"Copulas for {', '.join(best.fit.columns)} ({best.fit.n} rows): {result.labels[0]} ranks first",
+        f"Copulas for {', '.join(best.fit.columns)} ({best.fit.n} rows): {result.labels[0]} "
+        "ranks first",
     )
     return figure
