@@ -1,4 +1,4 @@
-"""Regenerate the table of the KS null law for the default grids (about ten minutes)."""
+"""Regenerate the table of the KS null law for the default grids (ten to twenty minutes)."""
 
 import json
 from pathlib import Path

@@ -1,0 +1,18 @@
+"""Draw the pictures of the README and the tutorial. benchmarks/paper.py draws the PP-plots."""
+
+from pathlib import Path
+
+from scipy import stats
+
+import copgof
+from copgof import plots
+
+FOLDER = Path(__file__).parents[1] / "docs" / "pictures"
+
+u = copgof.Gumbel(theta=2.0).rvs(400, rng=1)
+floods = {"peak": stats.gumbel_r(300, 80).ppf(u[:, 0]), "volume": stats.gamma(3).ppf(u[:, 1])}
+returns = dict(zip("ABCD", copgof.Clayton(0.6, dim=4).rvs(300, rng=1).T, strict=True))
+
+copgof.gof(floods, "frank").plot().savefig(FOLDER / "summary.png", dpi=80)
+plots.comparison_page(copgof.compare(floods)).savefig(FOLDER / "comparison.png", dpi=75)
+copgof.pairwise(returns, "gaussian").plot().figure.savefig(FOLDER / "pairwise.png", dpi=80)
