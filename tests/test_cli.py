@@ -37,6 +37,8 @@ SAVED = {
     + "\n".join('"' + row.replace(",", '","').replace(".", ",") + '"' for row in ROWS),
     "spaces": CLEAN.replace(",", "   "),
     "title": "Water samples, 1986\n\n" + CLEAN,
+    "units": CLEAN.replace("Sc\n", "Sc\n(ppm),(ppm)\n"),
+    "no units": CLEAN.replace("Sc\n", "Sc\n-,-\n"),
     "separator line": "sep=;\n" + CLEAN.replace(",", ";"),
     "write.csv": table('"","Co","Sc"', '"{i}",{}'),
     "write.table": table('"Co" "Sc"', '"{i}",{}').replace(",", " "),

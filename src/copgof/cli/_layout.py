@@ -162,7 +162,8 @@ def _find_header(
     start = first
     while start - 1 > (-1 if at is None else at):
         above = rows[start - 1]
-        blank = all(map(is_missing, above.cells))
+        dashes = set("".join(above.cells)) == {"-"}  # a rule, or units that there are none of
+        blank = all(map(is_missing, above.cells)) and not dashes
         if not (blank or (numbers_in(above) and (at is not None or len(above.cells) == width))):
             break
         start -= 1
