@@ -15,7 +15,7 @@ import copgof
         (copgof.Gumbel(2.0), copgof.Gumbel(2.0), "norm"),
         (copgof.Frank(3.0), "frank", [stats.norm(), "norm"]),
     ],
-    ids=str,
+    ids=["family", "specified", "one known margin"],
 )
 def test_pvalues_are_uniform_under_the_null(truth, null, margins):
     study = copgof.study(truth, null, 400, 500, margins=margins, statistic=["ks", "cvm"], rng=0)

@@ -111,3 +111,9 @@ def test_nearly_comonotone_data(family, margins):
     result = copgof.gof(data, family, margins)
     assert result.fit.copula.tau == pytest.approx(0.99, abs=0.01)
     assert result.pvalue > 1e-3
+
+
+def test_a_fit_that_needs_the_simplex_search_with_unbounded_locations():
+    data = stats.norm.ppf(copgof.Gaussian(-0.8).rvs(35, 23))
+    independent = copgof.fit(data, "independence", "norm").loglik
+    assert copgof.fit(data, "tawn", "norm").loglik >= independent - 1e-6

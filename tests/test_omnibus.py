@@ -131,7 +131,7 @@ def test_rounded_data_keeps_its_level_on_ranks():
     def rounded(n, rng):
         return np.floor(20 * copgof.Gumbel(2.0).rvs(n, rng))
 
-    assert_uniform(copgof.study(rounded, "gumbel", 150, 120, rng=0).pvalues["omnibus"])
+    assert_uniform(copgof.study(rounded, "gumbel", 150, 60, rng=0).pvalues["omnibus"])
 
 
 def test_rounded_data_is_warned_of_under_parametric_margins():

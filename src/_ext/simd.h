@@ -7,7 +7,10 @@
 
 #include "erfcx_table.h"
 
-#if defined(__GNUC__)
+/* Forced inlining makes a debugging build several times slower to compile, and gains it nothing. */
+#if defined(__GNUC__) && (!defined(__OPTIMIZE__) || defined(__SANITIZE_ADDRESS__))
+#define CG_INLINE static inline __attribute__((unused))
+#elif defined(__GNUC__)
 #define CG_INLINE static inline __attribute__((always_inline, unused))
 #else
 #define CG_INLINE static __forceinline

@@ -190,6 +190,8 @@ def conditional_cdf(name, u, params, rotation=0):
 @functools.cache
 def elliptical_cdf(u, rho, df=math.inf):
     """Plackett's identity: integrate the cdf's derivative in ρ up from the lower Fréchet bound."""
+    if u[0] > u[1]:
+        return elliptical_cdf(u[::-1], rho, df)
     with mp.workdps(30):
         x, y = (t_quantile(mpf(value), mpf(df)) for value in u)
 
@@ -202,5 +204,6 @@ def elliptical_cdf(u, rho, df=math.inf):
         top = mp.acos(-mpf(rho)) / 2
         cuts = sorted({top * c for k in range(9) for c in (4.0**-k, 1 - 2.0**-k)})
         peak = max(map(slope, cuts[1:]))  # quad's tolerance is absolute
-        area = peak * mp.quad(lambda angle: slope(angle) / peak, cuts, maxdegree=5)
+        with mp.workdps(15):
+            area = peak * mp.quad(lambda angle: slope(angle) / peak, cuts, method="gauss-legendre")
         return float(max(mpf(u[0]) + u[1] - 1, 0) + area / mp.pi)
