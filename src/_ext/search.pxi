@@ -4,7 +4,7 @@
 from libc.math cimport exp
 from libc.string cimport memcpy, memset
 
-cdef double SETTLED = 1e-6  # the squared distance to the top, in standard errors
+cdef double SETTLED = 1e-8  # the squared distance to the top, in standard errors
 cdef double LONGEST_STEP = 1.5
 cdef int MAX_STEPS = 150
 

@@ -55,11 +55,13 @@ class _Search:
             "maxfev": 600 * len(point),
             "adaptive": len(point) > 2,
         }
+        # SciPy reflects the simplex in a bound, which overflows at one that stands for no bound.
+        bounds = np.clip(self.bounds, -1e300, 1e300)
         found = optimize.minimize(
             lambda w: -self.at(w.tolist())[0],
             point,
             method="Nelder-Mead",
-            bounds=self.bounds,
+            bounds=bounds,
             options=options,
         )
         spread = np.ptp(found.final_simplex[1])
