@@ -4,6 +4,8 @@ Sn is the sum over the data of (empirical copula − fitted copula)². Its null 
 grid of τ and interpolated, which is a parametric bootstrap shared between samples.
 """
 
+import common  # isort: skip
+
 import numpy as np
 from scipy import special, stats
 
@@ -14,10 +16,10 @@ _FINE = np.linspace(0.001, 0.95, 200)
 
 
 class SnTest:
-    def __init__(self, family: str, n: int, replicates: int = 1000) -> None:
+    def __init__(self, family: str, n: int, replicates: int = 4000) -> None:
         self.family = copgof.FAMILIES[family]
         self._values = [next(iter(self.family.from_tau(tau).params.values())) for tau in _FINE]
-        rng = np.random.default_rng(n)
+        rng = np.random.default_rng(common.seed("Sn", family, n))
         members = [self.family.from_tau(tau) for tau in TAUS]
         self._null = np.sort(
             [[self.statistic(m.rvs(n, rng))[0] for _ in range(replicates)] for m in members]

@@ -13,16 +13,16 @@ _SHARES = {
     "Gumbel": (0.07, 0.13),
     "Frank": (0.065, 0.04),
     "Gaussian": (0.14, 0.24),
-    "Student t": (0.14, 0.24),
+    "Student t": (0.08, 0.24),
     "stray points": (0.01, 0.01),
     # The next three are what a distance between cdfs, such as Sn, mostly responds to.
-    "balance of the tails": (0.05, 0.02),
-    "centre against tails": (0.04, 0.005),
+    "balance of the tails": (0.1, 0.02),
+    "centre against tails": (0.03, 0.005),
     "corners against sides": (0.08, 0.01),
     "low-order terms": (0.015, 0.005),
     "high-order terms": (0.03, 0.01),
-    "asymmetry": (0.03, 0.025),
-    "width of the ridge": (0.02, 0.025),
+    "asymmetry": (0.025, 0.025),
+    "width of the ridge": (0.015, 0.025),
     "shape of the ridge": (0.02, 0.02),
 }
 
