@@ -3,11 +3,14 @@
 
 #include <math.h>
 
-#define MAX_WIDTH 7.0
-#define MAX_WIDTH_IN_SCAN 3.0 /* I(t) falls by exp(width) across a panel */
+/* These are measured so that the first mesh usually passes, since a second triples the cost.
+ * They do not affect the accuracy, which is checked on each mesh. */
+#define MAX_WIDTH 10.0
+#define MAX_WIDTH_IN_SCAN 1.9 /* I(t) falls by exp(width) across a panel */
+#define ERROR_CONSTANT 0.4
+#define OUTLIER_WEIGHT 0.5 /* tails matter as if they held this many observations */
+#define EXTRA_CARE 3.0     /* multiplies the last two in the scan, and beyond two dimensions */
 #define MAX_PANELS 100000
-#define ERROR_CONSTANT 0.1 /* measured: the first mesh then usually passes */
-#define OUTLIER_WEIGHT 0.3 /* tails matter as if they held this many observations */
 
 typedef struct {
     const cg_survey *survey;
@@ -31,8 +34,9 @@ static double width_at(const layout *of, double x)
     double last = (double)of->survey->n_steps - 1;
     size_t step = (size_t)fmax(0, fmin(last, (x - low) / (high - low) * (last + 1)));
     double distance = 3.141592653589793 / sqrt(1 + 2 * of->survey->roughness[of->axis][step]);
-    double share = fmin(1, 3 * exp(-fabs(x)) + OUTLIER_WEIGHT / demand->n);
-    double rho = fmax(1.35, pow(ERROR_CONSTANT * sqrt(demand->n) * share / demand->tolerance,
+    double care = is_scanned(of) || of->region->dim > 2 ? EXTRA_CARE : 1;
+    double share = fmin(1, 3 * exp(-fabs(x)) + care * OUTLIER_WEIGHT / demand->n);
+    double rho = fmax(1.35, pow(care * ERROR_CONSTANT * sqrt(demand->n) * share / demand->tolerance,
                                 1.0 / demand->order));
     double width = fmin(MAX_WIDTH, 4 * distance / (rho - 1 / rho));
     if (is_scanned(of) && x < of->region->reach)
