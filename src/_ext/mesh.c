@@ -5,7 +5,7 @@
 
 /* These are measured so that the first mesh usually passes, since a second triples the cost.
  * They do not affect the accuracy, which is checked on each mesh. */
-#define MAX_WIDTH 10.0
+#define MAX_WIDTH 12.0
 #define MAX_WIDTH_IN_SCAN 1.9 /* I(t) falls by exp(width) across a panel */
 #define ERROR_CONSTANT 0.4
 #define OUTLIER_WEIGHT 0.5 /* tails matter as if they held this many observations */

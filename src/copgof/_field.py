@@ -50,7 +50,7 @@ class Scores:
         margins: Sequence[Margin],
         margin_values: Sequence[Sequence[float]],
     ) -> None:
-        self.copula, self._kernel = copula, copula._kernel(scored)
+        self.copula, self.kernel = copula, copula._kernel(scored)
         self.margins, self._values = margins, margin_values
         self._axes = np.array([j for j, m in enumerate(margins) for _ in m._free], dtype=np.intc)
         self.count = len(scored) + self._axes.size
@@ -62,7 +62,7 @@ class Scores:
 
     def __call__(self, logit: Array, with_scores: bool = True, on_grid: bool = False) -> Array:
         if not with_scores:
-            return self._kernel.log_density(logit)[None]
+            return self.kernel.log_density(logit)[None]
         terms = [np.empty((2, 0, logit.shape[1]))]
         for margin, values, x in zip(self.margins, self._values, logit, strict=False):
             if on_grid:
@@ -70,7 +70,7 @@ class Scores:
                 terms.append(margin._terms_at(values, distinct)[..., where])
             else:
                 terms.append(margin._terms_at(values, x))
-        return self._kernel.evaluate(
+        return self.kernel.evaluate(
             logit, self._axes, np.ascontiguousarray(np.concatenate(terms, axis=1))
         )
 
@@ -92,4 +92,4 @@ class Scores:
         return _core.Field.of_model(self._compiled(), margins, noise)
 
     def _compiled(self) -> Any:
-        return getattr(self._kernel, "compiled", self._kernel)
+        return getattr(self.kernel, "compiled", self.kernel)

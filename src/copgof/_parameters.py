@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from . import _arguments
 
@@ -30,10 +31,11 @@ class Log(Link):
     """log of the distance from ``origin``; a negative ``unit`` is for values below it."""
 
     def forward(self, value: float) -> float:
-        return math.copysign(1, self.unit) * math.log((value - self.origin) / self.unit)
+        distance = math.log((value - self.origin) / self.unit)
+        return distance if self.unit > 0 else -distance
 
     def inverse(self, working: float) -> float:
-        return self.origin + self.unit * math.exp(math.copysign(1, self.unit) * working)
+        return self.origin + self.unit * math.exp(working if self.unit > 0 else -working)
 
     def slope(self, value: float) -> float:
         return abs(value - self.origin)
@@ -74,8 +76,7 @@ class Reciprocal(Link):
         return value * value
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(NamedTuple):
     """A named parameter.
 
     ``domain`` is an interval as it is written, such as ``"[1, inf)"``. ``search`` is the closed
@@ -102,7 +103,8 @@ class Parameter:
         return self.link.forward(self.search[0]), self.link.forward(self.search[1])
 
     def clipped(self, value: float) -> float:
-        return min(max(value, self.search[0]), self.search[1])
+        low, high = self.search
+        return low if value < low else high if value > high else value
 
     def value_at(self, working: float) -> float:
         """The inverse link, landing exactly on an end of the search interval."""

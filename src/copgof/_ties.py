@@ -36,7 +36,7 @@ class Ties(NamedTuple):
 def measure(data: Dataset, parametric: bool) -> Ties:
     n = data.n
     distinct = dict(zip(data.names, [n] * data.dim, strict=True))
-    if parametric and all(_is_untied(column) for column in data.columns):
+    if parametric and _is_untied(data.columns):
         return Ties(distinct, 0.0, 0.0)
     displacement = lumpiness = 0.0
     for name, sizes in zip(data.names, data.ranks.ties, strict=True):
@@ -55,9 +55,10 @@ def measure(data: Dataset, parametric: bool) -> Ties:
     )
 
 
-def _is_untied(column: np.ndarray) -> bool:
-    ordered = np.sort(column)
-    return not np.count_nonzero(ordered[1:] == ordered[:-1])
+def _is_untied(columns: np.ndarray) -> bool:
+    ordered = columns.copy()
+    ordered.sort()
+    return not np.count_nonzero(ordered[:, 1:] == ordered[:, :-1])
 
 
 def in_words(ties: Ties, n: int) -> str:

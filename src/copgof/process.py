@@ -29,7 +29,7 @@ def scores_of(model: Fit) -> Scores:
 
 def _at_data(model: Fit, scores: Scores) -> tuple[Array, Array]:
     if model._margins:
-        model._logits, values = model._likelihood.by_row(model._estimates)
+        model._logits, values = model._likelihood.rows_under(scores.kernel, model._margin_values)
         return model._logits, values
     values = np.empty((1 + scores.count, model.n))
     for part in blocks(model.n):

@@ -11,6 +11,7 @@ from .._parameters import Parameter
 from .._scales import BLOCK_ROWS, blocks
 from .._types import Array
 from ..families import Copula
+from ..families._base import Kernel
 from ..margins import Margin
 
 
@@ -60,10 +61,14 @@ class Likelihood:
         own = estimates[len(self._scored) :]
         return [m._filled(own[rows]) for m, rows in zip(self.margins, self._rows, strict=True)]
 
-    def _blocks(self, estimates: Sequence[float]) -> Iterator[tuple[slice, float, Array, Array]]:
-        """For each block: its slice, the margins' log-likelihood, the logits, log c and scores."""
+    def _model(self, estimates: Sequence[float]) -> tuple[Kernel | None, list[list[float]]]:
         kernel = self.family._filled(estimates)._kernel(self._scored) if self.family else None
-        values = self.margin_values(estimates)
+        return kernel, self.margin_values(estimates)
+
+    def _blocks(
+        self, kernel: Kernel | None, values: Sequence[Sequence[float]]
+    ) -> Iterator[tuple[slice, float, Array, Array]]:
+        """For each block: its slice, the margins' log-likelihood, the logits, log c and scores."""
         for part in blocks(self.n):
             x = self.columns[:, part]
             logit, loglik, terms = np.ascontiguousarray(x), 0.0, None
@@ -94,7 +99,7 @@ class Likelihood:
     ) -> tuple[float, Array, Array | None]:
         """The log-likelihood, its gradient and the scores' cross-products, in one pass."""
         total, sums, products = 0.0, None, None
-        for _, loglik, _, rows in self._blocks(estimates):
+        for _, loglik, _, rows in self._blocks(*self._model(estimates)):
             total += loglik
             sums = rows.sum(axis=1) if sums is None else sums + rows.sum(axis=1)
             if with_information:
@@ -106,10 +111,17 @@ class Likelihood:
 
     def by_row(self, estimates: Sequence[float]) -> tuple[Array, Array]:
         """The logits (d, n), and log c with the scores beneath it (1 + k, n)."""
+        return self.rows_under(*self._model(estimates))
+
+    def rows_under(
+        self, kernel: Kernel | None, margin_values: Sequence[Sequence[float]]
+    ) -> tuple[Array, Array]:
+        """As ``by_row``, for a caller that has the kernel at hand."""
+        parts = self._blocks(kernel, margin_values)
         if self.n <= BLOCK_ROWS:
-            return next(self._blocks(estimates))[2:]
+            return next(parts)[2:]
         logits, values = np.empty(self.columns.shape), np.empty((1 + len(self.parameters), self.n))
-        for part, _, logit, rows in self._blocks(estimates):
+        for part, _, logit, rows in parts:
             logits[:, part], values[:, part] = logit, rows
         return logits, values
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import re
 
@@ -45,7 +46,12 @@ def resolve(copula: Copula | type[Copula] | str, argument: str = "copula") -> Co
         return copula()
     if not isinstance(copula, str):
         raise TypeError(f"{argument} must be a family's name or a copula, not {copula!r}")
-    name, rotation = re.sub(r"[\s_–]+", "-", copula.strip().lower()), 0
+    return _named(copula, argument)
+
+
+@functools.lru_cache(maxsize=256)
+def _named(text: str, argument: str) -> Copula:
+    name, rotation = re.sub(r"[\s_–]+", "-", text.strip().lower()), 0
     if name.startswith("survival-"):
         name, rotation = name.removeprefix("survival-"), 180
     elif turned := re.fullmatch(r"(.+?)-?(90|180|270)°?", name):

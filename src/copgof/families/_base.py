@@ -45,6 +45,10 @@ class Kernel(Protocol):
     def rosenblatt(self, logit: Array, inverse: bool) -> Array: ...
 
 
+def _unknown(values: Sequence[float | None]) -> tuple[int, ...]:
+    return tuple([i for i, value in enumerate(values) if value is None]) if None in values else ()
+
+
 class Copula:
     """A family of copulas, or one member of it.
 
@@ -63,6 +67,8 @@ class Copula:
     _radially_symmetric: ClassVar[bool] = False
     _exchangeable: ClassVar[bool] = True
     _compiled: ClassVar[bool] = True
+    #: Where ``_values`` has None. It is read often, so it is set whenever they are.
+    _free: tuple[int, ...]
 
     def __init__(
         self, values: Sequence[float | None] = (), *, dim: int | None = None, rotation: int = 0
@@ -90,6 +96,8 @@ class Copula:
         """A copy with other attributes, unchecked."""
         other = object.__new__(type(self))
         other.__dict__.update(self.__dict__, **attributes)
+        if "_values" in attributes:
+            other.__dict__["_free"] = _unknown(attributes["_values"])
         return other
 
     # ---- Identity
@@ -115,10 +123,6 @@ class Copula:
         return tuple(self.parameters[i].name for i in self._free)
 
     @property
-    def _free(self) -> tuple[int, ...]:
-        return tuple([i for i, value in enumerate(self._values) if value is None])
-
-    @property
     def label(self) -> str:
         """The family's name in prose, with its rotation."""
         return f"{self.title} {self.rotation}°" if self.rotation else self.title
@@ -128,10 +132,12 @@ class Copula:
             return self.params[name]
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_") and "_values" in self.__dict__:
             raise AttributeError(f"a copula cannot be changed; use fix({name}=...) for a new one")
         super().__setattr__(name, value)
+        if name == "_values":
+            self._free = _unknown(value)
 
     def _key(self) -> tuple[object, ...]:
         return type(self), self._values, self.dim, self._rotation

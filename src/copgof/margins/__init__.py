@@ -49,6 +49,8 @@ def for_each_column(spec: Any, names: Sequence[str]) -> list[Any]:
 
 def resolve(spec: Any, names: Sequence[str]) -> list[Margin | None] | None:
     """``None`` for ranks; else a margin for each column, or ``None`` where one is to be picked."""
+    if isinstance(spec, str):
+        return None if is_ranks(spec) else [_one(spec)] * len(names)
     entries = for_each_column(spec, names)
     ranked = [is_ranks(entry) for entry in entries]
     if all(ranked):

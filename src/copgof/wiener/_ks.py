@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import bisect
 import functools
 import json
+import math
 from importlib import resources
 
 import numpy as np
@@ -79,14 +81,19 @@ class KolmogorovSmirnovLaw(Law):
             count = int(np.clip(_ON_DEMAND_VALUES / grid**dim, 2_000, 200_000))
             stored = (count, *simulate_knots(dim, grid, count, min(count // 10, 3_000)))
         self.n_paths, self._values, self._scores = stored
-        # Tabulated finely, since a call to the spline would cost a tenth of a whole test.
-        knots = np.arange(self._values.size)
-        self._dense = np.interp(np.linspace(0, knots[-1], 256 * knots.size), knots, self._values)
-        self._dense_scores = PchipInterpolator(self._values, self._scores)(self._dense)
+        # Evaluated by hand, since a call to the spline would cost a tenth of a whole test.
+        self._knots = self._values.tolist()
+        self._cubics = PchipInterpolator(self._values, self._scores).c.T.tolist()
 
     def _sf(self, x: float) -> float:
-        if x < self._values[0]:
+        piece = bisect.bisect_right(self._knots, x) - 1
+        if piece == len(self._cubics):
+            return 0.0  # at the last knot the tail is already below the smallest double
+        if piece < 0:
             slope = np.diff(self._scores[:2]) / np.diff(np.log(self._values[:2]))
-            return float(special.ndtr(-self._scores[0] - slope[0] * np.log(x / self._values[0])))
-        # At the last knot the tail is already below the smallest double.
-        return float(special.ndtr(-np.interp(x, self._dense, self._dense_scores)))
+            score = self._scores[0] + slope[0] * math.log(x / self._knots[0])
+        else:
+            score = 0.0
+            for coefficient in self._cubics[piece]:
+                score = score * (x - self._knots[piece]) + coefficient
+        return math.erfc(score / math.sqrt(2)) / 2
