@@ -11,7 +11,7 @@ import numpy as np
 import copgof
 
 MAIN = ("clayton", "gumbel", "frank", "gaussian", "t")
-PARTS = ("process", "grid", "sizes", "dimensions", "signs", "families", "ties")
+PARTS = ("process", "grid", "sizes", "dimensions", "signs", "families", "ties", "bootstrap")
 
 
 class Cell(NamedTuple):
@@ -70,9 +70,25 @@ def measure(cell: Cell, samples: int, workers: int, **options: Any) -> copgof.St
     return copgof.study(truth, cell.null, cell.n, samples, rng=rng, workers=workers, **options)
 
 
+def bootstraps(samples: int, workers: int) -> None:
+    """The three cases in which method="auto" takes the bootstrap."""
+    gumbel = common.member("gumbel", 0.5)
+    common.header("Null", "Statistic", "Ranks", "Failed", "Bootstrapped")
+    for cell, statistic in (
+        (Cell(gumbel, 20), "omnibus"),
+        (Cell(gumbel, 150, 5), "omnibus"),
+        (Cell(gumbel, 150), "cvm"),
+    ):
+        study = measure(cell, samples, workers, statistic=statistic, n_resamples=99)
+        common.row([cell.label, statistic, rates(study), study.n_failed, study.n_bootstrapped])
+
+
 def main() -> None:
     options = common.arguments(__doc__, 2000, PARTS)
     for part in options.only:
+        if part == "bootstrap":
+            bootstraps(options.samples // 5, options.workers)
+            continue
         on_process = part == "process"
         columns = ("KS", "CvM") if on_process else ("Ranks", "Normal margins")
         common.header("Null", *columns, "Failed", "Bootstrapped")
