@@ -13,7 +13,7 @@ NULLS = ("clayton", "gumbel", "frank", "gaussian")
 
 
 def main() -> None:
-    options = common.arguments(__doc__, 500, ("rivals", "outside", "held-out"))
+    options = common.arguments(__doc__, 1000, ("rivals", "outside", "held-out"))
     sn = {null: SnTest(null, N) for null in NULLS}
 
     def powers(label: object, truth: Sampler, null: str) -> np.ndarray:
