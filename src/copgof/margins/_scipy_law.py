@@ -34,7 +34,7 @@ class SciPyLaw(Law):
         self._distribution, self._fixed = distribution, fixed
         # SciPy publishes no domains; without its private list, any real value may be tried.
         listed: list[Any] = getattr(distribution, "_shape_info", list)()
-        domains = {info.name: info.endpoints for info in listed}
+        domains = {info.name: info.domain for info in listed}
         self.shapes = tuple(
             _shape(name, *map(float, domains.get(name, (-math.inf, math.inf))))
             for name in shape_names(distribution)
