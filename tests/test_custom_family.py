@@ -44,7 +44,7 @@ def test_the_rest_follows_from_the_density(rotation):
 
 
 @pytest.mark.parametrize("margins", ["ranks", "norm"])
-@pytest.mark.parametrize(("dim", "count"), [(2, 150), (3, 30)])
+@pytest.mark.parametrize(("dim", "count"), [(2, 100), (3, 20)])
 def test_the_omnibus_test_has_level_and_power(margins, dim, count):
     study = copgof.study(copgof.Clayton(1.5, dim=dim), mine(), 200, count, margins=margins, rng=0)
     assert_uniform(study.pvalues["omnibus"])

@@ -107,7 +107,7 @@ def test_the_effect_size_does_not_grow_with_n():
 def test_ten_dimensions(margins):
     data = sample(copgof.Clayton(1.0, dim=10), 300)
     assert copgof.gof(data, "clayton", margins).pvalue > 1e-3
-    assert copgof.gof(data, copgof.Gaussian(exchangeable=True)).pvalue < 1e-6
+    assert copgof.gof(data, "gumbel", margins).pvalue < 1e-6
 
 
 def test_condensing_a_large_sample_changes_no_z(monkeypatch):

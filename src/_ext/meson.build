@@ -20,8 +20,8 @@ foreach line : import('fs').read('families/list.h').split('\n')
 endforeach
 
 instruction_sets = {'baseline': []}
-if (host_machine.cpu_family() == 'x86_64' and cc.get_argument_syntax() == 'gcc'
-    and host_machine.system() != 'windows')
+if (get_option('avx2') and host_machine.cpu_family() == 'x86_64'
+    and cc.get_argument_syntax() == 'gcc' and host_machine.system() != 'windows')
   instruction_sets += {'avx2': ['-DCG_AVX2', '-mavx2', '-mfma', '-ffp-contract=fast']}
   core_args += '-DCG_HAVE_AVX2'
 endif
