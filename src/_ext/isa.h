@@ -12,6 +12,12 @@
 #define CG_AT(pointer, i) (*(cg_v *)((pointer) + (i)))
 #define CG_READ(pointer, i) (*(const cg_v *)((pointer) + (i)))
 
+/* A chain of exp and log calls is cut into short loops over a batch of vectors, since the
+ * processor overlaps the turns of a short loop and not those of a long one. */
+#define CG_BATCH 16
+#define CG_EACH_IN_BATCH(b, i, start, count) \
+    for (size_t b = 0, i = (start); b < CG_BATCH && i < (count); b++, i += CG_LANES)
+
 /* The features of the vector that starts at point i. */
 CG_INLINE const cg_v *cg_features_at(const cg_view *view, size_t i)
 {

@@ -4,19 +4,27 @@
 double CG_ISA(cg_normal_terms)(size_t n, const double *data, double loc, double scale,
                                double *logit, double *shift, double *own)
 {
-    cg_v squares = V(0);
-    for (size_t i = 0; i < n; i++) logit[i] = (data[i] - loc) / scale;
-    for (size_t i = 0; i < n; i += CG_LANES) {
-        cg_v z = cg_load(logit + i, n - i), half_square = 0.5 * z * z;
-        cg_v scaled = v_scaled_normal_tail(v_abs(z)), body = 1.0 - scaled * v_exp(-half_square);
-        cg_v inverse = 1.0 / (scaled * body), size = v_log(body * body * inverse) + half_square;
-        cg_v slope = -0.3989422804014327 * inverse;
-        cg_store(logit + i, n - i, v_if(v_less(z, V(0)), -size, size));
-        cg_store(shift + i, n - i, slope);
-        cg_store(shift + n + i, n - i, slope * z);
-        cg_store(own + i, n - i, z);
-        cg_store(own + n + i, n - i, z * z - 1.0);
-        squares += half_square;
+    cg_v squares = V(0), scaled[CG_BATCH], body[CG_BATCH];
+    for (size_t i = 0; i < n; i++) own[i] = (data[i] - loc) / scale;
+    for (size_t start = 0; start < n; start += CG_BATCH * CG_LANES) {
+        CG_EACH_IN_BATCH (b, i, start, n)
+            scaled[b] = v_scaled_normal_tail(v_abs(cg_load(own + i, n - i)));
+        CG_EACH_IN_BATCH (b, i, start, n) {
+            cg_v z = cg_load(own + i, n - i);
+            body[b] = 1.0 - scaled[b] * v_exp(-0.5 * z * z);
+            cg_store(own + n + i, n - i, z * z - 1.0);
+            squares += 0.5 * z * z;
+        }
+        CG_EACH_IN_BATCH (b, i, start, n) {
+            cg_v inverse = 1.0 / (scaled[b] * body[b]), slope = -0.3989422804014327 * inverse;
+            scaled[b] = body[b] * body[b] * inverse;
+            cg_store(shift + i, n - i, slope);
+            cg_store(shift + n + i, n - i, slope * cg_load(own + i, n - i));
+        }
+        CG_EACH_IN_BATCH (b, i, start, n) {
+            cg_v z = cg_load(own + i, n - i), size = v_log(scaled[b]) + 0.5 * z * z;
+            cg_store(logit + i, n - i, v_if(v_less(z, V(0)), -size, size));
+        }
     }
     return -v_sum(squares) - (double)n * (log(scale) + CG_LOG_SQRT_2PI);
 }

@@ -73,7 +73,9 @@ static void profile(const pilot *grid, int axis, double *roughness)
                     double deficit =
                         peak - larger(larger(mass[0], mass[strides[0]]),
                                       larger(mass[strides[1]], mass[strides[0] + strides[1]]));
-                    if (!(deficit < 12) || at / strides[1] % size == size - 1) continue;
+                    if (!(deficit < 12)) continue;
+                    /* In 32 bits, since a wide division costs more than the rest of this loop. */
+                    if ((unsigned)at / (unsigned)strides[1] % (unsigned)size == size - 1) continue;
                     double variation =
                         fabs(cg_mixed_difference(grid->log_density + at, 2, strides));
                     double density = variation / (grid->steps[axis] * grid->steps[other]);

@@ -66,17 +66,25 @@ static void features(const copgof_copula *copula, size_t count, const double *lo
         ((generator *)out)[i / CG_LANES] = generate(&p, d_seed(CG_READ(logit, i), 0, V(1)));
 }
 
+CG_INLINE cg_v smaller_over_larger(const cg_view *axes, size_t i)
+{
+    return v_exp(-v_abs(generator_at(axes, i)->log_phi.v - generator_at(axes + 1, i)->log_phi.v));
+}
+
+CG_INLINE cg_v log_total_of_two(const cg_view *axes, size_t i, cg_v ratio, cg_v *shares)
+{
+    cg_v first = generator_at(axes, i)->log_phi.v, second = generator_at(axes + 1, i)->log_phi.v;
+    cg_v large = 1.0 / (1.0 + ratio), small = ratio * large;
+    shares[0] = v_if(v_less(first, second), small, large);
+    shares[1] = v_if(v_less(first, second), large, small);
+    return v_max(first, second) + v_log1p(ratio);
+}
+
 /* log of the sum of phi over the first dim axes, and each axis's share of it. */
 CG_INLINE cg_v log_total(const cg_view *axes, int dim, size_t i, cg_v *shares)
 {
+    if (dim == 2) return log_total_of_two(axes, i, smaller_over_larger(axes, i), shares);
     cg_v top = generator_at(axes, i)->log_phi.v, sum = V(0);
-    if (dim == 2) {
-        dual total = d_logaddexp(d_seed(top, 0, V(1)),
-                                 d_seed(generator_at(axes + 1, i)->log_phi.v, 1, V(1)));
-        shares[0] = total.d[0];
-        shares[1] = total.d[1];
-        return total.v;
-    }
     for (int j = 1; j < dim; j++) top = v_max(top, generator_at(axes + j, i)->log_phi.v);
     for (int j = 0; j < dim; j++)
         sum += shares[j] = v_exp(generator_at(axes + j, i)->log_phi.v - top);
@@ -85,24 +93,31 @@ CG_INLINE cg_v log_total(const cg_view *axes, int dim, size_t i, cg_v *shares)
     return top + v_log(sum);
 }
 
-/* Two short loops overlap in the processor better than one long one. */
-#define BATCH 8
-
 CG_INLINE void density_in(const copgof_copula *copula, int dim, size_t count, const cg_view *axes,
                           double *log_density, double *gradient, size_t stride)
 {
     parameters p = read_parameters(copula);
-    cg_v log_t[BATCH], shares[BATCH][COPGOF_MAX_DIM];
-    for (size_t start = 0; start < count; start += BATCH * CG_LANES) {
-        for (size_t b = 0, i = start; b < BATCH && i < count; b++, i += CG_LANES)
-            log_t[b] = log_total(axes, dim, i, shares[b]);
-        for (size_t b = 0, i = start; b < BATCH && i < count; b++, i += CG_LANES) {
-            dual sum = log_derivative(&p, d_seed(log_t[b], 0, V(1)), dim);
+    cg_v ratios[CG_BATCH], log_t[CG_BATCH], shares[CG_BATCH * COPGOF_MAX_DIM];
+    dual derivatives[CG_BATCH];
+    size_t width = (size_t)dim;
+    for (size_t start = 0; start < count; start += CG_BATCH * CG_LANES) {
+        if (dim == 2) {
+            CG_EACH_IN_BATCH (b, i, start, count) ratios[b] = smaller_over_larger(axes, i);
+            CG_EACH_IN_BATCH (b, i, start, count)
+                log_t[b] = log_total_of_two(axes, i, ratios[b], shares + b * width);
+        } else {
+            CG_EACH_IN_BATCH (b, i, start, count)
+                log_t[b] = log_total(axes, dim, i, shares + b * width);
+        }
+        CG_EACH_IN_BATCH (b, i, start, count)
+            derivatives[b] = log_derivative(&p, d_seed(log_t[b], 0, V(1)), dim);
+        CG_EACH_IN_BATCH (b, i, start, count) {
+            dual sum = derivatives[b];
             cg_v by_log_t = sum.d[0];
             for (int j = 0; j < dim; j++) {
                 const generator *g = generator_at(axes + j, i);
-                dual term = d_chain2(g->log_slope.v, by_log_t * shares[b][j], g->log_phi, V(1),
-                                     g->log_slope);
+                dual term = d_chain2(g->log_slope.v, by_log_t * shares[b * width + (size_t)j],
+                                     g->log_phi, V(1), g->log_slope);
                 if (gradient) CG_AT(gradient, (size_t)j * stride + i) = term.d[0];
                 sum = d_add(sum, term);
             }
