@@ -2,10 +2,13 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from samples import sample
 
 import copgof
+from copgof import _core
 
 DATA = sample(copgof.Frank(4.0), 60)
 FRAME = pd.DataFrame(DATA, columns=["rain", "flow"])
@@ -92,3 +95,17 @@ def test_omitted_rows_are_reported():
     result = copgof.gof(with_value(np.nan), "frank", nan_policy="omit")
     assert result.pvalue == copgof.gof(FRAME.drop(index=3), "frank").pvalue
     assert "1 row(s) with missing values were left out" in str(result)
+
+
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=60))
+def test_ties_are_found_exactly_when_a_value_repeats(values):
+    untied = np.arange(len(values), dtype=float)
+    assert _core.has_ties(np.array([untied, values])) == (len(set(values)) < len(values))
+
+
+def test_one_tie_is_found_among_many_rows():
+    columns = np.random.default_rng(0).normal(size=(2, 50_000))
+    columns[:, 0] = 0.0
+    assert not _core.has_ties(columns)
+    columns[1, -1] = -0.0
+    assert _core.has_ties(columns)

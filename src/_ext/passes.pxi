@@ -2,6 +2,8 @@
 # would cost more than the test itself.
 
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
+from libc.stdint cimport UINT64_MAX, uint64_t
+from libc.string cimport memcpy, memset
 
 
 cdef inline double dot(const double *a, const double *b, Py_ssize_t n) noexcept nogil:
@@ -58,6 +60,38 @@ def summarize(const double[:, ::1] columns):
     for j in range(dim):
         products[j, j] = 1
     return [mean[j] for j in range(dim)], deviations, work[:, :dim]
+
+
+def has_ties(const double[:, ::1] columns):
+    """Whether a column of finite values repeats one. By hashing: NumPy's sort uses AVX-512, which
+    lowers some processors' clock for longer than a small test lasts."""
+    cdef Py_ssize_t n = columns.shape[1], i, j
+    cdef int bits = 2
+    cdef uint64_t key, slot
+    cdef double value
+    while (<uint64_t>1 << bits) < <uint64_t>(n + n // 2):
+        bits += 1
+    cdef size_t size = <size_t>1 << bits
+    cdef uint64_t *seen = <uint64_t *>malloc(size * sizeof(uint64_t))
+    if not seen:
+        raise MemoryError
+    try:
+        with nogil:
+            for j in range(columns.shape[0]):
+                memset(seen, 0xff, size * sizeof(uint64_t))  # a NaN's bits mark an empty slot
+                for i in range(n):
+                    value = columns[j, i] + 0.0  # so that -0 is 0
+                    memcpy(&key, &value, sizeof(key))
+                    slot = (key ^ key >> 32) * 0x9e3779b97f4a7c15ULL >> (64 - bits)
+                    while seen[slot] != UINT64_MAX:
+                        if seen[slot] == key:
+                            with gil:
+                                return True
+                        slot = (slot + 1) & (size - 1)
+                    seen[slot] = key
+        return False
+    finally:
+        free(seen)
 
 
 def lag_correlations(const double[:, ::1] logits, Py_ssize_t most_rows):

@@ -2,7 +2,6 @@
 # information, so it takes a handful of steps, and an interpreter would cost more than they do.
 
 from libc.math cimport exp
-from libc.string cimport memcpy, memset
 
 cdef double SETTLED = 1e-8  # the squared distance to the top, in standard errors
 cdef double LONGEST_STEP = 1.5

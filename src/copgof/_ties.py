@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import _core
 from ._data import Dataset
 from ._ranks import rank_logits, tied_logits
 
@@ -36,7 +37,7 @@ class Ties(NamedTuple):
 def measure(data: Dataset, parametric: bool) -> Ties:
     n = data.n
     distinct = dict(zip(data.names, [n] * data.dim, strict=True))
-    if parametric and _is_untied(data.columns):
+    if parametric and not _core.has_ties(data.columns):
         return Ties(distinct, 0.0, 0.0)
     displacement = lumpiness = 0.0
     for name, sizes in zip(data.names, data.ranks.ties, strict=True):
@@ -53,12 +54,6 @@ def measure(data: Dataset, parametric: bool) -> Ties:
     return Ties(
         distinct, math.sqrt(n) * displacement / (data.dim * float(1 - largest**2)), lumpiness
     )
-
-
-def _is_untied(columns: np.ndarray) -> bool:
-    ordered = columns.copy()
-    ordered.sort()
-    return not np.count_nonzero(ordered[:, 1:] == ordered[:, :-1])
 
 
 def in_words(ties: Ties, n: int) -> str:
