@@ -19,6 +19,8 @@ ROUNDED = 0.4
 HEAVY = 7.0
 #: A lumpiness above this shows in W_n.
 LUMPY = 0.6
+#: Beyond this many rows a hash table leaves the cache, and sorting is quicker.
+MOST_HASHED = 50_000
 
 
 class Ties(NamedTuple):
@@ -34,10 +36,16 @@ class Ties(NamedTuple):
     lumpiness: float
 
 
+def has_ties(columns: np.ndarray) -> bool:
+    if columns.shape[1] <= MOST_HASHED:
+        return _core.has_ties(columns)
+    return any((ordered[1:] == ordered[:-1]).any() for ordered in map(np.sort, columns))
+
+
 def measure(data: Dataset, parametric: bool) -> Ties:
     n = data.n
     distinct = dict(zip(data.names, [n] * data.dim, strict=True))
-    if parametric and not _core.has_ties(data.columns):
+    if parametric and not has_ties(data.columns):
         return Ties(distinct, 0.0, 0.0)
     displacement = lumpiness = 0.0
     for name, sizes in zip(data.names, data.ranks.ties, strict=True):
