@@ -9,6 +9,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -109,8 +110,12 @@ ARGUMENTS = {"KS": "'norm', statistic='ks'", "Default": ""}
 def large_samples() -> None:
     calls = {name: (call, 1) for name, call in ours("gumbel").items()}
     peer = {"peer": (lambda x: stats.kendalltau(*x.T), 1)}
-    million = timings(calls | peer, "gumbel", 10**6, 5)
-    ten_million = timings(calls, "gumbel", 10**7, 3)
+    million, ten_million = defaultdict(list), defaultdict(list)
+    for _ in range(5):  # the sizes take turns, for the same reason as the calls
+        for name, times in timings(calls | peer, "gumbel", 10**6, 3).items():
+            million[name] += times
+        for name, times in timings(calls, "gumbel", 10**7, 1).items():
+            ten_million[name] += times
     kendall = statistics.median(million["peer"])
     for name, arguments in ARGUMENTS.items():
         own, larger = statistics.median(million[name]), statistics.median(ten_million[name])
