@@ -21,5 +21,6 @@ const cg_kernels CG_ISA(cg_kernels) = {
     CG_ISA(cg_multiply),
     CG_ISA(cg_statistics),
     CG_ISA(cg_accumulate),
+    CG_ISA(cg_close_slab),
     CG_ISA(cg_eliminate),
 };

@@ -65,6 +65,7 @@ typedef struct {
                      const double *rows, size_t row_stride, size_t n_rows, size_t length);
     void (*statistics)(size_t count, const double *values, double *largest, double *squares);
     void (*accumulate)(double *values, size_t count, size_t stride, size_t grid);
+    void (*close_slab)(double *slab, size_t count, double *sums, double scale, double *largest);
     int (*eliminate)(double *matrix, double *right, size_t size, size_t stride);
 } cg_kernels;
 

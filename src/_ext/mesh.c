@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "rule.h"
+
 /* These are measured so that the first mesh usually passes, since a second triples the cost.
  * They do not affect the accuracy, which is checked on each mesh. */
 #define MAX_WIDTH 12.0
@@ -86,8 +88,25 @@ int cg_count_panels(const cg_survey *survey, const cg_region *region, const cg_d
     return lay_panels(&(layout){survey, region, demand, axis}, NULL);
 }
 
+static int tabulate_segments(cg_partition *partition, cg_arena *arena, int degree)
+{
+    size_t count = (size_t)partition->first_segment[partition->n_panels];
+    size_t stride = partition->stride = cg_padded(count) + CG_PAD;
+    double *at_low = partition->at_low = cg_doubles(arena, (size_t)degree + 1, stride);
+    double *rise = partition->rise = cg_doubles(arena, (size_t)degree + 1, stride);
+    if (arena->status) return arena->status;
+    for (size_t s = 0; s < count; s++) {
+        at_low[stride + s] = partition->segments[s].low;
+        rise[stride + s] = partition->segments[s].high;
+    }
+    cg_legendre_rows(degree, stride, at_low);
+    cg_legendre_rows(degree, stride, rise);
+    for (size_t i = 0; i < ((size_t)degree + 1) * stride; i++) rise[i] -= at_low[i];
+    return COPGOF_OK;
+}
+
 int cg_partition_axis(cg_partition *partition, cg_arena *arena, const cg_survey *survey,
-                      const cg_region *region, const cg_demand *demand, int axis)
+                      const cg_region *region, const cg_demand *demand, int axis, int degree)
 {
     layout of = {survey, region, demand, axis};
     size_t n_panels = (size_t)partition->n_panels, most = n_panels + (size_t)region->grid;
@@ -111,5 +130,5 @@ int cg_partition_axis(cg_partition *partition, cg_arena *arena, const cg_survey 
             cell += next == bounds[cell + 1];
         }
     }
-    return COPGOF_OK;
+    return tabulate_segments(partition, arena, degree);
 }

@@ -33,6 +33,10 @@ typedef struct {
     int *first_segment; /* n_panels + 1 */
     cg_segment *segments;
     double *cuts; /* the segments' edges */
+    /* [degree + 1][stride]: each Legendre polynomial at the segments' low ends, and its rise over
+     * them. A row has room for a padded run that starts at any segment. */
+    double *at_low, *rise;
+    size_t stride;
 } cg_partition;
 
 /* What the mesh must achieve with a rule of the given order. */
@@ -50,6 +54,6 @@ int cg_count_panels(const cg_survey *survey, const cg_region *region, const cg_d
 
 /* partition->n_panels holds what cg_count_panels gave. */
 int cg_partition_axis(cg_partition *partition, cg_arena *arena, const cg_survey *survey,
-                      const cg_region *region, const cg_demand *demand, int axis);
+                      const cg_region *region, const cg_demand *demand, int axis, int degree);
 
 #endif

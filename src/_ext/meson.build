@@ -6,9 +6,9 @@ core_include = include_directories('.')
 core_args = cc.get_supported_arguments('-fno-trapping-math', '-fno-math-errno')
 
 core_sources = files(
-  'arena.c', 'copula.c', 'fisher.c', 'library.c', 'margins.c', 'mesh.c', 'model.c', 'product.c',
-  'quantile.c', 'rule.c', 'statistics.c', 'stieltjes.c', 'survey.c', 'sweep.c', 'transform.c',
-  'variation.c',
+  'arena.c', 'boxes.c', 'copula.c', 'fisher.c', 'library.c', 'margins.c', 'mesh.c', 'model.c',
+  'product.c', 'quantile.c', 'rule.c', 'statistics.c', 'stieltjes.c', 'survey.c', 'sweep.c',
+  'transform.c', 'variation.c',
 )
 
 # These are built once for each instruction set.

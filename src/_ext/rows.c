@@ -129,6 +129,14 @@ void CG_ISA(cg_multiply)(double *sums, size_t sum_stride, size_t n_sums, cg_weig
     }
 }
 
+CG_INLINE double largest_lane(cg_v values)
+{
+    double lanes[CG_LANES], largest = 0;
+    CG_AT(lanes, 0) = values;
+    for (size_t k = 0; k < CG_LANES; k++) largest = lanes[k] > largest ? lanes[k] : largest;
+    return largest;
+}
+
 /* The largest magnitude, and the sum of squares, which a NaN turns to NaN. */
 void CG_ISA(cg_statistics)(size_t count, const double *values, double *largest, double *squares)
 {
@@ -144,20 +152,41 @@ void CG_ISA(cg_statistics)(size_t count, const double *values, double *largest, 
         top = v_max(top, v_abs(a));
         sum += a * a;
     }
-    double lanes[CG_LANES];
-    CG_AT(lanes, 0) = top;
-    *largest = 0;
-    for (size_t k = 0; k < CG_LANES; k++) *largest = fmax(*largest, lanes[k]);
+    *largest = largest_lane(top);
     *squares = v_sum(sum);
 }
 
 /* Running sums along the axis that has this stride and grid entries. */
 void CG_ISA(cg_accumulate)(double *values, size_t count, size_t stride, size_t grid)
 {
-    for (size_t base = 0; base < count; base += stride * grid)
+    size_t base = 0;
+    /* Along the fastest axis a sum is one long chain, so run several side by side. */
+    for (; stride == 1 && base + 4 * grid <= count; base += 4 * grid) {
+        double sums[4] = {0};
+        for (size_t i = base; i < base + grid; i++)
+            for (size_t k = 0; k < 4; k++) values[k * grid + i] = sums[k] += values[k * grid + i];
+    }
+    for (; base < count; base += stride * grid)
         for (double *row = values + base + stride; row < values + base + stride * grid;
              row += stride)
             for (size_t i = 0; i < stride; i++) row[i] += (row - stride)[i];
+}
+
+/* sums[3][padded count] holds the coarse and fine smooth parts so far, and the atoms, which gain
+ * the slab's. The slab becomes the result. largest[2] follows |coarse - fine| and |fine|. */
+void CG_ISA(cg_close_slab)(double *slab, size_t count, double *sums, double scale, double *largest)
+{
+    size_t padded = cg_padded(count);
+    cg_v gap = V(largest[0]), size = V(largest[1]);
+    for (size_t i = 0; i < count; i += CG_LANES) {
+        cg_v fine = CG_READ(sums, padded + i);
+        cg_v atoms = CG_AT(sums, 2 * padded + i) += cg_load(slab + i, count - i);
+        cg_store(slab + i, count - i, scale * (atoms - fine));
+        gap = v_max(gap, v_abs(CG_READ(sums, i) - fine));
+        size = v_max(size, v_abs(fine));
+    }
+    largest[0] = largest_lane(gap);
+    largest[1] = largest_lane(size);
 }
 
 /* Overwrite right with matrix^-1 right by Gauss-Jordan steps; both are [size][stride].

@@ -2,17 +2,27 @@
 
 #include <math.h>
 
+static const double ratio[CG_MAX_ORDER] = {
+    0,      1. / 2,  2. / 3,   3. / 4,   4. / 5,   5. / 6,   6. / 7,   7. / 8,
+    8. / 9, 9. / 10, 10. / 11, 11. / 12, 12. / 13, 13. / 14, 14. / 15, 15. / 16};
+
 void cg_legendre(int degree, double z, double *values)
 {
-    static const double ratio[CG_MAX_ORDER] = {
-        0,      1. / 2,  2. / 3,   3. / 4,   4. / 5,   5. / 6,   6. / 7,   7. / 8,
-        8. / 9, 9. / 10, 10. / 11, 11. / 12, 12. / 13, 13. / 14, 14. / 15, 15. / 16};
     double before = values[0] = 1, now = values[1] = z;
     for (int r = 1; r < degree; r++) {
         double next = values[r + 1] = (1 + ratio[r]) * z * now - ratio[r] * before;
         before = now;
         now = next;
     }
+}
+
+void cg_legendre_rows(int degree, size_t count, double *rows)
+{
+    const double *z = rows + count;
+    for (size_t i = 0; i < count; i++) rows[i] = 1;
+    for (int r = 1; r < degree; r++, rows += count)
+        for (size_t i = 0; i < count; i++)
+            rows[2 * count + i] = (1 + ratio[r]) * z[i] * rows[count + i] - ratio[r] * rows[i];
 }
 
 void cg_rule_build(cg_rule *rule, int order)

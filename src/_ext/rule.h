@@ -2,6 +2,8 @@
 #ifndef CG_RULE_H
 #define CG_RULE_H
 
+#include <stddef.h>
+
 #define CG_MAX_ORDER 16
 
 typedef struct {
@@ -15,6 +17,9 @@ void cg_rule_build(cg_rule *rule, int order);
 
 /* Out: values[degree + 1], the Legendre polynomials at z. degree >= 1. */
 void cg_legendre(int degree, double z, double *values);
+
+/* The same for many points. Of rows[degree + 1][count], row 1 holds them. */
+void cg_legendre_rows(int degree, size_t count, double *rows);
 
 /* Out: weights[order], which integrate the interpolant from low to high. */
 void cg_partial_weights(const cg_rule *rule, double low, double high, double *weights);

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "bins.h"
+#include "boxes.h"
 
 #define EDGE_LOGIT 36.0 /* a side at 0 or 1 is integrated to here; 2e-16 of the mass lies beyond */
 /* The rules differ by about the lower one's error. The higher one's is a tenth of that or less
@@ -81,53 +81,6 @@ int cg_integral_open(cg_integral *integral, cg_arena *arena, const copgof_field 
     return complete_sample(integral, arena);
 }
 
-static void bin_atoms(const cg_integral *integral, double *cells)
-{
-    const cg_region *region = &integral->region;
-    size_t n = integral->sample.n;
-    const double *weights = integral->sample.weights;
-    cg_bins bins[COPGOF_MAX_PROCESS_DIM];
-    for (int j = 0; j < region->dim; j++) cg_bins_build(bins + j, region->grid, region->bounds[j]);
-    for (size_t i = 0; i < n; i++) {
-        size_t cell = 0;
-        int bin = 0;
-        for (int j = region->dim; bin >= 0 && j--;) {
-            bin = cg_bin_of(bins + j, integral->sample.logit[(size_t)j * n + i]);
-            cell = cell * (size_t)region->grid + (size_t)bin;
-        }
-        if (bin >= 0) cells[cell] += integral->atoms[i] * (weights ? weights[i] : 1);
-    }
-}
-
-/* Copy with the order of the axes reversed. */
-static void reverse_axes(const double *source, size_t stride, size_t count, size_t grid,
-                         double scale, double *target)
-{
-    if (count == grid)
-        for (size_t i = 0; i < grid; i++) target[i] = scale * source[i * stride];
-    for (size_t i = 0; count > grid && i < grid; i++)
-        reverse_axes(source + i * stride, stride * grid, count / grid, grid, scale,
-                     target + i * (count / grid));
-}
-
-/* From cells, which are overwritten, to the scaled integrals over boxes in C order. Running sums
- * vectorise only across rows, so the fastest axis waits until it has become the slowest. */
-static void accumulate(const cg_integral *integral, double *cells, double *boxes)
-{
-    size_t grid = (size_t)integral->region.grid, count = integral->n_cells;
-    for (size_t stride = grid; stride < count; stride *= grid)
-        integral->kernels->accumulate(cells, count, stride, grid);
-    reverse_axes(cells, 1, count, grid, integral->scale, boxes);
-    integral->kernels->accumulate(boxes, count, count / grid, grid);
-}
-
-static double largest_size(const cg_integral *integral, const double *values)
-{
-    double largest, squares;
-    integral->kernels->statistics(integral->n_cells, values, &largest, &squares);
-    return isnan(squares) ? NAN : largest;
-}
-
 /* Count each axis's panels, widening them as needed to keep within the budget. */
 static double plan_mesh(const cg_integral *integral, const cg_survey *survey, cg_demand *demand,
                         int order, cg_partition *partitions)
@@ -148,13 +101,8 @@ int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values
                     copgof_report *report)
 {
     if (!values || !report) return COPGOF_BAD_ARGUMENT;
-    size_t count = integral->n_cells;
-    double *coarse = cg_doubles(arena, 1, count + CG_PAD),
-           *fine = cg_doubles(arena, 1, count + CG_PAD);
-    double *const parts[2] = {coarse, fine};
     cg_survey survey;
-    int status =
-        fine ? cg_survey_field(&survey, arena, integral->field, &integral->region) : arena->status;
+    int status = cg_survey_field(&survey, arena, integral->field, &integral->region);
     if (status) return status;
     double n = integral->size, tolerance = integral->options.tolerance;
     double digits = log10(sqrt(n) / tolerance);
@@ -170,63 +118,52 @@ int cg_integral_run(const cg_integral *integral, cg_arena *arena, double *values
         *report =
             (copgof_report){0, nodes, 1, integral->field->n_scores + 1, report->refinements + 1};
         cg_arena scratch = {0};
+        cg_sweep sweeps[2];
+        double gap = 0, size = 0;
         for (int j = 0; !status && j < integral->region.dim; j++)
-            status =
-                cg_partition_axis(partitions + j, &scratch, &survey, &integral->region, &demand, j);
-        for (int i = 0; report->refinements && i < 2; i++)
-            memset(parts[i], 0, count * sizeof(double));
+            status = cg_partition_axis(partitions + j, &scratch, &survey, &integral->region,
+                                       &demand, j, rules[1].order);
         if (!status)
-            status = integral->smooth(integral, &scratch, partitions, rules, parts, report);
+            status = integral->smooth(integral, &scratch, partitions, rules, sweeps, report);
+        if (!status) status = cg_sum_boxes(integral, &scratch, sweeps, values, &gap, &size);
         cg_release(&scratch);
         if (status) return status;
-        for (size_t i = 0; i < count; i++) coarse[i] -= fine[i];
-        accumulate(integral, coarse, values);
-        report->error = ERROR_SHARE * largest_size(integral, values);
+        report->error = ERROR_SHARE * gap;
         if (!isfinite(report->error)) return COPGOF_NOT_FINITE;
         if (report->error <= tolerance || demand.scale > asked ||
             report->refinements == MAX_REFINEMENTS)
             break;
-        if (report->error < 1e-12 * integral->scale * largest_size(integral, fine))
-            break; /* rounding alone */
+        if (report->error < 1e-12 * size) break; /* rounding alone */
         demand.scale *=
             fmax(0.4, fmin(0.8, pow(0.3 * tolerance / report->error, 1.0 / demand.order)));
     }
-    for (size_t i = 0; i < count; i++) fine[i] = -fine[i];
-    bin_atoms(integral, fine);
-    accumulate(integral, fine, values);
-    return isfinite(values[count - 1]) ? COPGOF_OK : COPGOF_NOT_FINITE;
+    return isfinite(values[integral->n_cells - 1]) ? COPGOF_OK : COPGOF_NOT_FINITE;
 }
 
 /* n times the integral of f dC. */
 static int model_part(const cg_integral *integral, cg_arena *arena, const cg_partition *partitions,
-                      const cg_rule *rules, double *const *parts, copgof_report *report)
+                      const cg_rule *rules, cg_sweep *sweeps, copgof_report *report)
 {
     (void)report;
     int last = integral->region.dim - 1;
     const cg_partition *partition = partitions + last;
     for (int i = 0; i < 2; i++) {
-        cg_sweep sweep;
-        int status = cg_sweep_open(&sweep, arena, integral->field, integral->kernels, partitions,
+        cg_sweep *sweep = sweeps + i;
+        int status = cg_sweep_open(sweep, arena, integral->field, integral->kernels, partitions,
                                    rules + i, integral->region.grid, 1);
         if (status) return status;
         size_t order = (size_t)rules[i].order;
-        double *weights = cg_doubles(arena, (size_t)integral->region.grid, 2 * order),
-               partial[CG_MAX_ORDER];
+        double *weights = cg_doubles(arena, (size_t)integral->region.grid, 2 * order);
         if (!weights) return arena->status;
         for (int p = partition->n_panels; p--;) {
-            if ((status = cg_sweep_panel(&sweep, p, NULL))) return status;
-            const double *measure = sweep.axes[last].measure + (size_t)p * order;
+            if ((status = cg_sweep_panel(sweep, p, NULL))) return status;
             double *own = weights;
             for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1];
-                 s++, own += 2 * order) {
-                cg_partial_weights(rules + i, partition->segments[s].low,
-                                   partition->segments[s].high, partial);
+                 s++, own += 2 * order)
                 for (size_t q = 0; q < order; q++)
-                    own[2 * q + 1] = integral->size * partial[q] * measure[q];
-            }
-            cg_sweep_collect(&sweep, p, (cg_weights){weights, 2 * order, 1});
+                    own[2 * q + 1] = integral->size * cg_segment_weights(sweep, last, s)[q];
+            cg_sweep_collect(sweep, p, (cg_weights){weights, 2 * order, 1});
         }
-        cg_sweep_finish(&sweep, parts[i]);
     }
     return COPGOF_OK;
 }

@@ -15,9 +15,9 @@ typedef struct cg_integral {
     double size;   /* of the sample, weighted */
     double *atoms; /* [n]: each observation's term, unweighted */
     double scale;  /* of the result */
-    /* Add to parts[i], laid out for cg_sweep_finish, each cell's smooth part under rules[i]. */
+    /* Open sweeps[i], and collect in it the smooth part under rules[i]. */
     int (*smooth)(const struct cg_integral *, cg_arena *, const cg_partition *partitions,
-                  const cg_rule *rules, double *const *parts, copgof_report *);
+                  const cg_rule *rules, cg_sweep *sweeps, copgof_report *);
 } cg_integral;
 
 /* Check the arguments, and set up all but atoms' contents, scale and smooth. The region is the

@@ -3,19 +3,22 @@
 #include <math.h>
 #include <string.h>
 
-static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition *partition,
-                     int with_partial)
+static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition *partition)
 {
     const cg_rule *rule = sweep->rule;
     size_t order = (size_t)rule->order, size = (size_t)partition->n_panels * order;
     size_t n_segments = (size_t)partition->first_segment[partition->n_panels],
-           padded = cg_padded(size);
-    double *nodes = cg_doubles(arena, 3, padded), *partial = cg_doubles(arena, n_segments, order);
+           padded = cg_padded(size), row = cg_padded(order);
+    double *nodes = cg_doubles(arena, 3, padded), *partial = cg_doubles(arena, n_segments, row);
     if (arena->status) return arena->status;
     cg_axis *axis = sweep->axes + j;
     *axis = (cg_axis){partition, nodes + padded, nodes + 2 * padded, partial, NULL, 0};
     sweep->product.nodes[j] = nodes;
     sweep->product.sizes[j] = j ? size : padded;
+    sweep->kernels->multiply(
+        partial, row, n_segments,
+        (cg_weights){partition->rise + partition->stride, 1, partition->stride}, rule->primitive[1],
+        CG_MAX_ORDER, order, row);
     for (int p = 0; p < partition->n_panels; p++) {
         double half = 0.5 * (partition->edges[p + 1] - partition->edges[p]);
         size_t first = (size_t)p * order;
@@ -25,13 +28,9 @@ static int open_axis(cg_sweep *sweep, cg_arena *arena, int j, const cg_partition
             axis->measure[first + q] = half * odds / ((1 + odds) * (1 + odds));
             axis->root_weights[first + q] = sqrt(rule->weights[q] * axis->measure[first + q]);
         }
-        for (int s = partition->first_segment[p];
-             with_partial && s < partition->first_segment[p + 1]; s++) {
-            double *weights = partial + (size_t)s * order;
-            cg_partial_weights(rule, partition->segments[s].low, partition->segments[s].high,
-                               weights);
-            for (size_t q = 0; q < order; q++) weights[q] *= axis->measure[first + q];
-        }
+        for (int s = partition->first_segment[p]; s < partition->first_segment[p + 1]; s++)
+            for (size_t q = 0; q < order; q++)
+                partial[(size_t)s * row + q] *= axis->measure[first + q];
     }
     /* Padding has no weight, but must be a point where the field is finite. */
     for (size_t i = size; i < padded; i++) nodes[i] = nodes[size - 1];
@@ -51,12 +50,10 @@ int cg_sweep_open(cg_sweep *sweep, cg_arena *arena, const copgof_field *field,
                         .grid = (size_t)grid,
                         .n_lines = 1};
     int last = field->dim - 1, status = COPGOF_OK;
-    for (int j = 0; !status && j <= last; j++)
-        status = open_axis(sweep, arena, j, partitions + j, j < last);
+    for (int j = 0; !status && j <= last; j++) status = open_axis(sweep, arena, j, partitions + j);
     if (status) return status;
     size_t length = sweep->axes[0].length = (size_t)sweep->n_columns * sweep->product.sizes[0];
-    size_t for_spreading = (size_t)rule->order * cg_padded(sweep->grid);
-    sweep->scratch = cg_doubles(arena, 1, length > for_spreading ? length : for_spreading);
+    sweep->scratch = cg_doubles(arena, 1, length);
     for (int j = 1; j < last; j++) {
         sweep->axes[j].children = cg_doubles(arena, (size_t)rule->order, length);
         length = sweep->axes[j].length = cg_times(length, sweep->grid);
@@ -99,7 +96,7 @@ static int reduce(cg_sweep *sweep, int j, double root_weight, int with_cells, do
              s++)
             sweep->kernels->combine(result + (size_t)partition->segments[s].cell * length, length,
                                     axis->children, length, (int)order,
-                                    axis->partial + (size_t)s * order);
+                                    cg_segment_weights(sweep, j, s));
     }
     return COPGOF_OK;
 }
@@ -136,24 +133,4 @@ void cg_sweep_collect(cg_sweep *sweep, int p, cg_weights weights)
             sweep->lines + ((size_t)partition->segments[first].cell * sweep->n_lines + line) * size,
             sweep->n_lines * size, (size_t)(end - first), weights,
             sweep->panel + line * n_rows * size, size, n_rows, size);
-}
-
-void cg_sweep_finish(cg_sweep *sweep, double *cells)
-{
-    const cg_partition *partition = sweep->axes[0].partition;
-    size_t order = (size_t)sweep->rule->order;
-    for (size_t p = 0; p < (size_t)partition->n_panels; p++) {
-        size_t first = (size_t)partition->first_segment[p],
-               count = (size_t)partition->first_segment[p + 1] - first;
-        size_t padded = cg_padded(count);
-        for (size_t q = 0; q < order; q++)
-            for (size_t s = 0; s < padded; s++)
-                sweep->scratch[q * padded + s] =
-                    s < count ? sweep->axes[0].partial[(first + s) * order + q] : 0;
-        if (count)
-            sweep->kernels->multiply(
-                cells + partition->segments[first].cell, sweep->grid, sweep->grid * sweep->n_lines,
-                (cg_weights){sweep->lines + p * order, sweep->product.sizes[0], 1}, sweep->scratch,
-                padded, order, padded);
-    }
 }

@@ -10,7 +10,7 @@ typedef struct {
     const cg_partition *partition;
     double *measure;      /* du / dz at each node, z being the panel's coordinate */
     double *root_weights; /* of the Gauss rule in u */
-    double *partial;      /* [segment][node of its panel]: weights for that segment alone */
+    double *partial;      /* see cg_segment_weights */
     double *children;     /* a panel's worth of results from the axis below */
     size_t length;        /* of a result of this axis */
 } cg_axis;
@@ -42,7 +42,10 @@ int cg_sweep_panel(cg_sweep *sweep, int p, double *factors);
  * rows run over its nodes and, within each, over the columns. */
 void cg_sweep_collect(cg_sweep *sweep, int p, cg_weights weights);
 
-/* Add the result to cells[grid]...[grid], axis 0 fastest, which has CG_PAD to spare. */
-void cg_sweep_finish(cg_sweep *sweep, double *cells);
+/* The weights of its panel's nodes that integrate over segment s of axis j alone. */
+static inline const double *cg_segment_weights(const cg_sweep *sweep, int j, int s)
+{
+    return sweep->axes[j].partial + (size_t)s * cg_padded((size_t)sweep->rule->order);
+}
 
 #endif

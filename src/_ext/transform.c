@@ -20,23 +20,18 @@ static int in_strip(const cg_integral *integral, size_t i)
     return inside;
 }
 
-/* With room for a padded run that starts at any segment. */
-static size_t stride_of(const cg_partition *partition)
-{
-    return cg_padded((size_t)partition->first_segment[partition->n_panels]) + CG_PAD;
-}
-
-/* Out: steps[degree][width][stride_of(segments)], the integrals of P_r' M over each segment,
+/* Out: steps[degree][width][stride], the integrals of P_r' M over each segment,
  * for its panel's Legendre polynomials from P_1 up. By parts, these are sums over the jumps. */
 static double *integrate_steps(const cg_integral *integral, cg_arena *arena,
                                const cg_partition *partition, int degree)
 {
     const copgof_sample *sample = &integral->sample;
     size_t n = sample->n, width = (size_t)integral->field->n_scores + 1, padded = cg_padded(width);
-    size_t size = ((size_t)degree + 1) * padded;
+    size_t size = ((size_t)degree + 1) * padded, stride = partition->stride;
     int n_segments = partition->first_segment[partition->n_panels];
     double *moments = cg_doubles(arena, (size_t)n_segments, size);
-    double *steps = cg_doubles(arena, (size_t)degree * width, stride_of(partition));
+    double *beyond = cg_doubles(arena, 1, stride);
+    double *steps = cg_doubles(arena, (size_t)degree * width, stride);
     if (!steps || !n_segments) return steps;
     double scores[COPGOF_MAX_SCORES + 1] = {0}, above[COPGOF_MAX_SCORES + 1] = {0},
                                       legendre[CG_MAX_ORDER + 1];
@@ -59,16 +54,16 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena,
         integral->kernels->multiply(moments + (size_t)s * size, padded, (size_t)degree + 1,
                                     (cg_weights){legendre, 1, 0}, scores, 0, 1, padded);
     }
-    for (int s = n_segments; s--;) {
-        double *moment = moments + (size_t)s * size, at_low[CG_MAX_ORDER + 1];
-        cg_legendre(degree, partition->segments[s].high, legendre);
-        cg_legendre(degree, partition->segments[s].low, at_low);
-        for (size_t c = 0; c < width; c++) {
-            double below = above[c] + moment[c];
-            for (size_t r = 1; r <= (size_t)degree; r++)
-                steps[((r - 1) * width + c) * stride_of(partition) + (size_t)s] =
-                    moment[r * padded + c] + above[c] * legendre[r] - below * at_low[r];
-            above[c] = below;
+    for (size_t c = 0; c < width; c++) {
+        for (size_t s = (size_t)n_segments; s--; above[c] += moments[s * size + c])
+            beyond[s] = above[c];
+        for (size_t r = 1; r <= (size_t)degree; r++) {
+            const double *at_low = partition->at_low + r * stride,
+                         *rise = partition->rise + r * stride;
+            double *restrict row = steps + ((r - 1) * width + c) * stride;
+            for (size_t s = 0; s < (size_t)n_segments; s++)
+                row[s] = moments[s * size + r * padded + c] - moments[s * size + c] * at_low[s] +
+                         beyond[s] * rise[s];
         }
     }
     return steps;
@@ -100,48 +95,46 @@ static void segment_weights(const cg_fisher *fisher, const double *steps, size_t
 }
 
 static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_partition *partitions,
-                     const cg_rule *rule, const double *steps, double *cells, copgof_report *report)
+                     const cg_rule *rule, const double *steps, cg_sweep *sweep,
+                     copgof_report *report)
 {
     const cg_kernels *kernels = integral->kernels;
     const cg_partition *partition = partitions + integral->region.dim - 1;
-    cg_sweep sweep;
     cg_fisher fisher;
-    int status = cg_sweep_open(&sweep, arena, integral->field, kernels, partitions, rule,
+    int status = cg_sweep_open(sweep, arena, integral->field, kernels, partitions, rule,
                                integral->region.grid, 0.5);
     if (!status)
         status =
-            cg_fisher_open(&fisher, arena, kernels, rule, sweep.n_columns, integral->field->noise);
+            cg_fisher_open(&fisher, arena, kernels, rule, sweep->n_columns, integral->field->noise);
     if (status) return status;
-    size_t order = (size_t)rule->order, most = cg_padded(sweep.grid);
+    size_t order = (size_t)rule->order, most = cg_padded(sweep->grid);
     double *weights = cg_doubles(arena, order * fisher.width, most),
            *work = cg_doubles(arena, fisher.width, most);
     if (arena->status) return arena->status;
     for (int p = partition->n_panels; p--;) {
         int first = partition->first_segment[p];
         size_t count = cg_padded((size_t)(partition->first_segment[p + 1] - first));
-        const double *measure = sweep.axes[sweep.dim - 1].measure + (size_t)p * order;
-        if ((status = cg_sweep_panel(&sweep, p, fisher.slices))) return status;
+        const double *measure = sweep->axes[sweep->dim - 1].measure + (size_t)p * order;
+        if ((status = cg_sweep_panel(sweep, p, fisher.slices))) return status;
         cg_fisher_absorb(&fisher, measure);
         if (!count) continue; /* M is zero here, or no box reaches this high */
         if ((status = cg_fisher_solve(&fisher, measure))) return status;
         report->condition = fmax(report->condition, fisher.condition);
         if (fisher.rank < report->rank) report->rank = fisher.rank;
-        segment_weights(&fisher, steps + first, stride_of(partition), count, measure, work,
-                        weights);
-        cg_sweep_collect(&sweep, p, (cg_weights){weights, 1, count});
+        segment_weights(&fisher, steps + first, partition->stride, count, measure, work, weights);
+        cg_sweep_collect(sweep, p, (cg_weights){weights, 1, count});
     }
-    cg_sweep_finish(&sweep, cells);
     return COPGOF_OK;
 }
 
 static int compensator(const cg_integral *integral, cg_arena *arena, const cg_partition *partitions,
-                       const cg_rule *rules, double *const *parts, copgof_report *report)
+                       const cg_rule *rules, cg_sweep *sweeps, copgof_report *report)
 {
     const double *steps =
         integrate_steps(integral, arena, partitions + integral->region.dim - 1, rules[1].order);
     int status = arena->status;
     for (int i = 0; !status && i < 2; i++)
-        status = scan_down(integral, arena, partitions, rules + i, steps, parts[i], report);
+        status = scan_down(integral, arena, partitions, rules + i, steps, sweeps + i, report);
     return status;
 }
 
