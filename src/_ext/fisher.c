@@ -9,37 +9,46 @@
 int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels,
                    const cg_rule *rule, int n_columns, double noise)
 {
-    size_t width = (size_t)n_columns, padded = cg_padded(width), order = (size_t)rule->order;
+    size_t width = (size_t)n_columns, padded = cg_padded(width), order = (size_t)rule->order,
+           lanes = cg_padded(order);
     *fisher = (cg_fisher){.kernels = kernels,
                           .rule = rule,
                           .width = width,
                           .padded = padded,
+                          .lanes = lanes,
                           .threshold = fmax(MIN_THRESHOLD, noise)};
     fisher->slices = cg_doubles(arena, order, width * width);
     fisher->basis = cg_doubles(arena, width, padded);
-    fisher->solvers = cg_doubles(arena, order * width, padded);
     fisher->above = cg_doubles(arena, width, width);
     fisher->below = cg_doubles(arena, width, width);
-    fisher->stack = cg_doubles(arena, width, cg_padded(order * width));
     fisher->work = cg_doubles(arena, 2 * width, padded);
-    fisher->grams = cg_doubles(arena, (order + 1) * width, padded);
-    for (size_t q = 0; q < order; q++)
-        cg_partial_weights(rule, rule->nodes[q], 1, fisher->upward[q]);
+    fisher->solvers = cg_doubles(arena, width * width, lanes);
+    fisher->columns = cg_doubles(arena, width * width, lanes);
+    fisher->stack = cg_doubles(arena, width * width, lanes);
+    fisher->grams = cg_doubles(arena, width * width, lanes);
+    fisher->inverses = cg_doubles(arena, width * width, lanes);
+    for (size_t q = 0; q < order; q++) {
+        double weights[CG_MAX_ORDER];
+        cg_partial_weights(rule, rule->nodes[q], 1, weights);
+        for (size_t r = 0; r < order; r++) fisher->upward[r][q] = weights[r];
+    }
     return arena->status;
 }
 
 void cg_fisher_absorb(cg_fisher *fisher, const double *measure)
 {
-    size_t width = fisher->width, order = (size_t)fisher->rule->order,
-           length = cg_padded(order * width);
+    size_t width = fisher->width, order = (size_t)fisher->rule->order, lanes = fisher->lanes;
+    double roots[CG_MAX_ORDER];
     memcpy(fisher->above, fisher->below, width * width * sizeof(double));
-    for (size_t q = 0; q < order; q++) {
-        double root = sqrt(fisher->rule->weights[q] * measure[q]);
-        for (size_t row = q * width; row < (q + 1) * width; row++)
-            for (size_t c = 0; c < width; c++)
-                fisher->stack[c * length + row] = root * fisher->slices[row * width + c];
-    }
-    fisher->kernels->absorb_row(fisher->below, (int)width, fisher->stack, length, NULL, 1,
+    memset(fisher->stack, 0, width * width * lanes * sizeof(double));
+    for (size_t q = 0; q < order; q++) roots[q] = sqrt(fisher->rule->weights[q] * measure[q]);
+    for (size_t c = 0; c < width; c++)
+        for (size_t row = 0; row <= c; row++)
+            for (size_t q = 0, at = (c * width + row) * lanes; q < order; q++, at++) {
+                fisher->columns[at] = fisher->slices[(q * width + row) * width + c];
+                fisher->stack[at] = roots[q] * fisher->columns[at];
+            }
+    fisher->kernels->absorb_row(fisher->below, (int)width, fisher->stack, width * lanes, NULL, 1,
                                 fisher->stack);
 }
 
@@ -92,53 +101,68 @@ static int whiten(cg_fisher *fisher)
     return COPGOF_OK;
 }
 
-/* Out: gram[width][padded], the cross-products of factor * basis. */
-static void whitened_gram(cg_fisher *fisher, const double *factor, double *gram)
+/* Returns [rank][padded], the cross-products of above * basis. */
+static const double *whitened_above(cg_fisher *fisher)
 {
     size_t width = fisher->width, padded = fisher->padded;
-    size_t rank = (size_t)fisher->rank;
-    double *whitened = fisher->work;
-    memset(whitened, 0, width * padded * sizeof(double));
-    memset(gram, 0, width * padded * sizeof(double));
-    fisher->kernels->multiply(whitened, padded, width, (cg_weights){factor, width, 1},
+    double *whitened = fisher->work, *gram = whitened + width * padded;
+    memset(whitened, 0, 2 * width * padded * sizeof(double));
+    fisher->kernels->multiply(whitened, padded, width, (cg_weights){fisher->above, width, 1},
                               fisher->basis, padded, width, padded);
-    fisher->kernels->multiply(gram, padded, rank, (cg_weights){whitened, 1, padded}, whitened,
-                              padded, width, padded);
+    fisher->kernels->multiply(gram, padded, (size_t)fisher->rank, (cg_weights){whitened, 1, padded},
+                              whitened, padded, width, padded);
+    return gram;
 }
 
-/* Solve (above + sum of weights[r] grams[r]) solver = basis', unless that is not positive definite. */
-static int solve_node(cg_fisher *fisher, const double *weights, double *solver)
+/* In each node's lane q, invert (above + sum of weights[r][q] grams[r]).
+ * Out: definite[lanes], zero where that matrix is not positive definite. Returns whether all are. */
+static int invert_nodes(cg_fisher *fisher, const double *above, const double *weights,
+                        double *definite)
 {
-    size_t padded = fisher->padded, rank = (size_t)fisher->rank, size = fisher->width * padded;
-    double *matrix = fisher->work;
-    memcpy(matrix, fisher->grams + (size_t)fisher->rule->order * size, size * sizeof(double));
-    fisher->kernels->combine(matrix, rank * padded, fisher->grams, size, fisher->rule->order,
-                             weights);
-    for (size_t r = 0; r < rank; r++)
-        for (size_t c = 0; c < fisher->width; c++)
-            solver[r * padded + c] = fisher->basis[c * padded + r];
-    return fisher->kernels->eliminate(matrix, solver, rank, padded);
+    size_t rank = (size_t)fisher->rank, lanes = fisher->lanes, order = (size_t)fisher->rule->order;
+    for (size_t i = 0; i < rank; i++)
+        for (size_t j = 0; j < rank; j++)
+            for (size_t q = 0; q < lanes; q++)
+                fisher->inverses[(i * rank + j) * lanes + q] = above[i * fisher->padded + j];
+    fisher->kernels->multiply(fisher->inverses, lanes, rank * rank,
+                              (cg_weights){fisher->grams, lanes, 1}, weights, CG_MAX_ORDER, order,
+                              lanes);
+    fisher->kernels->invert_lanes(fisher->inverses, rank, lanes, definite);
+    for (size_t q = 0; q < order; q++)
+        if (!definite[q]) return 0;
+    return 1;
 }
 
 int cg_fisher_solve(cg_fisher *fisher, const double *measure)
 {
     int status = whiten(fisher);
     if (status) return status;
+    const cg_kernels *kernels = fisher->kernels;
     const cg_rule *rule = fisher->rule;
-    size_t width = fisher->width, order = (size_t)rule->order, size = width * fisher->padded;
-    for (size_t q = 0; q < order; q++)
-        whitened_gram(fisher, fisher->slices + q * width * width, fisher->grams + q * size);
-    whitened_gram(fisher, fisher->above, fisher->grams + order * size);
-    for (size_t q = 0; q < order; q++) {
-        double weights[CG_MAX_ORDER],
-            *solver = fisher->solvers + q * (size_t)fisher->rank * fisher->padded;
-        for (size_t r = 0; r < order; r++) weights[r] = fisher->upward[q][r] * measure[r];
-        if (solve_node(fisher, weights, solver)) continue;
+    size_t width = fisher->width, order = (size_t)rule->order, rank = (size_t)fisher->rank,
+           lanes = fisher->lanes;
+    double *whitened = fisher->stack, weights[CG_MAX_ORDER * CG_MAX_ORDER], definite[CG_MAX_ORDER];
+    memset(whitened, 0, rank * width * lanes * sizeof(double));
+    kernels->multiply(whitened, width * lanes, rank, (cg_weights){fisher->basis, 1, fisher->padded},
+                      fisher->columns, width * lanes, width, width * lanes);
+    kernels->gram_lanes(fisher->grams, whitened, rank, width, lanes);
+    const double *above = whitened_above(fisher);
+    for (size_t r = 0; r < order; r++)
+        for (size_t q = 0; q < lanes; q++)
+            weights[r * CG_MAX_ORDER + q] = fisher->upward[r][q] * measure[r];
+    if (!invert_nodes(fisher, above, weights, definite)) {
         /* The panel is too wide for its interpolant. Positive weights give a rough answer,
          * and the error estimate then asks for a finer mesh. */
-        for (size_t r = 0; r < order; r++)
-            weights[r] = (r >= q ? 1 : 1e-6) * rule->weights[r] * measure[r];
-        if (!solve_node(fisher, weights, solver)) return COPGOF_NOT_FINITE;
+        for (size_t q = 0; q < order; q++)
+            for (size_t r = 0; !definite[q] && r < order; r++)
+                weights[r * CG_MAX_ORDER + q] = (r >= q ? 1 : 1e-6) * rule->weights[r] * measure[r];
+        if (!invert_nodes(fisher, above, weights, definite)) return COPGOF_NOT_FINITE;
     }
+    for (size_t entry = 0; entry < rank * rank; entry++)
+        for (size_t q = 0; q < order; q++) fisher->inverses[entry * lanes + q] *= measure[q];
+    memset(fisher->solvers, 0, width * rank * lanes * sizeof(double));
+    kernels->multiply(fisher->solvers, rank * lanes, width,
+                      (cg_weights){fisher->basis, fisher->padded, 1}, fisher->inverses, rank * lanes,
+                      rank, rank * lanes);
     return COPGOF_OK;
 }

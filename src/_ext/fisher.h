@@ -13,14 +13,16 @@ typedef struct {
     const cg_kernels *kernels;
     const cg_rule *rule;
     size_t width, padded; /* the number of scores with the constant, and that padded */
+    size_t lanes; /* the order, padded: the nodes of a panel are solved side by side */
     double threshold;     /* a direction that is relatively smaller is dropped */
     double *slices;       /* In: [order][width][width], the factor of each node's slice */
     int rank;             /* Out, for the last panel solved */
     double condition;
     double *basis;   /* Out: [width][padded]; columns are the whitened scores */
-    double *solvers; /* Out: [order][rank][padded]; I(t_q)^-1 = basis solvers[q] */
-    double *above, *below, *stack, *work, *grams;
-    double upward[CG_MAX_ORDER][CG_MAX_ORDER]; /* integrate from node q to the panel's top */
+    /* Out: [width][rank][lanes]; node q's lane times basis' is measure[q] I(t_q)^-1. */
+    double *solvers;
+    double *above, *below, *columns, *stack, *work, *grams, *inverses;
+    double upward[CG_MAX_ORDER][CG_MAX_ORDER]; /* [r][q]: from node q to the panel's top */
 } cg_fisher;
 
 int cg_fisher_open(cg_fisher *fisher, cg_arena *arena, const cg_kernels *kernels,

@@ -22,5 +22,6 @@ const cg_kernels CG_ISA(cg_kernels) = {
     CG_ISA(cg_statistics),
     CG_ISA(cg_accumulate),
     CG_ISA(cg_close_slab),
-    CG_ISA(cg_eliminate),
+    CG_ISA(cg_gram_lanes),
+    CG_ISA(cg_invert_lanes),
 };

@@ -73,7 +73,8 @@ void CG_ISA(cg_multiply)(double *, size_t, size_t, cg_weights, const double *, s
 void CG_ISA(cg_statistics)(size_t, const double *, double *, double *);
 void CG_ISA(cg_accumulate)(double *, size_t, size_t, size_t);
 void CG_ISA(cg_close_slab)(double *, size_t, double *, double, double *);
-int CG_ISA(cg_eliminate)(double *, double *, size_t, size_t);
+void CG_ISA(cg_gram_lanes)(double *, const double *, size_t, size_t, size_t);
+void CG_ISA(cg_invert_lanes)(double *, size_t, size_t, double *);
 void CG_ISA(cg_combine)(double *, size_t, const double *, size_t, int, const double *);
 
 #endif

@@ -91,7 +91,7 @@ CG_INLINE void multiply_tile(size_t n_sums, size_t n_vectors, double *sums, size
                              cg_weights weights, const double *rows, size_t row_stride,
                              size_t n_rows)
 {
-    cg_v total[4][2];
+    cg_v total[6][2];
     for (size_t k = 0; k < n_sums; k++)
         for (size_t v = 0; v < n_vectors; v++) total[k][v] = V(0);
     for (size_t r = 0; r < n_rows; r++, rows += row_stride, weights.at += weights.by_row)
@@ -117,14 +117,17 @@ CG_INLINE void multiply_band(size_t n_sums, double *sums, size_t sum_stride, cg_
 void CG_ISA(cg_multiply)(double *sums, size_t sum_stride, size_t n_sums, cg_weights weights,
                          const double *rows, size_t row_stride, size_t n_rows, size_t length)
 {
-    for (size_t k = 0; k < n_sums; k += 4) {
+    for (size_t k = 0, height; k < n_sums; k += height) {
+        size_t left = n_sums - k;
+        height = left >= 6 && left != 8 ? 6 : left < 4 ? left : 4;
         double *band = sums + k * sum_stride;
         cg_weights own = {weights.at + k * weights.by_sum, weights.by_sum, weights.by_row};
-        switch (n_sums - k) {
+        switch (height) {
         case 1: multiply_band(1, band, sum_stride, own, rows, row_stride, n_rows, length); break;
         case 2: multiply_band(2, band, sum_stride, own, rows, row_stride, n_rows, length); break;
         case 3: multiply_band(3, band, sum_stride, own, rows, row_stride, n_rows, length); break;
-        default: multiply_band(4, band, sum_stride, own, rows, row_stride, n_rows, length);
+        case 4: multiply_band(4, band, sum_stride, own, rows, row_stride, n_rows, length); break;
+        default: multiply_band(6, band, sum_stride, own, rows, row_stride, n_rows, length);
         }
     }
 }
@@ -189,24 +192,46 @@ void CG_ISA(cg_close_slab)(double *slab, size_t count, double *sums, double scal
     largest[1] = largest_lane(size);
 }
 
-/* Overwrite right with matrix^-1 right by Gauss-Jordan steps; both are [size][stride].
- * Returns whether the matrix was positive definite. */
-int CG_ISA(cg_eliminate)(double *matrix, double *right, size_t size, size_t stride)
+/* Out: grams[size][size][lanes], each lane's cross-products of columns[size][length][lanes]. */
+void CG_ISA(cg_gram_lanes)(double *grams, const double *columns, size_t size, size_t length,
+                           size_t lanes)
 {
-    for (size_t p = 0; p < size; p++) {
-        if (!(matrix[p * stride + p] > 0)) return 0;
-        double inverse = 1 / matrix[p * stride + p];
-        for (size_t i = p * stride; i < (p + 1) * stride; i += CG_LANES) {
-            CG_AT(matrix, i) *= inverse;
-            CG_AT(right, i) *= inverse;
-        }
-        for (size_t r = 0; r < size; r++) {
-            double multiple = matrix[r * stride + p];
-            for (size_t i = 0; r != p && i < stride; i += CG_LANES) {
-                CG_AT(matrix, r * stride + i) -= multiple * CG_READ(matrix, p * stride + i);
-                CG_AT(right, r * stride + i) -= multiple * CG_READ(right, p * stride + i);
+    size_t step = length * lanes;
+    for (size_t i = 0; i < size; i++)
+        for (size_t j = 0; j <= i; j++)
+            for (size_t q = 0; q < lanes; q += CG_LANES) {
+                cg_v sum = V(0);
+                for (size_t at = q; at < step; at += lanes)
+                    sum += CG_READ(columns, i * step + at) * CG_READ(columns, j * step + at);
+                CG_AT(grams, (i * size + j) * lanes + q) = CG_AT(grams, (j * size + i) * lanes + q) = sum;
+            }
+}
+
+/* Invert each lane of matrices[size][size][lanes] in place, by Gauss-Jordan steps.
+ * Out: definite[lanes], zero where the matrix was not positive definite. */
+void CG_ISA(cg_invert_lanes)(double *matrices, size_t size, size_t lanes, double *definite)
+{
+    size_t step = size * lanes;
+    for (size_t q = 0; q < lanes; q += CG_LANES) {
+        double *matrix = matrices + q;
+        cg_v positive = V(1);
+        for (size_t p = 0; p < size; p++) {
+            double *pivot_row = matrix + p * step;
+            cg_v pivot = CG_READ(pivot_row, p * lanes);
+            cg_mask usable = v_less(V(0), pivot);
+            cg_v inverse = 1.0 / v_if(usable, pivot, V(1));
+            positive = v_if(usable, positive, V(0));
+            CG_AT(pivot_row, p * lanes) = V(1);
+            for (size_t i = 0; i < step; i += lanes) CG_AT(pivot_row, i) *= inverse;
+            for (size_t r = 0; r < size; r++) {
+                if (r == p) continue;
+                double *row = matrix + r * step;
+                cg_v multiple = CG_READ(row, p * lanes);
+                CG_AT(row, p * lanes) = V(0);
+                for (size_t i = 0; i < step; i += lanes)
+                    CG_AT(row, i) -= multiple * CG_READ(pivot_row, i);
             }
         }
+        CG_AT(definite, q) = positive;
     }
-    return 1;
 }

@@ -72,7 +72,7 @@ static double *integrate_steps(const cg_integral *integral, cg_arena *arena,
 /* Out: weights[order][width][count], for count segments: I(t)^-1 at each node, applied to the
  * integral of that node's Lagrange polynomial times M. whitened is work space. */
 static void segment_weights(const cg_fisher *fisher, const double *steps, size_t stride,
-                            size_t count, const double *measure, double *whitened, double *weights)
+                            size_t count, double *whitened, double *weights)
 {
     const cg_rule *rule = fisher->rule;
     size_t order = (size_t)rule->order, width = fisher->width, padded = fisher->padded,
@@ -86,10 +86,9 @@ static void segment_weights(const cg_fisher *fisher, const double *steps, size_t
         memset(whitened, 0, rank * count * sizeof(double));
         fisher->kernels->multiply(whitened, count, rank, (cg_weights){fisher->basis, 1, padded},
                                   weights, count, width, count);
-        for (size_t i = 0; i < rank * count; i++) whitened[i] *= measure[q];
         memset(weights, 0, width * count * sizeof(double));
         fisher->kernels->multiply(weights, count, width,
-                                  (cg_weights){fisher->solvers + q * rank * padded, 1, padded},
+                                  (cg_weights){fisher->solvers + q, rank * fisher->lanes, fisher->lanes},
                                   whitened, count, rank, count);
     }
 }
@@ -121,7 +120,7 @@ static int scan_down(const cg_integral *integral, cg_arena *arena, const cg_part
         if ((status = cg_fisher_solve(&fisher, measure))) return status;
         report->condition = fmax(report->condition, fisher.condition);
         if (fisher.rank < report->rank) report->rank = fisher.rank;
-        segment_weights(&fisher, steps + first, partition->stride, count, measure, work, weights);
+        segment_weights(&fisher, steps + first, partition->stride, count, work, weights);
         cg_sweep_collect(sweep, p, (cg_weights){weights, 1, count});
     }
     return COPGOF_OK;
