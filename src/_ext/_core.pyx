@@ -8,7 +8,7 @@ import numpy as np
 from cpython.buffer cimport PyBUF_READ, PyBUF_WRITE
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.memoryview cimport PyMemoryView_FromMemory
-from libc.stdlib cimport free, malloc
+from libc.stdlib cimport calloc, free, malloc
 
 from copgof._header cimport *
 
@@ -324,5 +324,6 @@ def variation(values):
     return vitali, hardy_krause
 
 
+include "links.pxi"
 include "passes.pxi"
 include "search.pxi"

@@ -1,87 +1,116 @@
 # The inner loop of a fit: a quasi-Newton climb within bounds. It starts from the scores' own
 # information, so it takes a handful of steps, and an interpreter would cost more than they do.
 
-from libc.math cimport exp
-
 cdef double SETTLED = 1e-8  # the squared distance to the top, in standard errors
 cdef double LONGEST_STEP = 1.5
 cdef int MAX_STEPS = 150
 
 
+cdef void *allocate(size_t count, size_t size) except NULL:
+    cdef void *block = calloc(count + 1, size)
+    if not block:
+        raise MemoryError
+    return block
+
+
 cdef class Objective:
-    """A log-likelihood in working coordinates: function(point, with_information) returns its
-    value, gradient and information, or -inf and None where it is undefined."""
+    """A log-likelihood: function(values, with_information) returns its value, with its gradient and
+    information in working coordinates, or -inf and None where it is undefined."""
 
     cdef object function
+    cdef list links
     cdef Py_ssize_t size
+    cdef double *ends  # of each parameter's search interval
 
-    def __init__(self, function, Py_ssize_t size):
-        self.function, self.size = function, size
+    def __cinit__(self, list parameters not None, *rest):
+        cdef Py_ssize_t k
+        self.size, self.links = len(parameters), [<Link?>parameter.link for parameter in parameters]
+        self.ends = <double *>allocate(2 * self.size, sizeof(double))
+        for k in range(self.size):
+            self.ends[2 * k], self.ends[2 * k + 1] = parameters[k].search
+
+    def __init__(self, parameters, function):
+        self.function = function
+
+    def __dealloc__(self):
+        free(self.ends)
+
+    cdef double working_at(self, Py_ssize_t k, double value) except? -1:
+        return defined((<Link>self.links[k]).to_working(min(max(value, self.ends[2 * k]), self.ends[2 * k + 1])))
+
+    cdef double value_at(self, Py_ssize_t k, double working) noexcept:
+        return (<Link>self.links[k]).to_value_within(working, self.ends[2 * k], self.ends[2 * k + 1])
+
+    cdef list values_at(self, const double *point):
+        cdef Py_ssize_t k
+        return [self.value_at(k, point[k]) for k in range(self.size)]
 
     cdef double at(self, const double *point, double *gradient, double *information) except? -1:
-        cdef Py_ssize_t k, size = self.size
-        value, slopes, products = self.function([point[k] for k in range(size)], information != NULL)
+        value, slopes, products = self.function(self.values_at(point), information != NULL)
         if value > -INFINITY:
-            view(gradient, 1, size, PyBUF_WRITE)[:] = slopes
+            view(gradient, 1, self.size, PyBUF_WRITE)[:] = slopes
             if information:
-                view(information, size, size, PyBUF_WRITE)[:] = products
+                view(information, self.size, self.size, PyBUF_WRITE)[:] = products
         return value
 
 
 cdef class FusedObjective(Objective):
-    """A built-in copula on logits, or on data with normal margins near the given (loc, scale).
+    """A built-in copula on logits, or on data with normal margins.
 
-    The point holds the copula's free parameters, then (loc - near loc) / near scale and
-    log(scale / near scale) for each margin.
+    The parameters are those of the copula's values that are None, then any margins' loc and scale.
+    slots says which value each of the C kernel's parameters takes.
     """
 
     cdef bytes family
-    cdef list parameters
     cdef const double[:, ::1] columns
-    cdef double[::1] work
-    cdef int[::1] integers
+    cdef double *work
+    cdef int *score_of
     cdef Py_ssize_t dim, n_slots, n_terms
-    cdef double near[2 * COPGOF_MAX_DIM]
     cdef int flips[COPGOF_MAX_DIM]
     cdef int axes[2 * COPGOF_MAX_DIM]
 
-    def __init__(self, str family, slots, score_of, flips, list parameters, const double[:, ::1] columns, near):
+    def __init__(self, parameters, str family, slots, values, flips, const double[:, ::1] columns):
         cdef Py_ssize_t j
-        self.family, self.parameters, self.columns = family.encode(), parameters, columns
-        self.dim, self.n_slots, self.n_terms = columns.shape[0], len(slots), 2 * len(near)
-        self.size = len(parameters) + self.n_terms
-        require(len(flips) == self.dim <= COPGOF_MAX_DIM and len(near) in (0, self.dim))
-        self.work = empty(self.n_slots + self.size + RUN * (self.dim + 2 * self.n_terms + 1 + self.size))
-        self.integers = empty(self.n_slots + 1, np.intc)
-        for j in range(self.n_slots):
-            self.work[j], self.integers[j] = slots[j], score_of[j]
-            require(self.integers[j] < len(parameters))
+        self.family, self.columns = family.encode(), columns
+        self.dim, self.n_slots, self.n_terms = columns.shape[0], len(slots), self.size - values.count(None)
+        require(len(flips) == self.dim <= COPGOF_MAX_DIM and self.n_terms in (0, 2 * self.dim))
+        self.work = <double *>allocate(
+            self.n_slots + 2 * self.size + RUN * (self.dim + 2 * self.n_terms + 1 + self.size), sizeof(double))
+        self.score_of = <int *>allocate(self.n_slots, sizeof(int))
+        for j, slot in enumerate(slots):
+            if values[slot] is None:
+                self.score_of[j] = values[:slot].count(None)
+            else:
+                self.work[j], self.score_of[j] = values[slot], -1
         for j in range(self.dim):
             self.flips[j] = flips[j]
             self.axes[2 * j] = self.axes[2 * j + 1] = <int>j
-            if self.n_terms:
-                self.near[2 * j], self.near[2 * j + 1] = near[j]
+
+    def __dealloc__(self):
+        free(self.work)
+        free(self.score_of)
 
     cdef double at(self, const double *point, double *gradient, double *information) except? -1:
         cdef Py_ssize_t size = self.size, own = size - self.n_terms, j, k
-        cdef double *slots = &self.work[0]
-        cdef double *units = slots + self.n_slots
-        cdef double value, total = 0
+        cdef double *slots = self.work
+        cdef double *values = slots + self.n_slots
+        cdef double *units = values + size
+        cdef double total = 0
         cdef copgof_copula *copula
-        for k in range(own):
-            parameter = self.parameters[k]
-            value = parameter.value_at(point[k])
-            units[k] = parameter.link.slope(value)
-            for j in range(self.n_slots):
-                if self.integers[j] == k:
-                    slots[j] = value
-        for k in range(own, size, 2):
-            units[k], units[k + 1] = exp(-point[k + 1]), 1
+        for k in range(size):
+            values[k] = self.value_at(k, point[k])
+            units[k] = (<Link>self.links[k]).slope_at(values[k])
+        for k in range(own, size, 2):  # a margin's scores are for steps of one scale
+            units[k] /= values[k + 1]
+            units[k + 1] /= values[k + 1]
+        for j in range(self.n_slots):
+            if self.score_of[j] >= 0:
+                slots[j] = values[self.score_of[j]]
         cdef int status = c_copula_new(self.family, <int>self.dim, <int>self.n_slots, slots,
-                                       &self.integers[0], self.flips, isa, &copula)
+                                       self.score_of, self.flips, isa, &copula)
         if status == COPGOF_OK:
             with nogil:
-                status = self.add_rows(copula, point + own, units + size, &total, gradient, information)
+                status = self.add_rows(copula, values + own, units + size, &total, gradient, information)
             c_copula_free(copula)
         if status == COPGOF_BAD_PARAMETER or status == COPGOF_NOT_FINITE:
             return -INFINITY
@@ -115,8 +144,7 @@ cdef class FusedObjective(Objective):
                     memcpy(logit + j * count, &self.columns[j, first], count * sizeof(double))
                     continue
                 status = c_normal_terms(
-                    count, &self.columns[j, first], self.near[2 * j] + self.near[2 * j + 1] * margins[2 * j],
-                    self.near[2 * j + 1] * exp(margins[2 * j + 1]), isa, logit + j * count,
+                    count, &self.columns[j, first], margins[2 * j], margins[2 * j + 1], isa, logit + j * count,
                     shift + 2 * j * count, own + 2 * j * count, &part)
                 if status:
                     return status
@@ -154,12 +182,11 @@ cdef void newton_step(Py_ssize_t size, const double *curvature, const double *gr
 
 
 cdef class Climb:
-    """run(point) returns the highest point found, its value, and whether it is a maximum."""
+    """run(values) returns the best values found, their height, and whether that is a maximum."""
 
     cdef Objective objective
     cdef Py_ssize_t size
     cdef double n
-    cdef double[:, ::1] store
     cdef double *low
     cdef double *high
     cdef double *point
@@ -171,17 +198,19 @@ cdef class Climb:
     cdef double *curvature
     cdef double *factor
 
-    def __cinit__(self, Objective objective not None, bounds, double n):
+    def __cinit__(self, Objective objective not None, double n):
         cdef Py_ssize_t size = objective.size, k
-        require(len(bounds) == size > 0)
+        require(size > 0)
         self.objective, self.size, self.n = objective, size, n
-        self.store = empty((8 + 2 * size, size))
-        self.low, self.high, self.point = &self.store[0, 0], &self.store[1, 0], &self.store[2, 0]
-        self.gradient, self.step, self.trial = &self.store[3, 0], &self.store[4, 0], &self.store[5, 0]
-        self.trial_gradient, self.spare = &self.store[6, 0], &self.store[7, 0]
-        self.curvature, self.factor = &self.store[8, 0], &self.store[8 + size, 0]
+        cdef double *store = <double *>allocate((8 + 2 * size) * size, sizeof(double))
+        self.low, self.high, self.point, self.gradient = store, store + size, store + 2 * size, store + 3 * size
+        self.step, self.trial, self.trial_gradient = store + 4 * size, store + 5 * size, store + 6 * size
+        self.spare, self.curvature, self.factor = store + 7 * size, store + 8 * size, store + (8 + size) * size
         for k in range(size):
-            self.low[k], self.high[k] = bounds[k]
+            self.low[k], self.high[k] = objective.working_at(k, -INFINITY), objective.working_at(k, INFINITY)
+
+    def __dealloc__(self):
+        free(self.low)
 
     cdef bint pushes_out(self, Py_ssize_t k, double push) noexcept:
         return self.point[k] >= self.high[k] if push > 0 else push < 0 and self.point[k] <= self.low[k]
@@ -239,7 +268,7 @@ cdef class Climb:
         cdef bint fresh = False, stale = True, settled = False
         cdef int count, attempt
         for k in range(size):
-            self.point[k] = start[k]
+            self.point[k] = self.objective.working_at(k, start[k])
         for count in range(1, MAX_STEPS):
             PyErr_CheckSignals()
             if stale:
@@ -267,4 +296,4 @@ cdef class Climb:
                 if fresh:
                     break
                 stale = True
-        return [self.point[k] for k in range(size)], value, settled
+        return self.objective.values_at(self.point), value, settled

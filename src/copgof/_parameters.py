@@ -2,78 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from . import _arguments
+from ._core import Asinh, Atanh, Link, Log, Reciprocal
 
-
-@dataclass(frozen=True)
-class Link:
-    """A smooth map from a parameter to a coordinate on which the likelihood is near quadratic."""
-
-    origin: float = 0.0
-    unit: float = 1.0
-
-    def forward(self, value: float) -> float:
-        return (value - self.origin) / self.unit
-
-    def inverse(self, working: float) -> float:
-        return self.origin + self.unit * working
-
-    def slope(self, value: float) -> float:
-        """d value / d working."""
-        return self.unit
-
-
-class Log(Link):
-    """log of the distance from ``origin``; a negative ``unit`` is for values below it."""
-
-    def forward(self, value: float) -> float:
-        distance = math.log((value - self.origin) / self.unit)
-        return distance if self.unit > 0 else -distance
-
-    def inverse(self, working: float) -> float:
-        return self.origin + self.unit * math.exp(working if self.unit > 0 else -working)
-
-    def slope(self, value: float) -> float:
-        return abs(value - self.origin)
-
-
-class Asinh(Link):
-    def forward(self, value: float) -> float:
-        return math.asinh((value - self.origin) / self.unit)
-
-    def inverse(self, working: float) -> float:
-        return self.origin + self.unit * math.sinh(working)
-
-    def slope(self, value: float) -> float:
-        return math.hypot(self.unit, value - self.origin)
-
-
-class Atanh(Link):
-    def forward(self, value: float) -> float:
-        return math.atanh(value)
-
-    def inverse(self, working: float) -> float:
-        return math.tanh(working)
-
-    def slope(self, value: float) -> float:
-        return 1 - value * value
-
-
-class Reciprocal(Link):
-    """For a parameter whose limit at infinity is a regular model."""
-
-    def forward(self, value: float) -> float:
-        return -1 / value
-
-    def inverse(self, working: float) -> float:
-        return -1 / working
-
-    def slope(self, value: float) -> float:
-        return value * value
+__all__ = ["Asinh", "Atanh", "Link", "Log", "Parameter", "Reciprocal"]
 
 
 class Parameter(NamedTuple):
@@ -108,8 +42,4 @@ class Parameter(NamedTuple):
 
     def value_at(self, working: float) -> float:
         """The inverse link, landing exactly on an end of the search interval."""
-        value = self.link.inverse(working)
-        low, high = self.search
-        if value <= low + 1e-13 * abs(low):
-            return low
-        return high if value >= high - 1e-13 * abs(high) else value
+        return self.link.inverse_within(working, *self.search)

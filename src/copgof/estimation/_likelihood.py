@@ -51,11 +51,14 @@ class Likelihood:
         family = self.family
         if not (family and family._compiled and all(m._is_plain_normal for m in self.margins)):
             return None
-        name, _, slots, score_of, flips = family._filled([0.0] * len(self._scored))._specification(
-            self._scored
+        return _core.FusedObjective(
+            self.parameters,
+            family._kernel_name,
+            family._slots(),
+            family._values,
+            family._flips,
+            self.columns,
         )
-        own = self.parameters[: len(self._scored)]
-        return _core.FusedObjective(name, slots, score_of, flips, own, self.columns, self.near)
 
     def margin_values(self, estimates: Sequence[float]) -> list[list[float]]:
         own = estimates[len(self._scored) :]

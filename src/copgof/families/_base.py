@@ -283,23 +283,18 @@ class Copula:
         """What the rotation does to τ."""
         return -1 if self._rotation in (90, 270) else 1
 
-    def _specification(
-        self, scored: Sequence[int]
-    ) -> tuple[str, int, list[float], list[int], tuple[bool, ...]]:
-        """The arguments of copgof_copula_new."""
-        values, slots = self._known, self._slots()
-        score_of = [scored.index(slot) if slot in scored else -1 for slot in slots]
-        return (
-            self.name.replace("-", "_"),
-            self.dim,
-            [values[slot] for slot in slots],
-            score_of,
-            self._flips,
-        )
+    @property
+    def _kernel_name(self) -> str:
+        return self.name.replace("-", "_")
 
     def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
         """The formulas, with a score for each parameter whose index is in ``scored``."""
-        return _core.Kernel(*self._specification(scored))
+        values, slots = self._known, self._slots()
+        params, score_of = [], []
+        for slot in slots:
+            params.append(values[slot])
+            score_of.append(scored.index(slot) if slot in scored else -1)
+        return _core.Kernel(self._kernel_name, self.dim, params, score_of, self._flips)
 
     def _initial_values(self, correlation: Array) -> list[list[float]]:
         """Starting values of the free parameters, from the normal scores' correlations."""
