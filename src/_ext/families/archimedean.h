@@ -17,7 +17,12 @@ typedef struct {
     int dim;
 } parameters;
 
-CG_INLINE generator generate(const parameters *p, dual logit);
+/* A point u, in the forms that generators need. rest is 1 - u. */
+typedef struct {
+    dual logit, u, rest, minus_log_u, minus_log_rest;
+} point;
+
+CG_INLINE generator generate(const parameters *p, const point *at);
 /* log |psi^(order)(t)|, for 1 <= order <= dim. */
 CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order);
 CG_INLINE cg_v psi(const parameters *p, dual log_t);
@@ -59,11 +64,27 @@ CG_INLINE const generator *generator_at(const cg_view *axis, size_t i)
 
 static int n_params(int dim) { return (void)dim, CG_PARAMS; }
 
+/* odds is exp(-|x|), and tail is log(1 + odds). */
+CG_INLINE point point_at(cg_v x, cg_v odds, cg_v tail)
+{
+    cg_v large = 1.0 / (1.0 + odds), small = odds * large;
+    cg_v u = v_if(v_less(x, V(0)), small, large), rest = v_if(v_less(x, V(0)), large, small);
+    return (point){d_seed(x, 0, V(1)), d_seed(u, 0, small * large), d_seed(rest, 0, -small * large),
+                   d_seed(v_max(-x, V(0)) + tail, 0, -rest), d_seed(v_max(x, V(0)) + tail, 0, u)};
+}
+
 static void features(const copgof_copula *copula, size_t count, const double *logit, double *out)
 {
     parameters p = read_parameters(copula);
-    for (size_t i = 0; i < count; i += CG_LANES)
-        ((generator *)out)[i / CG_LANES] = generate(&p, d_seed(CG_READ(logit, i), 0, V(1)));
+    cg_v odds[CG_BATCH], tails[CG_BATCH];
+    for (size_t start = 0; start < count; start += CG_BATCH * CG_LANES) {
+        CG_EACH_IN_BATCH (b, i, start, count) odds[b] = v_exp(-v_abs(CG_READ(logit, i)));
+        CG_EACH_IN_BATCH (b, i, start, count) tails[b] = v_log1p(odds[b]);
+        CG_EACH_IN_BATCH (b, i, start, count) {
+            point at = point_at(CG_READ(logit, i), odds[b], tails[b]);
+            ((generator *)out)[i / CG_LANES] = generate(&p, &at);
+        }
+    }
 }
 
 CG_INLINE cg_v smaller_over_larger(const cg_view *axes, size_t i)

@@ -9,9 +9,9 @@ static int prepare(copgof_copula *copula)
     return copula->params[1] < 0 ? COPGOF_BAD_PARAMETER : inner_prepare(copula);
 }
 
-CG_INLINE generator generate(const parameters *p, dual logit)
+CG_INLINE generator generate(const parameters *p, const point *at)
 {
-    generator joe = inner_generate(p, logit);
+    generator joe = inner_generate(p, at);
     dual y = d_exp(joe.log_phi);
     return (generator){clayton_log_phi(p->value[1], y, joe.log_phi),
                        d_add(joe.log_slope, d_mul(p->value[1], y))};

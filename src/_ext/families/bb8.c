@@ -16,13 +16,13 @@ CG_INLINE dual log_gap(const parameters *p)
     return d_chain(v_log_parts(gap, -p->value[1].v), -1.0 / gap, p->value[1]);
 }
 
-CG_INLINE generator generate(const parameters *p, dual logit)
+CG_INLINE generator generate(const parameters *p, const point *at)
 {
-    dual theta = p->value[0], delta = p->value[1], scaled = d_mul(delta, d_sigmoid(logit));
-    dual rest = d_add(d_from(1, delta), d_mul(delta, d_sigmoid(d_neg(logit))));
+    dual theta = p->value[0], delta = p->value[1], scaled = d_mul(delta, at->u);
+    dual rest = d_add(d_from(1, delta), d_mul(delta, at->rest));
     dual y = d_chain(-v_log_parts(rest.v, -scaled.v), 1.0 / rest.v, scaled);
     dual log_below = d_log1mexp(d_mul(theta, y));
-    dual distance = d_softplus(d_sub(p->log[1], d_add(d_softplus(logit), log_gap(p))));
+    dual distance = d_softplus(d_sub(p->log[1], d_add(at->minus_log_rest, log_gap(p))));
     dual log_above = d_sub(d_log1mexp(d_mul(theta, distance)), d_mul(theta, y));
     return (generator){d_log_softplus(d_sub(log_above, log_below)),
                        d_sub(d_add3(p->log[0], p->log[1], d_mul(d_from(1, theta), y)), log_below)};

@@ -14,9 +14,9 @@ static int inner_prepare(copgof_copula *copula)
     return COPGOF_OK;
 }
 
-CG_INLINE generator inner_generate(const parameters *p, dual logit)
+CG_INLINE generator inner_generate(const parameters *p, const point *at)
 {
-    dual y = d_softplus(d_neg(logit));
+    dual y = at->minus_log_u;
     return (generator){clayton_log_phi(p->value[0], y, d_log(y)), d_mul(d_plus(1, p->value[0]), y)};
 }
 

@@ -23,12 +23,12 @@ static int prepare(copgof_copula *copula)
     return COPGOF_OK;
 }
 
-CG_INLINE generator generate(const parameters *p, dual logit)
+CG_INLINE generator generate(const parameters *p, const point *at)
 {
-    dual below = d_log_exprel(d_mul(p->value[0], d_sigmoid(logit)));
-    dual above = d_log_exprel(d_neg(d_mul(p->value[0], d_sigmoid(d_neg(logit)))));
-    return (generator){d_log_softplus(d_sub(above, d_add(logit, below))),
-                       d_sub(d_softplus(d_neg(logit)), below)};
+    dual below = d_log_exprel(d_mul(p->value[0], at->u));
+    dual above = d_log_exprel(d_neg(d_mul(p->value[0], at->rest)));
+    return (generator){d_log_softplus(d_sub(above, d_add(at->logit, below))),
+                       d_sub(at->minus_log_u, below)};
 }
 
 CG_INLINE dual log_one_minus_z(const parameters *p, dual log_t, dual t)

@@ -23,9 +23,9 @@ static int prepare(copgof_copula *copula)
     return COPGOF_OK;
 }
 
-CG_INLINE generator generate(const parameters *p, dual logit)
+CG_INLINE generator generate(const parameters *p, const point *at)
 {
-    dual y = d_softplus(d_neg(logit)), log_y = d_log(y);
+    dual y = at->minus_log_u, log_y = d_log(y);
     return (generator){d_mul(p->value[0], log_y),
                        d_add3(p->log[0], d_mul(d_plus(-1, p->value[0]), log_y), y)};
 }

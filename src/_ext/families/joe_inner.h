@@ -22,9 +22,9 @@ static int inner_prepare(copgof_copula *copula)
     return COPGOF_OK;
 }
 
-CG_INLINE generator inner_generate(const parameters *p, dual logit)
+CG_INLINE generator inner_generate(const parameters *p, const point *at)
 {
-    dual y = d_softplus(logit), power = d_mul(p->value[0], y);
+    dual y = at->minus_log_rest, power = d_mul(p->value[0], y);
     return (generator){
         d_log_neg_log1mexp(power),
         d_sub(d_add(p->log[0], d_mul(d_from(1, p->value[0]), y)), d_log1mexp(power))};

@@ -6,9 +6,9 @@ static int prepare(copgof_copula *copula)
     return copula->params[1] < 1 ? COPGOF_BAD_PARAMETER : inner_prepare(copula);
 }
 
-CG_INLINE generator generate(const parameters *p, dual logit)
+CG_INLINE generator generate(const parameters *p, const point *at)
 {
-    generator inner = inner_generate(p, logit);
+    generator inner = inner_generate(p, at);
     dual raised = d_mul(d_plus(-1, p->value[1]), inner.log_phi);
     return (generator){d_mul(p->value[1], inner.log_phi),
                        d_add3(p->log[1], raised, inner.log_slope)};

@@ -2,7 +2,7 @@
 
 static int prepare(copgof_copula *copula) { return inner_prepare(copula); }
 
-CG_INLINE generator generate(const parameters *p, dual logit) { return inner_generate(p, logit); }
+CG_INLINE generator generate(const parameters *p, const point *at) { return inner_generate(p, at); }
 
 CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order)
 {
