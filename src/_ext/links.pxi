@@ -1,6 +1,6 @@
 # The working coordinates of a fit. They are compiled so that a climb need not call the interpreter.
 
-from libc.math cimport asinh, atanh, exp, fabs, hypot, isnan, log, sinh, tanh
+from libc.math cimport asinh, atanh, cosh, exp, fabs, isnan, log, sinh, tanh
 
 
 cdef double defined(double value) except? -1:
@@ -81,7 +81,7 @@ cdef class Asinh(Link):
         return self.origin + self.unit * sinh(working)
 
     cdef double slope_at(self, double value) noexcept:
-        return hypot(self.unit, value - self.origin)
+        return self.unit * cosh(self.to_working(value))  # hypot would tie a wheel to a newer glibc
 
 
 cdef class Atanh(Link):
