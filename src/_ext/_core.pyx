@@ -39,6 +39,13 @@ cdef int require(bint shapes_agree) except -1:
     return 0
 
 
+cdef void *allocate(size_t count, size_t size) except NULL:
+    cdef void *block = calloc(count + 1, size)  # never empty, so that NULL means failure
+    if not block:
+        raise MemoryError
+    return block
+
+
 cdef double *start(array) except? NULL:
     """The data of a C-contiguous array, which the caller keeps alive."""
     cdef double[::1] flat = array.reshape(-1)
@@ -80,9 +87,7 @@ cdef class Kernel:
         require(dim <= COPGOF_MAX_DIM and len(flips) == dim and len(score_of) == count)
         for i in range(dim):
             flip[i] = flips[i]
-        cdef double *values = <double *>malloc(1 + count * (sizeof(double) + sizeof(int)))
-        if not values:
-            raise MemoryError
+        cdef double *values = <double *>allocate(count, sizeof(double) + sizeof(int))
         cdef int *scores = <int *>(values + count)
         try:
             for i in range(count):

@@ -6,13 +6,6 @@ cdef double LONGEST_STEP = 1.5
 cdef int MAX_STEPS = 150
 
 
-cdef void *allocate(size_t count, size_t size) except NULL:
-    cdef void *block = calloc(count + 1, size)
-    if not block:
-        raise MemoryError
-    return block
-
-
 cdef class Objective:
     """A log-likelihood: function(values, with_information) returns its value, with its gradient and
     information in working coordinates, or -inf and None where it is undefined."""
@@ -57,8 +50,8 @@ cdef class Objective:
 cdef class FusedObjective(Objective):
     """A built-in copula on logits, or on data with normal margins.
 
-    The parameters are those of the copula's values that are None, then any margins' loc and scale.
-    slots says which value each of the C kernel's parameters takes.
+    The parameters are the copula's scored ones, then any margins' loc and scale. The copula is
+    given as for Kernel, but a scored entry of params is not read.
     """
 
     cdef bytes family
@@ -69,19 +62,18 @@ cdef class FusedObjective(Objective):
     cdef int flips[COPGOF_MAX_DIM]
     cdef int axes[2 * COPGOF_MAX_DIM]
 
-    def __init__(self, parameters, str family, slots, values, flips, const double[:, ::1] columns):
+    def __init__(self, parameters, str family, int dim, params, score_of, flips, const double[:, ::1] columns):
         cdef Py_ssize_t j
         self.family, self.columns = family.encode(), columns
-        self.dim, self.n_slots, self.n_terms = columns.shape[0], len(slots), self.size - values.count(None)
-        require(len(flips) == self.dim <= COPGOF_MAX_DIM and self.n_terms in (0, 2 * self.dim))
+        self.dim, self.n_slots, self.n_terms = dim, len(params), self.size - (max(score_of, default=-1) + 1)
+        require(len(flips) == columns.shape[0] == dim <= COPGOF_MAX_DIM and self.n_terms in (0, 2 * dim))
         self.work = <double *>allocate(
             self.n_slots + 2 * self.size + RUN * (self.dim + 2 * self.n_terms + 1 + self.size), sizeof(double))
         self.score_of = <int *>allocate(self.n_slots, sizeof(int))
-        for j, slot in enumerate(slots):
-            if values[slot] is None:
-                self.score_of[j] = values[:slot].count(None)
-            else:
-                self.work[j], self.score_of[j] = values[slot], -1
+        for j in range(self.n_slots):
+            self.score_of[j] = score_of[j]
+            if self.score_of[j] < 0:
+                self.work[j] = params[j]
         for j in range(self.dim):
             self.flips[j] = flips[j]
             self.axes[2 * j] = self.axes[2 * j + 1] = <int>j

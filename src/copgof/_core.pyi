@@ -23,7 +23,7 @@ class Kernel:
         self,
         family: str,
         dim: int,
-        params: Sequence[float],
+        params: Sequence[float | None],
         score_of: Sequence[int],
         flips: Sequence[bool],
     ) -> None: ...
@@ -100,8 +100,9 @@ class FusedObjective(Objective):
         self,
         parameters: list[Parameter],
         family: str,
-        slots: Sequence[int],
-        values: Sequence[float | None],
+        dim: int,
+        params: Sequence[float | None],
+        score_of: Sequence[int],
         flips: Sequence[bool],
         columns: Array,
     ) -> None: ...

@@ -51,14 +51,8 @@ class Likelihood:
         family = self.family
         if not (family and family._compiled and all(m._is_plain_normal for m in self.margins)):
             return None
-        return _core.FusedObjective(
-            self.parameters,
-            family._kernel_name,
-            family._slots(),
-            family._values,
-            family._flips,
-            self.columns,
-        )
+        specification = family._specification(family._values, self._scored)
+        return _core.FusedObjective(self.parameters, *specification, self.columns)
 
     def margin_values(self, estimates: Sequence[float]) -> list[list[float]]:
         own = estimates[len(self._scored) :]

@@ -283,18 +283,19 @@ class Copula:
         """What the rotation does to τ."""
         return -1 if self._rotation in (90, 270) else 1
 
-    @property
-    def _kernel_name(self) -> str:
-        return self.name.replace("-", "_")
+    def _specification(
+        self, values: Sequence[float | None], scored: Sequence[int]
+    ) -> tuple[str, int, list[float | None], list[int], tuple[bool, ...]]:
+        """The arguments of copgof_copula_new."""
+        params, score_of = [], []
+        for slot in self._slots():
+            params.append(values[slot])
+            score_of.append(scored.index(slot) if slot in scored else -1)
+        return self.name.replace("-", "_"), self.dim, params, score_of, self._flips
 
     def _kernel(self, scored: Sequence[int] = ()) -> Kernel:
         """The formulas, with a score for each parameter whose index is in ``scored``."""
-        values, slots = self._known, self._slots()
-        params, score_of = [], []
-        for slot in slots:
-            params.append(values[slot])
-            score_of.append(scored.index(slot) if slot in scored else -1)
-        return _core.Kernel(self._kernel_name, self.dim, params, score_of, self._flips)
+        return _core.Kernel(*self._specification(self._known, scored))
 
     def _initial_values(self, correlation: Array) -> list[list[float]]:
         """Starting values of the free parameters, from the normal scores' correlations."""
