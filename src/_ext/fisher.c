@@ -162,7 +162,7 @@ int cg_fisher_solve(cg_fisher *fisher, const double *measure)
         for (size_t q = 0; q < order; q++) fisher->inverses[entry * lanes + q] *= measure[q];
     memset(fisher->solvers, 0, width * rank * lanes * sizeof(double));
     kernels->multiply(fisher->solvers, rank * lanes, width,
-                      (cg_weights){fisher->basis, fisher->padded, 1}, fisher->inverses, rank * lanes,
-                      rank, rank * lanes);
+                      (cg_weights){fisher->basis, fisher->padded, 1}, fisher->inverses,
+                      rank * lanes, rank, rank * lanes);
     return COPGOF_OK;
 }

@@ -13,12 +13,12 @@ typedef struct {
     const cg_kernels *kernels;
     const cg_rule *rule;
     size_t width, padded; /* the number of scores with the constant, and that padded */
-    size_t lanes; /* the order, padded: the nodes of a panel are solved side by side */
+    size_t lanes;         /* the order, padded: the nodes of a panel are solved side by side */
     double threshold;     /* a direction that is relatively smaller is dropped */
     double *slices;       /* In: [order][width][width], the factor of each node's slice */
     int rank;             /* Out, for the last panel solved */
     double condition;
-    double *basis;   /* Out: [width][padded]; columns are the whitened scores */
+    double *basis; /* Out: [width][padded]; columns are the whitened scores */
     /* Out: [width][rank][lanes]; node q's lane times basis' is measure[q] I(t_q)^-1. */
     double *solvers;
     double *above, *below, *columns, *stack, *work, *grams, *inverses;

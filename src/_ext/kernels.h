@@ -66,7 +66,8 @@ typedef struct {
     void (*statistics)(size_t count, const double *values, double *largest, double *squares);
     void (*accumulate)(double *values, size_t count, size_t stride, size_t grid);
     void (*close_slab)(double *slab, size_t count, double *sums, double scale, double *largest);
-    void (*gram_lanes)(double *grams, const double *columns, size_t size, size_t length, size_t lanes);
+    void (*gram_lanes)(double *grams, const double *columns, size_t size, size_t length,
+                       size_t lanes);
     void (*invert_lanes)(double *matrices, size_t size, size_t lanes, double *definite);
 } cg_kernels;
 

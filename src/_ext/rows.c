@@ -119,6 +119,7 @@ void CG_ISA(cg_multiply)(double *sums, size_t sum_stride, size_t n_sums, cg_weig
 {
     for (size_t k = 0, height; k < n_sums; k += height) {
         size_t left = n_sums - k;
+        /* Eight rows go as four and four, since a band of two is slow. */
         height = left >= 6 && left != 8 ? 6 : left < 4 ? left : 4;
         double *band = sums + k * sum_stride;
         cg_weights own = {weights.at + k * weights.by_sum, weights.by_sum, weights.by_row};
@@ -203,7 +204,8 @@ void CG_ISA(cg_gram_lanes)(double *grams, const double *columns, size_t size, si
                 cg_v sum = V(0);
                 for (size_t at = q; at < step; at += lanes)
                     sum += CG_READ(columns, i * step + at) * CG_READ(columns, j * step + at);
-                CG_AT(grams, (i * size + j) * lanes + q) = CG_AT(grams, (j * size + i) * lanes + q) = sum;
+                CG_AT(grams, (i * size + j) * lanes + q) =
+                    CG_AT(grams, (j * size + i) * lanes + q) = sum;
             }
 }
 

@@ -87,9 +87,10 @@ static void segment_weights(const cg_fisher *fisher, const double *steps, size_t
         fisher->kernels->multiply(whitened, count, rank, (cg_weights){fisher->basis, 1, padded},
                                   weights, count, width, count);
         memset(weights, 0, width * count * sizeof(double));
-        fisher->kernels->multiply(weights, count, width,
-                                  (cg_weights){fisher->solvers + q, rank * fisher->lanes, fisher->lanes},
-                                  whitened, count, rank, count);
+        fisher->kernels->multiply(
+            weights, count, width,
+            (cg_weights){fisher->solvers + q, rank * fisher->lanes, fisher->lanes}, whitened, count,
+            rank, count);
     }
 }
 
