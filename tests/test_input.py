@@ -38,7 +38,7 @@ def with_value(value):
         ({"data": FRAME.assign(flow=np.exp(FRAME.rain)), "margins": ["norm", "lognorm"]}, "dupl"),
         ({"data": DATA[:5]}, "at least 10"),
         ({"data": DATA[:, 0]}, r"shape \(n, d\)"),
-        ({"data": DATA[:, :1]}, "2 to 64 columns"),
+        ({"data": DATA[:, :1]}, "2 to 200 columns"),
         ({"data": DATA.T}, "transpose"),
         ({"data": DATA + 1j}, "not a real number"),
         ({"data": "data.csv"}, "read the file"),

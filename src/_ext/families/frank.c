@@ -3,6 +3,16 @@
  * powers of 1 - z. */
 #define CG_PARAMS 1
 #include "archimedean.h"
+#include "polynomial_in_logs.h"
+
+/* Row k has the Eulerian polynomial of the derivative of order k + 1. */
+static int prepare_in_logs(double *table, int dim)
+{
+    for (int k = 1; k < dim; k++)
+        for (int j = 1; j <= k + 1; j++)
+            advance_in_logs(table, dim, k, j, (factor){j, 0}, (factor){k + 2 - j, 0});
+    return COPGOF_OK;
+}
 
 static int prepare(copgof_copula *copula)
 {
@@ -13,6 +23,7 @@ static int prepare(copgof_copula *copula)
     dual scale = d_log_exprel(d_seed(V(-copula->params[0]), 1, V(-1)));
     table[0] = v_sum(scale.v) / CG_LANES;
     table[1] = v_sum(scale.d[1]) / CG_LANES;
+    if (copula->dim > MOST_PLAIN_DIM) return prepare_in_logs(table, copula->dim);
     table[table_row(copula->dim, 2)] = 1;
     for (int k = 2; k < copula->dim; k++) {
         const double *row = table + table_row(copula->dim, k);
@@ -45,6 +56,9 @@ CG_INLINE dual log_derivative(const parameters *p, dual log_t, int order)
     dual t = d_exp(log_t), log_z_over_theta = d_sub(coefficient(p, 0, 0), t);
     dual result = d_sub(log_z_over_theta, d_scale(order, log_one_minus_z(p, log_t, t)));
     if (order <= 2) return result;
+    if (p->dim > MOST_PLAIN_DIM)
+        return d_add(result,
+                     log_polynomial(p, order - 1, order - 1, d_add(p->log[0], log_z_over_theta)));
     dual z = d_mul(p->value[0], d_exp(log_z_over_theta)), polynomial = d_const(V(1));
     for (int j = order - 3; j >= 0; j--)
         polynomial = d_add(d_mul(polynomial, z), coefficient(p, order, j));

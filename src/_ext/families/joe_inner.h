@@ -1,12 +1,26 @@
 /* Joe's generator phi = -log(1 - (1 - u)^theta), with theta as parameter 0.
  * BB6, BB7 and BB8 build on it. With w = 1 - exp(-t), |psi^(k)(t)| is w^(1/theta)
  * times a polynomial in exp(-t) / w whose coefficients are all positive. */
+#include "polynomial_in_logs.h"
+
+static int prepare_in_logs(double *table, int dim, double theta)
+{
+    double a = 1 / theta;
+    table[table_row(dim, 1) + 2] = log(a);
+    table[table_row(dim, 1) + 3] = -a;
+    for (int k = 1; k < dim; k++)
+        for (int j = 1; j <= k + 1; j++)
+            advance_in_logs(table, dim, k, j, (factor){j, 0},
+                            (factor){(j - 2) + (theta - 1) * a, a * a});
+    return COPGOF_OK;
+}
 
 static int inner_prepare(copgof_copula *copula)
 {
     double theta = copula->params[0], *table = new_table(copula);
     if (!table) return copula->arena.status;
     if (theta < 1) return COPGOF_BAD_PARAMETER;
+    if (copula->dim > MOST_PLAIN_DIM) return prepare_in_logs(table, copula->dim, theta);
     double a = 1 / theta;
     table[table_row(copula->dim, 1) + 2] = a;
     table[table_row(copula->dim, 1) + 3] = -a * a;
@@ -33,6 +47,11 @@ CG_INLINE generator inner_generate(const parameters *p, const point *at)
 CG_INLINE dual inner_log_derivative(const parameters *p, dual log_t, int order)
 {
     dual minus_t = d_neg(d_exp(log_t)), rest = d_exp(minus_t), w = d_neg(d_expm1(minus_t));
+    if (p->dim > MOST_PLAIN_DIM) {
+        dual log_w = d_log1mexp_of_log(log_t);
+        return d_add3(d_mul(d_plus(-1, p->inverse[0]), log_w), minus_t,
+                      log_polynomial(p, order, order, d_sub(minus_t, log_w)));
+    }
     dual polynomial = coefficient(p, order, 1), rest_power = rest;
     for (int j = 2; j <= order; j++, rest_power = d_mul(rest_power, rest))
         polynomial = d_add(d_mul(polynomial, w), d_mul(coefficient(p, order, j), rest_power));
