@@ -114,7 +114,7 @@ def _refuse_a_singular_limit(
 ) -> None:
     family = likelihood.family
     for limit in family.singular_limits(family.with_estimates(values)) if family else []:
-        own = [limit.known_values[index] for index in family.free_indices] if family else []
+        own = np.take(limit.known_values, family.free_indices).tolist() if family else []
         at_limit = [*own, *values[len(own) :]]
         if at_limit == values or _Search(likelihood).at(at_limit)[0] > height - _FLAT:
             raise FitError(

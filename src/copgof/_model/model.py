@@ -61,7 +61,8 @@ class Model:
     @cached_property
     def estimates(self) -> list[float]:
         """The values of what is free: the copula's parameters, then each margin's."""
-        found = [self.copula.known_values[i] for i in self.family.free_indices]
+        own = self.copula.known_values
+        found = [own[i] for i in self.family.free_indices]
         for margin, values in zip(self.margins, self.margin_values, strict=True):
             found += [values[i] for i in margin.free_indices]
         return found

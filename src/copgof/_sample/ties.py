@@ -85,5 +85,8 @@ def most_tied(data: Sample) -> int:
 
 
 def note_on(ties: Ties, n: int, kind: str) -> Note:
-    counts = ", ".join(f"{name} has {count}" for name, count in ties.distinct.items() if count < n)
+    tied = {name: count for name, count in ties.distinct.items() if count < n}
+    counts = ", ".join(f"{name} has {count}" for name, count in tied.items())
+    if len(tied) > _core.MAX_TEST_DIM:
+        counts = f"{len(tied)} columns have from {min(tied.values())} to {max(tied.values())}"
     return Note(kind, n=n, counts=counts)

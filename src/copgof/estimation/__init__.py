@@ -114,10 +114,12 @@ def estimate(
         copula, _ = _fit_copula(family, logits, correlation_of(np.tanh(logits / 4)))
         return Fit(data, Model(family, copula, margins, values), estimator)
     logits = data.ranks.logits
-    rest = family if estimator == "mpl" else _moments.match(family, logits, estimator)
+    rest, notes = (family, []) if estimator == "mpl" else _moments.match(family, data, estimator)
     copula, loglik = _fit_copula(rest, logits, data.rank_correlation)
     model = Model(family, copula, margins, values)
-    return Fit(data, model, estimator, loglik if model.on_ranks else None)
+    result = Fit(data, model, estimator, loglik if model.on_ranks else None)
+    result.events += notes
+    return result
 
 
 def refit(model: Model, estimator: str, data: Sample) -> Fit:

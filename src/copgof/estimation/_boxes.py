@@ -23,6 +23,8 @@ from ..margins import ColumnModel, Margin
 from ._moments import MEASURES, with_definite_matrix
 
 _STEP = 1e-3
+#: Of a free matrix, whose search on boxes takes about a minute at this size.
+_MOST_COLUMNS = 20
 
 
 def why_boxes(sample: Sample, margins: Sequence[ColumnModel]) -> str | None:
@@ -44,6 +46,12 @@ def can_use_boxes(reason: str, family: Copula, estimator: object) -> bool:
         obstacle = f'estimator={estimator!r} cannot allow for {reason}; use estimator="auto"'
     if family.dim > 2 and not family.is_compiled:
         obstacle = f"with {reason}, a family given by its density takes two columns; use pairwise()"
+    is_free_matrix = len(family.free_indices) > family.dim
+    if family.dim > _MOST_COLUMNS and (is_free_matrix or reason == "ties"):
+        obstacle = (
+            f"with {reason}, a free matrix takes at most {_MOST_COLUMNS} columns; use pairwise(), "
+            "or exchangeable=True"
+        )
     if obstacle and reason != "ties":
         raise ValueError(obstacle)
     return not obstacle
@@ -78,7 +86,7 @@ def fit_to_boxes(
             searched[j] = margin.known_at(values[j])
     likelihood = BoxLikelihood(family, sample, searched, values)
     found, loglik = climbed(likelihood, starts, f"the {family.label} copula")
-    copula = with_definite_matrix(family, found)
+    copula = with_definite_matrix(family, found, sample)
     notes = [Note("repaired matrix")] * (copula != family.with_estimates(found))
     model = Model(family, copula, margins, likelihood.margin_values(found), on_boxes=True)
     return model, loglik, notes

@@ -8,8 +8,10 @@ import math
 import numpy as np
 from scipy import special
 
+from .. import _core
+from .._base.notes import Note
 from .._base.types import Array
-from .._sample.concordance import kendall_tau
+from .._sample.sample import Sample
 from ..families import Copula
 from ..families._elliptical import MAX_CORRELATION, Elliptical
 
@@ -32,42 +34,49 @@ def matched_pairs(family: Copula, estimator: str) -> dict[int, list[tuple[int, i
     return dict.fromkeys(family.free_indices, pairs)
 
 
-def _sample_measure(estimator: str, first: Array, second: Array) -> float:
-    if estimator == "itau":
-        return kendall_tau(first, second)
-    return float(np.corrcoef(special.expit(first), special.expit(second))[0, 1])
+def _sample_measures(estimator: str, logits: Array) -> Array:
+    return _core.kendall_taus(logits) if estimator == "itau" else np.corrcoef(special.expit(logits))
 
 
-def _nearest_definite(matrix: Array) -> Array:
-    """Raise the small eigenvalues, as pairwise estimates need not fit together."""
+def _nearest_definite(matrix: Array, of_scores: Array) -> Array:
+    """Pairwise estimates need not fit together. An eigenvalue that is too small gives way to the
+    variance along its eigenvector in ``of_scores``, the correlations of the ranks."""
     values, vectors = np.linalg.eigh(matrix)
     if values[0] > 1 - MAX_CORRELATION:
         return matrix
-    raised = (vectors * np.maximum(values, 1e-3)) @ vectors.T
+    variances = np.einsum("jk,jk->k", vectors, of_scores @ vectors)
+    # The errors of the pairs, which made an eigenvalue negative, reach as far above zero.
+    is_lost = values < max(-values[0], 1 - MAX_CORRELATION)
+    raised = (vectors * np.where(is_lost, np.maximum(variances, 1e-5), values)) @ vectors.T
     return raised / np.sqrt(np.outer(raised.diagonal(), raised.diagonal()))
 
 
-def with_definite_matrix(family: Copula, estimates: list[float]) -> Copula:
+def with_definite_matrix(family: Copula, estimates: list[float], sample: Sample) -> Copula:
     """The member with these estimates, once any free correlations are made to fit together."""
     member = family.with_estimates(estimates)
     if not (isinstance(member, Elliptical) and member.pairs_differ):
         return member
-    entries = _nearest_definite(member.correlation)[np.triu_indices(family.dim, 1)].tolist()
+    matrix = _nearest_definite(member.correlation, sample.rank_correlation)
+    entries = matrix[np.triu_indices(family.dim, 1)].tolist()
     values = [*entries, *member.known_values[len(entries) :]]
     return family.with_estimates([values[i] for i in family.free_indices])
 
 
-def match(family: Copula, logits: Array, estimator: str) -> Copula:
+def match(family: Copula, sample: Sample, estimator: str) -> tuple[Copula, list[Note]]:
     """The family with those parameters fixed that the measure determines."""
-    values = list(family.parameter_values)
+    values, notes = list(family.parameter_values), []
     matched = matched_pairs(family, estimator)
+    measures = _sample_measures(estimator, sample.ranks.logits)
     for index, pairs in matched.items():
-        target = math.fsum(_sample_measure(estimator, logits[j], logits[k]) for j, k in pairs)
+        target = math.fsum(measures[pair] for pair in pairs)
         member = family.pair_family(index)
         found = member.matching_measure(MEASURES[estimator], target / len(pairs), clip=True)
         values[index] = family.parameters[index].clipped(found.known_values[member.free_indices[0]])
     if isinstance(family, Elliptical) and family.pairs_differ and matched:
-        entries = _nearest_definite(family.matrix_of(values))[np.triu_indices(family.dim, 1)]
+        pairwise = family.matrix_of(values)
+        definite = _nearest_definite(pairwise, sample.rank_correlation)
+        notes += [Note("repaired matrix")] * (definite is not pairwise)
+        entries = definite[np.triu_indices(family.dim, 1)]
         for index in matched:
             values[index] = float(entries[index])
-    return family.fix(**{family.parameters[index].name: values[index] for index in matched})
+    return family.fix(**{family.parameters[index].name: values[index] for index in matched}), notes

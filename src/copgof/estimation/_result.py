@@ -12,7 +12,9 @@ from .._base.notes import Note, notes_as_fields, notes_from_fields
 from .._base.report import Report, Table, number
 from .._base.scales import blocks, logits_to_points
 from .._base.storage import Fields, public
+from .._base.text import listed
 from .._base.types import Array, Seed
+from .._core import MAX_TEST_DIM
 from .._model.boxes import BoxLikelihood
 from .._model.likelihood import Likelihood
 from .._model.model import Model, names_of_estimates
@@ -20,7 +22,7 @@ from .._model.reporting import Reporting
 from .._model.scores import Scores
 from .._sample.persistence import autocorrelations, inflation
 from .._sample.sample import Sample, correlation_of
-from . import _stderr
+from . import _jackknife, _stderr
 from ._boxes import box_covariance, why_boxes
 
 ESTIMATORS = {
@@ -81,7 +83,7 @@ class Fit(Report):
             "loglik": self._loglik,
             # A joint fit's last digits depend on where its search began, which is not stored.
             "covariance": self.covariance
-            if self.estimator == "ml"
+            if self.estimator == "ml" and not _jackknife.is_needed(self.model)
             else vars(self).get("covariance"),
             "notes": notes_as_fields(self.events),
         }
@@ -174,14 +176,28 @@ class Fit(Report):
             return box_covariance(self.sample, self.model, self.likelihood_on_boxes, jointly)
         if not self.model.estimates:
             return np.empty((0, 0))
+        if _jackknife.is_needed(self.model):
+            return self._deviations @ self._deviations.T
         return _stderr.covariance(self.sample, self.model, self.estimator, self.likelihood)
+
+    @cached_property
+    def _deviations(self) -> Array:
+        from . import refit  # which makes fits, and so imports this module
+
+        return _jackknife.deviations(
+            self.sample, lambda rest: refit(self.model, self.estimator, rest).model.estimates
+        )
 
     @property
     def stderr(self) -> dict[str, float]:
         """Standard errors, only a rough guide for an estimate on a boundary. Empty if given."""
         if self.estimator == "given":
             return {}
-        return dict(zip(self._names, np.sqrt(self.covariance.diagonal()).tolist(), strict=True))
+        if _jackknife.is_needed(self.model):
+            errors = np.linalg.norm(self._deviations, axis=1)
+        else:
+            errors = np.sqrt(self.covariance.diagonal())
+        return dict(zip(self._names, errors.tolist(), strict=True))
 
     @property
     def at_boundary(self) -> tuple[str, ...]:
@@ -255,9 +271,23 @@ class Fit(Report):
         pair = getattr(self.family, "correlated_pairs", {}).get(parameter)
         return f"rho({self.columns[pair[0]]}, {self.columns[pair[1]]})" if pair else parameter
 
+    def _estimates_in_brief(self) -> list[str | Table]:
+        """Without the standard errors, which take longer than the test."""
+        pairs, params = getattr(self.family, "correlated_pairs", {}), self.params
+        own = {name: params[name] for name in self.family.free}
+        correlations = [value for name, value in own.items() if name in pairs]
+        shown = [f"{name} {number(value)}" for name, value in own.items() if name not in pairs]
+        if correlations:
+            low, high = number(min(correlations)), number(max(correlations))
+            shown.insert(0, f"{len(correlations)} correlations from {low} to {high}")
+        shown += [f"{len(params) - len(own)} of the margins"] * (len(params) > len(own))
+        return [f"Estimates, by {ESTIMATORS[self.estimator]}: {'; '.join(shown)}."]
+
     def estimates_table(self) -> list[str | Table]:
         if not self.model.estimates:
             return []
+        if self.sample.dim > MAX_TEST_DIM and len(self.model.estimates) > self.sample.dim:
+            return self._estimates_in_brief()
         errors = self.stderr
         rows = [
             [self.shown_name(name), value, errors.get(name)] for name, value in self.params.items()
@@ -270,7 +300,7 @@ class Fit(Report):
     def _sections(self) -> list[str | Table]:
         return [
             f"{self.family.label} copula with {self.model.margins_in_words}, fitted to {self.n} "
-            f"rows of {', '.join(self.columns)}",
+            f"rows of {listed(self.columns, ', ')}",
             *self.estimates_table(),
             f"Log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
             *(f"Note: {note}" for note in self.notes),
@@ -299,6 +329,7 @@ class Fit(Report):
             "serial": self.sample.serial,
             "effective_size": self.effective_size,
             "on_boxes": self.model.on_boxes,
+            "stderr": {} if _jackknife.is_needed(self.model) else self.stderr,
             **{
                 name: getattr(self, name)
                 for name in (
@@ -307,7 +338,6 @@ class Fit(Report):
                     "n_omitted",
                     "estimator",
                     "params",
-                    "stderr",
                     "at_boundary",
                     "picked",
                     "loglik",

@@ -107,6 +107,32 @@ def _measure_of(family: Copula, estimator: str, values: list[float]) -> Array:
     return np.array([getattr(family.with_estimates(values), _moments.MEASURES[estimator])])
 
 
+def _logit_gradient(family: Copula, logits: Array, values: list[float]) -> Array:
+    terms = np.stack([np.ones_like(logits), np.zeros_like(logits)])
+    axes = np.arange(family.dim, dtype=np.intc)
+    return family.with_estimates(values).make_kernel().evaluate(logits, axes, terms)[1:].ravel()
+
+
+def _moving_each_column(family: Copula, logits: Array, values: Sequence[float]) -> Array:
+    """The scores' derivatives in the logits, with shape (parameters, d, n)."""
+    units = np.array(Likelihood(family, logits).working_units(values))[:, None]
+    kernel, found = family.with_estimates(values).make_kernel(family.free_indices), []
+    for j in range(family.dim):
+        moved = logits.copy()
+        moved[j] += _STEP
+        above = kernel.evaluate(moved)
+        moved[j] = logits[j] - _STEP
+        found.append((above - kernel.evaluate(moved))[1:] * (units / (2 * _STEP)))
+    return np.stack(found, axis=1)
+
+
+def _moving_each_parameter(family: Copula, logits: Array, values: Sequence[float]) -> Array:
+    """The same by differentiating in the other order, which serves all columns at once."""
+    gradient = functools.partial(_logit_gradient, family, logits)
+    parameters = [family.parameters[index] for index in family.free_indices]
+    return _jacobian(gradient, parameters, values).T.reshape(-1, *logits.shape)
+
+
 def _scores_by_logit(
     likelihood: Likelihood, estimates: Sequence[float], rows: list[int]
 ) -> Iterator[Array]:
@@ -115,25 +141,20 @@ def _scores_by_logit(
     assert family
     of_correlations = correlation_scores_by_logit(likelihood, estimates)
     rest, others = family.with_some_estimates(estimates[:count]), estimates[count:]
+    of_others = np.empty((0, *logits.shape))
     if others:
-        own_rows = [row - count for row in rows if row >= count]
-        units = np.array(Likelihood(rest, logits).working_units(others))[own_rows, None]
-        kernel = rest.with_estimates(others).make_kernel(rest.free_indices)
+        mixed = _moving_each_parameter if family.dim > _core.MAX_TEST_DIM else _moving_each_column
+        of_others = mixed(rest, logits, others)[[row - count for row in rows if row >= count]]
     for j in range(family.dim):
         found = [next(of_correlations)] if rows[0] < count else []
-        if others:
-            moved = logits.copy()
-            moved[j] += _STEP
-            above = kernel.evaluate(moved)
-            moved[j] = logits[j] - _STEP
-            found.append((above - kernel.evaluate(moved))[1:][own_rows] * (units / (2 * _STEP)))
-        yield np.concatenate(found)
+        yield np.concatenate([*found, of_others[:, j]])
 
 
 def _compiled_influence(likelihood: Likelihood, estimates: Sequence[float]) -> Array | None:
     """``_rank_influence`` for the plainest case, where Python's calls would be most of its time."""
     objective = likelihood.fused()
-    if not objective or count_if_many(likelihood) or likelihood.n > _MOST_COMPILED_ROWS:
+    is_large = likelihood.n > _MOST_COMPILED_ROWS or len(likelihood.columns) > _core.MAX_TEST_DIM
+    if not objective or count_if_many(likelihood) or is_large:
         return None
     for parameter, value in zip(likelihood.parameters, estimates, strict=True):
         low, high = parameter.bounds

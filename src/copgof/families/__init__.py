@@ -73,6 +73,8 @@ def _named_in(text: str, dim: int) -> Copula:
 @functools.lru_cache(maxsize=256)
 def _named(text: str, argument: str) -> Copula:
     name, rotation = re.sub(r"[\s_–]+", "-", text.strip().lower()), 0
+    if name == "vine":
+        raise ValueError("only gof() and compare() take a vine; its fit is then result.fit")
     if name.startswith("survival-"):
         name, rotation = name.removeprefix("survival-"), 180
     elif turned := re.fullmatch(r"(.+?)-?(90|180|270)°?", name):

@@ -204,11 +204,11 @@ class Copula(Stored):
     def fix(self, **values: float | None) -> Self:
         """A copy with the named parameters set, or freed by ``None``."""
         changed = list(self._values)
-        names = [p.name for p in self.parameters]
+        places = {p.name: at for at, p in enumerate(self.parameters)}
         for name, value in values.items():
-            if name not in names:
-                raise TypeError(f"{self.title} has no parameter {name!r}; it has {names}")
-            at = names.index(name)
+            if name not in places:
+                raise TypeError(f"{self.title} has no parameter {name!r}; it has {list(places)}")
+            at = places[name]
             changed[at] = None if value is None else self.parameters[at].checked(value, self.title)
         return self._changed(_values=tuple(changed))
 
@@ -216,6 +216,9 @@ class Copula(Stored):
         """The member whose free parameters have these values, unchecked."""
         given = iter(estimates)
         return self._replace(_values=tuple([next(given) if v is None else v for v in self._values]))
+
+    def with_all_free(self) -> Self:
+        return self._replace(_values=(None,) * len(self._values))
 
     def with_some_estimates(self, estimates: Sequence[float]) -> Self:
         """Likewise for the first few free parameters."""
@@ -347,10 +350,9 @@ class Copula(Stored):
         self, values: Sequence[float | None], scored: Sequence[int]
     ) -> _core.Specification:
         """The arguments of copgof_copula_new."""
-        params, score_of = [], []
-        for slot in self._slots():
-            params.append(values[slot])
-            score_of.append(scored.index(slot) if slot in scored else -1)
+        slots, scores = self._slots(), {slot: at for at, slot in enumerate(scored)}
+        params = [values[slot] for slot in slots]
+        score_of = [scores.get(slot, -1) for slot in slots]
         return _core.Specification(self.name.replace("-", "_"), params, score_of, self.flipped_axes)
 
     def compiled_kernel(self, scored: Sequence[int] = ()) -> _core.Kernel:
@@ -378,6 +380,10 @@ class Copula(Stored):
 
     def sample_logits(self, size: int, rng: np.random.Generator) -> Array:
         return self.make_kernel().rosenblatt(rng.logistic(size=(self.dim, size)), True)
+
+    def sample_order(self, size: int, rng: np.random.Generator) -> Array:
+        """A sample (d, size) up to an increasing map of each variable, for a caller that ranks."""
+        return self.sample_logits(size, rng)
 
     def apply_at(self, u: ArrayLike, formula: Any) -> Any:
         """Apply formula(copula, logits), which gives values along its last axis, to points."""

@@ -156,7 +156,9 @@ class Elliptical(Copula):
 
     def pair_copula(self, first: int, second: int) -> Copula:
         shapes = self._values[self.n_correlations :]
-        return self._replace(_dim=2, _values=(float(self.correlation[first, second]), *shapes))
+        low, high = sorted((first, second))
+        place = low * (2 * self.dim - low - 3) // 2 + high - 1 if self.pairs_differ else 0
+        return self._replace(_dim=2, _values=(self._values[place], *shapes))
 
     def pair_family(self, index: int) -> Copula:
         shapes = [value or 4.0 for value in self._values[self.n_correlations :]]  # τ ignores df
@@ -183,6 +185,21 @@ class Elliptical(Copula):
                 starts.append([float(values[i]) for i in self.free_indices])
         return starts[:1]
 
+    def with_scatter(self, scatter: Array) -> Self:
+        """The member with the correlations of this positive definite matrix."""
+        scales = np.sqrt(scatter.diagonal())
+        entries = (scatter / np.outer(scales, scales))[np.triu_indices(self.dim, 1)]
+        return self._replace(_values=(*entries.tolist(), *self._values[entries.size :]))
+
+    def sample_order(self, size: int, rng: np.random.Generator) -> Array:
+        if self.dim == 2:  # where it may be rotated
+            return super().sample_order(size, rng)
+        normal = np.linalg.cholesky(self.correlation) @ rng.standard_normal((self.dim, size))
+        df = self.degrees_of_freedom
+        if not math.isinf(df):
+            normal /= np.sqrt(rng.chisquare(df, size)) + 1e-150
+        return normal
+
     def _of_each_pair(self, measure: Any) -> Any:
         """measure(bivariate copula): a number, or a matrix if the pairs can differ."""
         if not self.pairs_differ:
@@ -191,7 +208,9 @@ class Elliptical(Copula):
         return self.matrix_of([measure(self.pair_copula(j, k)) for j, k in pairs])
 
     def _tau(self, *values: float) -> Any:
-        return self._of_each_pair(lambda pair: math.asin(pair.rho) * 2 / math.pi)
+        if self.pairs_differ:
+            return np.arcsin(self.correlation) * 2 / math.pi
+        return math.asin(self.rho) * 2 / math.pi
 
     def _joint_cdf(self, quantiles: Array) -> float:
         raise NotImplementedError

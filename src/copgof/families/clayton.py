@@ -2,19 +2,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .._base.parameters import Log, Parameter
-from ._base import MAX_DIM, OneParameter
+from .._base.types import Array
+from ._frailty import WithFrailty, log_gamma_variates
 
 
 def lower_tail(theta: float, base: float = 2) -> float:
     return base ** (-1 / theta) if theta > 0 else 0.0
 
 
-class Clayton(OneParameter):
+class Clayton(WithFrailty):
     """Clayton's copula, with lower-tail dependence. ``theta`` ≥ 0, and 0 is independence."""
 
     name, title = "clayton", "Clayton"
-    max_dim = MAX_DIM
+    _independent_at = 0.0
     parameters = (Parameter("theta", "[0, inf)", (0.0, 4000.0), Log(-1.0)),)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
@@ -25,3 +28,6 @@ class Clayton(OneParameter):
 
     def _tails(self, *values: float) -> tuple[float, float]:
         return lower_tail(values[0]), 0.0
+
+    def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
+        return log_gamma_variates(1 / theta, size, rng)

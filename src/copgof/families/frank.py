@@ -3,19 +3,21 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from scipy import special
 
 from .._base.parameters import Asinh, Parameter
-from ._base import MAX_DIM, OneParameter
+from .._base.types import Array
+from ._frailty import WithFrailty, log_geometric_variates
 
 _POSITIVE = Parameter("theta", "[0, inf)", (0.0, 8000.0), Asinh(unit=6.0))
 
 
-class Frank(OneParameter):
+class Frank(WithFrailty):
     """Frank's copula, with no tail dependence. ``theta`` may be negative in two dimensions."""
 
     name, title = "frank", "Frank"
-    max_dim = MAX_DIM
+    _independent_at = 0.0
     parameters = (Parameter("theta", "(-inf, inf)", (-8000.0, 8000.0), Asinh(unit=6.0)),)
 
     def _check(self) -> None:
@@ -41,3 +43,7 @@ class Frank(OneParameter):
         rest = -math.expm1(-size)
         debye = (math.pi**2 / 6 + size * math.log(rest) - special.spence(rest)) / size
         return math.copysign(1 - 4 * (1 - debye) / size, theta)
+
+    def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
+        """Logarithmic, which is a mixture of geometric laws (Kemp, 1981)."""
+        return log_geometric_variates(-theta * rng.random(size), rng)

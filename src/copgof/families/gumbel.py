@@ -2,19 +2,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .._base.parameters import Log, Parameter
-from ._base import MAX_DIM, OneParameter
+from .._base.types import Array
+from ._frailty import WithFrailty
 
 
 def upper_tail(theta: float) -> float:
     return 2 - 2 ** (1 / theta)
 
 
-class Gumbel(OneParameter):
+class Gumbel(WithFrailty):
     """Gumbel's copula, with upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""
 
     name, title = "gumbel", "Gumbel"
-    max_dim = MAX_DIM
+    _independent_at = 1.0
     parameters = (Parameter("theta", "[1, inf)", (1.0, 2000.0), Log()),)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
@@ -25,3 +28,9 @@ class Gumbel(OneParameter):
 
     def _tails(self, *values: float) -> tuple[float, float]:
         return 0.0, upper_tail(values[0])
+
+    def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
+        """Positive stable, by Kanter's formula."""
+        alpha, angle = 1 / theta, np.pi * (1 - rng.random(size))
+        rest = np.log(np.sin((1 - alpha) * angle) / rng.exponential(size=size))
+        return np.log(np.sin(alpha * angle)) - theta * np.log(np.sin(angle)) + (theta - 1) * rest

@@ -2,10 +2,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from scipy import special
 
 from .._base.parameters import Log, Parameter
-from ._base import MAX_DIM, OneParameter
+from .._base.types import Array
+from ._frailty import WithFrailty, log_gamma_variates, log_geometric_variates
 from .gumbel import upper_tail
 
 
@@ -18,11 +20,11 @@ def joe_tau(theta: float) -> float:
     return float(1 - 2 * quotient / theta)
 
 
-class Joe(OneParameter):
+class Joe(WithFrailty):
     """Joe's copula, with strong upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""
 
     name, title = "joe", "Joe"
-    max_dim = MAX_DIM
+    _independent_at = 1.0
     parameters = (Parameter("theta", "[1, inf)", (1.0, 4000.0), Log()),)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
@@ -33,3 +35,8 @@ class Joe(OneParameter):
 
     def _tails(self, *values: float) -> tuple[float, float]:
         return 0.0, upper_tail(values[0])
+
+    def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
+        """Sibuya's, which is geometric with a beta chance."""
+        first, second = (log_gamma_variates(a, size, rng) for a in (1 / theta, 1 - 1 / theta))
+        return log_geometric_variates(first - np.logaddexp(first, second), rng)
