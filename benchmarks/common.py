@@ -6,11 +6,14 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS
 
 import argparse
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 import copgof
 
+T = TypeVar("T")
 DOCS = Path(__file__).parents[1] / "docs"
 
 #: A member of each family, with τ near 0.5 where the family reaches it.
@@ -55,6 +58,14 @@ def arguments(
     if parts:
         parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     return parser.parse_args()
+
+
+def each(task: Callable[[int], T], count: int, workers: int) -> list[T]:
+    """``task`` on 0 to count − 1."""
+    if workers == 1:
+        return list(map(task, range(count)))
+    with ProcessPoolExecutor(None if workers < 0 else workers) as pool:
+        return list(pool.map(task, range(count), chunksize=1 + count // 50))
 
 
 def shown(time: float) -> str:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import directions
+from . import _pooled, directions
 from ._base import arguments
 from ._base.caching import cached_property
 from ._base.notes import Note, warn_of, without_repeats
 from ._base.report import LEVEL, Table, number, picture
 from ._base.storage import Fields, public
 from ._base.test_result import Outcome, TestResult
+from ._base.text import listed
+from ._base.types import Array
 from ._nulls.monte_carlo import monte_carlo_pvalue
+from ._pooled import Misfit, PooledTest
 from ._procedures.evidence import Evidence
 from ._procedures.procedure import Observation, Procedure
 from ._sample.ties import note_on
@@ -35,6 +38,7 @@ _DESCRIPTIONS = (
     *("effect_size", "effect_interval", "components", "omnibus_components"),
     *("departure", "closest_rival", "pvalue_without_row"),
 )
+_WORST = ("worst_columns", "worst_pairs")
 
 
 @public
@@ -137,7 +141,31 @@ class GofResult(TestResult):
         if self.pvalue >= LEVEL:
             return None
         rival = f"; closest rival: {self.closest_rival}" if self.closest_rival else ""
-        return directions.departure(self._evidence.omnibus, self.fit) + rival
+        test = self._evidence.omnibus
+        if isinstance(test, PooledTest):
+            return _pooled.departure(test, self.fit.family.label) + rival
+        return directions.departure(test, self.fit) + rival
+
+    @property
+    def _pooled_test(self) -> PooledTest | None:
+        test = self._evidence.omnibus if self._evidence.is_pooled else None
+        return test if isinstance(test, PooledTest) else None
+
+    @cached_property
+    def worst_columns(self) -> list[Misfit]:
+        """Beyond ten columns, the five that fit worst, each with ``columns``, ``feature`` and
+        ``z``. With fewer it is empty, and ``departure`` names them."""
+        return self._pooled_test.worst_columns if self._pooled_test else []
+
+    @cached_property
+    def worst_pairs(self) -> list[Misfit]:
+        """Likewise the five pairs."""
+        return self._pooled_test.worst_pairs if self._pooled_test else []
+
+    @cached_property
+    def pair_z(self) -> Array | None:
+        """Beyond ten columns, each pair's largest departure in standard errors; shape (d, d)."""
+        return self._pooled_test.pair_z if self._pooled_test else None
 
     @cached_property
     def _margin_checks(self) -> list[MarginCheck]:
@@ -219,12 +247,13 @@ class GofResult(TestResult):
         family = self.fit.family
         known = {self.fit.shown_name(k): v for k, v in family.params.items() if v is not None}
         fixed = ", ".join(f"{name} = {number(value)}" for name, value in known.items())
-        *first, last = self.fit.columns
+        if len(known) > family.dim > directions.MAX_DIM:
+            fixed = f"{len(known)} given parameters"
         copula = f"{'some' if family.free else 'the'} {family.label} copula"
         joined = f"with {fixed}, and" if fixed else "with"
         margins = self.fit.model.margins_in_words
         whose = "the residuals of " * (self.fit.sample.serial == "garch")
-        return f"{whose}{', '.join(first)} and {last} have {copula} {joined} {margins}"
+        return f"{whose}{listed(self.fit.columns)} have {copula} {joined} {margins}"
 
     def plot(self, figure: Any = None) -> Any:
         """One page of pictures; see :func:`copgof.plots.summary`."""
@@ -246,6 +275,11 @@ class GofResult(TestResult):
         meaning = directions.effect_in_words(low, high)
         return f"{words} (95% interval {low:.2f} to {high:.2f}); {meaning}."
 
+    def _worst_in_a_table(self) -> list[str | Table]:
+        worst = self.worst_columns[:3] + self.worst_pairs[:3] if self.pvalue < LEVEL else []
+        rows = [[", ".join(m.columns), m.feature, f"{m.z:.1f}"] for m in worst]
+        return [Table(["fits worst", "in", "Z"], rows, ["Z"])] if rows else []
+
     def _sections(self) -> list[str | Table]:
         hypothesis, test, *verdict_and_notes = super()._sections()
         return [
@@ -254,6 +288,7 @@ class GofResult(TestResult):
             *self.fit.estimates_table(),
             test,
             self._effect_in_words(),
+            *self._worst_in_a_table(),
             *verdict_and_notes,
         ]
 
@@ -271,6 +306,7 @@ class GofResult(TestResult):
             "effect_interval": self.effect_interval,
             "pvalue_without_row": self.pvalue_without_row,
             "components": self.components,
+            **{name: getattr(self, name) for name in _WORST},
             "fit": self.fit.to_dict(),
             "diagnostics": self.diagnostics.stored_fields(),
         }
@@ -282,6 +318,8 @@ class GofResult(TestResult):
             "fit": self.fit.stored_fields(),
             "diagnostics": self.diagnostics.stored_fields(),
             "process": self._process.stored_fields() if self._process else None,
+            **{name: [tuple(misfit) for misfit in getattr(self, name)] for name in _WORST},
+            "pair_z": self.pair_z,
             "delta": self._delta,
             "grid": self._grid,
         }
@@ -289,6 +327,8 @@ class GofResult(TestResult):
     def _restore(self, fields: Fields) -> None:
         super()._restore(fields)
         vars(self).update({name: fields[name] for name in _DESCRIPTIONS})
+        vars(self).update({name: [Misfit(*m) for m in fields.get(name, ())] for name in _WORST})
+        self.pair_z = fields.get("pair_z")
         self.fit, self.findings = Fit.from_fields(fields["fit"]), self._notes
         self.diagnostics = Diagnostics.from_fields(fields["diagnostics"])
         self._delta, self._grid = fields["delta"], fields["grid"]

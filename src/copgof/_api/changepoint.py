@@ -14,6 +14,7 @@ from .._base.polynomials import legendre
 from .._base.report import LEVEL, picture
 from .._base.storage import Fields, public
 from .._base.test_result import Outcome, TestResult
+from .._base.text import listed
 from .._base.types import Array
 from .._sample.filtering import in_time_order
 from .._sample.persistence import inflations
@@ -127,10 +128,8 @@ class ChangePoint(TestResult):
     paths: Array
 
     def __init__(self, outcome: Outcome, notes: list[Note], figures: Fields) -> None:
-        *first, last = figures["columns"]
-        super().__init__(
-            outcome, f"the copula of {', '.join(first)} and {last} never changes", notes
-        )
+        hypothesis = f"the copula of {listed(figures['columns'])} never changes"
+        super().__init__(outcome, hypothesis, notes)
         vars(self).update(figures)
 
     def plot(self, ax: Any = None) -> Any:

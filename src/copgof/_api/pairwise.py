@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import collections
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ _ADJUSTMENTS = {
     "bh": "Benjamini and Hochberg's adjustment",
     "none": "no adjustment",
 }
+#: Every pair of up to twelve columns is printed, and beyond that the worst.
+_MOST_SHOWN, _WORST_SHOWN = 66, 15
 _FIGURES = ("n", "tau", "pvalue", "adjusted", "effect_size", "departure")
 
 
@@ -103,8 +106,11 @@ class Pairwise(Report):
         return picture("pairwise")(self, ax)
 
     def _records(self) -> list[dict[str, Any]]:
+        return self._records_of(itertools.combinations(self.columns, 2))
+
+    def _records_of(self, pairs: Iterable[tuple[str, str]]) -> list[dict[str, Any]]:
         records = []
-        for pair in itertools.combinations(self.columns, 2):
+        for pair in pairs:
             figures: Sequence[Any] = [None] * len(_FIGURES)
             if result := self.results.get(pair):
                 figures = (
@@ -140,6 +146,26 @@ class Pairwise(Report):
         rejected = sum(pvalue < LEVEL for pvalue in self.adjusted.values())
         return f"{rejected} of {len(self.results)} pairs are rejected at the 5% level."
 
+    def _shown_pairs(self) -> list[tuple[str, str]]:
+        pairs = list(itertools.combinations(self.columns, 2))
+        if len(pairs) <= _MOST_SHOWN:
+            return pairs
+        return sorted(self.pvalues, key=self.pvalues.__getitem__)[:_WORST_SHOWN]
+
+    def _of_the_rest(self, shown: int) -> list[str]:
+        """What a table of only the worst pairs leaves out."""
+        if shown == len(self.results) + len(self.failures):
+            return []
+        rejected = (pair for pair, pvalue in self.adjusted.items() if pvalue < LEVEL)
+        counts = collections.Counter(itertools.chain.from_iterable(rejected)).most_common(5)
+        lines = [f"These {shown} fit worst; to_frame() has every pair."]
+        if counts:
+            most = ", ".join(f"{name} ({count})" for name, count in counts)
+            lines.append(f"Most often in a rejected pair: {most}.")
+        for reason in list(self.failures.values())[:1]:
+            lines.append(f"{len(self.failures)} pair(s) were not tested. The first: {reason}")
+        return lines
+
     def _sections(self) -> list[str | Table]:
         header = ["pair", "τ", "p-value", "adjusted", "effect", "how it fails"]
         rows = [
@@ -153,12 +179,13 @@ class Pairwise(Report):
                 f"{r['effect_size']:.2f}",
                 r["departure"] if r["adjusted"] < LEVEL else None,
             ]
-            for r in self._records()
+            for r in self._records_of(self._shown_pairs())
         ]
         return [
             f"The {self.label} copula on each pair of columns, with {_ADJUSTMENTS[self.adjust]}",
             Table(header, rows, header[1:5]),
             self._verdict(),
+            *self._of_the_rest(len(rows)),
             *shared_notes(list(self.results.values()), ["–".join(pair) for pair in self.results]),
         ]
 

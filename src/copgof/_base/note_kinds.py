@@ -122,6 +122,10 @@ KINDS = {
     ),
     # ---- The fit
     "picked margins": Kind("BIC picked {picks}. The p-value does not allow for that choice."),
+    "selected vine": Kind(
+        "The structure and families were selected on this same data, which the p-values do not "
+        "allow for. In simulation that makes a right vine less likely to be rejected."
+    ),
     "on the boundary": Kind(
         "The estimate {name} = {value} is on the boundary of its range, so its standard error is "
         "only a rough guide."
@@ -171,6 +175,14 @@ KINDS = {
     "no power": Kind(
         "With {count} resamples the p-value cannot fall below {least:.3g}, so the test could not "
         "have rejected at 5%; raise n_resamples."
+    ),
+    "pooled": Kind(
+        "With so many columns the terms are pooled over pairs. Their bias and spread come from "
+        "{count} samples of the model."
+    ),
+    "pooled on ranks": Kind(
+        "The pooled test uses ranks, so its p-value is about the copula alone; diagnostics.margins "
+        "has a check of each margin."
     ),
     "by bootstrap": Kind("The p-value is by bootstrap, since {reason}."),
     "doubtful limit": Kind(

@@ -8,7 +8,9 @@ from .. import directions
 from .._base.notes import Note
 from .._base.types import Array, Seed
 from .._nulls.bootstrap import Bulk
+from .._pooled import PooledTest
 from ..directions import DirectionalTest
+from ..estimation import Fit
 from .evidence import Evidence
 from .procedure import Observation, Procedure, Request
 
@@ -28,18 +30,45 @@ class Sums(Observation):
         return self.test.contributions()
 
 
+class Pooled(Observation):
+    def __init__(self, test: PooledTest, fit: Fit) -> None:
+        notes = [Note("pooled", count=test.n_simulated)]
+        notes += [Note("pooled on ranks")] * (not fit.model.on_ranks)
+        super().__init__(test.statistic, notes)
+        self.test = test
+
+    def components(self) -> dict[str, float]:
+        return self.test.pvalues()
+
+
+def observed(test: DirectionalTest | PooledTest, fit: Fit) -> Sums | Pooled:
+    return Pooled(test, fit) if isinstance(test, PooledTest) else Sums(test)
+
+
 class AlongDirections(Procedure):
     has_limit_law = takes_boxes = takes_dependent_rows = True
 
     def __init__(self, request: Request) -> None:
-        if request.dim > directions.MAX_DIM:
+        if self.takes_rival and request.dim > directions.MAX_DIM:
             raise ValueError(
                 f"the {self.name} test takes at most {directions.MAX_DIM} columns, not "
                 f"{request.dim}; use pairwise(), or test fewer at a time"
             )
         super().__init__(request)
 
-    def limit_pvalue(self, observation: Sums, n_resamples: int, rng: Seed) -> float:
+    def check(self, evidence: Evidence, method: str) -> None:
+        super().check(evidence, method)
+        if evidence.is_pooled and evidence.fit.sample.serial == "stationary":
+            raise ValueError(
+                f'serial="stationary" takes at most {directions.MAX_DIM} columns; use '
+                'serial="garch", or pairwise()'
+            )
+
+    def doubt_about_limit(self, evidence: Evidence) -> str | None:
+        # The pooled test simulates its own null law, at the data's size and with its ties.
+        return None if evidence.is_pooled else super().doubt_about_limit(evidence)
+
+    def limit_pvalue(self, observation: Sums | Pooled, n_resamples: int, rng: Seed) -> float:
         return observation.test.pvalue
 
     def bulk_replicates(self, evidence: Evidence) -> Bulk | None:

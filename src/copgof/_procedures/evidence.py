@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from .._base.caching import cached_property
+from .._pooled import PooledTest
 from .._sample.ties import NEGLIGIBLE, Ties, measure
-from ..directions import DirectionalTest, directional_test
+from ..directions import MAX_DIM, DirectionalTest, directional_test
 from ..estimation import Fit
 from ..process import Process
 
@@ -27,9 +28,14 @@ class Evidence:
     def allows_for_ties(self) -> bool:
         return self.fit.model.on_ranks and self.ties.severity > NEGLIGIBLE
 
+    @property
+    def is_pooled(self) -> bool:
+        """Whether there are too many columns to give each pair and triple its own terms."""
+        return self.fit.copula.dim > MAX_DIM and not self.fit.model.on_boxes
+
     @cached_property
-    def omnibus(self) -> DirectionalTest:
-        return self.directional("omnibus")
+    def omnibus(self) -> DirectionalTest | PooledTest:
+        return PooledTest(self.fit) if self.is_pooled else self.directional("omnibus")
 
     def directional(self, statistic: str, against: Any = None) -> DirectionalTest:
         return directional_test(self.fit, statistic, against, self.allows_for_ties)

@@ -19,6 +19,12 @@ _CLEAR_LOG_P = -5.3  # 0.005
 _MOST_ROWS = 100_000
 
 
+def _some_pairs(dim: int) -> list[tuple[int, int]]:
+    """All, or else as many as ten columns have, spread evenly."""
+    pairs = list(itertools.combinations(range(dim), 2))
+    return pairs[:: math.ceil(len(pairs) / math.comb(_core.MAX_TEST_DIM, 2))]
+
+
 def _gains_on_boxes(fit: Fit) -> dict[str, float]:
     gains: dict[str, float] = {}
     likelihood = fit.likelihood_on_boxes
@@ -44,11 +50,10 @@ def _gains(fit: Fit) -> dict[str, float]:
     if fit.n > _MOST_ROWS:
         logits = logits.take(logits[0].argsort(kind="stable")[:: fit.n // _MOST_ROWS], axis=1)
     gains: dict[str, float] = {}
-    taus = _core.kendall_taus(logits)
-    for pair in itertools.combinations(range(fit.copula.dim), 2):
+    for pair in _some_pairs(fit.copula.dim):
         points = logits.take(pair, axis=0)
         own = fit.copula.pair_copula(*pair).make_kernel().log_density(points).sum()
-        for label, rival in _core.rival_kernels(taus[pair]).items():
+        for label, rival in _core.rival_kernels(_core.kendall_taus(points)[0, 1]).items():
             gains[label] = gains.get(label, 0.0) + rival.log_density(points).sum() - own
     return gains
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from .._api.study import Study
 from ..result import LEVEL, GofResult
 from ._names import shown_names
 from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal
+
+#: The most columns whose p-values are written in their cells, and whose names all fit.
+_MOST_WRITTEN, _MOST_TICKS = 12, 34
 
 
 def _brief(pvalue: float) -> str:
@@ -53,32 +57,50 @@ def comparison(result: Comparison, ax: Any = None) -> Any:
     return label(ax, "Families (red: rejected at 5%)", f"{criterion.upper()} above the best", "")
 
 
+def _name_ticks(ax: Any, across: Sequence[str], down: Sequence[str]) -> None:
+    """Every name while they fit, and else every few."""
+    step = -(-len(across) // _MOST_TICKS)
+    size = "medium" if len(across) < _MOST_WRITTEN else "xx-small"
+    for axis, names in ((ax.xaxis, across), (ax.yaxis, down)):
+        shown = [literal(name) for name in names[::step]]
+        axis.set_ticks(range(0, len(names), step), shown, fontsize=size)
+    for text in ax.get_xticklabels():
+        text.set(rotation=45 if len(across) < _MOST_WRITTEN else 90, ha="right", va="center")
+        text.set_rotation_mode("anchor")
+
+
 def pairwise(result: Pairwise, ax: Any = None) -> Any:
     """The matrix of adjusted p-values. Red pairs are rejected at 5%."""
     names, size = result.columns, len(result.columns) - 1
-    matrix = np.full((size, size), np.nan)
-    ax = axes(ax, 3 + 0.6 * size, 2 + 0.6 * size)
+    matrix, side = np.full((size, size), np.nan), min(0.6 * size, 8)
+    ax = axes(ax, 3 + side, 2 + side)
     for pair, pvalue in result.adjusted.items():
         column, row = names.index(pair[0]), names.index(pair[1]) - 1
         matrix[row, column] = np.log10(max(pvalue, 1e-6))
-        if size < 12:
-            dark = pvalue < 3e-5 or pvalue > 0.45
+        if size < _MOST_WRITTEN:
+            color = "white" if pvalue < 3e-5 or pvalue > 0.45 else INK
             ax.text(
-                column,
-                row,
-                _brief(pvalue),
-                ha="center",
-                va="center",
-                fontsize="small",
-                color="white" if dark else INK,
+                column, row, _brief(pvalue), ha="center", va="center", fontsize="small", color=color
             )
     image = ax.imshow(matrix, cmap="RdBu", norm=colors.TwoSlopeNorm(np.log10(LEVEL), -6, 0))
     colorbar(ax, image, "log10 of the p-value")
-    shown = [literal(name) for name in shown_names(names)]
-    ax.set_xticks(range(size), shown[:-1], rotation=45, ha="right")
-    ax.set_yticks(range(size), shown[1:])
+    shown = shown_names(names)
+    _name_ticks(ax, shown[:-1], shown[1:])
     ax.spines[["top", "right"]].set_visible(False)
     return label(ax, f"{result.label} copula on each pair: adjusted p-values", "", "")
+
+
+def misfit(result: GofResult, ax: Any = None) -> Any:
+    """For more than ten columns: each pair's largest departure, with the worst columns first."""
+    z = result.pair_z
+    if z is None:
+        raise ValueError("this picture is for more than ten columns; use plots.mass for a pair")
+    order, ax = np.argsort(-(z**2).sum(axis=1), kind="stable"), axes(ax, 7, 6)
+    image = ax.imshow(z[np.ix_(order, order)], cmap="Reds", vmin=2, vmax=max(5, min(z.max(), 12)))
+    colorbar(ax, image, "standard errors")
+    shown = np.take(shown_names(result.fit.columns), order).tolist()
+    _name_ticks(ax, shown, shown)
+    return label(ax, "Each pair's largest departure (worst columns first)", "", "")
 
 
 def components(result: GofResult, ax: Any = None) -> Any:

@@ -1,0 +1,30 @@
+"""One p-value from the least of several, whose statistics are jointly normal."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import special
+
+from .types import Array
+
+_DRAWS = 200  # for each statistic; the error is then about 1% of the p-value
+
+
+def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: float) -> float:
+    """That some statistic has a p-value this small.
+
+    It is the sum of their chances, each times the mean of 1 / (how many do) given that one does
+    (Owen, Maximov and Chertkov, 2019), so it is as accurate at any depth.
+    """
+    rng, count = np.random.default_rng(0), len(correlation)
+    log_tails = min(log_pvalue, -1e-12) - math.log(2) * is_two_sided
+    values, vectors = np.linalg.eigh(correlation)
+    free = rng.standard_normal((count, _DRAWS, count)) @ (vectors * np.sqrt(values.clip(0))).T
+    strata = np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
+    beyond, own = -special.ndtri_exp(log_tails[:, None] + strata), np.arange(count)
+    draws = free + (beyond - free[own, :, own])[..., None] * correlation[:, None]
+    reached = np.where(is_two_sided, np.abs(draws), draws) >= -special.ndtri_exp(log_tails)
+    shares = 1 / np.maximum(reached.sum(axis=2), 1)
+    return min(math.exp(log_pvalue) * float(shares.mean(axis=1).sum()), 1.0)

@@ -1,0 +1,8 @@
+"""The default test on many columns, which pools over pairs and costs O(n d²)."""
+
+from __future__ import annotations
+
+from ._test import Misfit, PooledTest
+from ._words import departure
+
+__all__ = ["Misfit", "PooledTest", "departure"]

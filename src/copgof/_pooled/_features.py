@@ -1,0 +1,132 @@
+"""What the test measures on one sample. The data and each simulated sample go through it alike."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._base.scales import normal_score
+from .._base.types import Array, Indices
+
+#: Rounds of reweighting toward a t law's scatter matrix. The first weights are already close.
+_REWEIGHTINGS = 2
+#: Of the median. A row that is lowest in every column has no radius, and its log would decide.
+_RADIUS_FLOOR = 0.2
+GROWTH, STRAYS = "growth with the radius", "stray values"
+
+
+class Features(NamedTuple):
+    #: Of the rows' radii and their common factor, by name.
+    of_rows: dict[str, float]
+    #: How each column's share of the radius grows with the radius, and how heavy its tails are.
+    of_columns: dict[str, Array]
+    #: The correlations, with shape (2d, 2d), of the normal scores and of their sizes.
+    of_pairs: Array
+    #: The correlation matrix that the radii were measured in.
+    matrix: Array
+
+
+def _standardized(values: Array) -> Array:
+    centred = values - values.mean(axis=-1, keepdims=True)
+    return centred / (np.sqrt((centred * centred).mean(axis=-1, keepdims=True)) + 1e-12)
+
+
+def _orders(columns: Array) -> Indices:
+    """As argsort, in a third of the time: each value carries its position in its last bits."""
+    n = columns.shape[1]
+    mask = 2 ** n.bit_length() - 1
+    keys = columns.view(np.int64) & ~mask
+    keys |= np.arange(n)
+    keys.view(float).sort(axis=1)
+    return keys & mask
+
+
+def _scatter_matrix(quantiles: Array, df: float) -> Array:
+    dim = len(quantiles)
+    if math.isinf(df):
+        return quantiles @ quantiles.T / quantiles.shape[1]
+    radii = np.einsum("ji,ji->i", quantiles, quantiles)
+    for remaining in reversed(range(_REWEIGHTINGS)):
+        weights = 1 / (df + radii)
+        weighted = quantiles * np.sqrt(weights / weights.sum())
+        matrix = weighted @ weighted.T
+        if remaining:
+            radii = np.einsum("ji,ji->i", np.linalg.inv(matrix) @ quantiles, quantiles)
+    return matrix * (dim / matrix.trace())
+
+
+def _equal_correlations(correlations: Array, signs: Array) -> Array:
+    dim, pattern = len(signs), np.outer(signs, signs)
+    mean = ((correlations * pattern).sum() - dim) / (dim * (dim - 1))
+    return np.where(np.eye(dim, dtype=bool), 1.0, max(mean, 0.0) * pattern)
+
+
+def _row_features(factor: Array, log_radius: Array) -> dict[str, float]:
+    """Each term is bounded, or nearly, so that its mean is close to normal."""
+    radius = _standardized(log_radius)
+    size = _standardized(np.tanh(radius / 2))
+    side = np.tanh(_standardized(factor) / 2)
+    swing = np.abs(side)
+    return {
+        "size of the radius": float(log_radius.mean()),
+        "spread of the radius": math.log(log_radius.std() + 1e-12),
+        "skew of the radius": float(-np.tanh(radius).mean()),
+        "tails of the radius": float(-np.abs(radius).mean()),
+        "skew of the common factor": float(-side.mean()),
+        "radius against the common factor": float(_standardized(side) @ size / size.size),
+        "radius in joint extremes": float(_standardized(swing) @ size / size.size),
+    }
+
+
+class Measure:
+    """``sorted_logits`` are those of the data's ranks, so every sample gets the data's ties.
+
+    ``signs`` turn the columns to depend positively on their common factor. The radii are those of
+    t quantiles with ``df`` degrees of freedom, in ``matrix``: a known one, "free" or "equal".
+    """
+
+    def __init__(self, sorted_logits: Array, signs: Array, df: float, matrix: Array | str) -> None:
+        self._signs, self._df, self._matrix = signs, df, matrix
+        self._quantiles = _core.t_quantile(sorted_logits, df)
+        scores = normal_score(sorted_logits)
+        tables = _standardized(np.array([scores * signs[:, None], np.abs(scores)]))
+        # Single precision halves the time, and its error is far below that of sampling.
+        self._scores = (tables / math.sqrt(scores.shape[1])).astype(np.float32)
+        self._offsets = np.arange(len(signs))[:, None] * scores.shape[1]
+
+    def _matrix_for(self, quantiles: Array, of_pairs: Array) -> Array:
+        if not isinstance(self._matrix, str):
+            return self._matrix
+        if self._matrix == "free":
+            return _scatter_matrix(quantiles, self._df)
+        dim = len(quantiles)
+        unturned = of_pairs[:dim, :dim] * np.outer(self._signs, self._signs)
+        return _equal_correlations(unturned, self._signs)
+
+    def __call__(self, columns: Array) -> Features:
+        """Only the order of the values within each column matters."""
+        dim, n = columns.shape
+        places = np.empty(dim * n, np.intp)
+        places[(_orders(columns) + self._offsets).ravel()] = np.arange(dim * n)
+        scores = self._scores.reshape(2, -1).take(places, axis=1).reshape(2 * dim, n)
+        of_pairs = (scores @ scores.T).astype(float)
+
+        quantiles = self._quantiles.take(places).reshape(dim, n)
+        matrix = self._matrix_for(quantiles, of_pairs)
+        surprises = np.linalg.inv(matrix) @ quantiles  # each column, given all the others
+        factor = self._signs @ quantiles / math.sqrt(self._signs @ matrix @ self._signs)
+        squared_radius = np.einsum("ji,ji->i", surprises, quantiles) - factor**2
+        squared_radius += _RADIUS_FLOOR * np.median(squared_radius) + 1e-9
+        log_radius = np.log(squared_radius)
+
+        shares = np.abs(surprises, out=surprises)
+        shares /= np.sqrt(squared_radius)
+        totals, trend = shares.sum(axis=1), _standardized(np.tanh(_standardized(log_radius) / 2))
+        of_columns = {
+            GROWTH: shares @ trend / totals,
+            STRAYS: np.log(np.einsum("ji,ji->j", shares, shares) / totals**2),
+        }
+        return Features(_row_features(factor, log_radius), of_columns, of_pairs, matrix)

@@ -1,0 +1,238 @@
+"""The components of the pooled test, and their one p-value."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .. import estimation
+from .._base.types import Array
+from .._base.union import chance_of_any
+from ..directions import Effect, Part, canonical_order, effect_of
+from ..estimation import Fit
+from ..exceptions import collecting
+from ..families import Copula
+from ..families._elliptical import Elliptical
+from . import _pairs, _simulation
+from ._features import Features, Measure
+
+_NAMED = 5
+
+
+class Misfit(NamedTuple):
+    """A column, or a pair of them; the feature in which it departs most; and by how many standard
+    errors. A positive ``z`` is more than the model allows."""
+
+    columns: tuple[str, ...]
+    feature: str
+    z: float
+
+
+def _signs(fit: Fit, order: list[int]) -> Array:
+    """Those of the leading principal component, where the model lets pairs differ."""
+    if not getattr(fit.family, "pairs_differ", False):
+        return np.ones(fit.family.dim)
+    leading = np.linalg.eigh(fit.sample.rank_correlation[np.ix_(order, order)])[1][:, -1]
+    return np.where(leading * leading.sum() < 0, -1.0, 1.0)
+
+
+def _member(fit: Fit) -> Copula:
+    """Other estimators can leave the degrees of freedom far off when n is near d."""
+    if fit.estimator == "mpl" or "df" not in fit.family.free:
+        return fit.copula
+    with collecting():  # the data's own notes have been given
+        return estimation.fit(fit.sample, fit.family).copula
+
+
+def _as_normal(log_pvalue: Array) -> Array:
+    return -special.ndtri_exp(np.minimum(log_pvalue, -1e-9))
+
+
+def _largest(z: Array) -> Array:
+    """The largest of many normal variables, on a scale that makes it about normal itself."""
+    log_one = math.log(2) + special.log_ndtr(-np.abs(z).max(axis=1))
+    log_none = z.shape[1] * np.log1p(-np.exp(np.minimum(log_one, -1e-9)))
+    return _as_normal(
+        np.where(
+            log_one < -30, log_one + math.log(z.shape[1]), np.log(-np.expm1(log_none - 1e-300))
+        )
+    )
+
+
+def _log_mean_square(z: Array) -> Array:
+    """The log, since a few large eigenvalues make such a sum more skewed than a chi-square."""
+    return np.log((z * z).mean(axis=1) + 1e-12)
+
+
+def _predictive_t(values: Array, design: Array) -> tuple[float, int]:
+    """Student's t of the first sample in a regression on the others, and its df."""
+    inverse = np.linalg.pinv(design[1:])
+    misses = values - design @ (inverse @ values[1:])
+    df = len(inverse.T) - len(inverse)
+    variance = misses[1:] @ misses[1:] / df * (1 + np.sum((design[0] @ inverse) ** 2))
+    return float(misses[0] / math.sqrt(variance + 1e-24)), df
+
+
+class PooledTest:
+    """Each component of the data is set against its values in samples from the model.
+
+    Attributes
+    ----------
+    z : dict
+        Each component as a normal score.
+    pair_z : ndarray
+        For each pair of columns, the largest of its terms in standard errors.
+    """
+
+    def __init__(self, fit: Fit) -> None:
+        self._fit, self._order = fit, canonical_order(fit.sample.ranks.logits)
+        self.z: dict[str, float] = {}
+        self._log_pvalues: dict[str, float] = {}
+        self._is_signed: list[bool] = []
+        self._t: list[float] = []
+        self._simulated: list[Array] = []
+        self._column_z: dict[str, Array] = {}
+        self._pair_z: dict[str, Array] = {}
+        samples = self._features()
+        self.n_simulated = len(samples) - 1
+        of_rows = {
+            name: np.array([s.of_rows[name] for s in samples]) for name in samples[0].of_rows
+        }
+        terms = _pairs.terms(np.array([s.of_pairs for s in samples], np.float32))
+        self._design = self._estimated_shapes(of_rows, terms["strength"])
+        for name, values in of_rows.items():
+            self._add(name, values, self._design)
+        self._add_pairs(terms, samples)
+        least = self._log_pvalues[self.leader]
+        self.statistic = -least / math.log(10)
+        self._correlation = np.atleast_2d(np.corrcoef(self._simulated))
+        self.pvalue = chance_of_any(self._correlation, np.array(self._is_signed), least)
+
+    def _features(self) -> list[Features]:
+        """Of the data, and then of each simulated sample."""
+        fit, order = self._fit, self._order
+        logits = fit.sample.ranks.logits[order]
+        family, member = fit.family.with_column_order(order), _member(fit).with_column_order(order)
+        assert family and member
+        self._known = ~np.eye(family.dim, dtype=bool)  # the pairs whose strength is not their own
+        matrix: Array | str = "equal"
+        if isinstance(family, Elliptical) and family.pairs_differ:
+            self._known &= ~np.isnan(family.correlation)
+            matrix = (
+                family.correlation if self._known.sum() == family.dim**2 - family.dim else "free"
+            )
+        self._is_free = isinstance(matrix, str) and matrix == "free"
+        df = getattr(member, "degrees_of_freedom", math.inf)
+        signs = _signs(fit, order)
+        measure = Measure(np.sort(logits, axis=1), signs, df, matrix)
+        own = measure(logits)
+        if isinstance(member, Elliptical) and self._is_free and not self._known.any():
+            member = member.with_scatter(own.matrix)  # which, unlike a repaired one, fits the rows
+        self._tau = _simulation.mean_tau(logits) if _simulation.has_free_strength(family) else 0.0
+        rng = _simulation.generator_for(logits)
+        return [own, *map(measure, _simulation.simulated(family, member, self._tau, fit.n, rng))]
+
+    def _estimated_shapes(self, of_rows: dict[str, Array], strength: Array) -> Array:
+        """A constant, and the features that estimation has used up, which leave ``of_rows``."""
+        family = self._fit.family
+        columns = [np.ones(len(strength))]
+        if self._is_free:
+            del of_rows["size of the radius"]
+        if "df" in family.free:
+            columns.append(np.exp(2 * of_rows.pop("spread of the radius")))
+        if _simulation.has_free_strength(family):
+            columns.append(strength.mean(axis=1, dtype=float))
+            if self._tau < 0 and not isinstance(family, Elliptical):
+                self._add("beyond the boundary", columns[-1], columns[0][:, None])
+        return np.array(columns).T
+
+    def _add(self, name: str, values: Array, design: Array, is_signed: bool = True) -> None:
+        t, df = _predictive_t(values.astype(float), design)
+        log_tail = math.log(max(special.stdtr(df, -abs(t) if is_signed else -t), 1e-300))
+        self._log_pvalues[name] = log_tail + math.log(2) * is_signed
+        score = float(_as_normal(np.array(log_tail)))
+        self.z[name] = math.copysign(score, t) if is_signed else score
+        self._is_signed.append(is_signed)
+        self._t.append(t)
+        self._simulated.append(_pairs.residuals(values[1:, None], design[1:]).ravel())
+
+    def _add_pairs(self, terms: dict[str, Array], samples: list[Features]) -> None:
+        dim, strength, design = len(self._order), terms["strength"], self._design
+        above, parts = np.triu_indices(dim, 1), {}
+        for name, term in terms.items():
+            counted = self._known if name == "strength" else ~np.eye(dim, dtype=bool)
+            kept = counted[above]
+            if not kept.any():
+                continue
+            if name != "strength" and self._is_free:
+                term = _pairs.less_what_strength_explains(term, strength)
+            is_used_up = name == "strength" and _simulation.has_free_strength(self._fit.family)
+            if name != "asymmetry" and not is_used_up:
+                self._add(f"{name} of all pairs", term[:, kept].mean(axis=1), design)
+            found = _pairs.residuals(term[:, kept], design)
+            parts[name] = _pairs.split(found, strength[:, kept], counted, name != "asymmetry")
+            self._pair_z[name] = np.zeros(kept.size)
+            self._pair_z[name][kept] = parts[name].of_data
+        of_columns = {name: part.of_columns for name, part in parts.items()}
+        for name in samples[0].of_columns:
+            values = np.array([sample.of_columns[name] for sample in samples])
+            found = _pairs.residuals(values - values.mean(axis=1, keepdims=True), design)
+            of_columns[name] = found / (found[1:].std() + 1e-12)
+        for name, z in of_columns.items():
+            self._add(f"{name}, by column", _log_mean_square(z), design, False)
+            self._column_z[name] = z[0]
+        of_pairs = np.hstack([part.of_pairs for part in parts.values()])
+        self._add("worst column", _largest(np.hstack(list(of_columns.values()))), design, False)
+        self._add("worst pair", _largest(of_pairs), design, False)
+        self._add("differences among pairs", _log_mean_square(of_pairs), design, False)
+
+    def pvalues(self) -> dict[str, float]:
+        return {name: math.exp(value) for name, value in self._log_pvalues.items()}
+
+    @property
+    def leader(self) -> str:
+        return min(self._log_pvalues, key=self._log_pvalues.__getitem__)
+
+    def effect(self, pvalue: float) -> Effect:
+        """From the components that have a sign, each of which is a mean over the rows."""
+        signed = np.flatnonzero(self._is_signed)
+        t, count, df = np.take(self._t, signed), signed.size, self.n_simulated - len(self._design.T)
+        precision = np.linalg.pinv(self._correlation[np.ix_(signed, signed)], 1e-3)
+        pooled = t @ precision @ t * (df - count - 1) / df  # Hotelling's T², at a chi-square's mean
+        leader = Part(self.z[self.leader] ** 2, 1, self._log_pvalues[self.leader])
+        return effect_of(float(pooled), count, leader, pvalue, self._fit.n)
+
+    def _worst(self, by_feature: dict[str, Array], places: np.ndarray) -> list[Misfit]:
+        """``places`` has the columns of each entry, in the test's own order."""
+        names, z = list(by_feature), np.array(list(by_feature.values()))
+        features, found = np.abs(z).argmax(axis=0), []
+        for entry in np.argsort(-np.abs(z).max(axis=0), kind="stable")[:_NAMED]:
+            columns = sorted(self._order[place] for place in places[entry])
+            feature = features[entry]
+            named = tuple(self._fit.columns[j] for j in columns)
+            value = float(z[feature, entry])
+            found.append(
+                Misfit(
+                    named, names[feature], abs(value) if names[feature] == "asymmetry" else value
+                )
+            )
+        return found
+
+    @property
+    def worst_columns(self) -> list[Misfit]:
+        return self._worst(self._column_z, np.arange(len(self._order))[:, None])
+
+    @property
+    def worst_pairs(self) -> list[Misfit]:
+        return self._worst(self._pair_z, np.transpose(np.triu_indices(len(self._order), 1)))
+
+    @property
+    def pair_z(self) -> Array:
+        dim = len(self._order)
+        j, k = (np.take(self._order, axis) for axis in np.triu_indices(dim, 1))
+        matrix = np.zeros((dim, dim))
+        matrix[j, k] = matrix[k, j] = np.abs(list(self._pair_z.values())).max(axis=0)
+        return matrix
