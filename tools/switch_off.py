@@ -87,6 +87,21 @@ SWITCHES = {
         "inflations(centred,",
         "pass_for_persistence",
     ),
+    "pooled-bias": Switch(
+        "copgof/_pooled/_test.py", "float(misses[0] /", "float(values[0] /", "pooled_test_holds"
+    ),
+    "pooled-estimates": Switch(
+        "copgof/_pooled/_test.py",
+        "return np.array(columns).T",
+        "return np.array(columns[:1]).T",
+        "pooled_test_holds",
+    ),
+    "simplifying-margins": Switch(
+        "copgof/_vine/_checks.py",
+        "product - weights @ of_margins",
+        "product",
+        "earlier_trees_error",
+    ),
     "bootstrap-ties": Switch(
         "copgof/margins/_column.py",
         "logit if ties is None else",

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from ._api.gof import gof
     from ._api.pairwise import Pairwise, pairwise
     from ._api.study import Study, study
+    from ._api.vine_result import VineResult
     from ._base.test_result import TestResult
     from ._core import instruction_set
     from ._engines.variation import Smoothness, Variation, smoothness, variation
     from ._sample.censoring import Censored, Interval
+    from ._vine import VineFit
     from .contiguous import Alternative
     from .diagnostics import Diagnostics
     from .empirical import EmpiricalProcess
@@ -66,7 +68,8 @@ __all__ = [
     "Frank", "Galambos", "Gaussian", "GofResult", "Gumbel", "HuslerReiss", "Independence",
     "Interval", "Joe",
     "Margin", "Pairwise", "Plackett", "Process", "ReplicateWarning", "Smoothness", "StudentT",
-    "Study", "Tawn", "TestResult", "Variation", "changepoint", "compare",
+    "Study", "Tawn", "TestResult", "Variation", "VineFit", "VineResult",
+    "changepoint", "compare",
     "families", "fit", "get_include", "gof",
     "instruction_set", "pairwise", "smoothness", "study", "transform", "variation", "wiener",
 ]  # fmt: skip
@@ -78,10 +81,12 @@ _HOMES = {
     "_api.gof": "gof",
     "_api.pairwise": "Pairwise pairwise",
     "_api.study": "Study study",
+    "_api.vine_result": "VineResult",
     "_base.test_result": "TestResult",
     "_core": "instruction_set",
     "_engines.variation": "Smoothness Variation smoothness variation",
     "_sample.censoring": "Censored Interval",
+    "_vine": "VineFit",
     "contiguous": "Alternative",
     "diagnostics": "Diagnostics",
     "empirical": "EmpiricalProcess",

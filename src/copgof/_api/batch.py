@@ -8,22 +8,29 @@ from typing import Any
 
 from .._base import parallel
 from .._base.notes import Note
+from .._base.test_result import TestResult
 from .._base.types import Seed, Workers
 from .._procedures.evidence import Evidence
 from .._sample.sample import Sample
+from .._vine import Vine
 from ..estimation import fit
 from ..exceptions import collecting, warn
 from ..families import Copula
-from ..result import GofResult
 from .testing import Options, run_test
+from .vine import run_vine_test
+
+#: Also the most labels on one note.
+_MOST_NOTES = 15
 
 
 @dataclass(frozen=True)
 class Job:
-    copula: Copula
+    copula: Copula | Vine
     margins: Any
     #: The columns to test, if not all of them.
     columns: tuple[int, ...] | None = None
+    #: In place of the batch's. A vine's are for two columns.
+    options: Options | None = None
 
 
 @dataclass(frozen=True)
@@ -35,14 +42,18 @@ class _Task:
     options: Options
     seed: tuple[int, ...] | None
 
-    def __call__(self, numbered: tuple[int, Job]) -> tuple[GofResult | str, list[Warning]]:
+    def __call__(self, numbered: tuple[int, Job]) -> tuple[Any, list[Warning]]:
         index, job = numbered
         rng = None if self.seed is None else parallel.generator(self.seed, index)
         sample = self.sample.subset(job.columns) if job.columns else self.sample
+        options = job.options or self.options
         with collecting() as warnings:
             try:
+                if isinstance(job.copula, Vine):
+                    arguments = job.copula, job.margins, self.estimator, options
+                    return run_vine_test(sample, *arguments, rng, 1), warnings
                 model = fit(sample, job.copula, job.margins, estimator=self.estimator)
-                return run_test(Evidence(model), self.options, rng, 1), warnings
+                return run_test(Evidence(model), options, rng, 1), warnings
             except (ValueError, FloatingPointError) as error:
                 return str(error), []
 
@@ -64,7 +75,7 @@ class Batch:
         self._done = 0
         self._warnings: dict[Hashable, Warning] = {}
 
-    def run(self, jobs: Sequence[Job]) -> list[GofResult | str]:
+    def run(self, jobs: Sequence[Job]) -> list[Any]:
         """Each job's result, or why it has none. It is an error if the first jobs all fail."""
         numbered = list(enumerate(jobs, self._done))
         outcomes = parallel.run(self._task, numbered, self._workers, self._description)
@@ -83,7 +94,14 @@ class Batch:
             warn(warning)
 
 
-def shared_notes(results: Sequence[GofResult], labels: Sequence[str]) -> list[str]:
+def _whose(labels: Sequence[str], count: int) -> str:
+    if len(labels) == count:
+        return ""
+    more = f" and {len(labels) - _MOST_NOTES} more" * (len(labels) > _MOST_NOTES)
+    return f" on {', '.join(labels[:_MOST_NOTES])}{more}"
+
+
+def shared_notes(results: Sequence[TestResult], labels: Sequence[str]) -> list[str]:
     """Every result's notes, once each, with the labels of those that have it unless all do."""
     owners: dict[Hashable, tuple[Note, list[str]]] = {}
     for result, label in zip(results, labels, strict=True):
@@ -92,7 +110,7 @@ def shared_notes(results: Sequence[GofResult], labels: Sequence[str]) -> list[st
             notes = [Note("by bootstrap", reason=result.reason), *notes]
         for note in notes:
             owners.setdefault(note.gist, (note, []))[1].append(label)
-    return [
-        f"Note{'' if len(who) == len(results) else ' on ' + ', '.join(who)}: {note}"
-        for note, who in sorted(owners.values(), key=lambda entry: -len(entry[1]))
-    ]
+    ranked = sorted(owners.values(), key=lambda entry: -len(entry[1]))
+    lines = [f"Note{_whose(who, len(results))}: {note}" for note, who in ranked[:_MOST_NOTES]]
+    rest = len(ranked) - len(lines)
+    return lines + [f"Note: {rest} more notes are in the results themselves."] * (rest > 0)

@@ -4,40 +4,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .. import families
+from .. import _vine, families
 from .._base import arguments
 from .._base.report import LEVEL, Report, Table, number, picture, probability
 from .._base.storage import Fields, public
+from .._base.text import listed
 from .._base.types import Seed, Workers
-from .._sample.concordance import kendall_tau
 from .._sample.filtering import in_time_order
 from .._sample.reading import prepare
-from .._sample.sample import Sample
+from .._vine import Vine
 from ..families import Copula
 from ..result import GofResult
 from .batch import Batch, Job, shared_notes
+from .candidates import common_families, rotations
 from .testing import checked_options
+from .vine_result import VineResult
 
-_SYMMETRIC = ("gaussian", "t", "frank", "plackett")
-_ROTATED = ("clayton", "gumbel", "joe", "bb1")
+#: A GofResult or a VineResult. Users' code that knows which it has should not need a cast.
+Result: TypeAlias = GofResult | Any
+
 _CLEAR_DEPENDENCE = 3.5  # standard errors; below this, independence is worth a row
 _CLEAR_ASYMMETRY = 0.01
 _FIGURES = ("tau", "loglik", "aic", "bic", "pvalue", "effect_size", "departure", "method")
-
-
-def _rotations(is_negative: bool) -> tuple[int, int]:
-    return (90, 270) if is_negative else (0, 180)
-
-
-def common_families(data: Sample) -> list[Copula]:
-    rotations = _rotations(data.dim == 2 and kendall_tau(*data.ranks.logits) < 0)
-    members = [families.FAMILIES[name]() for name in _SYMMETRIC]
-    members += [families.FAMILIES[name](rotation=r) for name in _ROTATED for r in rotations]
-    return [member for member in members if data.dim <= member.max_dim]
 
 
 def mean_tau(copula: Copula) -> float:
@@ -50,6 +42,22 @@ def _estimates_in_brief(params: dict[str, float]) -> str:
         f"{name} {number(value)}" for name, value in params.items() if not name.startswith("rho_")
     ]
     return ", ".join(["matrix"] * (len(shown) < len(params)) + shown)
+
+
+def _name(result: Result) -> str:
+    return result.fit.label if isinstance(result, VineResult) else label_of(result.fit.family)
+
+
+def _estimates(result: Result) -> dict[str, float]:
+    """The copula's own. A vine has too many, so they are counted."""
+    if isinstance(result, VineResult):
+        return {"parameters": result.fit.n_params}
+    params = result.fit.params
+    return {name: params[name] for name in result.fit.family.free}
+
+
+def _tau(result: Result) -> float | None:
+    return None if isinstance(result, VineResult) else mean_tau(result.fit.copula)
 
 
 @public
@@ -68,8 +76,8 @@ class Comparison(Report):
 
     _kind = "comparison"
 
-    def __init__(self, results: list[GofResult], failures: dict[str, str], sort: str) -> None:
-        def rank(result: GofResult) -> tuple[float, float]:
+    def __init__(self, results: list[Result], failures: dict[str, str], sort: str) -> None:
+        def rank(result: Result) -> tuple[float, float]:
             first = -result.pvalue if sort == "pvalue" else getattr(result.fit, sort)
             return first, result.fit.aic
 
@@ -80,36 +88,37 @@ class Comparison(Report):
         return {"results": results, "failures": self.failures, "sort": self.sort}
 
     def _restore(self, fields: Fields) -> None:
-        self.results = [GofResult.from_fields(result) for result in fields["results"]]
+        self.results = [
+            (VineResult if "vine" in result else GofResult).from_fields(result)
+            for result in fields["results"]
+        ]
         self.failures, self.sort = fields["failures"], fields["sort"]
 
     @property
-    def best(self) -> GofResult:
+    def best(self) -> Result:
         """The first row. It may still be rejected."""
         return self.results[0]
 
     def __len__(self) -> int:
         return len(self.results)
 
-    def __iter__(self) -> Iterator[GofResult]:
+    def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
 
-    def __getitem__(self, key: int | str) -> GofResult:
+    def __getitem__(self, key: int | str) -> Result:
         if not isinstance(key, str):
             return self.results[key]
         for result, label in zip(self.results, self.labels, strict=True):
-            family = result.fit.family
-            if key.lower() in (
-                label.lower(),
-                f"{family.name}-{family.rotation}".removesuffix("-0"),
-            ):
+            family = None if isinstance(result, VineResult) else result.fit.family
+            short = f"{family.name}-{family.rotation}".removesuffix("-0") if family else "vine"
+            if key.lower() in (label.lower(), short):
                 return result
         raise KeyError(f"{key!r} is not among {self.labels}")
 
     @property
     def labels(self) -> list[str]:
         """Each result's name in the table."""
-        return [label_of(result.fit.family) for result in self.results]
+        return [_name(result) for result in self.results]
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.comparison`."""
@@ -120,7 +129,7 @@ class Comparison(Report):
         for label, result in zip(self.labels, self.results, strict=True):
             fit = result.fit
             figures = (
-                mean_tau(fit.copula),
+                _tau(result),
                 fit.loglik,
                 fit.aic,
                 fit.bic,
@@ -129,11 +138,10 @@ class Comparison(Report):
                 result.departure,
                 result.method,
             )
-            estimates = {name: fit.params[name] for name in fit.family.free}
             records.append(
                 {
                     "copula": label,
-                    "estimates": estimates,
+                    "estimates": _estimates(result),
                     **dict(zip(_FIGURES, figures, strict=True)),
                     "error": None,
                 }
@@ -150,26 +158,26 @@ class Comparison(Report):
             "n": fit.n,
             "sort": self.sort,
             "rows": self._records(),
-            "recommended": label_of(self.recommended.fit.family),
+            "recommended": _name(self.recommended),
             "recommendation": self.recommendation,
             "results": [r.to_dict() for r in self.results],
         }
 
     @property
-    def recommended(self) -> GofResult:
+    def recommended(self) -> Result:
         """The best by AIC (or by BIC, if so sorted) of the families that are not rejected, or of
         all if every one is."""
         kept = [result for result in self.results if result.pvalue >= LEVEL]
         return min(kept or self.results, key=self._criterion)
 
-    def _criterion(self, result: GofResult) -> float:
+    def _criterion(self, result: Result) -> float:
         return result.fit.bic if self.sort == "bic" else result.fit.aic
 
     @property
     def recommendation(self) -> str:
         """The recommended family and the reason, in words."""
         chosen, leader = self.recommended, min(self.results, key=self._criterion)
-        name, criterion = label_of(chosen.fit.family), "BIC" if self.sort == "bic" else "AIC"
+        name, criterion = _name(chosen), "BIC" if self.sort == "bic" else "AIC"
         if chosen.least_pvalue >= LEVEL:
             return (
                 f"{name}, by {criterion} alone, since so few resamples could not have rejected any "
@@ -184,23 +192,25 @@ class Comparison(Report):
             return f"{name}, which has the lowest {criterion} and is not rejected."
         gap = self._criterion(chosen) - self._criterion(leader)
         return (
-            f"{name}, the best by {criterion} of those not rejected. {label_of(leader.fit.family)} "
+            f"{name}, the best by {criterion} of those not rejected. {_name(leader)} "
             f"is {gap:.1f} points ahead, but is rejected."
         )
 
-    def _how_it_fails(self, result: GofResult) -> str:
+    def _how_it_fails(self, result: Result) -> str:
         """In brief, and with a rival only if the table does not judge that rival itself."""
+        if isinstance(result, VineResult):
+            return result.departure or ""
         rival = result.closest_rival
         brief = (result.departure or "").removesuffix(f"; closest rival: {rival}")
         brief = brief.removesuffix(f" than {result.fit.family.label} allows")
         return f"{brief}; try {rival}" if rival and rival not in self.labels else brief
 
-    def _row(self, result: GofResult) -> list[Any]:
-        fit = result.fit
+    def _row(self, result: Result) -> list[Any]:
+        fit, tau = result.fit, _tau(result)
         return [
-            label_of(fit.family),
-            _estimates_in_brief({name: fit.params[name] for name in fit.family.free}),
-            f"{mean_tau(fit.copula):.2f}",
+            _name(result),
+            _estimates_in_brief(_estimates(result)),
+            None if tau is None else f"{tau:.2f}",
             *(f"{figure:.1f}" for figure in (fit.loglik, fit.aic, fit.bic)),
             probability(result.pvalue),
             f"{result.effect_size:.2f}",
@@ -212,14 +222,16 @@ class Comparison(Report):
         rows = [self._row(result) for result in self.results]
         rows += [[label, *[None] * 7, f"not tested: {why}"] for label, why in self.failures.items()]
         fit, order = self.best.fit, "p-value" if self.sort == "pvalue" else self.sort.upper()
-        kept = [label_of(result.fit.family) for result in self.results if result.pvalue >= LEVEL]
+        kept = [_name(result) for result in self.results if result.pvalue >= LEVEL]
+        is_vine = isinstance(self.best, VineResult)
+        margins = "any continuous margins (ranks)" if is_vine else fit.model.margins_in_words
         verdict = (
             f"Not rejected at the 5% level: {', '.join(kept)}."
             if kept
             else "Every family is rejected at the 5% level."
         )
         return [
-            f"Copulas for {', '.join(fit.columns)}: {fit.n} rows, {fit.model.margins_in_words}, "
+            f"Copulas for {listed(fit.columns, ', ')}: {fit.n} rows, {margins}, "
             f"{self.best.statistic_name} test, ranked by {order}",
             Table(["copula", "estimates", *figures, "how it fails"], rows, figures),
             *([verdict] if self.best.least_pvalue < LEVEL else []),
@@ -238,18 +250,20 @@ def _further_families(results: Sequence[GofResult]) -> list[Copula]:
         further.append(families.FAMILIES["independence"]())
     is_asymmetric = leader.omnibus_components.get("asymmetry", 1) < _CLEAR_ASYMMETRY
     if sample.dim == 2 and (is_asymmetric or leader.pvalue < LEVEL):
-        further += [families.FAMILIES["tawn"](rotation=r) for r in _rotations(tau < 0)]
+        further += [families.FAMILIES["tawn"](rotation=r) for r in rotations(tau < 0)]
     return further
 
 
-def label_of(family: Copula) -> str:
+def label_of(family: Copula | Vine) -> str:
+    if isinstance(family, Vine):
+        return family.label
     fixed = ", ".join(family.shown_arguments()[family.name == family.title :])
     return f"{family.label} ({fixed})" if fixed else family.label
 
 
 def compare(
     data: Any,
-    copulas: Sequence[Copula | type[Copula] | str] | None = None,
+    copulas: Sequence[Copula | type[Copula] | str | Any] | None = None,
     margins: Any = "ranks",
     *,
     sort: str = "aic",
@@ -268,6 +282,7 @@ def compare(
         The families. By default Gaussian, t, Frank and Plackett, and Clayton, Gumbel, Joe and BB1
         in the two rotations that suit the sign of τ, as far as the dimension allows. Independence
         joins them if the dependence is weak, and Tawn if the first is rejected or shows asymmetry.
+        The list may also hold ``"vine"`` or a ``pyvinecopulib.Vinecop``.
     sort
         ``"aic"``, ``"bic"`` or ``"pvalue"``.
     data, margins, estimator, nan_policy, serial, rng, workers, **options
@@ -278,17 +293,28 @@ def compare(
         arguments.choice("sort", sort, ("aic", "bic", "pvalue")),
     )
     checked = checked_options(sample.dim, **options)
-    listed = [copulas] if isinstance(copulas, str | Copula | type) else copulas
-    members = (
-        common_families(sample)
-        if listed is None
-        else [families.resolve(c, "copulas") for c in listed]
+    is_one = isinstance(copulas, str | Copula | type) or _vine.resolve(copulas)
+    named: Any = [copulas] if is_one else copulas
+    members: list[Copula | Vine] = (
+        [*common_families(sample)]
+        if named is None
+        else [_vine.resolve(c) or families.resolve(c, "copulas") for c in named]
     )
     if not members:
         raise ValueError("copulas is empty; name at least one family, or leave it out")
     batch = Batch(sample, estimator, checked, rng, workers, "Families")
-    outcomes = batch.run([Job(member, margins) for member in members])
-    if listed is None:
+    outcomes = batch.run(
+        [
+            Job(
+                member,
+                margins,
+                None,
+                checked_options(2, **options) if isinstance(member, Vine) else None,
+            )
+            for member in members
+        ]
+    )
+    if named is None:
         further = _further_families([o for o in outcomes if not isinstance(o, str)])
         members += further
         outcomes += batch.run([Job(member, margins) for member in further])

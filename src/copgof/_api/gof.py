@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from .. import _vine
 from .._base import parallel
 from .._base.arguments import DEFAULT_DELTA
 from .._base.types import Array, Seed, Workers
 from .._procedures.evidence import Evidence
+from .._sample.filtering import in_time_order
 from .._sample.reading import prepare
 from ..estimation import Fit, fit
 from ..families import Copula
 from ..result import GofResult
 from .testing import checked_options, run_test
+from .vine import run_vine_test
 
 
 def gof(
     data: Any,
-    copula: Copula | type[Copula] | str,
+    copula: Copula | type[Copula] | str | Any,
     margins: Any = "ranks",
     *,
     statistic: str | Callable[[Array], float] = "omnibus",
@@ -33,13 +36,14 @@ def gof(
     n_resamples: int = 999,
     rng: Seed = None,
     workers: Workers = 1,
-) -> GofResult:
+) -> GofResult | Any:
     """Test whether a copula family fits the data.
 
     Parameters
     ----------
     data, copula, margins, estimator, nan_policy, serial
-        As for :func:`fit`.
+        As for :func:`fit`. ``copula`` may also be a ``pyvinecopulib.Vinecop``, or ``"vine"`` to
+        select one. The result is then a :class:`VineResult`, and the options are each edge's.
     statistic
         ``"omnibus"``, ``"smooth"`` or ``"directed"``; the paper's ``"ks"`` or ``"cvm"``; or a
         function of W_n's values that is large when the fit is bad.
@@ -58,13 +62,16 @@ def gof(
         A seed or a NumPy ``Generator``. ``None`` is a fixed seed, except with
         ``method="bootstrap"``, where it is fresh entropy.
     workers
-        For a bootstrap: a count, -1 for every processor, or a ``concurrent.futures.Executor``.
-        The result does not depend on it.
+        For a bootstrap or a vine: a count, -1 for every processor, or a
+        ``concurrent.futures.Executor``. The result does not depend on it.
     """
-    sample = prepare(data, nan_policy)
+    sample, vine = prepare(data, nan_policy), _vine.resolve(copula)
     options = checked_options(
-        sample.dim, statistic, against, form, method, delta, grid, n_resamples
+        2 if vine else sample.dim, statistic, against, form, method, delta, grid, n_resamples
     )
     workers = parallel.checked_workers(workers)
+    if vine:
+        sample = in_time_order(sample, serial)
+        return run_vine_test(sample, vine, margins, estimator, options, rng, workers)
     evidence = Evidence(fit(sample, copula, margins, estimator=estimator, serial=serial))
     return run_test(evidence, options, rng, workers)

@@ -74,7 +74,7 @@ def build() -> argparse.ArgumentParser:
         nargs="+",
         action="extend",
         metavar="FAMILY",
-        help="one family to test, or several to compare",
+        help="one family to test, or several to compare; vine selects a vine",
     )
     add(
         "--margins",

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from .._api.changepoint import ChangePoint
 from .._api.compare import Comparison
 from .._api.pairwise import Pairwise
+from .._api.vine_result import VineResult
 from ..plots._names import can_draw, use_a_font_for
 from ._terminal import tell
 
@@ -58,8 +59,11 @@ def painter(target: str) -> Callable[[Any], None]:
         if isinstance(result, ChangePoint):
             figure.set_size_inches(7.5, 4.2)
             plots.changepoint(result, figure.subplots())
+        elif isinstance(result, VineResult):
+            figure.set_size_inches(plots.VINE_SIZE)
+            plots.vine(result, figure)
         elif isinstance(result, Pairwise):
-            side = min(0.6 * len(names), 14)
+            side = min(0.6 * len(names), 8)
             figure.set_size_inches(2.8 + side, 1.8 + side)
             plots.pairwise(result, figure.subplots())
         elif isinstance(result, Comparison):

@@ -48,7 +48,7 @@ def _analyse(options: argparse.Namespace, data: Any) -> list[Report]:
         if options.copula or options.pairwise:
             raise ValueError("--changepoint needs no family; leave out --copula and --pairwise")
         return [changepoint(data, serial=options.serial, nan_policy=nan_policy)]
-    members = [_family(text) for text in options.copula or []]
+    members = [text if text.lower() == "vine" else _family(text) for text in options.copula or []]
     if options.pairwise and len(members) != 1:
         raise ValueError("--pairwise needs one family, as in --copula frank")
     settings = {

@@ -11,12 +11,14 @@ needed("matplotlib", "plot", "drawing")
 
 from ._model import contours, margins, mass, process
 from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
-from ._tables import comparison, components, pairwise, study
+from ._tables import comparison, components, misfit, pairwise, study
 from ._time import changepoint
+from ._vine import VINE_SIZE, vine
 
 __all__ = [
     "COMPARISON_SIZE",
     "SUMMARY_SIZE",
+    "VINE_SIZE",
     "changepoint",
     "comparison",
     "comparison_page",
@@ -24,8 +26,10 @@ __all__ = [
     "contours",
     "margins",
     "mass",
+    "misfit",
     "pairwise",
     "process",
     "study",
     "summary",
+    "vine",
 ]

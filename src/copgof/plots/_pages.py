@@ -10,18 +10,23 @@ from typing import Any
 import numpy as np
 
 from .._api.compare import Comparison
+from .._api.vine_result import VineResult
 from .._base.report import probability
 from ..result import GofResult
 from ._model import Positions, contours, margins, mass, process
 from ._names import shown_names, with_shown_names
 from ._style import literal, new_figure
-from ._tables import comparison, components
+from ._tables import comparison, components, misfit
+from ._vine import vine
 
 SUMMARY_SIZE = (10.5, 9.2)
 COMPARISON_SIZE = (14.0, 4.9)
 
 
 def _strongest_pair(result: GofResult) -> Positions:
+    """Or, of many columns, the one that fits worst."""
+    if result.worst_pairs:
+        return Positions(map(result.fit.columns.index, result.worst_pairs[0].columns))
     correlation = np.abs(result.fit.sample.rank_correlation)
     pairs = itertools.combinations(range(len(correlation)), 2)
     return Positions(max(pairs, key=lambda pair: correlation[pair]))
@@ -43,14 +48,16 @@ def summary(result: GofResult, figure: Any = None) -> Any:
     contours(fit, panels[0], pair)
     mass(fit, panels[1], pair)
     has_process = result.has_process or (fit.copula.dim <= 3 and not fit.model.on_boxes)
-    has_margins = not fit.model.on_ranks
+    has_margins = not fit.model.on_ranks and result.pair_z is None
     if has_process:
         process(result, panels[3])
     if has_margins:
         margins(fit, panels[2])
     if not (has_margins and has_process):
         components(result, panels[3 if has_margins else 2])
-    if not (has_margins or has_process):
+    if result.pair_z is not None:
+        misfit(result, panels[3])
+    elif not (has_margins or has_process):
         panels[3].remove()
     _title(
         figure,
@@ -63,8 +70,13 @@ def summary(result: GofResult, figure: Any = None) -> Any:
 
 
 def comparison_page(result: Comparison, figure: Any = None) -> Any:
-    """The ranking, beside the first family's contours and mass."""
+    """The ranking, beside the first family's contours and mass, or a vine's first trees."""
     figure, best = figure or new_figure(*COMPARISON_SIZE), result.best
+    if isinstance(best, VineResult):
+        left, right = figure.subfigures(1, 2, width_ratios=[1, 2])
+        comparison(result, left.subplots())
+        vine(best, right, [1, 2][: best.fit.n_trees])
+        return figure
     panels, pair = figure.subplots(1, 3), _strongest_pair(best)
     comparison(result, panels[0])
     contours(best, panels[1], pair)

@@ -1,0 +1,154 @@
+"""The test of a vine: each edge's family, the simplifying assumption, and any truncation."""
+
+from __future__ import annotations
+
+import collections
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _vine
+from .._base import parallel
+from .._base.notes import Note, warn_of, without_repeats
+from .._base.report import LEVEL
+from .._base.test_result import Outcome
+from .._base.types import Seed, Workers
+from .._procedures.evidence import Evidence
+from .._sample.sample import Sample
+from .._sample.serial_check import check_rows
+from .._vine import Link, Vine, VineFit
+from ..estimation import Fit
+from ..exceptions import collecting
+from .candidates import better_for_an_edge
+from .testing import Options, run_test
+from .vine_result import Edge, Truncation, VineResult
+
+#: Of an edge's share of the level. Its family gets the rest.
+_SIMPLIFYING_SHARE = 0.3
+#: These are about the rows, and are looked for once, in the data itself.
+_OF_THE_ROWS = ("serial dependence", "trend", "dependence after filtering")
+
+
+def _tree_shares(fit: VineFit) -> list[float]:
+    """Tree t gets a share in proportion to 1 / t². All that a truncation leaves out is one tree."""
+    count = min(fit.n_trees + 1, fit.sample.dim - 1)
+    weights = 1 / np.arange(1, count + 1) ** 2
+    return (weights / weights.sum()).tolist()
+
+
+def _adjusted(pvalue: float, share: float) -> float:
+    """Šidák's, with weights. The tests are nearly independent if the vine is right."""
+    return -math.expm1(math.log1p(-min(pvalue, 1 - 1e-16)) / share)
+
+
+@dataclass(frozen=True)
+class _EdgeTask:
+    sample: Sample
+    options: Options
+    seed: tuple[int, ...] | None
+
+    def __call__(self, job: tuple[int, Link, Fit, float]) -> tuple[Edge, Outcome, list[Note]]:
+        index, link, fit, share = job
+        rng = None if self.seed is None else parallel.generator(self.seed, index)
+        with collecting() as warnings:
+            result = run_test(Evidence(fit), self.options, rng, 1)
+        names, own_share = self.sample.names, share * (1 - _SIMPLIFYING_SHARE * bool(link.given))
+        is_doubtful = result.pvalue < LEVEL
+        edge = Edge(
+            tree=link.tree,
+            columns=(names[link.pair[0]], names[link.pair[1]]),
+            given=tuple(names[j] for j in link.given),
+            family=fit.family.label,
+            params=fit.params,
+            tau=float(fit.copula.tau),
+            pvalue=result.pvalue,
+            adjusted=_adjusted(result.pvalue, own_share),
+            effect_size=result.effect_size,
+            departure=result.departure and result.departure.partition("; closest rival: ")[0],
+            better_family=better_for_an_edge(fit) if is_doubtful else None,
+        )
+        if link.given:
+            found = _vine.simplifying(fit, link.given, self.sample)
+            edge = edge._replace(
+                simplifying_pvalue=found.pvalue,
+                simplifying_adjusted=_adjusted(found.pvalue, share - own_share),
+                variation=self._in_words(found) if found.pvalue < LEVEL else None,
+            )
+        notes = [*fit.events, *(getattr(w, "note", Note("text", text=str(w))) for w in warnings)]
+        outcome = Outcome(*(getattr(result, name) for name in Outcome._fields[:-1]))
+        least = outcome._replace(pvalue=_adjusted(result.least_pvalue, own_share))
+        return edge, least, [note for note in notes if note.kind not in _OF_THE_ROWS]
+
+    def _in_words(self, found: _vine.Finding) -> str:
+        names = self.sample.names
+        what = names[found.columns[0]] if len(found.columns) == 1 else "the mean of those given"
+        return f"its τ {('varies', 'rises', 'falls')[found.direction]} with {what}"
+
+
+def _notes_on_the_data(fit: VineFit) -> list[Note]:
+    sample = fit.sample
+    notes = [
+        *sample.notes,
+        *[Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted),
+    ]
+    found = check_rows(sample, sample.ranks.logits)
+    if found and (sample.serial != "stationary" or found.feature == "trend"):
+        notes.append(found.finding(sample.serial == "garch"))
+    return notes + [Note("selected vine")] * fit.is_selected
+
+
+def _truncation(fit: VineFit) -> Truncation | None:
+    found = _vine.beyond_truncation(fit)
+    if found is None:
+        return None
+    first, second = (fit.columns[j] for j in found.columns)
+    return Truncation(found.pvalue, _adjusted(found.pvalue, _tree_shares(fit)[-1]), (first, second))
+
+
+def _check_arguments(margins: Any, estimator: Any) -> None:
+    if not (isinstance(margins, str) and margins == "ranks"):
+        raise ValueError('a vine is tested on ranks; leave out margins, or pass margins="ranks"')
+    if not isinstance(estimator, str):
+        raise TypeError("a vine's parameters are always estimated again; name an estimator")
+
+
+def run_vine_test(
+    sample: Sample,
+    vine: Vine,
+    margins: Any,
+    estimator: Any,
+    options: Options,
+    rng: Seed,
+    workers: Workers,
+) -> VineResult:
+    """``options`` are those of each edge's test."""
+    _check_arguments(margins, estimator)
+    fit = _vine.fit_vine(sample, vine, estimator, workers if isinstance(workers, int) else 1)
+    shares, sizes = _tree_shares(fit), collections.Counter(link.tree for link in fit.links)
+    jobs = [
+        (index, link, pair_fit, shares[link.tree - 1] / sizes[link.tree])
+        for index, (link, pair_fit) in enumerate(zip(fit.links, fit.pair_fits, strict=True))
+    ]
+    task = _EdgeTask(sample, options, None if rng is None else parallel.entropy(rng))
+    done = parallel.run(task, jobs, workers, "Edges")
+    edges, truncation = [edge for edge, _, _ in done], _truncation(fit)
+    notes = without_repeats(_notes_on_the_data(fit) + [n for _, _, own in done for n in own])
+    warn_of(notes)
+    pvalue = min(
+        [edge.least_adjusted for edge in edges] + [truncation.adjusted if truncation else 1]
+    )
+    # Each edge's outcome holds the least p-value that it could have given the whole.
+    at_best = max(
+        (outcome for _, outcome, _ in done),
+        key=lambda outcome: (outcome.n_resamples, -outcome.pvalue),
+        default=Outcome("", "", 0, 0),
+    )
+    outcome = at_best._replace(
+        statistic_name=options.procedure.name,
+        title=f"{options.procedure.title} of each edge",
+        statistic=-math.log10(max(pvalue, 1e-300)),
+        pvalue=pvalue,
+    )
+    return VineResult(outcome, fit, edges, truncation, at_best.pvalue, notes)

@@ -1,0 +1,221 @@
+"""The outcome of a vine's test."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from .._base.notes import Note
+from .._base.report import LEVEL, Table, picture, probability
+from .._base.storage import Fields, public
+from .._base.test_result import Outcome, TestResult
+from .._base.text import listed
+from .._vine import VineFit
+
+_MOST_SHOWN, _MOST_GIVEN = 15, 3
+
+
+class Edge(NamedTuple):
+    """One edge of a tested vine.
+
+    ``pvalue`` is of its family, and ``simplifying_pvalue`` of its copula's not changing with the
+    columns ``given``. Each has an adjusted form, which allows for all the vine's tests. If a plain
+    p-value is below 5%, ``departure`` and ``better_family``, or ``variation``, describe it.
+    """
+
+    tree: int
+    columns: tuple[str, str]
+    given: tuple[str, ...]
+    family: str
+    params: dict[str, float]
+    tau: float
+    pvalue: float
+    adjusted: float
+    effect_size: float
+    departure: str | None
+    better_family: str | None
+    simplifying_pvalue: float | None = None
+    simplifying_adjusted: float | None = None
+    variation: str | None = None
+
+    @property
+    def name(self) -> str:
+        """As in ``"a, b | c"``."""
+        given = (
+            ", ".join(self.given) if len(self.given) <= _MOST_GIVEN else f"{len(self.given)} others"
+        )
+        return ", ".join(self.columns) + f" | {given}" * bool(given)
+
+    @property
+    def has_wrong_family(self) -> bool:
+        """At the 5% level for the whole vine."""
+        return self.adjusted < LEVEL
+
+    @property
+    def breaks_simplifying(self) -> bool:
+        """Likewise."""
+        return self.simplifying_adjusted is not None and self.simplifying_adjusted < LEVEL
+
+    @property
+    def least_adjusted(self) -> float:
+        others = [] if self.simplifying_adjusted is None else [self.simplifying_adjusted]
+        return min([self.adjusted, *others])
+
+
+class Truncation(NamedTuple):
+    """The test that a truncated vine leaves no dependence, and the columns that keep most."""
+
+    pvalue: float
+    adjusted: float
+    columns: tuple[str, str]
+
+
+def _how_it_fails(edge: Edge) -> str:
+    parts = []
+    if edge.has_wrong_family and edge.departure:
+        brief = edge.departure.removesuffix(f" than {edge.family} allows")
+        parts.append(brief + f"; try {edge.better_family}" * bool(edge.better_family))
+    if edge.breaks_simplifying and edge.variation:
+        parts.append(edge.variation)
+    return "; ".join(parts)
+
+
+@public
+class VineResult(TestResult):
+    """The outcome of :func:`copgof.gof` for a vine.
+
+    Attributes
+    ----------
+    pvalue : float
+        Of the whole vine: the least of all its adjusted p-values.
+    edges : list of Edge
+        Each edge's test, tree by tree.
+    truncation : Truncation or None
+        For a truncated vine, the test of what it leaves out.
+    fit : VineFit
+        The fitted vine.
+    """
+
+    _kind = "vine"
+    closest_rival = None
+
+    def __init__(
+        self,
+        outcome: Outcome,
+        fit: VineFit,
+        edges: list[Edge],
+        truncation: Truncation | None,
+        least_pvalue: float,
+        notes: list[Note],
+    ) -> None:
+        which = "selected" if fit.is_selected else "given"
+        whose = "the residuals of " * (fit.sample.serial == "garch")
+        hypothesis = (
+            f"{whose}{listed(fit.columns)} have a simplified vine with the {which} structure and "
+            "families, and any continuous margins (ranks)"
+        )
+        super().__init__(outcome, hypothesis, notes)
+        self.fit, self.edges, self.truncation = fit, edges, truncation
+        self._least_pvalue = least_pvalue
+
+    @property
+    def least_pvalue(self) -> float:
+        """The smallest p-value that the edges' resamples could have given the whole."""
+        return min(self._least_pvalue, self.pvalue)
+
+    @property
+    def failing_edges(self) -> list[Edge]:
+        """Those that reject the vine at 5%, the worst first."""
+        failing = [edge for edge in self.edges if edge.least_adjusted < LEVEL]
+        return sorted(failing, key=lambda edge: edge.least_adjusted)
+
+    @property
+    def effect_size(self) -> float:
+        """The root mean square of the edges' effect sizes."""
+        return math.sqrt(sum(edge.effect_size**2 for edge in self.edges) / max(len(self.edges), 1))
+
+    @property
+    def departure(self) -> str | None:
+        """If the vine is rejected at 5%, how it fails, in words."""
+        wrong = [edge.name for edge in self.failing_edges if edge.has_wrong_family]
+        varying = [edge.name for edge in self.failing_edges if edge.breaks_simplifying]
+        parts = [
+            f"{what} on " + (f"the edge {names[0]}" if len(names) == 1 else f"{len(names)} edges")
+            for what, names in (("a wrong family", wrong), ("a copula that varies", varying))
+            if names
+        ]
+        if self.truncation and self.truncation.adjusted < LEVEL:
+            between = " and ".join(self.truncation.columns)
+            parts.append(f"dependence beyond the truncation, between {between}")
+        return " and ".join(parts) or None
+
+    def plot(self, figure: Any = None) -> Any:
+        """Draw the trees; see :func:`copgof.plots.vine`."""
+        return picture("vine")(self, figure)
+
+    def _explanation(self) -> str:
+        if self.departure:
+            return f" The test finds {self.departure}."
+        return " The data is consistent with this vine."
+
+    def _table(self) -> list[str | Table]:
+        worst = sorted(self.edges, key=lambda edge: edge.least_adjusted)[:_MOST_SHOWN]
+        is_whole = len(worst) == len(self.edges)
+        rows = [
+            [
+                edge.tree,
+                edge.name,
+                edge.family,
+                f"{edge.tau:.2f}",
+                probability(edge.pvalue),
+                None if edge.simplifying_pvalue is None else probability(edge.simplifying_pvalue),
+                probability(edge.least_adjusted),
+                _how_it_fails(edge),
+            ]
+            for edge in (self.edges if is_whole else worst)
+        ]
+        figures = ["τ", "p-value", "simplified", "adjusted"]
+        table = Table(["tree", "edge", "family", *figures, "how it fails"], rows, figures)
+        rest = f"These {len(rows)} of {len(self.edges)} edges fit worst; to_frame() has them all."
+        return [table] if is_whole else [table, rest]
+
+    def _sections(self) -> list[str | Table]:
+        hypothesis, *outcome = super()._sections()
+        fit, parts = self.fit, self._table() if self.edges else []
+        if self.truncation:
+            pvalue = probability(self.truncation.pvalue)
+            parts.append(f"No dependence beyond tree {fit.n_trees}: p-value {pvalue}")
+        return [
+            f"Goodness of fit of a vine to {fit.n} rows",
+            hypothesis,
+            f"{fit.n_params} estimates; log-likelihood {fit.loglik:.2f}, AIC {fit.aic:.2f}",
+            *parts,
+            *outcome,
+        ]
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [edge._asdict() for edge in self.edges]
+
+    def _contents(self) -> dict[str, Any]:
+        of_fit = ("columns", "n", "is_selected", "matrix", "n_params", "loglik", "aic", "bic")
+        return super()._contents() | {
+            "departure": self.departure,
+            "effect_size": self.effect_size,
+            "edges": self.edges,
+            "truncation": self.truncation,
+            "fit": {name: getattr(self.fit, name) for name in of_fit},
+        }
+
+    def stored_fields(self) -> Fields:
+        return super().stored_fields() | {
+            "vine": self.fit.stored_fields(),
+            "edges": self._records(),
+            "truncation": self.truncation and self.truncation._asdict(),
+            "least_pvalue": self._least_pvalue,
+        }
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore(fields)
+        self.fit, self._least_pvalue = VineFit.from_fields(fields["vine"]), fields["least_pvalue"]
+        self.edges = [Edge(**edge) for edge in fields["edges"]]
+        self.truncation = fields["truncation"] and Truncation(**fields["truncation"])
