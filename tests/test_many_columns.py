@@ -109,6 +109,12 @@ def test_the_pooled_test_holds_its_level(family, draw):
     assert stats.binomtest(int(np.sum(pvalues <= 0.1)), 200, 0.1).pvalue > 2.5e-4
 
 
+def test_what_estimation_explains_is_not_counted_as_spread():
+    results = [copgof.gof(copgof.Clayton(1.0, dim=12).rvs(200, i), "clayton") for i in range(30)]
+    squares = stats.chi2.isf([r.components["joint extremes of all pairs"] for r in results], 1)
+    assert 2.5e-4 < stats.chi2.cdf(squares.sum(), 30) < 1 - 2.5e-4
+
+
 def test_heavy_joint_tails_are_found():
     result = copgof.gof(elliptical(20, 400, 0, df=10), "gaussian")
     assert result.pvalue < 1e-4

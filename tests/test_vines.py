@@ -12,6 +12,8 @@ from samples import assert_uniform
 from scipy import special
 
 import copgof
+from copgof._sample.sample import Sample
+from copgof._vine._checks import simplifying
 from copgof.cli import main
 from copgof.exceptions import collecting
 
@@ -117,6 +119,18 @@ def test_an_earlier_trees_error_is_not_taken_for_a_copula_that_varies():
     vine = chain([pair("clayton", 4)] * 2, [pair("clayton", 4)])
     found = [gof(draw(vine, 150, seed), vine).edges[2].simplifying_pvalue for seed in range(200)]
     assert_uniform(np.array(found))
+
+
+def test_margins_that_move_are_not_taken_for_a_copula_that_varies():
+    def pvalue(seed):
+        rng = np.random.default_rng(seed)
+        given = rng.random(1000)
+        edge = special.ndtri(copgof.Clayton(4.0).rvs(1000, rng)) * (0.9 + 0.2 * given)[:, None]
+        return simplifying(
+            copgof.fit(edge, "clayton"), (2,), Sample(np.vstack([*edge.T, given]))
+        ).pvalue
+
+    assert_uniform(np.array([pvalue(seed) for seed in range(200)]))
 
 
 def test_a_truncation_is_tested():

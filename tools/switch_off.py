@@ -94,13 +94,13 @@ SWITCHES = {
         "copgof/_pooled/_test.py",
         "return np.array(columns).T",
         "return np.array(columns[:1]).T",
-        "pooled_test_holds",
+        "what_estimation_explains",
     ),
     "simplifying-margins": Switch(
         "copgof/_vine/_checks.py",
         "product - weights @ of_margins",
         "product",
-        "earlier_trees_error",
+        "margins_that_move",
     ),
     "bootstrap-ties": Switch(
         "copgof/margins/_column.py",

@@ -124,7 +124,8 @@ KINDS = {
     "picked margins": Kind("BIC picked {picks}. The p-value does not allow for that choice."),
     "selected vine": Kind(
         "The structure and families were selected on this same data, which the p-values do not "
-        "allow for. In simulation that makes a right vine less likely to be rejected."
+        "allow for. The families then look better than they are; and a rejection is of these "
+        "trees, not of every vine."
     ),
     "on the boundary": Kind(
         "The estimate {name} = {value} is on the boundary of its range, so its standard error is "

@@ -67,6 +67,11 @@ def _log_mean_square(z: Array) -> Array:
     return np.log((z * z).mean(axis=1) + 1e-12)
 
 
+def _cube_root_of_mean_square(z: Array) -> Array:
+    """This makes a chi-square nearly normal (Wilson and Hilferty, 1931)."""
+    return np.cbrt((z * z).mean(axis=1))
+
+
 def _predictive_t(values: Array, design: Array) -> tuple[float, int]:
     """Student's t of the first sample in a regression on the others, and its df."""
     inverse = np.linalg.pinv(design[1:])
@@ -182,7 +187,7 @@ class PooledTest:
             found = _pairs.residuals(values - values.mean(axis=1, keepdims=True), design)
             of_columns[name] = found / (found[1:].std() + 1e-12)
         for name, z in of_columns.items():
-            self._add(f"{name}, by column", _log_mean_square(z), design, False)
+            self._add(f"{name}, by column", _cube_root_of_mean_square(z), design, False)
             self._column_z[name] = z[0]
         of_pairs = np.hstack([part.of_pairs for part in parts.values()])
         self._add("worst column", _largest(np.hstack(list(of_columns.values()))), design, False)
