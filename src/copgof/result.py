@@ -55,7 +55,7 @@ class GofResult(TestResult):
     statistic_name : str
         Which statistic it is; ``"custom"`` for a function.
     method : str
-        ``"asymptotic"`` or ``"bootstrap"``.
+        ``"asymptotic"``, ``"bootstrap"`` or ``"multiplier"``.
     reason : str or None
         Why the bootstrap was used.
     n_resamples, n_failed : int

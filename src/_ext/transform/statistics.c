@@ -1,6 +1,7 @@
 /* Functionals of a process, and the empirical distribution function. */
 #include <math.h>
 
+#include "sample/dominance.h"
 #include "simd/kernels.h"
 
 int copgof_statistics(size_t count, const double *values, double *ks, double *cvm)
@@ -12,6 +13,8 @@ int copgof_statistics(size_t count, const double *values, double *ks, double *cv
 }
 
 #define BLOCK 512
+/* With fewer rows or points, comparing all pairs is quicker than sorting. */
+#define SORT_FROM 200
 
 int copgof_empirical_cdf(int dim, size_t n, const double *sample, size_t m, const double *points,
                          double *cdf)
@@ -23,6 +26,8 @@ int copgof_empirical_cdf(int dim, size_t n, const double *sample, size_t m, cons
         if (isnan(sample[i])) return COPGOF_NOT_FINITE;
     for (size_t i = 0; i < m * (size_t)dim; i++)
         if (isnan(points[i])) return COPGOF_NOT_FINITE;
+    if (dim == 2 && n >= SORT_FROM && m >= SORT_FROM)
+        return cg_planar_cdf(n, sample, m, points, cdf);
     for (size_t start = 0; start < m; start += BLOCK) {
         size_t count = m - start < BLOCK ? m - start : BLOCK;
         double *total = cdf + start, below[BLOCK];

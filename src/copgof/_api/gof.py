@@ -45,22 +45,24 @@ def gof(
         As for :func:`fit`. ``copula`` may also be a ``pyvinecopulib.Vinecop``, or ``"vine"`` to
         select one. The result is then a :class:`VineResult`, and the options are each edge's.
     statistic
-        ``"omnibus"``, ``"smooth"`` or ``"directed"``; the paper's ``"ks"`` or ``"cvm"``; or a
-        function of W_n's values that is large when the fit is bad.
+        ``"omnibus"``, ``"smooth"`` or ``"directed"``; the paper's ``"ks"`` or ``"cvm"``; the
+        literature's ``"sn"``, ``"snb"``, ``"kendall"``, ``"white"`` or ``"pios"``; or a function
+        of W_n's values that is large when the fit is bad.
     against
         For ``"directed"``: a family, a copula, or a function h of points (n, d).
     form
         For ``"directed"``: the direct ``"sum"``, or the paper's integral against the ``"process"``.
     method
         ``"asymptotic"``, ``"bootstrap"``, or ``"auto"``, which takes the bootstrap only for fewer
-        than 30 rows, for a few rows among many ties, and for a statistic of W_n on ranks.
+        than 30 rows, for a few rows among many ties, for a statistic of W_n on ranks, and for the
+        literature's tests. Sn also has the faster ``"multiplier"``.
     delta, grid
         As for :func:`transform`.
     n_resamples
         Replicates of a bootstrap, or Wiener paths for the null law of your own statistic.
     rng
         A seed or a NumPy ``Generator``. ``None`` is a fixed seed, except with
-        ``method="bootstrap"``, where it is fresh entropy.
+        ``method="bootstrap"`` or ``"multiplier"``, where it is fresh entropy.
     workers
         For a bootstrap or a vine: a count, -1 for every processor, or a
         ``concurrent.futures.Executor``. The result does not depend on it.

@@ -27,6 +27,9 @@ from ..result import GofResult
 
 #: A margin that fails its check this clearly is warned of when the model is rejected.
 _CLEARLY_WRONG_MARGIN = 1e-4
+#: The fewest rows at which benchmarks/classical_level.py has checked the multipliers.
+_FEW_FOR_MULTIPLIERS = 100
+_RESAMPLING = ("bootstrap", "multiplier")
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,9 @@ def _checked(
         arguments.choice("form", form, ("sum", "process")),
     )
     procedure = _procedure(statistic, request)
-    method = arguments.choice("method", method, ("auto", "asymptotic", "bootstrap"))
+    method = arguments.choice("method", method, ("auto", "asymptotic", *_RESAMPLING))
+    if method == "multiplier" and not procedure.has_multipliers:
+        raise ValueError('method="multiplier" belongs to statistic="sn"; pass that too')
     if method == "asymptotic" and not procedure.has_limit_law:
         raise ValueError(f'{procedure.name} has no limit law of its own; use method="bootstrap"')
     return Options(procedure, method, arguments.integer("n_resamples", n_resamples, 1))
@@ -114,7 +119,12 @@ def _calibrated(
         options = dataclasses.replace(options, method="asymptotic")
     outcome = functools.partial(Outcome, procedure.name, procedure.title, observation.statistic)
     # Resampling that the user did not ask for should not make the call random.
-    seed = 0 if rng is None and options.method != "bootstrap" else rng
+    seed = 0 if rng is None and options.method not in _RESAMPLING else rng
+    if options.method == "multiplier":
+        values = procedure.multiplier_replicates(evidence, count, seed)
+        pvalue = monte_carlo_pvalue(observation.statistic, values)
+        notes = [Note("few rows for multipliers")] * (evidence.fit.n < _FEW_FOR_MULTIPLIERS)
+        return outcome(pvalue, "multiplier", "it was asked for", count, 0, values), notes
     if options.method == "bootstrap" or (doubt and options.method == "auto"):
         statistic = functools.partial(_replicated, procedure, evidence.allows_for_ties)
         in_bulk = procedure.bulk_replicates(evidence)

@@ -190,6 +190,10 @@ KINDS = {
         '{reason}, so the asymptotic p-value may be wrong; use method="auto" or "bootstrap".',
         AssumptionWarning,
     ),
+    "few rows for multipliers": Kind(
+        'With so few rows the multipliers\' p-value may be wrong; use method="bootstrap".',
+        AssumptionWarning,
+    ),
     "failed replicates": Kind(
         "{failed} of {count} bootstrap replicates failed, and the p-value rests on the rest. "
         "Most often: {reason}",

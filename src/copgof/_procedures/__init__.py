@@ -17,6 +17,11 @@ REGISTRY = {
     "directed": "copgof._procedures.directed:Directed",
     "ks": "copgof._procedures.kolmogorov_smirnov:KolmogorovSmirnov",
     "cvm": "copgof._procedures.cramer_von_mises:CramerVonMises",
+    "sn": "copgof._procedures.sn:Sn",
+    "snb": "copgof._procedures.snb:SnB",
+    "kendall": "copgof._procedures.kendall:Kendall",
+    "white": "copgof._procedures.white:White",
+    "pios": "copgof._procedures.pios:Pios",
 }
 
 

@@ -58,6 +58,8 @@ class Procedure:
     #: Whether ``limit_pvalue`` exists, and whether it draws ``n_resamples`` paths.
     has_limit_law: ClassVar[bool] = False
     simulates_limit: ClassVar[bool] = False
+    #: Whether ``multiplier_replicates`` exists.
+    has_multipliers: ClassVar[bool] = False
 
     def __init__(self, request: Request) -> None:
         """Raise ValueError for a request that the test cannot meet."""
@@ -72,6 +74,9 @@ class Procedure:
 
     def limit_pvalue(self, observation: Any, n_resamples: int, rng: Seed) -> float:
         """From the limit law, for what ``observe`` returned."""
+        raise NotImplementedError
+
+    def multiplier_replicates(self, evidence: Evidence, count: int, rng: Seed) -> Array:
         raise NotImplementedError
 
     def check(self, evidence: Evidence, method: str) -> None:

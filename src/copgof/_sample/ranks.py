@@ -65,3 +65,26 @@ class Ranks:
 def tied_logits(sizes: np.ndarray) -> Array:
     """The sorted logits of a column whose groups of equal values have these sizes."""
     return rank_logits((sizes.cumsum() - (sizes - 1) / 2).repeat(sizes))
+
+
+def highest_logits(ranks: Ranks) -> Array:
+    """With tied values sharing their highest rank."""
+    logits = ranks.logits.copy()
+    for j, sizes in enumerate(ranks.ties):
+        if sizes is not None:
+            logits[j] = impose(logits[j], rank_logits(sizes.cumsum().repeat(sizes).astype(float)))
+    return logits
+
+
+def rank_effect(column: Array, slopes: Array) -> Array:
+    """What estimating one margin by ranks adds to each row's influence on a sum.
+
+    ``slopes`` holds the derivatives in u of the sum's terms, with shape (k, n). A row raises the
+    mean rank of those above it, and by half as much that of those it ties with.
+    """
+    order = column.argsort()
+    ordered, from_below = column[order], np.zeros((len(slopes), column.size + 1))
+    np.cumsum(slopes.take(order, axis=1), axis=1, out=from_below[:, 1:])
+    first, stop = (ordered.searchsorted(column, side) for side in ("left", "right"))
+    unmoved = (from_below.take(first, axis=1) + from_below.take(stop, axis=1)) / 2
+    return (from_below[:, -1:] - unmoved) / column.size

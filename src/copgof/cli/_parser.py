@@ -102,7 +102,7 @@ def build() -> argparse.ArgumentParser:
     add = parser.add_argument_group("the test").add_argument
     add("--statistic", type=str.lower, choices=list(REGISTRY), default="omnibus")
     add("--against", metavar="FAMILY", help="the rival of --statistic directed")
-    add("--method", choices=("auto", "asymptotic", "bootstrap"), default="auto")
+    add("--method", choices=("auto", "asymptotic", "bootstrap", "multiplier"), default="auto")
     add("--estimator", choices=("auto", "ml", "ifm", "mpl", "itau", "irho"), default="auto")
     add("--adjust", choices=("holm", "bh", "none"), default="holm", help="for --pairwise")
     add("--delta", type=float, default=1e-6, help="the trimming of W_n")

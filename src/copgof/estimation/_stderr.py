@@ -19,19 +19,21 @@ from .._model.correlations import (
 from .._model.likelihood import Likelihood
 from .._model.model import Model
 from .._sample.persistence import long_run_covariance
+from .._sample.ranks import rank_effect
 from .._sample.sample import Sample
 from ..families import Copula
 from . import _moments
 
-_STEP = 1e-4
+STEP = 1e-4
 _TAU_ROWS = 3000
 _MOST_COMPILED_ROWS = 5000  # beyond this NumPy's sort is the faster
 
 
-def _jacobian(
+def jacobian(
     function: Callable[[list[float]], Array],
     parameters: Sequence[Parameter],
     values: Sequence[float],
+    step: float = STEP,
 ) -> Array:
     """Central differences, one-sided at a bound or where a step leaves the model."""
     columns = []
@@ -39,8 +41,8 @@ def _jacobian(
         centre, (low, high) = parameter.link.forward(values[k]), parameter.bounds
         ends = []
         for working in (
-            max(centre - _STEP, min(low, centre)),
-            min(centre + _STEP, max(high, centre)),
+            max(centre - step, min(low, centre)),
+            min(centre + step, max(high, centre)),
         ):
             try:
                 moved = [*values[:k], parameter.link.inverse(working), *values[k + 1 :]]
@@ -59,7 +61,7 @@ def _curvature(
     correlations, others = list(estimates[:count]), estimates[count:]
     curvature = np.zeros((len(estimates), len(estimates)))
     if others:
-        curvature[:, count:] = -_jacobian(
+        curvature[:, count:] = -jacobian(
             lambda values: likelihood.totals([*correlations, *values], False)[1],
             likelihood.parameters[count:],
             others,
@@ -80,23 +82,11 @@ def _inverse_information(curvature: Array, scores: Array) -> Array:
     return (vectors / np.maximum(values, 1e-30)) @ vectors.T
 
 
-def _rank_effect(logits: Array, slopes: Array) -> Array:
-    """What estimating one margin by ranks adds to each row's influence on a sum.
-
-    ``slopes`` holds the derivatives in u of the sum's terms, with shape (k, n).
-    """
-    order = logits.argsort()
-    from_above = slopes.take(order[::-1], axis=1).cumsum(axis=1)[:, ::-1] / logits.size
-    return from_above.take(logits[order].searchsorted(logits), axis=1)
-
-
 def _measure_influence(estimator: str, pair: Array) -> Array:
     u, n = special.expit(pair), pair.shape[1]
     if estimator == "irho":
         return (
-            12
-            / n
-            * (u[0] * u[1] + _rank_effect(pair[0], u[1:])[0] + _rank_effect(pair[1], u[:1])[0])
+            12 / n * (u[0] * u[1] + rank_effect(pair[0], u[1:])[0] + rank_effect(pair[1], u[:1])[0])
         )
     rows = np.random.default_rng(0).permutation(n)[:_TAU_ROWS]
     sample = np.ascontiguousarray(pair[:, rows])
@@ -119,10 +109,10 @@ def _moving_each_column(family: Copula, logits: Array, values: Sequence[float]) 
     kernel, found = family.with_estimates(values).make_kernel(family.free_indices), []
     for j in range(family.dim):
         moved = logits.copy()
-        moved[j] += _STEP
+        moved[j] += STEP
         above = kernel.evaluate(moved)
-        moved[j] = logits[j] - _STEP
-        found.append((above - kernel.evaluate(moved))[1:] * (units / (2 * _STEP)))
+        moved[j] = logits[j] - STEP
+        found.append((above - kernel.evaluate(moved))[1:] * (units / (2 * STEP)))
     return np.stack(found, axis=1)
 
 
@@ -130,7 +120,7 @@ def _moving_each_parameter(family: Copula, logits: Array, values: Sequence[float
     """The same by differentiating in the other order, which serves all columns at once."""
     gradient = functools.partial(_logit_gradient, family, logits)
     parameters = [family.parameters[index] for index in family.free_indices]
-    return _jacobian(gradient, parameters, values).T.reshape(-1, *logits.shape)
+    return jacobian(gradient, parameters, values).T.reshape(-1, *logits.shape)
 
 
 def _scores_by_logit(
@@ -151,17 +141,17 @@ def _scores_by_logit(
 
 
 def _compiled_influence(likelihood: Likelihood, estimates: Sequence[float]) -> Array | None:
-    """``_rank_influence`` for the plainest case, where Python's calls would be most of its time."""
+    """``rank_influence`` for the plainest case, where Python's calls would be most of its time."""
     objective = likelihood.fused()
     is_large = likelihood.n > _MOST_COMPILED_ROWS or len(likelihood.columns) > _core.MAX_TEST_DIM
     if not objective or count_if_many(likelihood) or is_large:
         return None
     for parameter, value in zip(likelihood.parameters, estimates, strict=True):
         low, high = parameter.bounds
-        if not low + _STEP < parameter.link.forward(value) < high - _STEP:
+        if not low + STEP < parameter.link.forward(value) < high - STEP:
             return None
     try:
-        terms, curvature = objective.sandwich_parts(np.array(estimates), _STEP)
+        terms, curvature = objective.sandwich_parts(np.array(estimates), STEP)
     except FloatingPointError:
         return None
     if len(estimates) == 1:
@@ -170,7 +160,7 @@ def _compiled_influence(likelihood: Likelihood, estimates: Sequence[float]) -> A
     return (vectors / values) @ (vectors.T @ terms) if values[0] > 0 else None
 
 
-def _rank_influence(sample: Sample, model: Model, estimator: str) -> Array:
+def rank_influence(sample: Sample, model: Model, estimator: str) -> Array:
     """Of each row on the copula's estimates, by pseudo-likelihood or by matching a measure."""
     family, logits = model.family, sample.ranks.logits
     likelihood, estimates = Likelihood(family, logits), model.estimates[: len(family.free_indices)]
@@ -181,7 +171,7 @@ def _rank_influence(sample: Sample, model: Model, estimator: str) -> Array:
     for index, pairs in matched.items():
         row, member = family.free_indices.index(index), family.pair_family(index)
         measure_at = functools.partial(_measure_of, member, estimator)
-        slope = _jacobian(measure_at, [family.parameters[index]], [estimates[row]])
+        slope = jacobian(measure_at, [family.parameters[index]], [estimates[row]])
         measure = sum(_measure_influence(estimator, logits[list(pair)]) for pair in pairs)
         influence[row] = measure / len(pairs) / (slope.item() or 1e-30)
     rest = [row for row, index in enumerate(family.free_indices) if index not in matched]
@@ -189,7 +179,7 @@ def _rank_influence(sample: Sample, model: Model, estimator: str) -> Array:
         scores = likelihood.working_scores(estimates)[rest]
         terms = scores.copy()
         for j, by_logit in enumerate(_scores_by_logit(likelihood, estimates, rest)):
-            terms += _rank_effect(logits[j], by_logit * (2 + 2 * np.cosh(logits[j])))
+            terms += rank_effect(logits[j], by_logit * (2 + 2 * np.cosh(logits[j])))
         curvature = _curvature(likelihood, estimates, rest[0] < count_if_many(likelihood))[rest]
         inverse = _inverse_information(curvature[:, rest], scores)
         influence[rest] = inverse @ (terms - curvature @ influence)
@@ -199,7 +189,7 @@ def _rank_influence(sample: Sample, model: Model, estimator: str) -> Array:
 def _influence(sample: Sample, model: Model, estimator: str, joint: Likelihood) -> Array:
     """Of each row on every estimate, when the margins are fitted apart from the copula."""
     if model.on_ranks:
-        return _rank_influence(sample, model, estimator)
+        return rank_influence(sample, model, estimator)
     own = len(model.family.free_indices)
     parts = [np.zeros((own, sample.n))]
     for j, margin, values in model.parametric_margins:
@@ -215,7 +205,7 @@ def _influence(sample: Sample, model: Model, estimator: str, joint: Likelihood) 
         inverse = _inverse_information(curvature[:, :own], scores)
         influence[:own] = inverse @ (scores - curvature @ influence)
     elif own:
-        influence[:own] = _rank_influence(sample, model, estimator)
+        influence[:own] = rank_influence(sample, model, estimator)
     return influence
 
 

@@ -1,0 +1,37 @@
+"""Sn: the distance between the empirical copula and the fitted one."""
+
+from __future__ import annotations
+
+from .. import _core
+from .._base.types import Array, Seed
+from .._model.cdf import cdf
+from .._nulls import multiplier
+from .._sample.ranks import highest_logits
+from .._sample.sample import Sample
+from ..families import Copula
+from .classical import Classical
+from .evidence import Evidence
+
+
+class Sn(Classical):
+    name, title = "sn", "Cramér–von Mises test Sn"
+    has_multipliers = True
+
+    def ranks_of(self, sample: Sample) -> Array:
+        # The empirical copula counts the whole of a tie, so the model must too (Kojadinovic, 2017).
+        return highest_logits(sample.ranks)
+
+    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+        return _core.sn(logits, cdf(copula, logits, logits.shape[1]))
+
+    def check(self, evidence: Evidence, method: str) -> None:
+        is_plain = evidence.fit.model.on_ranks and not evidence.allows_for_ties
+        if method == "multiplier" and not is_plain and evidence.fit.sample.bounds is None:
+            raise ValueError(
+                'method="multiplier" needs margins="ranks" and data with few ties; use '
+                'method="bootstrap"'
+            )
+        super().check(evidence, method)
+
+    def multiplier_replicates(self, evidence: Evidence, count: int, rng: Seed) -> Array:
+        return multiplier.replicates(evidence.fit, count, rng)
