@@ -1,5 +1,4 @@
-"""The tests to beat: Sn and SnB of Genest, Rémillard and Beaudoin, White's information matrix
-test, and the information ratio form of the PIOS test, for one-parameter families.
+"""The tests to beat, for one-parameter families: Sn, SnB, White's and PIOS.
 
 Their null laws are simulated on a grid of τ and interpolated, which is a parametric bootstrap
 shared between samples.
@@ -8,47 +7,16 @@ shared between samples.
 import common  # isort: skip
 
 import numpy as np
-from scipy import special
 
 import copgof
+from copgof import _procedures
+from copgof._procedures.procedure import Request
 from copgof._sample.concordance import kendall_tau
 
 NAMES = ("Sn", "SnB", "White", "PIOS")
 TAUS = np.array([0.02, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84])
 _FINE = np.linspace(0.001, 0.95, 200)
-
-
-def _cdf(copula: copgof.Copula, u: np.ndarray) -> np.ndarray:
-    if copula.name != "gaussian":
-        return copula.cdf(u)
-    x = special.ndtri(u)  # Owen's formula; n + 1 is odd, so no x is zero
-    slopes = (x[:, ::-1] / x - copula.rho) / np.sqrt(1 - copula.rho**2)
-    return (u / 2 - special.owens_t(x, slopes)).sum(axis=1) - (x.prod(axis=1) < 0) / 2
-
-
-def _sn(copula: copgof.Copula, u: np.ndarray) -> float:
-    empirical = ((u[:, 0] <= u[:, :1]) & (u[:, 1] <= u[:, 1:])).mean(axis=1)
-    return float(np.sum((empirical - _cdf(copula, u)) ** 2))
-
-
-def _snb(copula: copgof.Copula, u: np.ndarray) -> float:
-    e = copula.rosenblatt(u)
-    shared = np.minimum.outer(1 - e[:, 0], 1 - e[:, 0]) * np.minimum.outer(1 - e[:, 1], 1 - e[:, 1])
-    return len(u) / 9 - (1 - e**2).prod(axis=1).sum() / 2 + shared.sum() / len(u)
-
-
-def _on_information(family: copgof.Copula, u: np.ndarray) -> tuple[float, float]:
-    parameter, logits = family.parameters[0], np.ascontiguousarray(special.logit(u.T))
-    (estimate,) = copgof.fit(u, family).params.values()
-    step = 1e-4
-    centre = max(estimate, parameter.search[0] + step)
-    kernels = (family.with_estimates([centre + s]).make_kernel([0]) for s in (-step, 0, step))
-    below, score, above = (kernel.evaluate(logits)[1] for kernel in kernels)
-    hessian = (above - below) / (2 * step)
-    gap = hessian + score**2
-    gap_slope = np.mean((above - 2 * score + below) / step**2 + 2 * score * hessian)
-    white = len(u) * gap.mean() ** 2 / np.mean((gap - gap_slope / hessian.mean() * score) ** 2)
-    return white, abs(np.mean(score**2) / hessian.mean() + 1)
+_TESTS = [_procedures.named(name.lower())(Request(2, 0.0, 0)) for name in NAMES]
 
 
 class Classical:
@@ -63,10 +31,12 @@ class Classical:
         self._null = np.sort(drawn, axis=1)
 
     def statistics(self, data: np.ndarray) -> tuple[list[float], float]:
-        u = (data.argsort(axis=0).argsort(axis=0) + 1) / (len(data) + 1)
-        tau = kendall_tau(*u.T)
+        with copgof.exceptions.collecting():
+            fit = copgof.fit(data, self.family)
+        tau = kendall_tau(*fit.logits)
         by_tau = self.family.with_estimates([float(np.interp(tau, _FINE, self._values))])
-        return [_sn(by_tau, u), _snb(by_tau, u), *_on_information(self.family, u)], tau
+        members = zip(_TESTS, (by_tau, by_tau, fit.copula, fit.copula), strict=True)
+        return [test.measure(self.family, member, fit.logits) for test, member in members], tau
 
     def __call__(self, data: np.ndarray) -> np.ndarray:
         values, tau = self.statistics(data)

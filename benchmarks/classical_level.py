@@ -1,0 +1,80 @@
+"""The level of the tests of the literature, and Sn's time beside rcopula's."""
+
+import common  # isort: skip
+
+import functools
+import statistics
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+import copgof
+from copgof.exceptions import collecting
+
+#: The samples take these in turn, at τ = 0.5.
+FAMILIES = ("clayton", "gumbel", "frank", "gaussian")
+#: With 19 replicates a p-value of 1/20 has a chance of exactly 5%, if they have the right law.
+TESTS: dict[str, dict[str, Any]] = {
+    "Sn, multipliers": {"statistic": "sn", "method": "multiplier", "n_resamples": 399},
+    **{
+        title: {"statistic": title.lower(), "n_resamples": 19}
+        for title in ("Sn", "SnB", "Kendall", "White", "PIOS")
+    },
+}
+
+
+def rejects(test: str, n: int, is_rounded: bool, index: int) -> bool:
+    rng = np.random.default_rng([common.seed("classical level", test, n, is_rounded), index])
+    family = FAMILIES[index % len(FAMILIES)]
+    data = special.ndtri(common.member(family, 0.5).rvs(n, rng))
+    with collecting():
+        result = copgof.gof(
+            np.round(2 * data) if is_rounded else data, family, rng=rng, **TESTS[test]
+        )
+    return result.pvalue <= 0.05
+
+
+def level(samples: int, workers: int) -> None:
+    cells = [(100, False, samples), (1000, False, samples // 2), (100, True, samples // 4)]
+    common.header(
+        "Test", *(f"n = {n:,}{', rounded' * tied} ({count:,})" for n, tied, count in cells)
+    )
+    for test, options in TESTS.items():
+        rates = []
+        for n, tied, count in cells[: 2 if "method" in options else 3]:  # multipliers refuse ties
+            found = common.each(functools.partial(rejects, test, n, tied), count, workers)
+            rates.append(f"{100 * np.mean(found):.1f}")
+        common.row([test, *rates])
+
+
+def speed() -> None:
+    import first_call  # needs rcopula
+    import rcopula
+
+    common.header("Gumbel, n = 200, 1,000 replicates", "copgof", "rcopula", "Ratio")
+    works = {
+        "Sn, multipliers": ("multiplier", "mult", "mpl", 15),
+        "Sn, parametric bootstrap": ("bootstrap", "pb", "mpl", 1),
+        "The same by inversion of τ": ("bootstrap", "pb", "itau", 1),
+    }
+    for label, (method, simulation, estimator, rounds) in works.items():
+        ours = functools.partial(
+            copgof.gof, statistic="sn", method=method, estimator=estimator, n_resamples=1000
+        )
+        theirs = functools.partial(rcopula.gof_test, simulation=simulation, estim_method=estimator)
+        own, other = [], []
+        for extra in range(rounds):
+            data = first_call.draw("gumbel", 200 + extra, 2)
+            own.append(first_call.seconds(ours, data, "gumbel"))
+            other.append(first_call.seconds(theirs, rcopula.GumbelCopula(), data))
+        time, peer = statistics.median(own), statistics.median(other)
+        common.row([label, common.shown(time), common.shown(peer), f"{peer / time:.0f}"])
+
+
+if __name__ == "__main__":
+    arguments = common.arguments(__doc__, 1600, ("level", "speed"))
+    if "level" in arguments.only:
+        level(arguments.samples, arguments.workers)
+    if "speed" in arguments.only:
+        speed()
