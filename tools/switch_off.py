@@ -102,6 +102,37 @@ SWITCHES = {
         "product",
         "margins_that_move",
     ),
+    "multiplier-ranks": Switch(
+        "_ext/classical/multiplier.c",
+        "(-slopes[i], running",
+        "(0 * slopes[i], running",
+        "multipliers_hold",
+    ),
+    "multiplier-estimates": Switch(
+        "_ext/classical/multiplier.c",
+        "(-slopes[i], error",
+        "(0 * slopes[i], error",
+        "multipliers_hold",
+    ),
+    "sn-ties": Switch(
+        "copgof/_procedures/sn.py",
+        "highest_logits(sample.ranks)",
+        "sample.ranks.logits",
+        "sn_and_snb",
+    ),
+    "shape-ranks": Switch(
+        "copgof/shape/_ranks.py", "True) + of_ranks)", "True))", "influences_give"
+    ),
+    "shape-overcount": Switch(
+        "copgof/shape/_sums.py", "1 - shares /", "1 - 0 * shares /", "does_not_hide"
+    ),
+    "shape-ties": Switch("copgof/shape/_pairs.py", "values - centre", "values", "unlike_ties"),
+    "vuong-ranks": Switch(
+        "copgof/estimation/_by_row.py", "rows[0] + np", "rows[0] + 0 * np", "chen_and_fans"
+    ),
+    "sorted-rows": Switch(
+        "copgof/estimation/_jackknife.py", '!= "stationary"', '== "never"', "interval_covers"
+    ),
     "bootstrap-ties": Switch(
         "copgof/margins/_column.py",
         "logit if ties is None else",

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 from ._base import version1
 
 if TYPE_CHECKING:
-    from . import families, wiener
+    from . import families, shape, wiener
     from ._api.changepoint import ChangePoint, changepoint
     from ._api.compare import Comparison, compare
     from ._api.gof import gof
     from ._api.pairwise import Pairwise, pairwise
     from ._api.study import Study, study
     from ._api.vine_result import VineResult
+    from ._api.vuong import Vuong, vuong
     from ._base.test_result import TestResult
     from ._core import instruction_set
     from ._engines.variation import Smoothness, Variation, smoothness, variation
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from .contiguous import Alternative
     from .diagnostics import Diagnostics
     from .empirical import EmpiricalProcess
-    from .estimation import Fit, fit
+    from .estimation import Fit, Prediction, fit
     from .exceptions import (
         AccuracyWarning,
         AssumptionWarning,
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     from .margins import Margin
     from .process import Process, transform
     from .result import GofResult
+    from .shape import ShapeResult
 
 __all__ = [
     "BB1", "BB6", "BB7", "BB8", "FAMILIES", "FGM", "AccuracyWarning", "AliMikhailHaq",
@@ -67,11 +69,13 @@ __all__ = [
     "Copula", "Custom", "DataWarning", "Diagnostics", "EmpiricalProcess", "Fit", "FitError",
     "Frank", "Galambos", "Gaussian", "GofResult", "Gumbel", "HuslerReiss", "Independence",
     "Interval", "Joe",
-    "Margin", "Pairwise", "Plackett", "Process", "ReplicateWarning", "Smoothness", "StudentT",
-    "Study", "Tawn", "TestResult", "Variation", "VineFit", "VineResult",
+    "Margin", "Pairwise", "Plackett", "Prediction", "Process", "ReplicateWarning", "ShapeResult",
+    "Smoothness", "StudentT",
+    "Study", "Tawn", "TestResult", "Variation", "VineFit", "VineResult", "Vuong",
     "changepoint", "compare",
     "families", "fit", "get_include", "gof",
-    "instruction_set", "pairwise", "smoothness", "study", "transform", "variation", "wiener",
+    "instruction_set", "pairwise", "shape", "smoothness", "study", "transform", "variation",
+    "vuong", "wiener",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that a program pays only for what it calls.
@@ -82,6 +86,7 @@ _HOMES = {
     "_api.pairwise": "Pairwise pairwise",
     "_api.study": "Study study",
     "_api.vine_result": "VineResult",
+    "_api.vuong": "Vuong vuong",
     "_base.test_result": "TestResult",
     "_core": "instruction_set",
     "_engines.variation": "Smoothness Variation smoothness variation",
@@ -90,7 +95,7 @@ _HOMES = {
     "contiguous": "Alternative",
     "diagnostics": "Diagnostics",
     "empirical": "EmpiricalProcess",
-    "estimation": "Fit fit",
+    "estimation": "Fit Prediction fit",
     "exceptions": (
         "AccuracyWarning AssumptionWarning CopgofWarning DataWarning FitError ReplicateWarning"
     ),
@@ -98,6 +103,7 @@ _HOMES = {
     "margins": "Margin",
     "process": "Process transform",
     "result": "GofResult",
+    "shape": "ShapeResult",
 }
 _MODULES = ("directions", "plots", "wiener", "_core", *(home for home in _HOMES if home[0] != "_"))
 

@@ -21,7 +21,7 @@ from .._sample.persistence import inflations
 from .._sample.ranks import Ranks
 from .._sample.reading import check_distinct, prepare
 from .._sample.sample import Sample
-from .._sample.serial_check import check_rows
+from .._sample.serial_check import check_rows, notes_on_rows
 
 _LEAST_ROWS = 40
 #: Each part's share of the level: half for the strength, and half for the tails.
@@ -181,9 +181,7 @@ def _notes_on_rows(sample: Sample, logits: Array) -> list[Note]:
         if raw and raw.feature == "trend" and raw.correlation > 0.9
         else check_rows(sample, logits)
     )
-    if not found or (sample.serial == "stationary" and found.feature != "trend"):
-        return []
-    return [found.finding(sample.serial == "garch")]
+    return notes_on_rows(sample, found)
 
 
 def changepoint(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -> ChangePoint:

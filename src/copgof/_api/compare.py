@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _vine, families
 from .._base import arguments
+from .._base.caching import cached_property
 from .._base.report import LEVEL, Report, Table, number, picture, probability
 from .._base.storage import Fields, public
 from .._base.text import listed
@@ -20,9 +21,10 @@ from .._vine import Vine
 from ..families import Copula
 from ..result import GofResult
 from .batch import Batch, Job, shared_notes
-from .candidates import common_families, rotations
+from .candidates import common_families, label_of, rotations
 from .testing import checked_options
 from .vine_result import VineResult
+from .vuong import Vuong, between_fits, can_be_weighed
 
 #: A GofResult or a VineResult. Users' code that knows which it has should not need a cast.
 Result: TypeAlias = GofResult | Any
@@ -160,6 +162,7 @@ class Comparison(Report):
             "rows": self._records(),
             "recommended": _name(self.recommended),
             "recommendation": self.recommendation,
+            "vuong": self.vuong and self.vuong.to_dict(),
             "results": [r.to_dict() for r in self.results],
         }
 
@@ -195,6 +198,23 @@ class Comparison(Report):
             f"{name}, the best by {criterion} of those not rejected. {_name(leader)} "
             f"is {gap:.1f} points ahead, but is rejected."
         )
+
+    @cached_property
+    def vuong(self) -> Vuong | None:
+        """Vuong's test of the best family by AIC or BIC against the next. It is ``None`` if either
+        is a vine or was not fitted by its likelihood."""
+        fits = [result.fit for result in sorted(self.results, key=self._criterion)[:2]]
+        return between_fits(fits[0], fits[1]) if fits[1:] and can_be_weighed(*fits) else None
+
+    def _lead_in_words(self) -> list[str]:
+        if not self.vuong:
+            return []
+        best, next_best = self.vuong.families
+        how = "is" if self.vuong.better == best else "is not"
+        pvalue = probability(self.vuong.pvalue)
+        return [
+            f"{best} {how} significantly better than {next_best} (Vuong's test, p-value {pvalue})."
+        ]
 
     def _how_it_fails(self, result: Result) -> str:
         """In brief, and with a rival only if the table does not judge that rival itself."""
@@ -235,6 +255,7 @@ class Comparison(Report):
             f"{self.best.statistic_name} test, ranked by {order}",
             Table(["copula", "estimates", *figures, "how it fails"], rows, figures),
             *([verdict] if self.best.least_pvalue < LEVEL else []),
+            *self._lead_in_words(),
             *shared_notes(self.results, self.labels),
             f"Recommended: {self.recommendation}",
         ]
@@ -252,13 +273,6 @@ def _further_families(results: Sequence[GofResult]) -> list[Copula]:
     if sample.dim == 2 and (is_asymmetric or leader.pvalue < LEVEL):
         further += [families.FAMILIES["tawn"](rotation=r) for r in rotations(tau < 0)]
     return further
-
-
-def label_of(family: Copula | Vine) -> str:
-    if isinstance(family, Vine):
-        return family.label
-    fixed = ", ".join(family.shown_arguments()[family.name == family.title :])
-    return f"{family.label} ({fixed})" if fixed else family.label
 
 
 def compare(

@@ -20,6 +20,7 @@ from .._nulls.monte_carlo import monte_carlo_pvalue
 from .._procedures.evidence import Evidence
 from .._procedures.own_statistic import OwnStatistic
 from .._procedures.procedure import Observation, Procedure, Request
+from .._sample.serial_check import notes_on_rows
 from .._sample.ties import note_on
 from ..diagnostics import margin_checks, serial_dependence
 from ..estimation import Fit
@@ -100,10 +101,7 @@ def _notes_on_the_data(evidence: Evidence, procedure: Procedure) -> list[Note]:
     notes, fit = [], evidence.fit
     if not (fit.model.on_ranks or fit.model.on_boxes) and procedure.feels_rounding(evidence.ties):
         notes.append(note_on(evidence.ties, fit.n, "rounded"))
-    found, serial = serial_dependence(fit), fit.sample.serial
-    if found and (serial != "stationary" or found.feature == "trend"):
-        notes.append(found.finding(serial == "garch"))
-    return notes
+    return notes + notes_on_rows(fit.sample, serial_dependence(fit))
 
 
 def _replicated(procedure: Procedure, allows_for_ties: bool, refit: Fit) -> float:

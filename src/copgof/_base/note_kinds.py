@@ -61,6 +61,10 @@ KINDS = {
         "The pairs' correlations did not make a positive definite matrix, so its small eigenvalues "
         "were raised."
     ),
+    "ties modelled": Kind(
+        _TIES + "They hide part of the copula, so their effect was found on a few common families "
+        "that meet the hypothesis."
+    ),
     "ties negligible": Kind(_TIES + "They displace the ranks too little to matter."),
     "rounded": Kind(
         _TIES + "Continuous margins cannot give so many, and the rounding alone can reject the "
@@ -153,6 +157,23 @@ KINDS = {
     ),
     "doubtful margin": Kind(_WRONG_MARGIN, varying=("pvalue",)),
     "wrong margin": Kind(_WRONG_MARGIN, AssumptionWarning, ("pvalue",)),
+    # ---- Predictions
+    "few rows beyond": Kind(
+        "Only {count} row(s) of {column} lie beyond {value:g}, so this rests on very few values; a "
+        "parametric margin would borrow from the rest.",
+        AssumptionWarning,
+    ),
+    "about residuals": Kind("The values are those of the filters' standardised residuals."),
+    "beyond the last limit": Kind(
+        "{count} simulated value(s) of {column} lie beyond its last censoring limit, where ranks "
+        "say nothing, and are inf; a parametric margin would give them values.",
+        DataWarning,
+    ),
+    "repeated draws": Kind(
+        "These conditions are hard to meet together, so the given columns take only about "
+        "{count:.0f} distinct draws; give fewer or wider ones.",
+        AccuracyWarning,
+    ),
     # ---- The numerics
     "quadrature": Kind(
         "{what} has a numerical error of up to {error:.2g}, above the tolerance {tolerance:g}, "

@@ -18,6 +18,13 @@ def legendre(t: Array, degree: int) -> Array:
     )
 
 
+def legendre_slopes(t: Array, degree: int) -> Array:
+    """Their derivatives. Each is a sum of the polynomials one, three, ... degrees lower."""
+    values, norms = legendre(t, degree), np.sqrt(2 * np.arange(degree + 1) + 1)
+    gaps = np.subtract.outer(np.arange(degree + 1), np.arange(degree + 1))
+    return np.tensordot(np.outer(norms, norms) * ((gaps > 0) & (gaps % 2 == 1)), values, 1)
+
+
 _LEGENDRE = np.array(
     [
         np.r_[np.polynomial.legendre.leg2poly([0] * k + [np.sqrt(2 * k + 1)]), [0] * (6 - k)]

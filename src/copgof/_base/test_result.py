@@ -75,7 +75,8 @@ class TestResult(Report):
                 f", from {self.n_resamples} Wiener paths" if self.n_resamples else ""
             )
         else:
-            how = f"{self.method}{' bootstrap' * (self.method == 'multiplier')} of {self.n_resamples}, since {self.reason}"
+            method = "multiplier bootstrap" if self.method == "multiplier" else self.method
+            how = f"{method} of {self.n_resamples}, since {self.reason}"
         figures = f"statistic {number(self.statistic)}, p-value {probability(self.pvalue)}"
         return f"{self.title}: {figures} ({how})"
 

@@ -73,3 +73,10 @@ def check_rows(sample: Sample, logits: Array) -> SerialDependence | None:
     j, kind = np.unravel_index(strength.argmax(), found.shape)
     feature = ("level", "level", "spread", "spread", "lead")[kind]
     return SerialDependence(sample.names[j], feature, float(found[j, kind]))
+
+
+def notes_on_rows(sample: Sample, found: SerialDependence | None) -> list[Note]:
+    """What was found, unless the test allows for it."""
+    if not found or (sample.serial == "stationary" and found.feature != "trend"):
+        return []
+    return [found.finding(sample.serial == "garch")]

@@ -12,14 +12,14 @@ from . import _parser
 from ._terminal import set_up_streams, tell
 
 
-def _columns(options: argparse.Namespace) -> Any:
-    if options.file is None and sys.stdin.isatty():
+def _columns(options: argparse.Namespace, path: str | None) -> Any:
+    if path is None and sys.stdin.isatty():
         raise ValueError("name a file, pipe one in, or try --demo; --help lists the options")
     from ._read import Format, read
 
     options.in_time = options.serial != "none" or options.returns or options.changepoint
     form = Format(**{name: getattr(options, name) for name in Format.__dataclass_fields__})
-    with sys.stdin.buffer if options.file in (None, "-") else open(options.file, "rb") as file:
+    with sys.stdin.buffer if path is None or path == "-" else open(path, "rb") as file:
         columns, notes = read(file, options.columns, form, options.omit_missing)
     for note in notes:
         tell("note", note)
@@ -32,10 +32,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         set_up_streams()
         options = _parser.build().parse_args(arguments)
         # Each stage is imported when it is reached, so that --help and a refusal are quick.
-        columns = None if options.demo else _columns(options)
+        columns = None if options.demo else _columns(options, options.file)
+        other = options.equal_to and _columns(options, options.equal_to)
         from ._run import run
 
-        run(options, columns)
+        run(options, columns, other)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
         return 141

@@ -7,6 +7,7 @@ import importlib.resources
 
 from .._procedures import REGISTRY
 
+SHAPES = ("independence", "exchangeability", "radial-symmetry", "extreme-value")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -99,6 +100,22 @@ def build() -> argparse.ArgumentParser:
     add("--returns", action="store_true", help="take log-returns of prices first")
     add("--changepoint", action="store_true", help="test whether the dependence changed")
 
+    add = parser.add_argument_group("other tests").add_argument
+    add("--shape", nargs="*", choices=SHAPES, help="tests that need no family (default: all four)")
+    add("--equal-to", metavar="FILE", help="test whether this file has the same copula")
+    add("--vuong", action="store_true", help="test which of two families is the closer")
+
+    add = parser.add_argument_group("using the one family that --copula names").add_argument
+    for flag, metavar, meaning in (
+        ("--probability", "CONDITION", "the chance that all hold, such as 'peak>500'"),
+        ("--given", "CONDITION", "for --probability or --simulate, such as volume=8"),
+        ("--return-period", "COLUMN=LEVEL", "the years between rows beyond these levels"),
+    ):
+        add(flag, nargs="+", action="extend", default=[], metavar=metavar, help=meaning)
+    add("--kind", choices=("and", "or", "kendall"), default="and", help="of the return period")
+    add("--per-year", type=float, default=1.0, metavar="N", help="rows in a year (default: 1)")
+    add("--simulate", type=int, metavar="N", help="print a sample of N rows as CSV")
+
     add = parser.add_argument_group("the test").add_argument
     add("--statistic", type=str.lower, choices=list(REGISTRY), default="omnibus")
     add("--against", metavar="FAMILY", help="the rival of --statistic directed")
@@ -108,7 +125,7 @@ def build() -> argparse.ArgumentParser:
     add("--delta", type=float, default=1e-6, help="the trimming of W_n")
     add("--grid", type=int, help="W_n's points on each axis")
     add("--resamples", type=int, default=999, help="of a bootstrap")
-    add("--seed", type=int, help="of a bootstrap")
+    add("--seed", type=int, help="of a bootstrap, or of --simulate")
     add("--workers", type=int, default=1, help="workers to use; -1 for every processor")
 
     add = parser.add_argument_group(

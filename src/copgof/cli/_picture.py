@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import io
 import os
 from collections.abc import Callable
@@ -15,7 +16,10 @@ from .._api.changepoint import ChangePoint
 from .._api.compare import Comparison
 from .._api.pairwise import Pairwise
 from .._api.vine_result import VineResult
+from .._api.vuong import Vuong
 from ..plots._names import can_draw, use_a_font_for
+from ..shape import ShapeResult
+from . import _use
 from ._terminal import tell
 
 
@@ -39,9 +43,9 @@ def _check_target(path: Path) -> None:
         ) from None
 
 
-def painter(target: str) -> Callable[[Any], None]:
+def painter(options: argparse.Namespace) -> Callable[[Any], None]:
     """Check at once that the picture can be saved, so that no long run is wasted."""
-    path = Path(target)
+    path = Path(options.plot)
     _check_target(path)
 
     def paint(result: Any) -> None:
@@ -56,7 +60,18 @@ def painter(target: str) -> Callable[[Any], None]:
                 "no installed font has all of the columns' names, so the picture numbers those "
                 "columns",
             )
-        if isinstance(result, ChangePoint):
+        if options.return_period:
+            figure.set_size_inches(6.0, 5.0)
+            pair = list(_use.levels(options, result.fit))
+            settings = {"kind": options.kind, "per_year": options.per_year, "pair": pair}
+            plots.return_periods(result.fit, **settings, ax=figure.subplots())
+        elif isinstance(result, ShapeResult):
+            figure.set_size_inches(5.8, 4.6)
+            plots.shape(result, figure.subplots())
+        elif isinstance(result, Vuong):
+            figure.set_size_inches(6.0, 2.2)
+            plots.vuong(result, figure.subplots())
+        elif isinstance(result, ChangePoint):
             figure.set_size_inches(7.5, 4.2)
             plots.changepoint(result, figure.subplots())
         elif isinstance(result, VineResult):

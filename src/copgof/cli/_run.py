@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import argparse
+import json
 from typing import Any
 
 from scipy import special
 
-from .. import families
+from .. import families, shape
 from .._api.changepoint import changepoint
 from .._api.compare import compare
 from .._api.gof import gof
 from .._api.pairwise import pairwise
+from .._api.vuong import vuong
 from .._base.notes import reworded
-from .._base.report import Report
+from .._base.report import LEVEL, Report, probability
 from ..exceptions import collecting
 from ..families import Copula
 from ..families.gumbel import Gumbel
+from ..result import GofResult
+from . import _use
+from ._parser import SHAPES
 from ._terminal import tell, with_flags
 from ._time import log_returns
 
@@ -41,20 +46,41 @@ def _demo() -> dict[str, Any]:
     return {"x": x, "y": y}
 
 
-def _analyse(options: argparse.Namespace, data: Any) -> list[Report]:
-    data = log_returns(data) if options.returns else data
-    nan_policy = "omit" if options.omit_missing else "raise"
-    if options.changepoint:
-        if options.copula or options.pairwise:
-            raise ValueError("--changepoint needs no family; leave out --copula and --pairwise")
-        return [changepoint(data, serial=options.serial, nan_policy=nan_policy)]
+def _without_a_family(options: argparse.Namespace, data: Any, other: Any) -> list[Report]:
+    """Empty if none of these tests is asked for."""
+    asked = {
+        "--changepoint": options.changepoint,
+        "--shape": options.shape is not None,
+        "--equal-to": options.equal_to,
+    }
+    flags = [flag for flag, is_given in asked.items() if is_given]
+    if not flags:
+        return []
+    if options.copula or options.pairwise or options.vuong or _use.is_asked(options):
+        raise ValueError(f"{flags[0]} needs no family; leave out --copula and --pairwise")
+    settings = {"serial": options.serial, "nan_policy": _nan_policy(options)}
+    results: list[Report] = [changepoint(data, **settings)] if options.changepoint else []
+    for name in () if options.shape is None else options.shape or SHAPES:
+        results.append(getattr(shape, name.replace("-", "_"))(data, **settings))
+    if options.equal_to:
+        other = log_returns(other) if options.returns else other
+        results.append(shape.equality(data, other, **settings))
+    return results
+
+
+def _nan_policy(options: argparse.Namespace) -> str:
+    return "omit" if options.omit_missing else "raise"
+
+
+def _with_families(options: argparse.Namespace, data: Any) -> list[Any]:
     members = [text if text.lower() == "vine" else _family(text) for text in options.copula or []]
+    is_family = [isinstance(member, Copula) for member in members]
     if options.pairwise and len(members) != 1:
         raise ValueError("--pairwise needs one family, as in --copula frank")
     settings = {
         "margins": options.margins[0] if len(options.margins) == 1 else options.margins,
         "against": options.against and _family(options.against),
-        "nan_policy": nan_policy,
+        "nan_policy": _nan_policy(options),
         "n_resamples": options.resamples,
         "rng": options.seed,
         **{
@@ -62,6 +88,13 @@ def _analyse(options: argparse.Namespace, data: Any) -> list[Report]:
             for name in ("statistic", "method", "estimator", "delta", "grid", "workers", "serial")
         },
     }
+    if _use.is_asked(options) and (len(members) != 1 or options.pairwise or not all(is_family)):
+        raise ValueError("that needs one family to fit, as in --copula gumbel")
+    if options.vuong:
+        if len(members) != 2 or options.pairwise or not all(is_family):
+            raise ValueError("--vuong needs two families, as in --copula gumbel t")
+        shared = {name: settings[name] for name in ("margins", "nan_policy", "serial")}
+        return [vuong(data, members[0], members[1], **shared)]
     if options.pairwise:
         return [pairwise(data, members[0], adjust=options.adjust, **settings)]
     if len(members) == 1:
@@ -72,18 +105,48 @@ def _analyse(options: argparse.Namespace, data: Any) -> list[Report]:
     return [table]
 
 
-def run(options: argparse.Namespace, columns: Any) -> None:
-    """``columns`` is None for the demo."""
-    paint = None
+def _show(results: list[Report], as_json: bool) -> None:
+    with reworded(str if as_json else with_flags):
+        if not as_json:
+            text = "\n\n".join(map(str, results))
+        elif len(results) == 1:
+            text = results[0].to_json()
+        else:
+            text = json.dumps([result.to_dict() for result in results], indent=2, allow_nan=False)
+    print(text, flush=True)
+
+
+def _use_the_fit(options: argparse.Namespace, tested: GofResult) -> None:
+    """The test's verdict goes with the messages, so that the output is the answer alone."""
+    label, pvalue = tested.fit.family.label, probability(tested.pvalue)
+    if tested.pvalue < LEVEL:
+        tell("warning", f"the {label} copula is rejected (p-value {pvalue}), so this may mislead")
+    else:
+        tell("note", f"the {label} copula is not rejected (p-value {pvalue})")
+    if options.simulate is None:
+        _show([_use.prediction(options, tested.fit)], options.json)
+    else:
+        _use.print_sample(options, tested.fit)
+
+
+def run(options: argparse.Namespace, columns: Any, other: Any = None) -> None:
+    """``columns`` is None for the demo, and ``other`` is the file of --equal-to."""
+    paint, uses_the_fit = None, _use.is_asked(options)
     if options.plot:
         from ._picture import painter  # needs matplotlib
 
-        paint = painter(options.plot)
-    with collecting() as warnings:  # the text has them among its notes
-        results = _analyse(options, _demo() if columns is None else columns)
-        with reworded(str if options.json else with_flags):
-            print("\n\n".join(r.to_json() if options.json else str(r) for r in results), flush=True)
+        paint = painter(options)
+    data = _demo() if columns is None else columns
+    with collecting() as warnings:  # a test's text has them among its notes
+        data = log_returns(data) if options.returns else data
+        results: list[Any] = _without_a_family(options, data, other) or _with_families(
+            options, data
+        )
+        if uses_the_fit:
+            _use_the_fit(options, results[0])
+        else:
+            _show(results, options.json)
         if paint:
             paint(results[0])
-    for warning in warnings if options.json else []:
+    for warning in warnings if options.json or uses_the_fit else []:
         tell("warning", warning)

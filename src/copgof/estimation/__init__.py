@@ -23,9 +23,10 @@ from ..margins import ColumnModel, Margin, column_models, moved_inside_support
 from . import _moments
 from ._boxes import can_use_boxes, fit_to_boxes, why_boxes
 from ._margins import fit_margin, is_irregular, pick_margin
+from ._prediction import Prediction
 from ._result import Fit
 
-__all__ = ["Fit", "default_estimator", "estimate", "fit", "refit"]
+__all__ = ["Fit", "Prediction", "default_estimator", "estimate", "fit", "refit"]
 
 #: In independent rows. benchmarks/time_series.py shows the level about there.
 _SHORT_RECORD = 60

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -124,20 +124,30 @@ class _Equations:
         return np.array(columns).T
 
     def by_ends(self, estimates: Sequence[float], j: int, at_estimates: Array) -> list[Array]:
-        """The scores' derivatives in the probability at the lower, and the upper, end of column j's
-        cells. An exact cell gives half of its derivative to each."""
-        column = self.likelihood.column(j, estimates)
+        """The scores' ``slopes_at_the_ends`` of column j's cells."""
         among = [pair for pair in self.likelihood.pairs if j in pair]
-        is_exact, found = column.lower == column.upper, []
         base = at_estimates if among == self.likelihood.pairs else self.scores(estimates, among, {})
-        for end, sign in ((column.lower, -1), (column.upper, 1)):
-            step = sign * _STEP * (np.abs(end) < LOGIT_LIMIT)
-            lower = column.lower + step * (is_exact | (sign < 0))
-            upper = column.upper + step * (is_exact | (sign > 0))
-            rise = self.scores(estimates, among, {j: Column.between(lower, upper)}) - base
-            by_probability = step / _STEP**2 * (2 + 2 * np.cosh(end.clip(-50, 50)))
-            found.append(rise * by_probability * np.where(is_exact, 0.5, 1))
-        return found
+        return slopes_at_the_ends(
+            self.likelihood.column(j, estimates),
+            lambda moved: self.scores(estimates, among, {j: moved}),
+            base,
+        )
+
+
+def slopes_at_the_ends(
+    column: Column, function: Callable[[Column], Array], base: Array
+) -> list[Array]:
+    """Derivatives in the probability at the lower, and the upper, end of each cell. ``base`` is the
+    function of the column as it is. An exact cell gives half of its derivative to each end."""
+    is_exact, found = column.lower == column.upper, []
+    for end, sign in ((column.lower, -1), (column.upper, 1)):
+        step = sign * _STEP * (np.abs(end) < LOGIT_LIMIT)
+        lower = column.lower + step * (is_exact | (sign < 0))
+        upper = column.upper + step * (is_exact | (sign > 0))
+        rise = function(Column.between(lower, upper)) - base
+        by_probability = step / _STEP**2 * (2 + 2 * np.cosh(end.clip(-50, 50)))
+        found.append(rise * by_probability * np.where(is_exact, 0.5, 1))
+    return found
 
 
 def box_covariance(sample: Sample, model: Model, likelihood: BoxLikelihood, jointly: bool) -> Array:

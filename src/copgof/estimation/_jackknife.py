@@ -1,13 +1,14 @@
-"""Standard errors of a matrix too large for the sandwich, whose cost grows like d⁶."""
+"""Errors by leaving out groups of rows: of predictions, and of a matrix too large for the sandwich,
+whose cost grows like d⁶."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from .._base.types import Array
+from .._base.types import Array, Indices
 from .._model.model import Model
 from .._sample.sample import Sample
 
@@ -22,18 +23,29 @@ def is_needed(model: Model) -> bool:
     return is_wide and len(model.family.free_indices) > model.family.dim
 
 
-def deviations(sample: Sample, estimates_on: Callable[[Sample], Sequence[float]]) -> Array:
-    """One column for each block of rows left out; their cross-products are the covariance.
+def groups(sample: Sample) -> list[Indices]:
+    """The rows that are left out in turn: runs if they depend on earlier ones, and otherwise a
+    fixed random choice, since a file may be sorted."""
+    rows = np.arange(sample.n)
+    if sample.serial != "stationary":
+        np.random.default_rng(0).shuffle(rows)
+    return np.array_split(rows, min(_GROUPS, sample.n))
 
-    The blocks are runs of rows, so that this holds for a stationary series too.
-    """
-    rows, found = np.arange(sample.n), []
+
+def without_each_group(sample: Sample) -> Iterator[Sample]:
+    return (sample.on_rows(np.delete(np.arange(sample.n), group)) for group in groups(sample))
+
+
+def as_deviations(estimates: Array) -> Array:
+    """From one column for each group left out; their cross-products are the covariance."""
+    centred = estimates - estimates.mean(axis=-1, keepdims=True)
+    return centred * math.sqrt(1 - 1 / estimates.shape[-1])
+
+
+def deviations(sample: Sample, estimates_on: Callable[[Sample], Sequence[float]]) -> Array:
     if sample.n - math.ceil(sample.n / _GROUPS) < sample.dim + 2:
         raise ValueError(
             f"{sample.n} rows are too few for standard errors of a matrix of {sample.dim} columns; "
             "the estimates are in params"
         )
-    for block in np.array_split(rows, _GROUPS):
-        found.append(estimates_on(sample.on_rows(np.delete(rows, block))))
-    estimates = np.array(found).T
-    return (estimates - estimates.mean(axis=1, keepdims=True)) * math.sqrt(1 - 1 / _GROUPS)
+    return as_deviations(np.array(list(map(estimates_on, without_each_group(sample)))).T)

@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._base.caching import cached_property
 from .._base.notes import Note, notes_as_fields, notes_from_fields
-from .._base.report import Report, Table, number
+from .._base.report import Report, Table, number, picture
 from .._base.scales import blocks, logits_to_points
 from .._base.storage import Fields, public
 from .._base.text import listed
 from .._base.types import Array, Seed
 from .._core import MAX_TEST_DIM
 from .._model.boxes import BoxLikelihood
+from .._model.events import Conditions
 from .._model.likelihood import Likelihood
 from .._model.model import Model, names_of_estimates
 from .._model.reporting import Reporting
 from .._model.scores import Scores
 from .._sample.persistence import autocorrelations, inflation
 from .._sample.sample import Sample, correlation_of
-from . import _jackknife, _stderr
+from ..exceptions import collecting
+from . import _jackknife, _prediction, _stderr
 from ._boxes import box_covariance, why_boxes
+from ._prediction import Prediction
 
 ESTIMATORS = {
     "ml": "joint maximum likelihood",
@@ -223,13 +227,74 @@ class Fit(Report):
         return math.log(self.n) * len(self.model.estimates) - 2 * self.loglik
 
     def rvs(self, size: int, rng: Seed = None) -> Array:
-        """A sample from the fitted model; a column on ranks stays uniform."""
+        """A sample from the fitted model; a column on ranks stays uniform, unlike in
+        ``simulate``."""
         u = self.copula.rvs(size, rng)
         if self.margins is None:
             return u
         return np.column_stack(
             [m.ppf(x) if m else x for m, x in zip(self.margins, u.T, strict=True)]
         )
+
+    @cached_property
+    def jackknifed_models(self) -> list[Model]:
+        """The model fitted again without each group of rows."""
+        from . import refit  # which makes fits, and so imports this module
+
+        with collecting():  # the fit's own notes have been given
+            rests = _jackknife.without_each_group(self.sample)
+            return [refit(self.model, self.estimator, rest).model for rest in rests]
+
+    def probability(
+        self, event: Conditions, given: Conditions | None = None, *, confidence: float | None = 0.95
+    ) -> Prediction:
+        """The chance that all of these conditions hold, on the data's own scale.
+
+        Parameters
+        ----------
+        event, given
+            Conditions by column, such as ``{"peak": ">500", "volume": (2, 8)}``. Each is a
+            comparison, a range with its ends included, or a value.
+        confidence
+            Of the interval, which allows for every estimate, ranks included. It takes 30 more
+            fits, once; ``None`` leaves it out.
+        """
+        return _prediction.probability(self, event, given or {}, confidence)
+
+    def return_period(
+        self,
+        levels: Mapping[Any, float] | Sequence[float],
+        kind: str = "and",
+        *,
+        per_year: float = 1.0,
+        confidence: float | None = 0.95,
+    ) -> Prediction:
+        """The mean number of years between rows beyond these levels.
+
+        Parameters
+        ----------
+        levels
+            A value for each column, or a dict for some of them.
+        kind
+            ``"and"``: every level is exceeded. ``"or"``: at least one is. ``"kendall"``: a row lies
+            beyond the contour of the joint cdf through these two levels.
+        per_year
+            How many rows a year brings: 1 for annual maxima.
+        confidence
+            As for ``probability``.
+        """
+        return _prediction.return_period(self, levels, kind, per_year, confidence)
+
+    def simulate(self, size: int, given: Conditions | None = None, rng: Seed = None) -> Array:
+        """A sample on the data's own scale, perhaps given conditions as for ``probability``.
+
+        A column on ranks takes only values that the data has.
+        """
+        return _prediction.simulate(self, size, given or {}, rng)
+
+    def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
+        """Draw their contours; see :func:`copgof.plots.return_periods`."""
+        return picture("return_periods")(self, *arguments, **options)
 
     @property
     def notes(self) -> list[str]:

@@ -75,6 +75,7 @@ class Copula(Stored):
     max_dim: ClassVar[int] = 2
     _own_survival_copula: ClassVar[bool] = False
     is_exchangeable: ClassVar[bool] = True
+    is_extreme_value: ClassVar[bool] = False
     is_compiled: ClassVar[bool] = True
     #: Where ``_values`` has None. It is read often, so it is set whenever they are.
     free_indices: tuple[int, ...]

@@ -10,6 +10,7 @@ class Galambos(OneParameter):
     """Galambos's extreme-value copula. ``theta`` > 0, with independence as it nears 0."""
 
     name, title = "galambos", "Galambos"
+    is_extreme_value = True
     parameters = (Parameter("theta", "(0, inf)", (0.1, 2000.0), Log()),)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:

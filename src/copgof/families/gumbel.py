@@ -17,6 +17,7 @@ class Gumbel(WithFrailty):
     """Gumbel's copula, with upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""
 
     name, title = "gumbel", "Gumbel"
+    is_extreme_value = True
     _independent_at = 1.0
     parameters = (Parameter("theta", "[1, inf)", (1.0, 2000.0), Log()),)
 

@@ -12,6 +12,7 @@ class HuslerReiss(OneParameter):
     """The Hüsler–Reiss extreme-value copula. ``theta`` > 0, with independence as it nears 0."""
 
     name, title = "husler-reiss", "Hüsler–Reiss"
+    is_extreme_value = True
     parameters = (Parameter("theta", "(0, inf)", (0.3, 2000.0), Log()),)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:

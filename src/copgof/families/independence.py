@@ -7,6 +7,7 @@ class Independence(Copula):
     """The independence copula, in any dimension. It has no parameter."""
 
     name, title = "independence", "Independence"
+    is_extreme_value = True
     max_dim = MAX_DIM
     _own_survival_copula = True
 

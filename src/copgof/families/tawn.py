@@ -15,6 +15,7 @@ class Tawn(Copula):
     """
 
     name, title = "tawn", "Tawn"
+    is_extreme_value = True
     is_exchangeable = False
     # At a weight of exactly 1 its score has no variance.
     parameters = (

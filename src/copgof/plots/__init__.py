@@ -11,6 +11,8 @@ needed("matplotlib", "plot", "drawing")
 
 from ._model import contours, margins, mass, process
 from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
+from ._periods import return_periods
+from ._shape import shape, vuong
 from ._tables import comparison, components, misfit, pairwise, study
 from ._time import changepoint
 from ._vine import VINE_SIZE, vine
@@ -29,7 +31,10 @@ __all__ = [
     "misfit",
     "pairwise",
     "process",
+    "return_periods",
+    "shape",
     "study",
     "summary",
     "vine",
+    "vuong",
 ]

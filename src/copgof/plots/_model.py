@@ -19,7 +19,7 @@ from ..result import GofResult
 from ._names import shown_names
 from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal
 
-_MOST_POINTS = 3000
+MOST_POINTS = 3000
 _MODEL_SAMPLE = 200_000
 _CANDIDATES, _MOST_PLACED = 200, 10_000
 _PLACED = "tied or censored rows are drawn from the model"
@@ -29,14 +29,14 @@ class Positions(tuple[int, ...]):
     """Columns by position, even where their names are integers."""
 
 
-_FIRST_TWO = Positions((0, 1))
+FIRST_TWO = Positions((0, 1))
 
 
 def _fit_of(model: Fit | GofResult | Process) -> Fit:
     return model if isinstance(model, Fit) else model.fit
 
 
-def _pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
+def pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
     if isinstance(pair, Positions):
         return list(pair)
     chosen = column_positions(fit.columns, pair)
@@ -117,11 +117,11 @@ def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
 
 
 def mass(
-    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = _FIRST_TWO
+    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = FIRST_TWO
 ) -> Any:
     """Where the data has more or less mass than the model, in standard errors of each cell."""
     fit = _fit_of(model)
-    chosen = _pair_of(fit, pair)
+    chosen = pair_of(fit, pair)
     logits = _placed(fit, chosen, _MOST_PLACED)[0] if fit.model.on_boxes else fit.logits[chosen]
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(logits.shape[1] / 8), 4, 20)) + 1)
     observed = _cell_counts(logits, edges)
@@ -143,15 +143,15 @@ def mass(
 
 
 def contours(
-    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = _FIRST_TWO
+    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = FIRST_TWO
 ) -> Any:
     """The ranks as normal scores, under contours that hold 50%, 80%, 95% and 99% of the model."""
     fit = _fit_of(model)
-    chosen = _pair_of(fit, pair)
+    chosen = pair_of(fit, pair)
     if fit.model.on_boxes:
-        logits, is_box = _placed(fit, chosen, _MOST_POINTS)
+        logits, is_box = _placed(fit, chosen, MOST_POINTS)
     else:
-        rows = np.random.default_rng(0).permutation(fit.n)[:_MOST_POINTS]
+        rows = np.random.default_rng(0).permutation(fit.n)[:MOST_POINTS]
         logits, is_box = fit.sample.ranks.logits[chosen][:, rows], np.zeros(rows.size, bool)
     shown = normal_score(logits)
     reach = max(3.6, np.abs(shown).max() + 0.2)
@@ -180,8 +180,8 @@ def contours(
     title = f"{fit.family.label}: 50, 80, 95 and 99% regions"
     if is_box.any():
         title += "\n(rings: tied or censored rows, drawn from the model)"
-    if fit.n > _MOST_POINTS:
-        title += f"\n({_MOST_POINTS} of {fit.n} rows shown)"
+    if fit.n > MOST_POINTS:
+        title += f"\n({MOST_POINTS} of {fit.n} rows shown)"
     if fit.copula.dim > 2 and not fit.copula.is_compiled:
         title += "\n(of a Gaussian stand-in for this pair)"
     return label(ax, title, *(f"normal score of {shown_names(fit.columns)[j]}" for j in chosen))
@@ -193,7 +193,7 @@ def _quantile_pairs(fit: Fit, j: int, ranks: np.ndarray, expected: Array) -> tup
         return expected, normal_score(np.sort(fit.logits[j])[ranks - 1])
     ends = np.unique([fit.sample.cells(j).upper, fit.reporting.upper[j]], axis=1)
     ends = ends[:, (np.abs(ends) < LOGIT_LIMIT).all(axis=0)]
-    first, second = normal_score(ends[:, :: 1 + ends.shape[1] // _MOST_POINTS])
+    first, second = normal_score(ends[:, :: 1 + ends.shape[1] // MOST_POINTS])
     return first, second
 
 

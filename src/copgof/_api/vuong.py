@@ -1,0 +1,172 @@
+"""Whether one family is significantly closer to the data than another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._base.notes import Note, warn_of, without_repeats
+from .._base.report import LEVEL, Table, picture
+from .._base.storage import Fields, public
+from .._base.test_result import Outcome, TestResult
+from .._base.text import listed
+from .._base.types import Array
+from .._sample.filtering import in_time_order
+from .._sample.persistence import inflations
+from .._sample.reading import prepare
+from .._sample.serial_check import notes_on_rows
+from ..diagnostics import serial_dependence
+from ..estimation import Fit, fit
+from ..estimation._by_row import is_a_maximum, loglik_influence
+from ..families import Copula
+from .candidates import label_of
+
+_FIGURES = ("families", "better", "difference", "stderr", "columns", "n")
+
+
+@public
+class Vuong(TestResult):
+    """The outcome of :func:`copgof.vuong`.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        A Z, which is positive if the first family is the closer; and its two-sided p-value.
+    families : tuple of str
+        The two families.
+    better : str or None
+        The one that is closer to the data at the 5% level, if either is.
+    difference, stderr : float
+        The first's log-likelihood less the second's, and the standard error of that.
+    """
+
+    _kind = "vuong"
+    families: tuple[str, str]
+    better: str | None
+    difference: float
+    stderr: float
+    columns: tuple[str, ...]
+    n: int
+
+    def __init__(self, outcome: Outcome, notes: list[Note], figures: Fields) -> None:
+        names, columns = listed(figures["families"]), listed(figures["columns"])
+        super().__init__(outcome, f"{names} are equally close to the copula of {columns}", notes)
+        vars(self).update(figures)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw it; see :func:`copgof.plots.vuong`."""
+        return picture("vuong")(self, ax)
+
+    def _explanation(self) -> str:
+        if not self.better:
+            return " The data cannot tell the two apart."
+        return f" {self.better} is the closer, though it may not fit either; gof tests that."
+
+    def _sections(self) -> list[str | Table]:
+        first, second = self.families
+        hypothesis, *rest = super()._sections()
+        gap = f"{self.difference:.2f}, with a standard error of {self.stderr:.2f}"
+        title = f"{first} against {second}, on {self.n} rows"
+        return [title, hypothesis, f"Difference of the log-likelihoods: {gap}", *rest]
+
+    def _figures(self) -> Fields:
+        return {name: getattr(self, name) for name in _FIGURES}
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [super()._records()[0] | {name: getattr(self, name) for name in _FIGURES[1:4]}]
+
+    def _contents(self) -> dict[str, Any]:
+        return super()._contents() | self._figures()
+
+    def stored_fields(self) -> Fields:
+        return super().stored_fields() | self._figures()
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore(fields)
+        vars(self).update({name: fields[name] for name in _FIGURES})
+
+
+def _stderr(influence: Array, on: Fit) -> float:
+    variance = on.n * float(influence.var(ddof=1))
+    if on.sample.serial == "stationary":
+        variance *= float(inflations(influence[None], on.sample.rows)[0])
+    return math.sqrt(variance)
+
+
+def _less_the_lead_of_size(difference: float, extra_parameters: int) -> float:
+    """Akaike's allowance, but only toward zero. Between two fits that nearly coincide, it would
+    otherwise prove the smaller one better by many standard errors."""
+    low, high = sorted((0.0, difference))
+    return float(np.clip(difference - extra_parameters, low, high))
+
+
+def _z(lead: float, stderr: float) -> float:
+    """Between fits that nearly coincide the standard error vanishes, and the normal limit fails. So
+    Z may not exceed that of the likelihood ratio test of nested models."""
+    return math.copysign(min(abs(lead) / max(stderr, 1e-300), math.sqrt(2 * abs(lead))), lead)
+
+
+def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong:
+    """They are of the same data and margins, and each ``is_a_maximum``."""
+    difference = first.loglik - second.loglik
+    stderr = _stderr(loglik_influence(first) - loglik_influence(second), first)
+    extra = len(first.model.estimates) - len(second.model.estimates)
+    z = _z(_less_the_lead_of_size(difference, extra), stderr)
+    pvalue, names = (
+        2 * float(special.ndtr(-abs(z))),
+        (label_of(first.family), label_of(second.family)),
+    )
+    notes = without_repeats([*first.findings, *second.findings, *on_rows])
+    figures = {
+        "families": names,
+        "better": names[z < 0] if pvalue < LEVEL else None,
+        "difference": difference,
+        "stderr": stderr,
+        "columns": first.columns,
+        "n": first.n,
+    }
+    return Vuong(Outcome("vuong", "Vuong's test", z, pvalue), notes, figures)
+
+
+def can_be_weighed(first: object, second: object) -> bool:
+    if not (isinstance(first, Fit) and isinstance(second, Fit)):
+        return False
+    is_alike = first.model.on_boxes == second.model.on_boxes
+    return is_alike and is_a_maximum(first) and is_a_maximum(second)
+
+
+def vuong(
+    data: Any,
+    first: Copula | type[Copula] | str,
+    second: Copula | type[Copula] | str,
+    margins: Any = "ranks",
+    *,
+    nan_policy: str = "raise",
+    serial: Any = "none",
+) -> Vuong:
+    """Test whether two families are equally close to the data, in Kullback and Leibler's sense.
+
+    Neither need be right. On ranks the variance has Chen and Fan's (2006) correction. If both
+    families hold the true copula, the test is conservative.
+
+    Parameters
+    ----------
+    data, margins, nan_policy, serial
+        As for :func:`fit`. The margins are all ranks, or all parametric.
+    first, second
+        The families.
+    """
+    sample = in_time_order(prepare(data, nan_policy), serial)
+    fits = [fit(sample, family, margins) for family in (first, second)]
+    if not can_be_weighed(*fits):
+        raise ValueError(
+            "vuong needs both families fitted by one likelihood, and these margins or ties do not "
+            'allow that; use margins="ranks", on two columns if the ties are heavy'
+        )
+    on_rows = notes_on_rows(sample, serial_dependence(fits[0]))
+    warn_of(on_rows)
+    return between_fits(fits[0], fits[1], on_rows)

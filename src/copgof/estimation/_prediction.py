@@ -1,0 +1,247 @@
+"""What a fitted model says on the data's own scale: chances, return periods and samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import special
+
+from .._base import arguments
+from .._base.notes import Note, notes_as_fields, notes_from_fields, warn_of, without_repeats
+from .._base.report import Report, Table, number
+from .._base.storage import Fields, public
+from .._base.types import Array, Seed
+from .._model import regions
+from .._model.data_scale import scale_of
+from .._model.events import Box, Conditions, Range, box_of, in_words
+from .._model.model import Model
+from .._model.regions import Ends
+from .._sample.sample import Sample
+from ..families import Copula
+from . import _jackknife
+
+if TYPE_CHECKING:
+    from ._result import Fit
+
+KINDS = ("and", "or", "kendall")
+_FIGURES = ("quantity", "value", "interval", "confidence", "unit", "model")
+#: Draws to choose from, for each one that is wanted, when they are not equally likely.
+_POOL_FOR_A_DRAW, _LEAST_POOL = 10, 10_000
+#: The cdf's absolute error is about 1e-11, which leaves three digits here.
+_RAREST_CONTOUR = 1e-8
+
+#: A chance, from a copula and the logits of some boxes.
+Formula = Callable[[Copula, list[Ends]], float]
+
+
+@public
+class Prediction(Report):
+    """A probability or a return period. ``float(prediction)`` is its value.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    interval : tuple of float or None
+        Its confidence interval, which takes the model as right. It is ``None`` if it was not asked
+        for, or if the estimates were given.
+    """
+
+    _kind = "prediction"
+    quantity: str
+    value: float
+    interval: tuple[float, float] | None
+    confidence: float | None
+    unit: str
+    model: str
+
+    def __init__(self, figures: Fields, findings: list[Note]) -> None:
+        vars(self).update(figures)
+        self.findings = findings
+
+    def __float__(self) -> float:
+        return self.value
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about it, in words."""
+        return [str(note) for note in self.findings]
+
+    def _sections(self) -> list[str | Table]:
+        figure = f"{number(self.value)} {self.unit}".rstrip()
+        if self.interval and self.confidence:
+            low, high = map(number, self.interval)
+            figure += f" ({100 * self.confidence:g}% interval {low} to {high})"
+        return [f"{self.quantity}: {figure}", *(f"Note: {note}" for note in self.notes)]
+
+    def _figures(self) -> Fields:
+        return {name: getattr(self, name) for name in _FIGURES}
+
+    def _records(self) -> list[dict[str, Any]]:
+        low, high = self.interval or (None, None)
+        return [{"quantity": self.quantity, "value": self.value, "low": low, "high": high}]
+
+    def _contents(self) -> dict[str, Any]:
+        return self._figures() | {"notes": self.notes}
+
+    def stored_fields(self) -> Fields:
+        return {"figures": self._figures(), "notes": notes_as_fields(self.findings)}
+
+    def _restore(self, fields: Fields) -> None:
+        Prediction.__init__(self, fields["figures"], notes_from_fields(fields["notes"]))
+
+
+def _checked(fit: Fit, box: Box) -> tuple[Box, list[Note]]:
+    found = {j: scale_of(fit.model, fit.sample, j).checked(asked) for j, asked in box.items()}
+    notes = [Note("about residuals")] * (fit.sample.serial == "garch")
+    notes += [note for _, own in found.values() for note in own]
+    return {j: kept for j, (kept, _) in found.items()}, notes
+
+
+def _in_logits(model: Model, sample: Sample, boxes: Sequence[Box]) -> list[Ends]:
+    scales = {j: scale_of(model, sample, j) for j in set().union(*boxes)}
+    return [{j: scales[j].ends(asked) for j, asked in box.items()} for box in boxes]
+
+
+def _chance(
+    fit: Fit, formula: Formula, boxes: Sequence[Box], confidence: float | None
+) -> tuple[float, tuple[float, float] | None]:
+    """With its interval, by the jackknife on the logit scale."""
+
+    def under(model: Model, sample: Sample) -> float:
+        return min(formula(model.copula, _in_logits(model, sample, boxes)), 1.0)
+
+    chance = under(fit.model, fit.sample)
+    if not chance > 0:
+        raise ValueError("the model gives that too small a chance to compute; ask for less")
+    if confidence is None or fit.estimator == "given":
+        return chance, None
+    tail = (1 - arguments.between("confidence", confidence, 0, 1)) / 2
+    others = map(under, fit.jackknifed_models, _jackknife.without_each_group(fit.sample))
+    centre, *logits = special.logit(np.clip([chance, *others], 1e-300, 1 - 1e-16))
+    error = np.linalg.norm(_jackknife.as_deviations(np.array(logits)))
+    reach = -special.stdtrit(len(logits) - 1, tail) * error
+    return chance, (
+        max(float(special.expit(centre - reach)), 1e-300),
+        float(special.expit(centre + reach)),
+    )
+
+
+def _made(fit: Fit, notes: list[Note], confidence: float | None, **figures: Any) -> Prediction:
+    notes = without_repeats(notes)
+    warn_of(notes)
+    model = f"{fit.family.label} copula with {fit.model.margins_in_words}"
+    confidence = confidence if figures["interval"] else None
+    return Prediction(figures | {"confidence": confidence, "model": model}, notes)
+
+
+def _conditional(copula: Copula, boxes: list[Ends]) -> float:
+    both, given = (regions.log_mass(copula, ends) for ends in boxes)
+    return math.exp(both - given) if given > -math.inf else 0.0
+
+
+def probability(
+    fit: Fit, event: Conditions, given: Conditions, confidence: float | None
+) -> Prediction:
+    asked, known = box_of(event, fit.columns, "event"), box_of(given, fit.columns, "given")
+    if not asked:
+        raise ValueError("event is empty; give a condition on at least one column")
+    for j, own in asked.items():
+        scale = scale_of(fit.model, fit.sample, j)
+        if own.is_one_value and not scale.has_mass_at(own.high):
+            raise ValueError(f"that one value of {scale.label} has no chance; give a range")
+        asked[j] = own.within(known.get(j, Range()))
+        if not asked[j].low < asked[j].high:
+            raise ValueError(f"event and given contradict each other on {scale.label}")
+    (both, notes), (known, _) = _checked(fit, known | asked), _checked(fit, known)
+    value, interval = _chance(fit, _conditional, [both, known], confidence)
+    quantity = f"Probability of {in_words(event, fit.columns)}"
+    quantity += f", given {in_words(given, fit.columns)}" if given else ""
+    return _made(fit, notes, confidence, quantity=quantity, value=value, interval=interval, unit="")
+
+
+def _all_exceeded(copula: Copula, boxes: list[Ends]) -> float:
+    return math.exp(regions.log_mass(copula, boxes[0]))
+
+
+def _any_exceeded(copula: Copula, boxes: list[Ends]) -> float:
+    """By which column is the first to be, so that nothing cancels."""
+    total, below = 0.0, Ends()
+    for j, (level, top) in boxes[0].items():
+        total += math.exp(regions.log_mass(copula, below | {j: (level, top)}))
+        if level == -top:  # it is always exceeded
+            break
+        below[j] = -top, level
+    return total
+
+
+def _contour_exceeded(copula: Copula, boxes: list[Ends]) -> float:
+    if len(boxes[0]) != 2 or not regions.has_exact_pairs(copula):
+        raise ValueError("Kendall's return period needs the levels of exactly two columns")
+    outside = _any_exceeded(copula, boxes)
+    if outside < _RAREST_CONTOUR:
+        return 0.0
+    level = np.array([max(1 - outside, _RAREST_CONTOUR)])
+    return float(regions.beyond_the_contour(copula.pair_copula(*sorted(boxes[0])), level)[0])
+
+
+def return_period(
+    fit: Fit,
+    levels: Mapping[Any, float] | Sequence[float],
+    kind: str,
+    per_year: float,
+    confidence: float | None,
+) -> Prediction:
+    kind = arguments.choice("kind", kind, KINDS)
+    rate = arguments.between("per_year", per_year, 0, math.inf)
+    if not isinstance(levels, Mapping) and np.shape(levels) == (fit.sample.dim,):
+        levels = dict(zip(fit.columns, levels, strict=True))
+    if not (isinstance(levels, Mapping) and levels):
+        raise ValueError(f"levels must be {fit.sample.dim} values, or a dict of some by column")
+    beyond = {key: f">{arguments.real('a level', level)!r}" for key, level in levels.items()}
+    box, notes = _checked(fit, box_of(beyond, fit.columns, "levels"))
+    formula = {"and": _all_exceeded, "or": _any_exceeded, "kendall": _contour_exceeded}[kind]
+    chance, ends = _chance(fit, formula, [box], confidence)
+    interval = ends and (1 / (rate * ends[1]), 1 / (rate * ends[0]))
+    name = "Kendall's return period" if kind == "kendall" else "Return period"
+    quantity = f"{name} of {in_words(beyond, fit.columns, ' or ' if kind == 'or' else ' and ')}"
+    figures = {"value": 1 / (rate * chance), "interval": interval, "unit": "years"}
+    return _made(fit, notes, confidence, quantity=quantity, **figures)
+
+
+def _draws_within(copula: Copula, ends: Ends, size: int, rng: np.random.Generator) -> Array:
+    """Exact if the draws are equally likely, and otherwise picked from a pool by their weights."""
+    steps = regions.Steps(copula, ends)
+
+    def drawn(count: int) -> tuple[Array, Array]:
+        innovations, log_weights = steps.within(rng.uniform(1e-16, 1, (steps.depth, count)))
+        if log_weights.max() == -np.inf:
+            raise ValueError("the model gives those conditions too small a chance; give fewer")
+        return innovations, np.exp(log_weights - log_weights.max())
+
+    if drawn(100)[1].min() > 0.999:
+        return steps.completed(drawn(size)[0], rng)
+    pool, weights = drawn(max(_POOL_FOR_A_DRAW * size, _LEAST_POOL))
+    worth = weights.sum() ** 2 / (weights @ weights)
+    warn_of([Note("repeated draws", count=worth)] * bool(worth < size))
+    return steps.completed(pool[:, rng.choice(weights.size, size, p=weights / weights.sum())], rng)
+
+
+def simulate(fit: Fit, size: int, given: Conditions, rng: Seed) -> Array:
+    size, generator = arguments.integer("size", size, 1), np.random.default_rng(rng)
+    box, _ = _checked(fit, box_of(given, fit.columns, "given"))
+    if box:
+        (ends,) = _in_logits(fit.model, fit.sample, [box])
+        logits = _draws_within(fit.copula, ends, size, generator)
+    else:
+        logits = fit.copula.sample_logits(size, generator)
+    values = np.empty((size, fit.sample.dim))
+    for j, own in enumerate(logits):
+        scale, asked = scale_of(fit.model, fit.sample, j), box.get(j, Range())
+        values[:, j] = asked.high if asked.is_one_value else scale.values(own)
+        if count := int(np.isinf(values[:, j]).sum()):
+            Note("beyond the last limit", count=count, column=scale.label).warn()
+    return values

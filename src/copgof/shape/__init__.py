@@ -1,0 +1,164 @@
+"""Tests that need no family. They work on ranks, allow for ties, and use no resampling.
+
+``data``, ``serial`` and ``nan_policy`` are as for :func:`copgof.fit`. Beyond two columns each test
+looks at every pair. Each gives a :class:`copgof.ShapeResult`.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._base.text import listed
+from .._sample.sample import Sample
+from ..families import FAMILIES
+from ..families.clayton import Clayton
+from ..families.frank import Frank
+from ..families.gaussian import Gaussian
+from ..families.gumbel import Gumbel
+from ..families.husler_reiss import HuslerReiss
+from ..families.t import StudentT
+from . import _pairs, _terms, _words
+from ._pairs import Design
+from ._question import Question, answer, checked_sample
+from ._result import ShapeResult
+from ._sums import Finding
+
+__all__ = [
+    "ShapeResult",
+    "equality",
+    "exchangeability",
+    "extreme_value",
+    "independence",
+    "radial_symmetry",
+]
+
+#: No tail dependence, lower, and upper.
+_UNLIKE_TAILS = (Gaussian(), Clayton(), Gumbel())
+_SYMMETRIC = (Gaussian(), Frank(), StudentT(df=4))
+
+
+def _titles(names: list[str]) -> str:
+    return listed([FAMILIES[name].title for name in names])
+
+
+def _if_not_exchangeable(finding: Finding) -> tuple[list[str], str]:
+    names = _words.families_that(lambda family: family.is_exchangeable)
+    if finding.feature == _terms.STRENGTH:
+        advice = "That rules out every family but Gaussian and t with a free matrix, and vines."
+        return [name for name in names if name not in ("gaussian", "t")], advice
+    return names, "That rules out every built-in family but Tawn, and rotations by 90° or 270°."
+
+
+def _if_not_symmetric(finding: Finding) -> tuple[list[str], str]:
+    names = _words.families_that(lambda family: family.is_radially_symmetric)
+    return names, f"That rules out {_titles(names)}."
+
+
+def _if_not_extreme(finding: Finding) -> tuple[list[str], str]:
+    names = _words.families_that(lambda family: family.is_extreme_value)
+    return names, f"That rules out {_titles(names)}, though not their rotations."
+
+
+_EXCHANGEABILITY = Question(
+    "exchangeability",
+    "Test of exchangeability",
+    "the copula of {} is the same in any order of the columns",
+    _words.on_swapping,
+    _if_not_exchangeable,
+    lambda u, v, cdf: cdf(u, v) - cdf(v, u),
+)
+_RADIAL_SYMMETRY = Question(
+    "radial symmetry",
+    "Test of radial symmetry",
+    "the copula of {} is the same among low values as among high ones",
+    _words.on_turning,
+    _if_not_symmetric,
+    lambda u, v, cdf: cdf(u, v) - (u + v - 1 + cdf(1 - u, 1 - v)),
+)
+_EXTREME_VALUE = Question(
+    "extreme-value dependence",
+    "Test of extreme-value dependence",
+    "{} have some extreme-value copula, as maxima over long blocks do",
+    _words.on_maxima,
+    _if_not_extreme,
+    lambda u, v, cdf: cdf(u, v) - cdf(np.sqrt(u), np.sqrt(v)) ** 2,
+)
+_INDEPENDENCE = Question(
+    "independence",
+    "Test of independence",
+    "{} are independent",
+    _words.on_dependence,
+    lambda finding: (["independence"], "That rules out the independence copula."),
+    lambda u, v, cdf: cdf(u, v) - cdf(u, np.ones_like(v)) * cdf(np.ones_like(u), v),
+    is_exact_on_ties=True,
+)
+_EQUALITY = Question(
+    "equality",
+    "Test of equal copulas",
+    "{} have the same copula in both samples, whatever their margins",
+    _words.on_two_samples,
+    lambda finding: ([], "That rules out one copula for both, so fit them apart."),
+    lambda u, v, first, second: first(u, v) - second(u, v),
+)
+
+
+def exchangeability(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -> ShapeResult:
+    """Test whether the columns can be swapped: C(u, v) = C(v, u).
+
+    Beyond two columns it also tests that all pairs are equally dependent.
+    """
+    sample = checked_sample(_EXCHANGEABILITY, data, serial, nan_policy)
+    # Clayton's and Gumbel's families have no negative dependence unless a rotation tilts them.
+    families = _UNLIKE_TAILS if sample.rank_correlation.min() >= 0 else _SYMMETRIC
+    findings = _pairs.on_each_pair(Design(_terms.SWAP, families, False), [sample], pools=False)
+    if sample.dim > 2:
+        findings += _pairs.unequal_strengths(families, sample)
+    return answer(_EXCHANGEABILITY, [sample], findings)
+
+
+def radial_symmetry(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -> ShapeResult:
+    """Test whether the two tails are alike: (U, V) has the law of (1 − U, 1 − V)."""
+    sample = checked_sample(_RADIAL_SYMMETRY, data, serial, nan_policy)
+    findings = _pairs.on_each_pair(Design(_terms.TURN, _SYMMETRIC, True), [sample])
+    return answer(_RADIAL_SYMMETRY, [sample], findings)
+
+
+def extreme_value(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -> ShapeResult:
+    """Test whether the copula is one of maxima: C(uʳ, vʳ) = C(u, v)ʳ for every r > 0."""
+    sample = checked_sample(_EXTREME_VALUE, data, serial, nan_policy)
+    design = Design(_terms.MAX_STABILITY, (Gumbel(), HuslerReiss()), False)
+    return answer(_EXTREME_VALUE, [sample], _pairs.on_each_pair(design, [sample]))
+
+
+def independence(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -> ShapeResult:
+    """Test whether the columns are independent. It also finds dependence that is not monotone.
+
+    Dependence that shows only among three or more columns at once goes unseen.
+    """
+    sample = checked_sample(_INDEPENDENCE, data, serial, nan_policy)
+    return answer(_INDEPENDENCE, [sample], _pairs.dependence(sample))
+
+
+def _in_the_order_of(first: Sample, second: Sample) -> Sample:
+    if first.dim != second.dim:
+        raise ValueError(
+            f"the samples have {first.dim} and {second.dim} columns; give the same ones of each"
+        )
+    if first.named and second.named and set(first.names) == set(second.names):
+        return second.subset([second.names.index(name) for name in first.names])
+    return second
+
+
+def equality(
+    first: Any, second: Any, *, serial: Any = "none", nan_policy: str = "raise"
+) -> ShapeResult:
+    """Test whether two independent samples have the same copula. Their sizes may differ.
+
+    Columns are matched by name if both samples have the same names, and otherwise by position.
+    """
+    one, other = (checked_sample(_EQUALITY, data, serial, nan_policy) for data in (first, second))
+    samples = [one, _in_the_order_of(one, other)]
+    findings = _pairs.on_each_pair(Design(_terms.EVERY_SHAPE, _UNLIKE_TAILS, True), samples)
+    return answer(_EQUALITY, samples, findings)

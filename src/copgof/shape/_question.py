@@ -1,0 +1,128 @@
+"""What the tests of shape share: checking the data, and making a result of the findings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .. import _core
+from .._base.notes import Note, warn_of, without_repeats
+from .._base.report import LEVEL
+from .._base.test_result import Outcome
+from .._base.text import listed
+from .._base.types import Array
+from .._sample import ties
+from .._sample.filtering import in_time_order
+from .._sample.reading import check_distinct, prepare
+from .._sample.sample import Sample
+from .._sample.serial_check import check_rows, notes_on_rows
+from . import _pairs
+from ._result import ShapeResult
+from ._sums import Finding, simes
+from ._words import Names
+
+#: The fewest at which benchmarks/shapes.py has checked the level.
+_LEAST_ROWS = 25
+_GRID = (np.arange(20) + 0.5) / 20
+
+#: A pair's empirical copula, as a function of u and v.
+Empirical = Callable[[Array, Array], Array]
+
+
+class Question(NamedTuple):
+    name: str
+    title: str
+    #: With a place for the columns' names.
+    hypothesis: str
+    in_words: Callable[[Finding, Names, bool], str]
+    #: From the clearest finding: the families that it rules out, and that in words.
+    consequence: Callable[[Finding], tuple[list[str], str]]
+    #: What is zero under the hypothesis, from u, v and each sample's empirical copula.
+    gap: Callable[..., Array]
+    #: Whether ties need no model.
+    is_exact_on_ties: bool = False
+
+
+def checked_sample(question: Question, data: Any, serial: Any, nan_policy: str) -> Sample:
+    sample, what = in_time_order(prepare(data, nan_policy), serial), f"the test of {question.name}"
+    if sample.bounds is not None:
+        raise ValueError(f"{what} needs exact values; for censored cells use gof() or compare()")
+    if sample.n < _LEAST_ROWS:
+        raise ValueError(f"{what} needs at least {_LEAST_ROWS} rows, not {sample.n}")
+    if question.is_exact_on_ties:
+        return sample
+    check_distinct(sample, sample.rank_correlation)
+    for j, sizes in enumerate(sample.ranks.ties):
+        if sizes is not None and sizes.size < 3:
+            raise ValueError(
+                f"{sample.label(j)} has only two values, which show nothing of a copula's shape; "
+                "leave it out"
+            )
+    return sample
+
+
+def _notes_on(sample: Sample, question: Question) -> list[Note]:
+    notes = sample.notes + [Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted)
+    if any(sizes is not None for sizes in sample.ranks.ties):
+        matter = (_pairs.ties_matter(sample, pair) for pair in _pairs.pairs_of(sample))
+        kind = "ties allowed for"
+        if not question.is_exact_on_ties:
+            kind = "ties modelled" if any(matter) else "ties negligible"
+        notes.append(ties.note_on(ties.measure(sample, False), sample.n, kind))
+    return notes + notes_on_rows(sample, check_rows(sample, sample.ranks.logits))
+
+
+def _empirical(sample: Sample, pair: tuple[int, int]) -> Empirical:
+    ranks = special.expit(sample.ranks.logits[list(pair)])
+
+    def cdf(u: Array, v: Array) -> Array:
+        return _core.empirical_cdf(ranks, np.array([u.ravel(), v.ravel()])).reshape(u.shape)
+
+    return cdf
+
+
+def _joined(findings: Sequence[Finding]) -> tuple[Finding, float]:
+    """The clearest finding, and one p-value. A sum over the pairs gets half of the level."""
+    of_pairs = [finding for finding in findings if finding.pair]
+    worst = min(of_pairs, key=lambda finding: (finding.pvalue, -finding.statistic))
+    pvalue, pooled = simes([finding.pvalue for finding in of_pairs]), findings[-1]
+    if pooled.pair:
+        return worst, pvalue
+    return pooled if pooled.pvalue < pvalue else worst, simes([pvalue, pooled.pvalue])
+
+
+def answer(
+    question: Question, samples: Sequence[Sample], findings: Sequence[Finding]
+) -> ShapeResult:
+    names, (clearest, pvalue) = samples[0].names, _joined(findings)
+    by_pair: dict[tuple[int, int], list[float]] = {}
+    for finding in findings:
+        if finding.pair:
+            by_pair.setdefault(finding.pair, []).append(finding.pvalue)
+    pvalues = {pair: simes(own) for pair, own in by_pair.items()}
+    worst = clearest.pair or min(pvalues, key=pvalues.__getitem__)
+    worst_names = names[worst[0]], names[worst[1]]
+    departure, ruled_out, advice = None, list[str](), ""
+    if pvalue < LEVEL:
+        subjects = worst_names if clearest.pair else ("one column", "another")
+        departure = question.in_words(clearest, subjects, _pairs.is_negative(samples, worst))
+        departure += ", on the whole" * (not clearest.pair)
+        ruled_out, advice = question.consequence(clearest)
+    notes = without_repeats([note for sample in samples for note in _notes_on(sample, question)])
+    warn_of(notes)
+    u, v = np.meshgrid(_GRID, _GRID)
+    figures = {
+        "columns": names,
+        "n": sum(sample.n for sample in samples),
+        "departure": departure,
+        "ruled_out": ruled_out,
+        "advice": advice,
+        "pairs": [{"columns": (names[j], names[k]), "pvalue": p} for (j, k), p in pvalues.items()],
+        "worst_pair": worst_names,
+        "surface": question.gap(u, v, *(_empirical(sample, worst) for sample in samples)),
+    }
+    outcome = Outcome(question.name, question.title, clearest.statistic, pvalue)
+    return ShapeResult(outcome, question.hypothesis.format(listed(names)), notes, figures)

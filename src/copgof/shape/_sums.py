@@ -1,0 +1,105 @@
+"""From terms to independent normal scores, and from those to a p-value."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.chi_squares import weighted_tail
+from .._base.types import Array
+from .._sample.persistence import inflations
+from .._sample.sample import Sample
+from ._terms import Basis
+
+#: A term that the earlier ones explain to within this share of its size is left out.
+_DEPENDENT = 1e-6
+
+
+class Sums(NamedTuple):
+    """Estimates, and parts of their errors whose cross-products are their covariance."""
+
+    values: Array
+    #: One for each sample, with a column for each of its rows.
+    influences: tuple[Array, ...]
+    #: Columns for what ties leave unknown.
+    doubts: Array
+    #: What those cross-products count twice.
+    overcount: Array
+
+    def plus(self, other: Sums) -> Sums:
+        """Of the same rows."""
+        return Sums(
+            self.values + other.values,
+            tuple(map(np.add, self.influences, other.influences)),
+            self.doubts + other.doubts,
+            self.overcount + other.overcount,
+        )
+
+    def times(self, factor: float) -> Sums:
+        influences = tuple(factor * influence for influence in self.influences)
+        overcount = factor**2 * self.overcount
+        return Sums(factor * self.values, influences, factor * self.doubts, overcount)
+
+
+class Finding(NamedTuple):
+    """What one pair of columns shows, or all pairs together if ``pair`` is None."""
+
+    pair: tuple[int, int] | None
+    statistic: float
+    pvalue: float
+    #: The term that adds most to the statistic, and its Z.
+    feature: str
+    z: float
+
+
+def weighed(pair: tuple[int, int] | None, z: Array, weights: Array, names: list[str]) -> Finding:
+    if not z.size:
+        return Finding(pair, 0.0, 1.0, "", 0.0)
+    parts = weights / weights.sum() * z * z
+    leader, statistic = int(parts.argmax()), float(parts.sum())
+    pvalue = weighted_tail(weights / weights.sum(), statistic)
+    return Finding(pair, statistic, pvalue, names[leader], float(z[leader]))
+
+
+def _whitening(errors: Array) -> tuple[Array, list[int]]:
+    """A matrix that clears each term of those before it and scales it; and the terms kept."""
+    covariance, kept = errors @ errors.T, []
+    loadings = np.empty((0, len(errors)))
+    for k, unit in enumerate(np.eye(len(errors))):
+        rest = unit - (loadings @ covariance[k]) @ loadings
+        variance = rest @ covariance @ rest
+        if variance > _DEPENDENT * covariance[k, k] + 1e-24:
+            loadings = np.vstack([loadings, rest / math.sqrt(variance)])
+            kept.append(k)
+    return loadings, kept
+
+
+def _less_the_overcount(shares: Array, halfway: float) -> Array:
+    """A Z's variance, from its estimated share of second order. That estimate grows without bound
+    where the expansion fails, but what is counted twice is at most half."""
+    return 1 - shares / (shares + halfway) / 2
+
+
+def judged(
+    pair: tuple[int, int] | None, sums: Sums, basis: Basis, samples: list[Sample]
+) -> Finding:
+    # The covariance is taken about zero, the mean under the hypothesis. About the sample's own
+    # mean, a sum that is large by chance would have a small variance too.
+    about_zero = sums.values[:, None] / math.sqrt(sum(sample.n for sample in samples))
+    loadings, kept = _whitening(np.hstack([*sums.influences, sums.doubts, about_zero]))
+    shares = np.sum(loadings @ sums.overcount * loadings, axis=1)
+    variances = _less_the_overcount(shares, basis.halfway)
+    for sample, influence in zip(samples, sums.influences, strict=True):
+        if sample.serial == "stationary" and kept:
+            series = loadings @ influence
+            variances += (inflations(series, sample.rows) - 1) * (series * series).sum(axis=1)
+    z = loadings @ sums.values / np.sqrt(variances)
+    return weighed(pair, z, basis.weights[kept], [basis.names[k] for k in kept])
+
+
+def simes(pvalues: list[float]) -> float:
+    """Simes's (1986) p-value for the hypothesis that all of several hold."""
+    ordered = np.sort(pvalues)
+    return float(np.min(ordered * ordered.size / np.arange(1, ordered.size + 1)))
