@@ -15,12 +15,14 @@ from copgof.exceptions import collecting
 #: The samples take these in turn, at τ = 0.5.
 FAMILIES = ("clayton", "gumbel", "frank", "gaussian")
 #: With 19 replicates a p-value of 1/20 has a chance of exactly 5%, if they have the right law.
+BY_BOOTSTRAP = {
+    title: {"statistic": title.lower(), "n_resamples": 19}
+    for title in ("Sn", "SnB", "Kendall", "White", "PIOS")
+}
+_MULTIPLIERS = "Sn, multipliers"
 TESTS: dict[str, dict[str, Any]] = {
-    "Sn, multipliers": {"statistic": "sn", "method": "multiplier", "n_resamples": 399},
-    **{
-        title: {"statistic": title.lower(), "n_resamples": 19}
-        for title in ("Sn", "SnB", "Kendall", "White", "PIOS")
-    },
+    _MULTIPLIERS: {"statistic": "sn", "method": "multiplier", "n_resamples": 399},
+    **BY_BOOTSTRAP,
 }
 
 
@@ -40,12 +42,22 @@ def level(samples: int, workers: int) -> None:
     common.header(
         "Test", *(f"n = {n:,}{', rounded' * tied} ({count:,})" for n, tied, count in cells)
     )
-    for test, options in TESTS.items():
+    for test in BY_BOOTSTRAP:
         rates = []
-        for n, tied, count in cells[: 2 if "method" in options else 3]:  # multipliers refuse ties
+        for n, tied, count in cells:
             found = common.each(functools.partial(rejects, test, n, tied), count, workers)
             rates.append(f"{100 * np.mean(found):.1f}")
         common.row([test, *rates])
+
+
+def multipliers(samples: int, workers: int) -> None:
+    common.header("Sn, multipliers", *(copgof.FAMILIES[name].title for name in FAMILIES))
+    for n in (100, 200, 1000):
+        found = common.each(
+            functools.partial(rejects, _MULTIPLIERS, n, False), 2 * samples, workers
+        )
+        rates = 100 * np.reshape(found, (-1, len(FAMILIES))).mean(axis=0)
+        common.row([f"n = {n:,}", *(f"{rate:.1f}" for rate in rates)])
 
 
 def speed() -> None:
@@ -73,7 +85,9 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    arguments = common.arguments(__doc__, 1600, ("level", "speed"))
+    arguments = common.arguments(__doc__, 1600, ("level", "multipliers", "speed"))
+    if "multipliers" in arguments.only:
+        multipliers(arguments.samples, arguments.workers)
     if "level" in arguments.only:
         level(arguments.samples, arguments.workers)
     if "speed" in arguments.only:

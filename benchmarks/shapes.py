@@ -36,7 +36,7 @@ TESTS: dict[str, Test] = {
     "Equality": shape.equality,
     "Vuong": mirrored_gumbels,
 }
-#: Ties, persistence and a third column are tried on the first null of each.
+#: Ties and more columns are tried on the first null of each.
 NULLS: dict[str, list[tuple[str, float]]] = {
     "Exchangeability": [("frank", 0.5), ("gumbel", 0.25), ("clayton", 0.75)],
     "Radial symmetry": [("gaussian", 0.5), ("t", 0.25), ("frank", -0.75)],
@@ -63,17 +63,18 @@ def rejected(
     options: Any, test: str, null: tuple[str, float], n: int, ties: str = "", dim: int = 2
 ) -> str:
     cell, truth = common.seed("shape", test, null, n, ties, dim), common.member(*null, dim=dim)
-    count = options.samples // (5 if ties else 2 if dim > 2 or n > 100 else 1)
+    count = options.samples // (5 if ties or dim > 2 else 2 if n in (50, 1000) else 1)
     task = functools.partial(null_pvalue, test, truth, n, ties, cell)
     return f"{100 * np.mean(np.array(common.each(task, count, options.workers)) < 0.05):.1f}"
 
 
 def level(options: Any) -> None:
-    common.header("Test", "Nulls, with τ", "n = 25", "n = 100", "n = 1,000")
+    common.header("Test", "Nulls, with τ", "n = 25", "n = 50", "n = 100", "n = 1,000")
     for test, nulls in NULLS.items():
         names = ", ".join(f"{copgof.FAMILIES[name].title} {tau:g}" for name, tau in nulls)
         cells = (
-            ", ".join(rejected(options, test, null, n) for null in nulls) for n in (25, 100, 1000)
+            ", ".join(rejected(options, test, null, n) for null in nulls)
+            for n in (25, 50, 100, 1000)
         )
         common.row([test, names, *cells])
 

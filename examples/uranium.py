@@ -1,6 +1,6 @@
 """The analysis of cobalt and scandium by Can, Einmahl and Laeven, with normal margins.
 
-The data is Cook and Johnson's (1986). In R, write.csv(copula::uranium, "uranium.csv") saves it.
+The data is Cook and Johnson's (1986). docs/cases.md says how to export it from R.
 """
 
 import argparse

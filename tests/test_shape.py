@@ -193,6 +193,11 @@ def test_a_shape_is_stored_and_drawn(test):
 X = copgof.Frank(4.0).rvs(100, 0)
 
 
+def test_few_rows_are_warned_of():
+    with pytest.warns(copgof.AssumptionWarning, match="only 30 rows"):
+        shape.extreme_value(X[:30])
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

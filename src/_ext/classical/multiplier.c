@@ -6,13 +6,19 @@
 /* One value for each of the replicates that are made together. */
 typedef double batch[CG_SUMS];
 
+/* A multiplier is -1, 0 or 1, by one random byte. This many bytes in 256 give each sign, and so the
+ * normal law's kurtosis. Signs alone have lighter tails, and reject too often in a small sample. */
+#define OF_A_SIGN 43
+
 static void draw_centred(uint64_t *state, size_t n, batch *multipliers)
 {
     batch total = {0};
     for (size_t i = 0; i < n; i++) {
         uint64_t bits = cg_random_bits(state);
-        for (int s = 0; s < CG_SUMS; s++)
-            total[s] += multipliers[i][s] = (int)(bits >> s & 1) * 2 - 1;
+        for (int s = 0; s < CG_SUMS; s++) {
+            int byte = bits >> 8 * s & 255;
+            total[s] += multipliers[i][s] = (byte >= 256 - OF_A_SIGN) - (byte < OF_A_SIGN);
+        }
     }
     for (int s = 0; s < CG_SUMS; s++) total[s] /= (double)n;
     for (size_t i = 0; i < n; i++)
@@ -46,6 +52,7 @@ static void allow_for_estimate(size_t n, const double *influence, const double *
 int cg_sn_multipliers(const cg_linearised_fit *fit, uint64_t seed, size_t count, double *replicates)
 {
     size_t n = fit->n;
+    double variance = 2 * OF_A_SIGN / 256.0 * (1 - 1 / (double)n); /* once they are centred */
     cg_arena arena = {0};
     batch *multipliers = cg_allocate(&arena, n, sizeof(batch));
     batch *process = cg_allocate(&arena, n, sizeof(batch)); /* n times the copula's error */
@@ -63,7 +70,7 @@ int cg_sn_multipliers(const cg_linearised_fit *fit, uint64_t seed, size_t count,
         for (size_t i = 0; i < n; i++)
             for (int s = 0; s < CG_SUMS; s++) squares[s] += process[i][s] * process[i][s];
         for (size_t s = 0; s < CG_SUMS && done + s < count; s++)
-            replicates[done + s] = squares[s] / ((double)n * (double)n);
+            replicates[done + s] = squares[s] / (variance * (double)n * (double)n);
     }
     cg_release(&arena);
     return arena.status;

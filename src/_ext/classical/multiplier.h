@@ -1,4 +1,4 @@
-/* The multiplier bootstrap of Sn (Kojadinovic, Yan and Holmes, 2011), with multipliers of +-1. */
+/* The multiplier bootstrap of Sn (Kojadinovic, Yan and Holmes, 2011). */
 #ifndef CG_MULTIPLIER_H
 #define CG_MULTIPLIER_H
 

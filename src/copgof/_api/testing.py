@@ -28,8 +28,8 @@ from ..result import GofResult
 
 #: A margin that fails its check this clearly is warned of when the model is rejected.
 _CLEARLY_WRONG_MARGIN = 1e-4
-#: The fewest rows at which benchmarks/classical_level.py has checked the multipliers.
-_FEW_FOR_MULTIPLIERS = 100
+#: Below this the multipliers reject Clayton's copula too often; see benchmarks/classical_level.py.
+_FEW_FOR_MULTIPLIERS = 200
 _RESAMPLING = ("bootstrap", "multiplier")
 
 

@@ -26,6 +26,8 @@ from ..families import Copula
 from .candidates import label_of
 
 _FIGURES = ("families", "better", "difference", "stderr", "columns", "n")
+#: benchmarks/shapes.py checks the level here, and at half as many.
+_FEW_ROWS = 50
 
 
 @public
@@ -168,5 +170,6 @@ def vuong(
             'allow that; use margins="ranks", on two columns if the ties are heavy'
         )
     on_rows = notes_on_rows(sample, serial_dependence(fits[0]))
+    on_rows += [Note("few rows", n=sample.n)] * (sample.n < _FEW_ROWS)
     warn_of(on_rows)
     return between_fits(fits[0], fits[1], on_rows)

@@ -211,8 +211,14 @@ KINDS = {
         '{reason}, so the asymptotic p-value may be wrong; use method="auto" or "bootstrap".',
         AssumptionWarning,
     ),
+    "few rows": Kind(
+        "With only {n} rows this test can reject a true hypothesis twice as often as it should; "
+        "trust only a p-value well below your level.",
+        AssumptionWarning,
+    ),
     "few rows for multipliers": Kind(
-        'With so few rows the multipliers\' p-value may be wrong; use method="bootstrap".',
+        "With so few rows the multipliers can reject a true model twice as often as they should; "
+        'use method="bootstrap".',
         AssumptionWarning,
     ),
     "failed replicates": Kind(

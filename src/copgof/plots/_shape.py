@@ -1,4 +1,4 @@
-"""Pictures of the tests that need no family, and of Vuong's."""
+"""Pictures of the tests that need no family, and of Vuong's test."""
 
 from __future__ import annotations
 

@@ -92,7 +92,7 @@ _INDEPENDENCE = Question(
     _words.on_dependence,
     lambda finding: (["independence"], "That rules out the independence copula."),
     lambda u, v, cdf: cdf(u, v) - cdf(u, np.ones_like(v)) * cdf(np.ones_like(u), v),
-    is_exact_on_ties=True,
+    is_exact=True,
 )
 _EQUALITY = Question(
     "equality",

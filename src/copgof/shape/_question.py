@@ -24,8 +24,8 @@ from ._result import ShapeResult
 from ._sums import Finding, simes
 from ._words import Names
 
-#: The fewest at which benchmarks/shapes.py has checked the level.
-_LEAST_ROWS = 25
+#: benchmarks/shapes.py checks the level at both. At the first it is up to 10%.
+_LEAST_ROWS, _FEW_ROWS = 25, 50
 _GRID = (np.arange(20) + 0.5) / 20
 
 #: A pair's empirical copula, as a function of u and v.
@@ -42,8 +42,8 @@ class Question(NamedTuple):
     consequence: Callable[[Finding], tuple[list[str], str]]
     #: What is zero under the hypothesis, from u, v and each sample's empirical copula.
     gap: Callable[..., Array]
-    #: Whether ties need no model.
-    is_exact_on_ties: bool = False
+    #: Whether its variance is known, so that ties need no model and few rows do no harm.
+    is_exact: bool = False
 
 
 def checked_sample(question: Question, data: Any, serial: Any, nan_policy: str) -> Sample:
@@ -52,7 +52,7 @@ def checked_sample(question: Question, data: Any, serial: Any, nan_policy: str) 
         raise ValueError(f"{what} needs exact values; for censored cells use gof() or compare()")
     if sample.n < _LEAST_ROWS:
         raise ValueError(f"{what} needs at least {_LEAST_ROWS} rows, not {sample.n}")
-    if question.is_exact_on_ties:
+    if question.is_exact:
         return sample
     check_distinct(sample, sample.rank_correlation)
     for j, sizes in enumerate(sample.ranks.ties):
@@ -66,10 +66,11 @@ def checked_sample(question: Question, data: Any, serial: Any, nan_policy: str) 
 
 def _notes_on(sample: Sample, question: Question) -> list[Note]:
     notes = sample.notes + [Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted)
+    notes += [Note("few rows", n=sample.n)] * (sample.n < _FEW_ROWS and not question.is_exact)
     if any(sizes is not None for sizes in sample.ranks.ties):
         matter = (_pairs.ties_matter(sample, pair) for pair in _pairs.pairs_of(sample))
         kind = "ties allowed for"
-        if not question.is_exact_on_ties:
+        if not question.is_exact:
             kind = "ties modelled" if any(matter) else "ties negligible"
         notes.append(ties.note_on(ties.measure(sample, False), sample.n, kind))
     return notes + notes_on_rows(sample, check_rows(sample, sample.ranks.logits))

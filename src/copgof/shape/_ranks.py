@@ -45,11 +45,11 @@ def _second_order(points: Array, slopes: Array, of_ranks: Array) -> Array:
     dependence it is much of the whole, and a test that left it in would seldom reject.
     """
     one, other = _spread_pairs(points)
-    shared = -of_ranks[:, one] - of_ranks[:, other]
+    shared = -of_ranks.take(one, axis=1) - of_ranks.take(other, axis=1)
     for levels, slope in zip(points, slopes, strict=True):
         is_above = (1 + np.sign(levels[one] - levels[other])) / 2
-        shared += slope[:, one] * (is_above - levels[one])
-        shared += slope[:, other] * (1 - is_above - levels[other])
+        shared += slope.take(one, axis=1) * (is_above - levels[one])
+        shared += slope.take(other, axis=1) * (1 - is_above - levels[other])
     return shared @ shared.T / (2 * one.size * points.shape[1] ** 2)
 
 

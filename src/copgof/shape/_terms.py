@@ -31,6 +31,8 @@ class Terms(NamedTuple):
 class Basis(NamedTuple):
     #: From points (2, n) of the unit square.
     terms_at: Callable[[Array], Terms]
+    #: Their values alone.
+    values_at: Callable[[Array], Array]
     names: tuple[str, ...]
     weights: Array
     #: The estimated share of second order at which half of the most that can be counted twice is
@@ -67,8 +69,13 @@ def _of_products(
         slopes = np.array([joined(by_u, of_v), joined(of_u, by_v)])
         return Terms(by_row.mean(axis=1), by_row, slopes)
 
+    def values_at(points: Array) -> Array:
+        of_u, of_v = legendre(2 * points - 1, DEGREE).swapaxes(0, 1)
+        means = of_u @ of_v.T / points.shape[1]
+        return means[first, second] + sign[:, 0] * means[second, first]
+
     weights = weight_of(first, second) * np.where(sign[:, 0] < 0, asymmetry_weight, 1)
-    return Basis(terms_at, names, weights, halfway)
+    return Basis(terms_at, values_at, names, weights, halfway)
 
 
 STRENGTH, BALANCE, ASYMMETRY = "strength", "balance of the tails", "asymmetry"
@@ -137,6 +144,7 @@ def _max_stability(points: Array) -> Terms:
 
 MAX_STABILITY = Basis(
     _max_stability,
+    lambda points: _max_stability(points).values,
     (LOW_VALUES, FINER, FINER, ASYMMETRY),
     np.array([1.0, 0.5, 0.2, 0.2]),
     halfway=2.0,

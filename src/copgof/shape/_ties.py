@@ -82,7 +82,7 @@ def _bias(
 
     def at(step: int) -> Array:
         first, second, *_ = *tied(step), _points(family, step, size)
-        return basis.terms_at(first).values - basis.terms_at(second).values
+        return basis.values_at(first) - basis.values_at(second)
 
     step, share = _bracket(excess, math.floor(math.atanh(target) / _SPACING))
     return (1 - share) * at(step) + share * at(step + 1)
