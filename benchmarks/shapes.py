@@ -50,20 +50,24 @@ TIES: dict[str, Callable[[np.ndarray, int], np.ndarray]] = {
     "rounded": lambda u, k: np.round(special.ndtri(u) * [2 + k, 5]),
     "zeros and a scale": lambda u, k: np.c_[u[:, 0].clip(0.3 - 0.2 * k), np.floor(5 * u[:, 1])],
 }
+#: For very strong dependence.
+FINE = {"none": lambda u, k: u, "sixty values": lambda u, k: np.floor(60 * u)}
 
 
 def null_pvalue(test: str, truth: copgof.Copula, n: int, ties: str, cell: int, index: int) -> float:
     rng = np.random.default_rng([cell, index])
     samples = [truth.rvs(size, rng) for size in ((n, n + n // 2) if test == "Equality" else (n,))]
     with collecting():
-        return TESTS[test](*(TIES[ties](u, k) if ties else u for k, u in enumerate(samples))).pvalue
+        return TESTS[test](
+            *((TIES | FINE)[ties](u, k) if ties else u for k, u in enumerate(samples))
+        ).pvalue
 
 
 def rejected(
     options: Any, test: str, null: tuple[str, float], n: int, ties: str = "", dim: int = 2
 ) -> str:
     cell, truth = common.seed("shape", test, null, n, ties, dim), common.member(*null, dim=dim)
-    count = options.samples // (5 if ties or dim > 2 else 2 if n in (50, 1000) else 1)
+    count = options.samples // (8 if ties or dim > 2 else 1 if n == 100 else 2)
     task = functools.partial(null_pvalue, test, truth, n, ties, cell)
     return f"{100 * np.mean(np.array(common.each(task, count, options.workers)) < 0.05):.1f}"
 
@@ -89,6 +93,10 @@ def harder(options: Any) -> None:
             " / ".join(rejected(options, test, null, n, **k) for n in (100, 1000)) for k in kinds
         )
         common.row([test, *cells])
+    common.header("Exchangeability, n = 1,000", "Untied", "Sixty values")
+    for tau in (0.8, 0.9):
+        rates = (rejected(options, "Exchangeability", ("gaussian", tau), 1000, t) for t in FINE)
+        common.row([f"Gaussian, τ = {tau}", *rates])
 
 
 def _u_shaped(n: int, rng: Generator) -> np.ndarray:
@@ -156,7 +164,7 @@ def power(options: Any) -> None:
         for label in truths:
             task = functools.partial(both_reject, test, label)
             rates.append(
-                100 * np.mean(common.each(task, options.samples // 10, options.workers), 0)
+                100 * np.mean(common.each(task, options.samples // 16, options.workers), 0)
             )
         cells = (", ".join(f"{rate:.0f}" for rate in own) for own in np.transpose(rates))
         common.row([test, "; ".join(truths), *cells])

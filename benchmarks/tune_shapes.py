@@ -13,12 +13,12 @@ import copgof
 from copgof._sample.reading import prepare
 from copgof.shape import _pairs, _sums, _terms
 
-TRIED = (0.5, 1.0, 2.0, 4.0)
+TRIED = (0.3, 0.4, 0.5, 0.7)
 NULLS = {
-    "SWAP": [("joe", 0.5), ("plackett", 0.7), ("joe", 0.75)],
-    "TURN": [("t", 0.5), ("gaussian", 0.75)],
+    "SWAP": [("gaussian", 0.25), ("plackett", 0.7), ("joe", 0.75)],
+    "TURN": [("frank", 0.25), ("gaussian", 0.75)],
     "MAX_STABILITY": [("gumbel", 0.3), ("gumbel", 0.7)],
-    "EVERY_SHAPE": [("joe", 0.7)],
+    "EVERY_SHAPE": [("joe", 0.3), ("joe", 0.7)],
 }
 
 
@@ -26,7 +26,7 @@ def rejects(name: str, truth: copgof.Copula, cell: int, index: int) -> list[bool
     rng, basis = np.random.default_rng([cell, index]), getattr(_terms, name)
     samples = [prepare(truth.rvs(100, rng), "raise") for _ in range(1 + (name == "EVERY_SHAPE"))]
     sums = _pairs.sums_of(_pairs.Design(basis, (), False), samples, (0, 1))
-    bases = (basis._replace(halfway=halfway) for halfway in TRIED)
+    bases = (basis._replace(halved_at=halved_at) for halved_at in TRIED)
     return [_sums.judged(None, sums, one, samples).pvalue < 0.05 for one in bases]
 
 

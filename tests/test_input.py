@@ -62,7 +62,7 @@ def with_value(value):
         ({"workers": 0}, "workers must be"),
         ({"method": "bootstrap", "rng": "seed"}, "rng must be"),
         ({"data": sample(copgof.Frank(2.0, dim=5), 30), "statistic": "ks"}, "2 to 4 dimensions"),
-        ({"data": sample(copgof.Frank(2.0, dim=11), 30)}, "at most 10 columns"),
+        ({"data": sample(copgof.Frank(2.0, dim=11), 30), "statistic": "sn"}, "at most 10 col"),
     ],
 )
 def test_bad_input_names_its_cause(arguments, message):

@@ -103,10 +103,11 @@ def test_wide_standard_errors_match_the_narrow_method(monkeypatch):
     ids=["gaussian", "t", "clayton"],
 )
 def test_the_pooled_test_holds_its_level(family, draw):
-    """With so few rows the larger p-values are too large, which misleads no one."""
-    pvalues = np.array([quietly(copgof.gof, draw(i), family).pvalue for i in range(200)])
+    """With so few rows the larger p-values are too large, which misleads no one. This
+    notices the bias of ranks and estimates; benchmarks/portfolios.py measures the level."""
+    pvalues = np.array([quietly(copgof.gof, draw(i), family).pvalue for i in range(60)])
     assert stats.kstest(pvalues, "uniform", alternative="greater").pvalue > 2.5e-4
-    assert stats.binomtest(int(np.sum(pvalues <= 0.1)), 200, 0.1).pvalue > 2.5e-4
+    assert stats.binomtest(int(np.sum(pvalues <= 0.1)), 60, 0.1).pvalue > 2.5e-4
 
 
 def test_what_estimation_explains_is_not_counted_as_spread():

@@ -193,6 +193,17 @@ def test_a_shape_is_stored_and_drawn(test):
 X = copgof.Frank(4.0).rvs(100, 0)
 
 
+def test_ties_as_wide_as_the_ridge_are_warned_of():
+    with pytest.warns(copgof.AssumptionWarning, match="so closely related"):
+        shape.exchangeability((50 * copgof.Gaussian(0.99).rvs(500, 0)).round())
+
+
+def test_a_function_of_one_column_has_no_second_order_variance():
+    points = _ranks.levels_of(special.logit(stats.rankdata(X, axis=0).T / 101))
+    slopes = np.array([[3 * points[0] ** 2], [-3 * points[1] ** 2]])
+    assert _ranks._second_order(points, slopes).item() < 1e-18
+
+
 def test_few_rows_are_warned_of():
     with pytest.warns(copgof.AssumptionWarning, match="only 30 rows"):
         shape.extreme_value(X[:30])

@@ -70,6 +70,11 @@ def test_compare_says_whether_the_lead_is_significant():
     assert copgof.compare(X, ["gumbel", "frank"], estimator="itau").vuong is None
 
 
+def test_a_fully_specified_copula_takes_parametric_margins():
+    result = copgof.vuong(special.ndtri(X), copgof.Gumbel(2.0), "independence", "norm")
+    assert result.better == "Gumbel (theta=2)"
+
+
 def test_margins_of_two_kinds_are_refused():
     with pytest.raises(ValueError, match="one likelihood"):
         copgof.vuong(X, "gumbel", "frank", ["ranks", "beta"])

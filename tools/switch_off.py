@@ -124,7 +124,13 @@ SWITCHES = {
         "copgof/shape/_ranks.py", "True) + of_ranks)", "True))", "influences_give"
     ),
     "shape-overcount": Switch(
-        "copgof/shape/_sums.py", "1 - shares /", "1 - 0 * shares /", "does_not_hide"
+        "copgof/shape/_sums.py", "(shares / halved_at)", "(0 * shares)", "does_not_hide"
+    ),
+    "shape-margins": Switch(
+        "copgof/shape/_ranks.py",
+        "_less_the_marginal_part(levels, whole)",
+        "whole",
+        "one_column_has",
     ),
     "shape-ties": Switch("copgof/shape/_pairs.py", "values - centre", "values", "unlike_ties"),
     "vuong-ranks": Switch(

@@ -12,8 +12,8 @@ from .. import _core
 from .._base.notes import Note, warn_of
 from .._base.polynomials import legendre
 from .._base.report import LEVEL, picture
-from .._base.storage import Fields, public
-from .._base.test_result import Outcome, TestResult
+from .._base.storage import public
+from .._base.test_result import Outcome, ResultWithFigures
 from .._base.text import listed
 from .._base.types import Array
 from .._sample.filtering import in_time_order
@@ -32,7 +32,6 @@ _MARGIN_LEVEL = 0.01  # for all columns together
 _EDGE = 0.05  # of the rows at each end, within which no change is placed
 _MOST_MARGIN_CHANGES = 3
 _MOST_KEPT = 2000
-_FIGURES = ("index", "label", "tau_before", "tau_after", "components", "columns", "n")
 
 
 def _place(bridge: Array) -> int:
@@ -99,7 +98,7 @@ def _mean_tau(logits: Array) -> float:
 
 
 @public
-class ChangePoint(TestResult):
+class ChangePoint(ResultWithFigures):
     """The outcome of :func:`copgof.changepoint`.
 
     Attributes
@@ -117,6 +116,8 @@ class ChangePoint(TestResult):
     """
 
     _kind = "changepoint"
+    _figures = ("index", "label", "tau_before", "tau_after", "components", "columns", "n")
+    _in_frames, _for_pictures = _figures[:4], ("paths",)
     index: int
     label: str
     tau_before: float
@@ -126,11 +127,6 @@ class ChangePoint(TestResult):
     n: int
     #: Some rows' positions, over each component's partial sums there.
     paths: Array
-
-    def __init__(self, outcome: Outcome, notes: list[Note], figures: Fields) -> None:
-        hypothesis = f"the copula of {listed(figures['columns'])} never changes"
-        super().__init__(outcome, hypothesis, notes)
-        vars(self).update(figures)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.changepoint`."""
@@ -145,22 +141,6 @@ class ChangePoint(TestResult):
             f" The {what} changes at about {self.label}. Kendall's τ is {self.tau_before:.2f} "
             f"before, and {self.tau_after:.2f} after."
         )
-
-    def _figures(self) -> Fields:
-        return {name: getattr(self, name) for name in _FIGURES}
-
-    def _records(self) -> list[dict[str, Any]]:
-        return [super()._records()[0] | {name: getattr(self, name) for name in _FIGURES[:4]}]
-
-    def _contents(self) -> dict[str, Any]:
-        return super()._contents() | self._figures()
-
-    def stored_fields(self) -> Fields:
-        return super().stored_fields() | self._figures() | {"paths": self.paths}
-
-    def _restore(self, fields: Fields) -> None:
-        super()._restore(fields)
-        vars(self).update({name: fields[name] for name in (*_FIGURES, "paths")})
 
 
 def _steady_ranks(sample: Sample) -> tuple[Array, list[Note]]:
@@ -223,6 +203,7 @@ def changepoint(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -
         "paths": np.r_[[[sample.position(k) for k in kept]], bridges[:, kept]],
     }
     statistic = float(np.abs(bridges[leader]).max())
+    outcome = Outcome("changepoint", "Change-point test", statistic, pvalue)
     return ChangePoint(
-        Outcome("changepoint", "Change-point test", statistic, pvalue), notes, figures
+        outcome, f"the copula of {listed(sample.names)} never changes", notes, figures
     )

@@ -11,13 +11,14 @@ from scipy import special
 
 from .._base.notes import Note, warn_of, without_repeats
 from .._base.report import LEVEL, Table, picture
-from .._base.storage import Fields, public
-from .._base.test_result import Outcome, TestResult
+from .._base.storage import public
+from .._base.test_result import Outcome, ResultWithFigures
 from .._base.text import listed
 from .._base.types import Array
 from .._sample.filtering import in_time_order
 from .._sample.persistence import inflations
 from .._sample.reading import prepare
+from .._sample.sample import Sample
 from .._sample.serial_check import notes_on_rows
 from ..diagnostics import serial_dependence
 from ..estimation import Fit, fit
@@ -25,13 +26,12 @@ from ..estimation._by_row import is_a_maximum, loglik_influence
 from ..families import Copula
 from .candidates import label_of
 
-_FIGURES = ("families", "better", "difference", "stderr", "columns", "n")
 #: benchmarks/shapes.py checks the level here, and at half as many.
 _FEW_ROWS = 50
 
 
 @public
-class Vuong(TestResult):
+class Vuong(ResultWithFigures):
     """The outcome of :func:`copgof.vuong`.
 
     Attributes
@@ -47,17 +47,14 @@ class Vuong(TestResult):
     """
 
     _kind = "vuong"
+    _figures = ("families", "better", "difference", "stderr", "columns", "n")
+    _in_frames = ("better", "difference", "stderr")
     families: tuple[str, str]
     better: str | None
     difference: float
     stderr: float
     columns: tuple[str, ...]
     n: int
-
-    def __init__(self, outcome: Outcome, notes: list[Note], figures: Fields) -> None:
-        names, columns = listed(figures["families"]), listed(figures["columns"])
-        super().__init__(outcome, f"{names} are equally close to the copula of {columns}", notes)
-        vars(self).update(figures)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.vuong`."""
@@ -74,22 +71,6 @@ class Vuong(TestResult):
         gap = f"{self.difference:.2f}, with a standard error of {self.stderr:.2f}"
         title = f"{first} against {second}, on {self.n} rows"
         return [title, hypothesis, f"Difference of the log-likelihoods: {gap}", *rest]
-
-    def _figures(self) -> Fields:
-        return {name: getattr(self, name) for name in _FIGURES}
-
-    def _records(self) -> list[dict[str, Any]]:
-        return [super()._records()[0] | {name: getattr(self, name) for name in _FIGURES[1:4]}]
-
-    def _contents(self) -> dict[str, Any]:
-        return super()._contents() | self._figures()
-
-    def stored_fields(self) -> Fields:
-        return super().stored_fields() | self._figures()
-
-    def _restore(self, fields: Fields) -> None:
-        super()._restore(fields)
-        vars(self).update({name: fields[name] for name in _FIGURES})
 
 
 def _stderr(influence: Array, on: Fit) -> float:
@@ -131,7 +112,8 @@ def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong
         "columns": first.columns,
         "n": first.n,
     }
-    return Vuong(Outcome("vuong", "Vuong's test", z, pvalue), notes, figures)
+    hypothesis = f"{listed(names)} are equally close to the copula of {listed(first.columns)}"
+    return Vuong(Outcome("vuong", "Vuong's test", z, pvalue), hypothesis, notes, figures)
 
 
 def can_be_weighed(first: object, second: object) -> bool:
@@ -139,6 +121,14 @@ def can_be_weighed(first: object, second: object) -> bool:
         return False
     is_alike = first.model.on_boxes == second.model.on_boxes
     return is_alike and is_a_maximum(first) and is_a_maximum(second)
+
+
+def _fitted(sample: Sample, family: Copula | type[Copula] | str, margins: Any) -> Fit:
+    """A fully specified copula would by default have its margins fitted alone."""
+    found = fit(sample, family, margins)
+    if is_a_maximum(found) or len(found.model.parametric_margins) < sample.dim:
+        return found
+    return fit(sample, family, margins, estimator="ml")
 
 
 def vuong(
@@ -163,7 +153,7 @@ def vuong(
         The families.
     """
     sample = in_time_order(prepare(data, nan_policy), serial)
-    fits = [fit(sample, family, margins) for family in (first, second)]
+    fits = [_fitted(sample, family, margins) for family in (first, second)]
     if not can_be_weighed(*fits):
         raise ValueError(
             "vuong needs both families fitted by one likelihood, and these margins or ties do not "

@@ -65,6 +65,11 @@ KINDS = {
         _TIES + "They hide part of the copula, so their effect was found on a few common families "
         "that meet the hypothesis."
     ),
+    "ties hide the ridge": Kind(
+        "{columns} are so closely related that their ties hide much of the copula, and this test "
+        "may reject far too often; test a family instead, which takes the ties as boxes.",
+        AssumptionWarning,
+    ),
     "ties negligible": Kind(_TIES + "They displace the ranks too little to matter."),
     "rounded": Kind(
         _TIES + "Continuous margins cannot give so many, and the rounding alone can reject the "

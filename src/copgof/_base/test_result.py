@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from .notes import Note, notes_as_fields, notes_from_fields
 from .report import LEVEL, Report, Table, number, probability
@@ -119,3 +119,35 @@ class TestResult(Report):
     def _restore(self, fields: Fields) -> None:
         outcome = Outcome(**{name: fields[name] for name in Outcome._fields})
         TestResult.__init__(self, outcome, fields["hypothesis"], notes_from_fields(fields["notes"]))
+
+
+class ResultWithFigures(TestResult):
+    """A result with no fit, whose further attributes are plain values."""
+
+    _figures: ClassVar[tuple[str, ...]]
+    #: Those that ``to_frame`` has too.
+    _in_frames: ClassVar[tuple[str, ...]]
+    #: Arrays that only a picture needs, which a pickle holds and JSON does not.
+    _for_pictures: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(
+        self, outcome: Outcome, hypothesis: str, notes: list[Note], figures: Fields
+    ) -> None:
+        super().__init__(outcome, hypothesis, notes)
+        vars(self).update(figures)
+
+    def _values_of(self, names: tuple[str, ...]) -> Fields:
+        return {name: getattr(self, name) for name in names}
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [super()._records()[0] | self._values_of(self._in_frames)]
+
+    def _contents(self) -> dict[str, Any]:
+        return super()._contents() | self._values_of(self._figures)
+
+    def stored_fields(self) -> Fields:
+        return super().stored_fields() | self._values_of(self._figures + self._for_pictures)
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore(fields)
+        vars(self).update({name: fields[name] for name in self._figures + self._for_pictures})

@@ -76,15 +76,16 @@ def highest_logits(ranks: Ranks) -> Array:
     return logits
 
 
-def rank_effect(column: Array, slopes: Array) -> Array:
+def rank_effect(column: Array, slopes: Array, tied_share: float = 0.5) -> Array:
     """What estimating one margin by ranks adds to each row's influence on a sum.
 
     ``slopes`` holds the derivatives in u of the sum's terms, with shape (k, n). A row raises the
-    mean rank of those above it, and by half as much that of those it ties with.
+    rank of those above it, and by ``tied_share`` as much that of its equals: a half for mean ranks.
     """
     order = column.argsort()
     ordered, from_below = column[order], np.zeros((len(slopes), column.size + 1))
     np.cumsum(slopes.take(order, axis=1), axis=1, out=from_below[:, 1:])
     first, stop = (ordered.searchsorted(column, side) for side in ("left", "right"))
-    unmoved = (from_below.take(first, axis=1) + from_below.take(stop, axis=1)) / 2
+    unmoved = tied_share * from_below.take(first, axis=1)
+    unmoved += (1 - tied_share) * from_below.take(stop, axis=1)
     return (from_below[:, -1:] - unmoved) / column.size

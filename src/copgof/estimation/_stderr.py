@@ -27,6 +27,8 @@ from . import _moments
 STEP = 1e-4
 _TAU_ROWS = 3000
 _MOST_COMPILED_ROWS = 5000  # beyond this NumPy's sort is the faster
+#: A row counts itself in full, as in the empirical cdf and in the compiled sandwich.
+_rank_effect = functools.partial(rank_effect, tied_share=1.0)
 
 
 def jacobian(
@@ -86,7 +88,9 @@ def _measure_influence(estimator: str, pair: Array) -> Array:
     u, n = special.expit(pair), pair.shape[1]
     if estimator == "irho":
         return (
-            12 / n * (u[0] * u[1] + rank_effect(pair[0], u[1:])[0] + rank_effect(pair[1], u[:1])[0])
+            12
+            / n
+            * (u[0] * u[1] + _rank_effect(pair[0], u[1:])[0] + _rank_effect(pair[1], u[:1])[0])
         )
     rows = np.random.default_rng(0).permutation(n)[:_TAU_ROWS]
     sample = np.ascontiguousarray(pair[:, rows])
@@ -179,7 +183,7 @@ def rank_influence(sample: Sample, model: Model, estimator: str) -> Array:
         scores = likelihood.working_scores(estimates)[rest]
         terms = scores.copy()
         for j, by_logit in enumerate(_scores_by_logit(likelihood, estimates, rest)):
-            terms += rank_effect(logits[j], by_logit * (2 + 2 * np.cosh(logits[j])))
+            terms += _rank_effect(logits[j], by_logit * (2 + 2 * np.cosh(logits[j])))
         curvature = _curvature(likelihood, estimates, rest[0] < count_if_many(likelihood))[rest]
         inverse = _inverse_information(curvature[:, rest], scores)
         influence[rest] = inverse @ (terms - curvature @ influence)

@@ -26,6 +26,8 @@ from ._words import Names
 
 #: benchmarks/shapes.py checks the level at both. At the first it is up to 10%.
 _LEAST_ROWS, _FEW_ROWS = 25, 50
+#: On rounded data the level holds to here; at 0.99 it can be 25%. benchmarks/shapes.py shows that.
+_MOST_TIED_CORRELATION = 0.95
 _GRID = (np.arange(20) + 0.5) / 20
 
 #: A pair's empirical copula, as a function of u and v.
@@ -64,15 +66,23 @@ def checked_sample(question: Question, data: Any, serial: Any, nan_policy: str) 
     return sample
 
 
+def _notes_on_ties(sample: Sample, question: Question) -> list[Note]:
+    found = ties.measure(sample, False)
+    if question.is_exact:
+        return [ties.note_on(found, sample.n, "ties allowed for")]
+    modelled = [pair for pair in _pairs.pairs_of(sample) if _pairs.ties_matter(sample, pair)]
+    notes = [ties.note_on(found, sample.n, "ties modelled" if modelled else "ties negligible")]
+    too_close = [p for p in modelled if abs(sample.rank_correlation[p]) > _MOST_TIED_CORRELATION]
+    for pair in too_close[:1]:
+        notes.append(Note("ties hide the ridge", columns=listed(list(map(sample.label, pair)))))
+    return notes
+
+
 def _notes_on(sample: Sample, question: Question) -> list[Note]:
     notes = sample.notes + [Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted)
     notes += [Note("few rows", n=sample.n)] * (sample.n < _FEW_ROWS and not question.is_exact)
     if any(sizes is not None for sizes in sample.ranks.ties):
-        matter = (_pairs.ties_matter(sample, pair) for pair in _pairs.pairs_of(sample))
-        kind = "ties allowed for"
-        if not question.is_exact:
-            kind = "ties modelled" if any(matter) else "ties negligible"
-        notes.append(ties.note_on(ties.measure(sample, False), sample.n, kind))
+        notes += _notes_on_ties(sample, question)
     return notes + notes_on_rows(sample, check_rows(sample, sample.ranks.logits))
 
 

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._base.notes import Note
 from .._base.report import Table, picture
-from .._base.storage import Fields, public
-from .._base.test_result import Outcome, TestResult
+from .._base.storage import public
+from .._base.test_result import ResultWithFigures
 from .._base.text import listed
 from .._base.types import Array
 
-_FIGURES = ("columns", "n", "departure", "ruled_out", "advice", "pairs", "worst_pair")
-
 
 @public
-class ShapeResult(TestResult):
+class ShapeResult(ResultWithFigures):
     """The outcome of a test in :mod:`copgof.shape`.
 
     Attributes
@@ -34,6 +31,8 @@ class ShapeResult(TestResult):
     """
 
     _kind = "shape"
+    _figures = ("columns", "n", "departure", "ruled_out", "advice", "pairs", "worst_pair")
+    _in_frames, _for_pictures = ("n", "departure"), ("surface",)
     columns: tuple[str, ...]
     n: int
     departure: str | None
@@ -43,12 +42,6 @@ class ShapeResult(TestResult):
     worst_pair: tuple[str, str]
     #: On a grid, that pair's empirical copula less what the hypothesis makes of it.
     surface: Array
-
-    def __init__(
-        self, outcome: Outcome, hypothesis: str, notes: list[Note], figures: Fields
-    ) -> None:
-        super().__init__(outcome, hypothesis, notes)
-        vars(self).update(figures)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.shape`."""
@@ -61,19 +54,3 @@ class ShapeResult(TestResult):
 
     def _sections(self) -> list[str | Table]:
         return [f"Shape of {listed(self.columns)}, from {self.n} rows", *super()._sections()]
-
-    def _figures(self) -> Fields:
-        return {name: getattr(self, name) for name in _FIGURES}
-
-    def _records(self) -> list[dict[str, Any]]:
-        return [super()._records()[0] | {"n": self.n, "departure": self.departure}]
-
-    def _contents(self) -> dict[str, Any]:
-        return super()._contents() | self._figures()
-
-    def stored_fields(self) -> Fields:
-        return super().stored_fields() | self._figures() | {"surface": self.surface}
-
-    def _restore(self, fields: Fields) -> None:
-        super()._restore(fields)
-        vars(self).update({name: fields[name] for name in (*_FIGURES, "surface")})

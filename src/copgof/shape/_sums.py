@@ -76,10 +76,12 @@ def _whitening(errors: Array) -> tuple[Array, list[int]]:
     return loadings, kept
 
 
-def _less_the_overcount(shares: Array, halfway: float) -> Array:
-    """A Z's variance, from its estimated share of second order. That estimate grows without bound
-    where the expansion fails, but what is counted twice is at most half."""
-    return 1 - shares / (shares + halfway) / 2
+def _less_the_overcount(shares: Array, halved_at: float) -> Array:
+    """A Z's variance, from its estimated share of second order; at most half is counted twice.
+
+    A small share is left in, since it offsets the noise of a variance that is itself estimated.
+    """
+    return np.maximum(1 / (1 + (shares / halved_at) ** 2), 0.5)
 
 
 def judged(
@@ -90,7 +92,7 @@ def judged(
     about_zero = sums.values[:, None] / math.sqrt(sum(sample.n for sample in samples))
     loadings, kept = _whitening(np.hstack([*sums.influences, sums.doubts, about_zero]))
     shares = np.sum(loadings @ sums.overcount * loadings, axis=1)
-    variances = _less_the_overcount(shares, basis.halfway)
+    variances = _less_the_overcount(shares, basis.halved_at)
     for sample, influence in zip(samples, sums.influences, strict=True):
         if sample.serial == "stationary" and kept:
             series = loadings @ influence

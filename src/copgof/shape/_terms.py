@@ -35,9 +35,8 @@ class Basis(NamedTuple):
     values_at: Callable[[Array], Array]
     names: tuple[str, ...]
     weights: Array
-    #: The estimated share of second order at which half of the most that can be counted twice is
-    #: taken off a Z's variance. benchmarks/tune_shapes.py tunes it.
-    halfway: float
+    #: The share of second order at which a Z's variance is halved; see benchmarks/tune_shapes.py.
+    halved_at: float
 
 
 def weight_of(j: np.ndarray, k: np.ndarray) -> Array:
@@ -54,7 +53,7 @@ class Product(NamedTuple):
 
 
 def _of_products(
-    products: Sequence[Product], halfway: float, asymmetry_weight: float = 1.0
+    products: Sequence[Product], halved_at: float, asymmetry_weight: float = 1.0
 ) -> Basis:
     j, k, signs, names = zip(*products, strict=True)
     first, second, sign = np.array(j), np.array(k), np.array(signs)[:, None]
@@ -75,7 +74,7 @@ def _of_products(
         return means[first, second] + sign[:, 0] * means[second, first]
 
     weights = weight_of(first, second) * np.where(sign[:, 0] < 0, asymmetry_weight, 1)
-    return Basis(terms_at, values_at, names, weights, halfway)
+    return Basis(terms_at, values_at, names, weights, halved_at)
 
 
 STRENGTH, BALANCE, ASYMMETRY = "strength", "balance of the tails", "asymmetry"
@@ -83,14 +82,14 @@ TAILS, FINER, LOW_VALUES = "weight of the tails", "finer shape", "low values aga
 #: Most data is nearly exchangeable, so where that is not the question its terms count for less.
 _LESS = 0.3
 
-SPEARMAN = _of_products([Product(1, 1, 1, STRENGTH)], halfway=math.inf)
+SPEARMAN = _of_products([Product(1, 1, 1, STRENGTH)], halved_at=math.inf)
 #: Swapping the columns changes the sign of each of these.
 SWAP = _of_products(
     [
         Product(1, 2, -1, ASYMMETRY),
         *(Product(j, k, -1, FINER) for j, k in ((1, 3), (1, 4), (2, 3), (2, 4), (3, 4))),
     ],
-    halfway=0.5,
+    halved_at=0.4,
 )
 #: Turning the square by 180° changes the sign of each of these.
 TURN = _of_products(
@@ -99,7 +98,7 @@ TURN = _of_products(
         Product(1, 2, -1, ASYMMETRY),
         *(Product(j, k, sign, FINER) for sign in (1, -1) for j, k in ((1, 4), (2, 3))),
     ],
-    halfway=2.0,
+    halved_at=0.5,
     asymmetry_weight=_LESS,
 )
 EVERY_SHAPE = _of_products(
@@ -110,7 +109,7 @@ EVERY_SHAPE = _of_products(
         Product(1, 2, -1, ASYMMETRY),
         *(Product(j, k, sign, FINER) for sign in (1, -1) for j, k in ((1, 3), (2, 3))),
     ],
-    halfway=4.0,
+    halved_at=0.5,
     asymmetry_weight=_LESS,
 )
 
@@ -147,5 +146,5 @@ MAX_STABILITY = Basis(
     lambda points: _max_stability(points).values,
     (LOW_VALUES, FINER, FINER, ASYMMETRY),
     np.array([1.0, 0.5, 0.2, 0.2]),
-    halfway=2.0,
+    halved_at=0.7,
 )
