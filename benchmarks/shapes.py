@@ -67,7 +67,7 @@ def rejected(
     options: Any, test: str, null: tuple[str, float], n: int, ties: str = "", dim: int = 2
 ) -> str:
     cell, truth = common.seed("shape", test, null, n, ties, dim), common.member(*null, dim=dim)
-    count = options.samples // (8 if ties or dim > 2 else 1 if n == 100 else 2)
+    count = options.samples // (8 if ties or dim > 2 else {100: 1, 1000: 2}.get(n, 4))
     task = functools.partial(null_pvalue, test, truth, n, ties, cell)
     return f"{100 * np.mean(np.array(common.each(task, count, options.workers)) < 0.05):.1f}"
 

@@ -48,7 +48,7 @@ def test_two_right_families_are_seldom_told_apart():
     samples = (copgof.Gaussian(0.5).rvs(200, seed) for seed in range(100))
     with collecting():
         assert sum(copgof.vuong(x, "gaussian", "t").pvalue < 0.05 for x in samples) <= 5
-    assert copgof.vuong(copgof.Frank(3.0).rvs(50, 0), "frank", "frank").pvalue == 1
+    assert copgof.vuong(copgof.Frank(3.0).rvs(100, 0), "frank", "frank").pvalue == 1
 
 
 X = copgof.Gumbel(2.0).rvs(500, 1)

@@ -18,6 +18,7 @@ cdef extern from "copgof.h" nogil:
 
     enum:
         COPGOF_MAX_DIM
+        COPGOF_MAX_FAMILY_DIM
         COPGOF_MAX_PROCESS_DIM
         COPGOF_MAX_SCORES
 

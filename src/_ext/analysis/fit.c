@@ -17,7 +17,7 @@ static int is_elliptical(const char *family)
 static int rank_columns(copgof_fit *fit, const double *data)
 {
     size_t dim = (size_t)fit->dim, n = fit->n;
-    double mean[COPGOF_MAX_DIM], deviation[COPGOF_MAX_DIM];
+    double mean[COPGOF_MAX_FAMILY_DIM], deviation[COPGOF_MAX_FAMILY_DIM];
     for (size_t j = 0; j < dim; j++) {
         fit->ranks[j] = cg_rank(&fit->arena, n, data + j * n);
         if (fit->arena.status) return fit->arena.status;
@@ -30,7 +30,7 @@ static int rank_columns(copgof_fit *fit, const double *data)
 /* The margins' parameters, and their starts. */
 static int describe_margins(copgof_fit *fit, const double *data)
 {
-    double mean[COPGOF_MAX_DIM], deviation[COPGOF_MAX_DIM];
+    double mean[COPGOF_MAX_FAMILY_DIM], deviation[COPGOF_MAX_FAMILY_DIM];
     int status = cg_summarize((size_t)fit->dim, fit->n, data, mean, deviation, fit->correlations);
     for (int at = fit->n_own, j = 0; !status && at < fit->size; at += 2, j++) {
         double unit = deviation[j];

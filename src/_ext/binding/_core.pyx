@@ -17,7 +17,7 @@ from copgof._header cimport *
 cdef int isa = os.environ.get("COPGOF_BASELINE", "") not in ("", "0")
 cdef object empty = np.empty
 
-MAX_DIM = COPGOF_MAX_DIM
+MAX_DIM = COPGOF_MAX_FAMILY_DIM
 
 
 class DomainError(ValueError):

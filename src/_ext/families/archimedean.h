@@ -118,7 +118,7 @@ CG_INLINE void density_in(const copgof_copula *copula, int dim, size_t count, co
                           double *log_density, double *gradient, size_t stride)
 {
     parameters p = read_parameters(copula);
-    cg_v ratios[CG_BATCH], log_t[CG_BATCH], shares[CG_BATCH * COPGOF_MAX_DIM];
+    cg_v ratios[CG_BATCH], log_t[CG_BATCH], shares[CG_BATCH * COPGOF_MAX_FAMILY_DIM];
     dual derivatives[CG_BATCH];
     size_t width = (size_t)dim;
     for (size_t start = 0; start < count; start += CG_BATCH * CG_LANES) {
@@ -161,7 +161,7 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
 static void cdf(const copgof_copula *copula, const cg_view *axes, double *out)
 {
     parameters p = read_parameters(copula);
-    cg_v shares[COPGOF_MAX_DIM];
+    cg_v shares[COPGOF_MAX_FAMILY_DIM];
     CG_AT(out, 0) = psi(&p, d_const(log_total(axes, copula->dim, 0, shares)));
 }
 
@@ -175,7 +175,7 @@ static void conditional(const copgof_copula *copula, int target, const cg_view *
 {
     parameters p = read_parameters(copula);
     const generator *own = generator_at(axes + target, 0);
-    cg_v shares[COPGOF_MAX_DIM];
+    cg_v shares[COPGOF_MAX_FAMILY_DIM];
     cg_v before =
         target > 1 ? log_total(axes, target, 0, shares) : generator_at(axes, 0)->log_phi.v;
     cg_v after = before + v_softplus(own->log_phi.v - before);

@@ -4,4 +4,4 @@
 #include "clayton_inner.h"
 #include "plain.h"
 
-CG_ARCHIMEDEAN(clayton, COPGOF_MAX_DIM);
+CG_ARCHIMEDEAN(clayton, COPGOF_MAX_FAMILY_DIM);

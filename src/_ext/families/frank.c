@@ -89,4 +89,4 @@ static void signed_conditional(const copgof_copula *copula, int target, const cg
     CG_AT(log_cdf, 0) = v_if(v_less(log_above, V(-1)), v_log1p(-v_exp(log_above)), below);
 }
 
-CG_ARCHIMEDEAN_WITH(frank, COPGOF_MAX_DIM, signed_conditional);
+CG_ARCHIMEDEAN_WITH(frank, COPGOF_MAX_FAMILY_DIM, signed_conditional);

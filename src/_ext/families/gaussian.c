@@ -23,7 +23,7 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
 {
     const cg_ellipse *e = copula->constants;
     int dim = copula->dim;
-    cg_v solved[COPGOF_MAX_DIM];
+    cg_v solved[COPGOF_MAX_FAMILY_DIM];
     for (size_t i = 0; i < count; i += CG_LANES) {
         cg_v form = quadratic_form(e, dim, axes, i, solved);
         for (int j = 0; j < dim; j++) {
@@ -37,5 +37,5 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     }
 }
 
-const cg_family CG_ISA(cg_family_gaussian) = {"gaussian", COPGOF_MAX_DIM, 2,    n_params, prepare,
-                                              features,   density,        NULL, NULL};
+const cg_family CG_ISA(cg_family_gaussian) = {
+    "gaussian", COPGOF_MAX_FAMILY_DIM, 2, n_params, prepare, features, density, NULL, NULL};

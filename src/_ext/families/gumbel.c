@@ -61,4 +61,4 @@ CG_INLINE cg_v psi(const parameters *p, dual log_t)
     return v_exp(-v_exp(p->inverse[0].v * log_t.v));
 }
 
-CG_ARCHIMEDEAN(gumbel, COPGOF_MAX_DIM);
+CG_ARCHIMEDEAN(gumbel, COPGOF_MAX_FAMILY_DIM);

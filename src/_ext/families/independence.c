@@ -36,4 +36,5 @@ static void conditional(const copgof_copula *copula, int target, const cg_view *
 }
 
 const cg_family CG_ISA(cg_family_independence) = {
-    "independence", COPGOF_MAX_DIM, 1, n_params, prepare, features, density, cdf, conditional};
+    "independence", COPGOF_MAX_FAMILY_DIM, 1, n_params, prepare, features, density, cdf,
+    conditional};

@@ -4,4 +4,4 @@
 #include "joe_inner.h"
 #include "plain.h"
 
-CG_ARCHIMEDEAN(joe, COPGOF_MAX_DIM);
+CG_ARCHIMEDEAN(joe, COPGOF_MAX_FAMILY_DIM);

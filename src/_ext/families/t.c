@@ -48,7 +48,7 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     const cg_ellipse *e = copula->constants;
     int dim = copula->dim;
     double df = e->quantiles.df;
-    cg_v solved[COPGOF_MAX_DIM];
+    cg_v solved[COPGOF_MAX_FAMILY_DIM];
     for (size_t i = 0; i < count; i += CG_LANES) {
         cg_v form = quadratic_form(e, dim, axes, i, solved), log_form = v_log1p(form),
              margins = V(0);
@@ -69,5 +69,5 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     }
 }
 
-const cg_family CG_ISA(cg_family_t) = {"t",      COPGOF_MAX_DIM, N_FEATURES, n_params, prepare,
-                                       features, density,        NULL,       NULL};
+const cg_family CG_ISA(cg_family_t) = {
+    "t", COPGOF_MAX_FAMILY_DIM, N_FEATURES, n_params, prepare, features, density, NULL, NULL};

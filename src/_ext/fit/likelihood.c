@@ -24,7 +24,7 @@ static int add_rows(const copgof_likelihood *of, const copgof_copula *copula, co
     size_t n_terms = size - (size_t)copgof_copula_n_scores(copula);
     double *logit = work, *shift = logit + RUN * dim, *own = shift + RUN * n_terms;
     double *rows = own + RUN * n_terms, ones[RUN];
-    int axes[2 * COPGOF_MAX_DIM], status = COPGOF_OK;
+    int axes[2 * COPGOF_MAX_FAMILY_DIM], status = COPGOF_OK;
     for (size_t m = 0; m < n_terms; m++) axes[m] = (int)(m / 2);
     for (size_t i = 0; i < RUN; i++) ones[i] = 1;
     for (size_t first = 0; first < of->n; first += RUN) {
@@ -100,7 +100,8 @@ int copgof_likelihood_objective(copgof_likelihood *of, copgof_objective *objecti
 {
     if (!of || !objective || !of->family || !of->columns || !of->parameters)
         return COPGOF_BAD_ARGUMENT;
-    if (of->dim < 2 || of->dim > COPGOF_MAX_DIM || of->n_params < 0) return COPGOF_BAD_ARGUMENT;
+    if (of->dim < 2 || of->dim > COPGOF_MAX_FAMILY_DIM || of->n_params < 0)
+        return COPGOF_BAD_ARGUMENT;
     if (of->n_params && !(of->params && of->score_of)) return COPGOF_BAD_ARGUMENT;
     int n_terms = of->size - count_copula_scores(of);
     if (n_terms != 0 && n_terms != 2 * of->dim) return COPGOF_BAD_ARGUMENT;

@@ -29,7 +29,8 @@
 extern "C" {
 #endif
 
-#define COPGOF_MAX_DIM 200       /* of a built-in family */
+#define COPGOF_MAX_FAMILY_DIM 200 /* of a built-in family */
+#define COPGOF_MAX_DIM 64 /* a lower bound on that, kept for programs that size arrays by it */
 #define COPGOF_MAX_PROCESS_DIM 4 /* of W_n, Stieltjes integrals and variation */
 #define COPGOF_MAX_TEST_DIM 10   /* of copgof_test's omnibus and smooth tests */
 #define COPGOF_MAX_SCORES 63

@@ -79,7 +79,7 @@ static void condition_run(const cg_conditioner *by, size_t count, size_t stride,
                           const double *logit, int inverse, double *result)
 {
     size_t dim = (size_t)by->copula->dim;
-    double white[COPGOF_MAX_DIM][RUN], radius[RUN], found[RUN], df = by->tables->df;
+    double white[COPGOF_MAX_FAMILY_DIM][RUN], radius[RUN], found[RUN], df = by->tables->df;
     for (size_t i = 0; i < count; i++) radius[i] = 1;
     for (size_t j = 0; j < dim; j++) {
         const double *factor = by->factor + j * dim;

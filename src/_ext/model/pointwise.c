@@ -41,7 +41,7 @@ int CG_ISA(cg_evaluate)(const copgof_copula *copula, size_t n, const double *log
                         double *log_density, double *scores)
 {
     cg_arena arena = {0};
-    cg_view views[COPGOF_MAX_DIM];
+    cg_view views[COPGOF_MAX_FAMILY_DIM];
     double *features = new_features(copula, &arena, views), values[CHUNK];
     double *gradient = cg_doubles(&arena, (size_t)(copula->dim + copula->n_params), CHUNK);
     for (size_t start = 0; !arena.status && start < n; start += CHUNK) {
@@ -74,7 +74,7 @@ int CG_ISA(cg_evaluate)(const copgof_copula *copula, size_t n, const double *log
 int CG_ISA(cg_cdf)(const copgof_copula *copula, size_t n, const double *logit, double *cdf)
 {
     cg_arena arena = {0};
-    cg_view views[COPGOF_MAX_DIM];
+    cg_view views[COPGOF_MAX_FAMILY_DIM];
     double *features = new_features(copula, &arena, views), values[CG_LANES];
     for (size_t i = 0; features && i < n; i += CG_LANES) {
         size_t count = n - i < CG_LANES ? n - i : CG_LANES;
@@ -134,7 +134,7 @@ int CG_ISA(cg_rosenblatt)(const copgof_copula *copula, size_t n, const double *l
                           double *result)
 {
     cg_arena arena = {0};
-    cg_view views[COPGOF_MAX_DIM];
+    cg_view views[COPGOF_MAX_FAMILY_DIM];
     double *features = new_features(copula, &arena, views), point[CG_LANES];
     for (size_t i = 0; features && i < n; i += CG_LANES) {
         cg_v slope;

@@ -88,7 +88,7 @@ struct copgof_copula {
     const cg_kernels *kernels;
     const cg_family *family;
     int dim, n_params, n_scores;
-    double sign[COPGOF_MAX_DIM]; /* -1 on a reflected axis */
+    double sign[COPGOF_MAX_FAMILY_DIM]; /* -1 on a reflected axis */
     double *params;
     int *score_of;
     void *constants;

@@ -24,8 +24,8 @@ from ._result import ShapeResult
 from ._sums import Finding, simes
 from ._words import Names
 
-#: benchmarks/shapes.py checks the level at both. At the first it is up to 10%.
-_LEAST_ROWS, _FEW_ROWS = 25, 50
+#: benchmarks/shapes.py checks the level at both. Between them it is up to 10%.
+_LEAST_ROWS, _FEW_ROWS = 25, 100
 #: On rounded data the level holds to here; at 0.99 it can be 25%. benchmarks/shapes.py shows that.
 _MOST_TIED_CORRELATION = 0.95
 _GRID = (np.arange(20) + 0.5) / 20

@@ -15,6 +15,8 @@ from ._terms import Basis
 
 #: A term that the earlier ones explain to within this share of its size is left out.
 _DEPENDENT = 1e-6
+#: The size of the samples in benchmarks/tune_shapes.py.
+_TUNED_ROWS = 100
 
 
 class Sums(NamedTuple):
@@ -92,6 +94,8 @@ def judged(
     about_zero = sums.values[:, None] / math.sqrt(sum(sample.n for sample in samples))
     loadings, kept = _whitening(np.hstack([*sums.influences, sums.doubts, about_zero]))
     shares = np.sum(loadings @ sums.overcount * loadings, axis=1)
+    # With fewer rows the noise of the variance grows as fast as the share does.
+    shares *= min(min(sample.n for sample in samples) / _TUNED_ROWS, 1)
     variances = _less_the_overcount(shares, basis.halved_at)
     for sample, influence in zip(samples, sums.influences, strict=True):
         if sample.serial == "stationary" and kept:
