@@ -189,8 +189,7 @@ def changepoint(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -
     least = pvalues[leader] / shares[leader]
     pvalue = float(-np.expm1(np.log1p(-np.minimum(shares * least, 1 - 1e-16)).sum()))
     row, kept = _place(bridges[leader]), np.arange(0, sample.n, 1 + sample.n // _MOST_KEPT)
-    notes = [*sample.notes, *on_margins, *_notes_on_rows(sample, logits)]
-    notes += [Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted)
+    notes = [*sample.notes, *on_margins, *_notes_on_rows(sample, logits), *sample.omissions]
     warn_of(notes)
     figures = {
         "index": sample.position(row),

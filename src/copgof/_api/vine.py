@@ -17,7 +17,7 @@ from .._base.test_result import Outcome
 from .._base.types import Seed, Workers
 from .._procedures.evidence import Evidence
 from .._sample.sample import Sample
-from .._sample.serial_check import check_rows
+from .._sample.serial_check import check_rows, notes_on_rows
 from .._vine import Link, Vine, VineFit
 from ..estimation import Fit
 from ..exceptions import collecting
@@ -89,13 +89,8 @@ class _EdgeTask:
 
 def _notes_on_the_data(fit: VineFit) -> list[Note]:
     sample = fit.sample
-    notes = [
-        *sample.notes,
-        *[Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted),
-    ]
-    found = check_rows(sample, sample.ranks.logits)
-    if found and (sample.serial != "stationary" or found.feature == "trend"):
-        notes.append(found.finding(sample.serial == "garch"))
+    notes = sample.notes + sample.omissions
+    notes += notes_on_rows(sample, check_rows(sample, sample.ranks.logits))
     return notes + [Note("selected vine")] * fit.is_selected
 
 

@@ -99,10 +99,8 @@ def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong
     stderr = _stderr(loglik_influence(first) - loglik_influence(second), first)
     extra = len(first.model.estimates) - len(second.model.estimates)
     z = _z(_less_the_lead_of_size(difference, extra), stderr)
-    pvalue, names = (
-        2 * float(special.ndtr(-abs(z))),
-        (label_of(first.family), label_of(second.family)),
-    )
+    pvalue = 2 * float(special.ndtr(-abs(z)))
+    names = label_of(first.family), label_of(second.family)
     notes = without_repeats([*first.findings, *second.findings, *on_rows])
     figures = {
         "families": names,

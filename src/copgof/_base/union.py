@@ -1,4 +1,4 @@
-"""One p-value from the least of several, whose statistics are jointly normal."""
+"""One p-value from several."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _DRAWS = 200  # for each statistic; the error is then about 1% of the p-value
 
 
 def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: float) -> float:
-    """That some statistic has a p-value this small.
+    """That one of several jointly normal statistics has a p-value this small.
 
     It is the sum of their chances, each times the mean of 1 / (how many do) given that one does
     (Owen, Maximov and Chertkov, 2019), so it is as accurate at any depth.
@@ -28,3 +28,9 @@ def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: floa
     reached = np.where(is_two_sided, np.abs(draws), draws) >= -special.ndtri_exp(log_tails)
     shares = 1 / np.maximum(reached.sum(axis=2), 1)
     return min(math.exp(log_pvalue) * float(shares.mean(axis=1).sum()), 1.0)
+
+
+def simes(pvalues: list[float]) -> float:
+    """Simes's (1986) p-value for the hypothesis that all of several hold."""
+    ordered = np.sort(pvalues)
+    return float(np.min(ordered * ordered.size / np.arange(1, ordered.size + 1)))

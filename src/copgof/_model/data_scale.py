@@ -37,7 +37,7 @@ class Scale:
 
     def checked(self, asked: Range) -> tuple[Range, list[Note]]:
         """The same range as far as this margin can tell, or a ValueError."""
-        return asked, []
+        raise NotImplementedError
 
     def ends(self, of: Range) -> tuple[float, float]:
         """As logits. They are equal for a value with no mass of its own."""

@@ -22,7 +22,7 @@ Ends: TypeAlias = dict[int, tuple[float, float]]
 _POINT_WIDTH = 2e-5
 #: Quasi-random points for three or more ranges, which give about three digits.
 _POINTS = 4096
-_KENDALL_RULE = np.polynomial.legendre.leggauss(96)
+_KENDALL_NODES = 96
 _HALVINGS, _REACH = 48, 40.0
 
 
@@ -54,10 +54,8 @@ class Steps:
     def within(self, uniforms: Array) -> tuple[Array, Array]:
         """From uniforms (depth, m): the Rosenblatt transform of draws, and their log-weights."""
         innovations = np.zeros((len(self._order), uniforms.shape[1]))
-        innovations[: self.depth], log_weights = (
-            special.logit(uniforms),
-            np.zeros(uniforms.shape[1]),
-        )
+        innovations[: self.depth] = special.logit(uniforms)
+        log_weights = np.zeros(uniforms.shape[1])
         for place, (low, high) in sorted(self._ends.items()):
             if low == high:
                 log_weights -= math.log(_POINT_WIDTH) + log_jacobian(np.array(low))
@@ -100,16 +98,22 @@ def log_mass(copula: Copula, ends: Ends) -> float:
     return float(special.logsumexp(steps.within(_uniforms(steps.depth))[1]) - math.log(_POINTS))
 
 
+@functools.cache
+def _kendall_rule() -> tuple[Array, Array]:
+    """Gauss's rule on (0, 1). A cube gathers its nodes toward the ends, where a contour turns."""
+    nodes, weights = np.polynomial.legendre.leggauss(_KENDALL_NODES)
+    nodes, weights = (1 + nodes) / 2, weights / 2
+    total = nodes**3 + (1 - nodes) ** 3
+    return nodes**3 / total, weights * 3 * (nodes * (1 - nodes) / total) ** 2
+
+
 def beyond_the_contour(pair: Copula, levels: Array) -> Array:
     """For each level t, the chance that C(U, V) > t: the integral, over u above t, of the chance
     that V lies above the contour."""
-    # The cube gathers the nodes toward both ends, where the contour turns.
-    nodes, weights = (1 + _KENDALL_RULE[0]) / 2, _KENDALL_RULE[1] / 2
-    total = nodes**3 + (1 - nodes) ** 3
-    shares, weights = nodes**3 / total, weights * 3 * (nodes * (1 - nodes) / total) ** 2
-    start, wanted = special.logit(levels)[:, None], levels.repeat(nodes.size)
+    shares, weights = _kendall_rule()
+    start, wanted = special.logit(levels)[:, None], levels.repeat(shares.size)
     first = logit_between(start, np.array(LOGIT_LIMIT), shares).ravel()
-    low, high = start.repeat(nodes.size), np.full(first.size, _REACH)
+    low, high = start.repeat(shares.size), np.full(first.size, _REACH)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         is_above = cdf(pair, np.array([first, middle]), first.size) > wanted

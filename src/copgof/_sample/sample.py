@@ -51,6 +51,11 @@ class Sample:
         self.serial = serial
         self._cells: dict[int, Cells] = {}
 
+    @property
+    def omissions(self) -> list[Note]:
+        """A note of the rows that were left out, if any were."""
+        return [Note("omitted rows", count=self.n_omitted)] if self.n_omitted else []
+
     def ends(self, column: int) -> tuple[Array, Array]:
         if self.bounds is None:
             return self.columns[column], self.columns[column]

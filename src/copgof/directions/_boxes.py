@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import _core
 from .._base.types import Array
+from .._base.union import simes
 from .._model.boxes import distinct_rows
 from ..estimation import Fit
 from ..families import Copula
@@ -130,7 +131,7 @@ class PairwiseBoxTest(BoxTest):
             raise reason
         tests.sort(key=lambda test: test.pvalue)
         vars(self).update(vars(tests[0]))
-        self._pvalue = min(len(tests) * test.pvalue / k for k, test in enumerate(tests, 1))
+        self._pvalue = simes([test.pvalue for test in tests])
         self.statistic = (
             -math.log10(max(self._pvalue, 1e-300)) if against is None else self.statistic
         )

@@ -310,8 +310,7 @@ class Fit(Report):
             notes += [Note("composite")] * (self.sample.dim > 2)
         if self.sample.serial == "stationary":
             notes.append(Note("effective size", n=self.n, size=self.effective_size))
-        if self.n_omitted:
-            notes.append(Note("omitted rows", count=self.n_omitted))
+        notes += self.sample.omissions
         if self.picked:
             picks = ", ".join(f"{margin} for {column}" for column, margin in self.picked.items())
             notes.append(Note("picked margins", picks=picks))

@@ -14,6 +14,7 @@ from .._base.report import LEVEL
 from .._base.test_result import Outcome
 from .._base.text import listed
 from .._base.types import Array
+from .._base.union import simes
 from .._sample import ties
 from .._sample.filtering import in_time_order
 from .._sample.reading import check_distinct, prepare
@@ -21,7 +22,7 @@ from .._sample.sample import Sample
 from .._sample.serial_check import check_rows, notes_on_rows
 from . import _pairs
 from ._result import ShapeResult
-from ._sums import Finding, simes
+from ._sums import Finding
 from ._words import Names
 
 #: benchmarks/shapes.py checks the level at both. Between them it is up to 10%.
@@ -79,7 +80,7 @@ def _notes_on_ties(sample: Sample, question: Question) -> list[Note]:
 
 
 def _notes_on(sample: Sample, question: Question) -> list[Note]:
-    notes = sample.notes + [Note("omitted rows", count=sample.n_omitted)] * bool(sample.n_omitted)
+    notes = sample.notes + sample.omissions
     notes += [Note("few rows", n=sample.n)] * (sample.n < _FEW_ROWS and not question.is_exact)
     if any(sizes is not None for sizes in sample.ranks.ties):
         notes += _notes_on_ties(sample, question)

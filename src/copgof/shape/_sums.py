@@ -103,9 +103,3 @@ def judged(
             variances += (inflations(series, sample.rows) - 1) * (series * series).sum(axis=1)
     z = loadings @ sums.values / np.sqrt(variances)
     return weighed(pair, z, basis.weights[kept], [basis.names[k] for k in kept])
-
-
-def simes(pvalues: list[float]) -> float:
-    """Simes's (1986) p-value for the hypothesis that all of several hold."""
-    ordered = np.sort(pvalues)
-    return float(np.min(ordered * ordered.size / np.arange(1, ordered.size + 1)))
