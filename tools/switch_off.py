@@ -201,7 +201,7 @@ SWITCHES = {
     ),
     "repeated-regressions": Switch(
         "copgof/estimation/_view.py",
-        "if _covariates.can_be_repeated(self.sample):",
+        "if _regression_noise.can_be_repeated(self.sample):",
         "if False:",
         "repeats_the_regressions",
     ),

@@ -15,7 +15,7 @@ from .filters import Filter
 #: In independent rows. benchmarks/time_series.py shows the level about there.
 _SHORT_RECORD = 60
 #: A tail dependence above which the level after a filter passes 7%; see benchmarks/regimes.py.
-_TIGHT_TAIL = 0.7
+TIGHT_TAIL = 0.7
 
 
 class Serial:
@@ -90,7 +90,7 @@ class Filtered(Serial):
         return [Note("dependence after filtering", **facts)]
 
     def doubt_about_rejections(self, tail_dependence: Callable[[], float]) -> str | None:
-        is_tight = tail_dependence() > _TIGHT_TAIL
+        is_tight = tail_dependence() > TIGHT_TAIL
         return "the filters' own errors blur a tail as tight as this model's" if is_tight else None
 
     def filters_of(self, names: Sequence[str]) -> list[Filter]:

@@ -23,7 +23,7 @@ from .._model.model import Model, names_of_estimates
 from .._sample.covariates.checks import notes_on_regressions
 from .._sample.sample import Sample, correlation_of
 from ..families.flexible import Flexible
-from . import _covariates, _jackknife, predictions
+from . import _jackknife, _regression_noise, _slopes, predictions
 from ._boxes import view_for
 from ._flexible import Correction, described
 from ._view import View
@@ -154,7 +154,7 @@ class Fit(ReportWithNotes):
 
     @cached_property
     def _slopes(self) -> dict[str, float]:
-        return _covariates.slopes(self.view)
+        return _slopes.slopes(self.view)
 
     @cached_property
     def covariance(self) -> Array:
@@ -167,7 +167,7 @@ class Fit(ReportWithNotes):
         own = self._deviations @ self._deviations.T if by_jackknife else self.view.covariance()
         if not self._slopes:
             return own
-        return scipy.linalg.block_diag(own, _covariates.covariance_of_slopes(self.view))
+        return scipy.linalg.block_diag(own, _slopes.covariance_of_slopes(self.view))
 
     @cached_property
     def _deviations(self) -> Array:
@@ -358,7 +358,7 @@ class Fit(ReportWithNotes):
     @cached_property
     def _on_regressions(self) -> list[Note]:
         reports = notes_on_regressions(self.sample, lambda: self.logits)
-        return reports + _covariates.notes_on_bias(self.view)
+        return reports + _regression_noise.notes_on_bias(self.view)
 
     def _rotation_advice(self) -> list[Note]:
         family = self.family
@@ -435,7 +435,7 @@ class Fit(ReportWithNotes):
             for margin, values in zip(self.model.margins, self.model.margin_values, strict=True)
         ]
         copula = self.copula
-        is_slow = self.view.needs_a_jackknife and not _covariates.add_to_the_errors(self.view)
+        is_slow = self.view.needs_a_jackknife and not _regression_noise.add_to_the_errors(self.view)
         return {
             "copula": {
                 "name": copula.name,

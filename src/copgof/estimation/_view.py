@@ -24,7 +24,7 @@ from .._sample.ties import NEGLIGIBLE, Ties, measure
 from ..families import Copula
 from ..families.flexible import Flexible
 from ..margins import RANKS, ColumnModel
-from . import _covariates, _flexible, _jackknife
+from . import _covariates, _flexible, _jackknife, _regression_noise
 
 #: From a copula's logits, a sample with the ties and limits of the real one.
 Replicator = Callable[[Array, np.random.Generator], Sample]
@@ -131,7 +131,7 @@ class View:
     @property
     def needs_a_jackknife(self) -> bool:
         """In place of that theory."""
-        return _jackknife.is_needed(self.model) or _covariates.add_to_the_errors(self)
+        return _jackknife.is_needed(self.model) or _regression_noise.add_to_the_errors(self)
 
     @cached_property
     def jackknifed(self) -> list[tuple[Model, Sample | None]]:
@@ -176,8 +176,8 @@ class View:
         return self.logits, self.logits
 
     def replicator(self) -> Replicator:
-        if _covariates.can_be_repeated(self.sample):
-            return functools.partial(_covariates.replicate, self.model, self.sample)
+        if _regression_noise.can_be_repeated(self.sample):
+            return functools.partial(_regression_noise.replicate, self.model, self.sample)
         return self._plain_replicator()
 
     def _plain_replicator(self) -> Replicator:
@@ -225,7 +225,7 @@ class View:
 
     def doubt_about_regressions(self) -> str | None:
         """Likewise unless they have regressions of their own."""
-        return _covariates.doubt(self.sample, self._tail_of_the_closest_pair)
+        return _regression_noise.doubt(self.sample, self._tail_of_the_closest_pair)
 
     def doubt_about_rejections(self) -> str | None:
         """Why the default test rejects too often on these cells, if it does."""

@@ -19,7 +19,7 @@ from .._base.types import Array
 from .._model.model import Model
 from .._sample.reading import check_distinct
 from .._sample.sample import Sample
-from .._sample.serial import BY_NAME
+from .._sample.serial import BY_NAME, TIGHT_TAIL
 from .._sample.ties import call_for_boxes
 from ..exceptions import FitError, collecting
 from ..families import Copula, _common, _vine_library
@@ -27,7 +27,6 @@ from ..families._vine import Vine
 from ..families._vine_kernel import Conditionals, Link
 from ..families.flexible import Flexible
 from ..margins import RANKS, ColumnModel, column_models
-from ._covariates import TIGHT_TAIL
 from ._exact import OnRanks
 from ._family import fit_family
 from ._result import ESTIMATORS, Fit

@@ -17,7 +17,7 @@ from ..._model.model import Model
 from ..._model.slopes import linear_margins, unbounded, with_margin_slopes
 from ..._sample.sample import Sample
 from ...exceptions import collecting
-from .. import _covariates, _jackknife
+from .. import _jackknife, _slopes
 
 if TYPE_CHECKING:
     from .._result import Fit
@@ -42,7 +42,7 @@ class _Ellipsoid:
     variance 1."""
 
     def __init__(self, fit: Fit, figure: Figure) -> None:
-        self._fit, self._figure, self._spreads = fit, figure, _covariates.spreads(fit.view)
+        self._fit, self._figure, self._spreads = fit, figure, _slopes.spreads(fit.view)
         self._parameters = [*fit.view.likelihood.parameters, *map(unbounded, 1 / self._spreads)]
         self._centre = self._working(list(fit.params.values()))
         pairs = zip(self._parameters, fit.params.values(), strict=True)
