@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._base.types import Array, Indices
@@ -60,6 +63,11 @@ class Ranks:
             sizes = None if steps.all() else np.diff(np.flatnonzero(np.r_[True, steps, True]))
             logits[order] = untied if sizes is None else tied_logits(sizes)
             self.ties.append(sizes)
+
+    def of_columns(self, chosen: Sequence[int]) -> Ranks:
+        other = copy.copy(self)
+        other.logits, other.ties = self.logits[list(chosen)], [self.ties[j] for j in chosen]
+        return other
 
 
 def tied_logits(sizes: np.ndarray) -> Array:

@@ -219,9 +219,28 @@ class Sample(Stored):
             regression=self.regression and self.regression.subset(chosen),
         )
         other.laws = self.laws
+        if "ranks" in vars(self):
+            other.ranks = self.ranks.of_columns(chosen)
         own = [None, *(self.label(j) for j in chosen)]
         other.notes = [note for note in self.notes if note.facts.get("column") in own]
         return other
+
+    def rows_with(self, columns: Sequence[int]) -> Indices:
+        """Those that have no gap in these columns."""
+        return np.flatnonzero(~self.gaps[list(columns)].any(axis=0))
+
+    def whole(self, columns: Sequence[int]) -> Sample:
+        """These columns alone, on the rows that have them all."""
+        other = self.subset(columns)
+        return other if other.bounds is None else other.on_rows(self.rows_with(columns))
+
+    def with_zeros_at_gaps(self, values: Array, columns: Sequence[int]) -> Array:
+        """From values along the rows of ``whole(columns)``, values along all rows."""
+        if values.shape[-1] == self.n:
+            return values
+        spread = np.zeros((*values.shape[:-1], self.n))
+        spread[..., self.rows_with(columns)] = values
+        return spread
 
     def stored_fields(self) -> Fields:
         return self._arguments() | {

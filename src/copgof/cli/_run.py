@@ -52,7 +52,7 @@ def _without_a_family(options: argparse.Namespace, data: Any, other: Any) -> lis
         raise ValueError(f"{flags[0]} needs no family; leave out --copula and --pairwise")
     settings = {"serial": options.serial, "nan_policy": _nan_policy(options)}
     if covariates := _covariates(options, data):
-        if options.changepoint or options.equal_to:
+        if options.changepoint:
             raise ValueError(f"{flags[0]} takes no covariates; leave out --covariates and --trend")
         settings["covariates"] = covariates
     results: list[Report] = [changepoint(data, **settings)] if options.changepoint else []

@@ -211,7 +211,12 @@ def _in_the_order_of(first: Sample, second: Sample) -> Sample:
 
 @with_shared_arguments
 def equality(
-    first: Any, second: Any, *, serial: Any = "none", nan_policy: str = "raise"
+    first: Any,
+    second: Any,
+    *,
+    serial: Any = "none",
+    nan_policy: str = "raise",
+    covariates: Any = None,
 ) -> ShapeResult:
     """Test whether two independent samples have the same copula. Their sizes may differ.
 
@@ -223,6 +228,8 @@ def equality(
         One sample: an (n, d) array, a DataFrame, or a dict of columns.
     second
         The other.
+    covariates
+        Names of columns that both samples have, or a tuple with each sample's own covariates.
 
     Returns
     -------
@@ -235,7 +242,13 @@ def equality(
     >>> copgof.shape.equality(data, copgof.Gumbel(2.5).rvs(200, rng=2)).pvalue < 0.05
     True
     """
-    one, other = (checked_sample(_EQUALITY, data, serial, nan_policy) for data in (first, second))
+    is_one_each = isinstance(covariates, tuple) and not isinstance(covariates[0], str)
+    one, other = (
+        checked_sample(_EQUALITY, data, serial, nan_policy, own)
+        for data, own in zip(
+            (first, second), covariates if is_one_each else [covariates] * 2, strict=True
+        )
+    )
     samples = [one, _in_the_order_of(one, other)]
     findings = _pairs.on_each_pair(Design(_terms.EVERY_SHAPE, _UNLIKE_TAILS, True), samples)
     return answer(_EQUALITY, samples, findings)

@@ -13,6 +13,7 @@ import numpy as np
 from .._base.polynomials import legendre
 from .._base.types import Array
 from .._sample import ties
+from .._sample.ranks import Ranks
 from .._sample.sample import Sample
 from ..families import Copula
 from . import _terms, _ties
@@ -33,31 +34,39 @@ def pairs_of(sample: Sample) -> Iterator[tuple[int, int]]:
     return itertools.combinations(range(sample.dim), 2)
 
 
-def is_negative(samples: Sequence[Sample], pair: tuple[int, int]) -> bool:
-    return bool(sum(sample.rank_correlation[pair] for sample in samples) < 0)
+def is_negative(samples: Sequence[Sample]) -> bool:
+    """Each has two columns, as in all that follows."""
+    return bool(sum(two.rank_correlation[0, 1] for two in samples) < 0)
 
 
-def ties_matter(sample: Sample, pair: tuple[int, int]) -> bool:
-    is_tied = any(sample.ranks.ties[j] is not None for j in pair)
-    return is_tied and ties.measure(sample.subset(pair), False).severity > ties.NEGLIGIBLE
+def ties_matter(two: Sample) -> bool:
+    is_tied = any(sizes is not None for sizes in two.ranks.ties)
+    return is_tied and ties.measure(two, False).severity > ties.NEGLIGIBLE
 
 
-def sums_of(design: Design, samples: Sequence[Sample], pair: tuple[int, int]) -> Sums:
-    """Of one sample, or the first's less the second's."""
-    is_flipped = design.reflects and is_negative(samples, pair)
+def _sums_on_whole_rows(design: Design, samples: Sequence[Sample]) -> Sums:
+    is_flipped = design.reflects and is_negative(samples)
     signs = np.array([[1], [-1 if is_flipped else 1]])
-    ranks = [levels_of(signs * sample.ranks.logits[list(pair)]) for sample in samples]
+    ranks = [levels_of(signs * two.ranks.logits) for two in samples]
     first, *second = found = [sums_on_ranks(design.basis, points) for points in ranks]
     values = first.values - sum(sums.values for sums in second)
     influences = tuple(sums.influence for sums in found)
     overcount = np.sum([sums.overcount for sums in found], axis=0)
-    if not any(ties_matter(sample, pair) for sample in samples):
+    if not any(map(ties_matter, samples)):
         return Sums(values, influences, np.zeros((values.size, len(design.families))), overcount)
-    patterns = [_ties.Pattern(sample, pair, is_flipped) for sample in samples]
+
+    patterns = [_ties.Pattern(two, is_flipped) for two in samples]
     biases = _ties.biases(design.basis, design.families, patterns, ranks)
     centre = biases.mean(axis=1)
     doubts = (biases - centre[:, None]) / math.sqrt(len(design.families) - 1)
     return Sums(values - centre, influences, doubts, overcount)
+
+
+def sums_of(design: Design, samples: Sequence[Sample], pair: tuple[int, int]) -> Sums:
+    """Of one sample, or the first's less the second's, on the rows that have both columns."""
+    sums = _sums_on_whole_rows(design, [sample.whole(pair) for sample in samples])
+    listed = zip(samples, sums.influences, strict=True)
+    return sums._replace(influences=tuple(s.with_zeros_at_gaps(own, pair) for s, own in listed))
 
 
 def on_each_pair(design: Design, samples: list[Sample], pools: bool = True) -> list[Finding]:
@@ -76,7 +85,7 @@ def _debiased_strength(families: Sequence[Copula], sample: Sample, pair: tuple[i
     """Ties weaken a rank correlation, and so its error, by a factor that this undoes."""
     design = Design(_terms.SPEARMAN, families, False)
     sums = sums_of(design, [sample], pair)
-    spreads = levels_of(sample.ranks.logits[list(pair)]).std(axis=1) * math.sqrt(12)
+    spreads = levels_of(sample.whole(pair).ranks.logits).std(axis=1) * math.sqrt(12)
     return sums._replace(influences=sums.times(1 / spreads.prod() ** 2).influences)
 
 
@@ -93,9 +102,10 @@ def unequal_strengths(families: Sequence[Copula], sample: Sample) -> list[Findin
     return findings
 
 
-def _orthonormal(logits: Array, distinct: int) -> Array:
-    """Polynomials of a column's ranks that are exactly uncorrelated on its rows, ties or not."""
-    degree = min(_terms.DEGREE, distinct - 1)
+def _orthonormal(ranks: Ranks) -> Array:
+    """Polynomials of the first column's ranks that are exactly uncorrelated, ties or not."""
+    logits, sizes = ranks.logits[0], ranks.ties[0]
+    degree = _terms.DEGREE if sizes is None else min(_terms.DEGREE, sizes.size - 1)
     unit, triangle = np.linalg.qr(legendre(2 * levels_of(logits) - 1, degree).T)
     return (unit * np.sign(triangle.diagonal())).T[1:]
 
@@ -109,11 +119,15 @@ def _every_product(first: Array, second: Array) -> Array:
 
 def dependence(sample: Sample) -> list[Finding]:
     """Over all orders of the rows, these Zs are exactly uncorrelated and have unit variance."""
-    counts = [sample.n if sizes is None else sizes.size for sizes in sample.ranks.ties]
-    bases, findings, total = list(map(_orthonormal, sample.ranks.logits, counts)), [], 0.0
+
+    @functools.cache
+    def basis(*columns: int) -> Array:
+        return sample.with_zeros_at_gaps(_orthonormal(sample.whole(columns).ranks), columns)
+
+    findings, total, has_gaps = [], 0.0, sample.gaps.any()
     for pair in pairs_of(sample):
-        first, second = (bases[j] for j in pair)
-        z = (first @ second.T).ravel() * math.sqrt(sample.n - 1)
+        first, second = (basis(*own) if has_gaps else basis(own[0]) for own in (pair, pair[::-1]))
+        z = (first @ second.T).ravel() * math.sqrt(sample.rows_with(pair).size - 1)
         z /= np.sqrt(sample.inflations(functools.partial(_every_product, first, second)))
         j, k = 1 + np.indices((len(first), len(second))).reshape(2, -1)
         names = [_NAMES.get(degrees, _terms.FINER) for degrees in zip(j, k, strict=True)]

@@ -58,44 +58,55 @@ def checked_sample(
     sample = sample_and_margins(data, "ranks", nan_policy, serial, covariates)[0]
     what = f"the test of {question.name}"
     support.check(Call.SHAPE, sample.kinds, what)
-    if sample.n < _LEAST_ROWS:
-        raise ValueError(f"{what} needs at least {_LEAST_ROWS} rows, not {sample.n}")
-    if question.is_exact:
-        return sample
-    check_distinct(sample, sample.rank_correlation)
-    for j, sizes in enumerate(sample.ranks.ties):
-        if sizes is not None and sizes.size < 3:
-            raise ValueError(
-                f"{sample.label(j)} has only two values, which show nothing of a copula's shape; "
-                "leave it out"
-            )
+    for part in _whole_parts(sample):
+        _check(part, question, what)
     return sample
+
+
+def _whole_parts(sample: Sample) -> list[Sample]:
+    """The sample itself; or if it has gaps, each pair on the rows that have both."""
+    return list(map(sample.whole, _pairs.pairs_of(sample))) if sample.gaps.any() else [sample]
+
+
+def _check(sample: Sample, question: Question, what: str) -> None:
+    if sample.n < _LEAST_ROWS:
+        where = f" that have {listed(sample.names)}" if sample.n_omitted else ""
+        raise ValueError(f"{what} needs at least {_LEAST_ROWS} rows{where}, not {sample.n}")
+    for j, sizes in enumerate(sample.ranks.ties):
+        if sizes is not None and sizes.size < (2 if question.is_exact else 3):
+            raise ValueError(
+                f"{sample.label(j)} has only {('one value', 'two values')[sizes.size - 1]}, which "
+                "show nothing of a copula's shape; leave it out"
+            )
+    if not question.is_exact:
+        check_distinct(sample, sample.rank_correlation)
 
 
 def _notes_on_ties(sample: Sample, question: Question) -> list[Note]:
     found = ties.measure(sample, False)
     if question.is_exact:
         return [ties.note_on(found, sample.n, "ties allowed for")]
-    modelled = [pair for pair in _pairs.pairs_of(sample) if _pairs.ties_matter(sample, pair)]
+    modelled = list(filter(_pairs.ties_matter, map(sample.subset, _pairs.pairs_of(sample))))
     notes = [ties.note_on(found, sample.n, "ties modelled" if modelled else "ties negligible")]
-    too_close = [p for p in modelled if abs(sample.rank_correlation[p]) > _MOST_TIED_CORRELATION]
-    for pair in too_close[:1]:
-        notes.append(Note("ties hide the ridge", columns=listed(list(map(sample.label, pair)))))
+    too_close = [p for p in modelled if abs(p.rank_correlation[0, 1]) > _MOST_TIED_CORRELATION]
+    for two in too_close[:1]:
+        first, second = (sample.label(sample.names.index(name)) for name in two.names)
+        notes.append(Note("ties hide the ridge", columns=f"{first} and {second}"))
     return notes
 
 
 def _notes_on(sample: Sample, question: Question) -> list[Note]:
-    notes = sample.notes + sample.omissions
+    notes, parts = sample.notes + sample.omissions, _whole_parts(sample)
     notes += notes_on_regressions(sample, lambda: sample.ranks.logits)
-    if sample.n < _FEW_ROWS and not question.is_exact:
-        notes.append(Note("few rows", n=sample.n))
-    if any(sizes is not None for sizes in sample.ranks.ties):
-        notes += _notes_on_ties(sample, question)
-    return notes + notes_on_rows(sample)
+    if (fewest := min(part.n for part in parts)) < _FEW_ROWS and not question.is_exact:
+        notes.append(Note("few rows", n=fewest))
+    tied = (part for part in parts if any(sizes is not None for sizes in part.ranks.ties))
+    of_each_kind = {note.kind: note for part in tied for note in _notes_on_ties(part, question)}
+    return notes + list(of_each_kind.values()) + notes_on_rows(sample)
 
 
-def _empirical(sample: Sample, pair: tuple[int, int]) -> Empirical:
-    ranks = special.expit(sample.ranks.logits[list(pair)])
+def _empirical(two: Sample) -> Empirical:
+    ranks = special.expit(two.ranks.logits)
 
     def cdf(u: Array, v: Array) -> Array:
         return _core.empirical_cdf(ranks, np.array([u.ravel(), v.ravel()])).reshape(u.shape)
@@ -123,11 +134,12 @@ def answer(
             by_pair.setdefault(finding.pair, []).append(finding.pvalue)
     pvalues = {pair: simes(own) for pair, own in by_pair.items()}
     worst = clearest.pair or min(pvalues, key=pvalues.__getitem__)
+    of_the_worst = [sample.whole(worst) for sample in samples]
     worst_names = names[worst[0]], names[worst[1]]
     departure, ruled_out, advice = None, list[str](), ""
     if pvalue < LEVEL:
         subjects = worst_names if clearest.pair else ("one column", "another")
-        departure = question.in_words(clearest, subjects, _pairs.is_negative(samples, worst))
+        departure = question.in_words(clearest, subjects, _pairs.is_negative(of_the_worst))
         if not clearest.pair:
             departure += ", on the whole"
         ruled_out, advice = question.consequence(clearest)
@@ -142,7 +154,7 @@ def answer(
         "advice": advice,
         "pairs": [{"columns": (names[j], names[k]), "pvalue": p} for (j, k), p in pvalues.items()],
         "worst_pair": worst_names,
-        "surface": question.gap(u, v, *(_empirical(sample, worst) for sample in samples)),
+        "surface": question.gap(u, v, *map(_empirical, of_the_worst)),
     }
     outcome = Outcome(question.name, question.title, clearest.statistic, pvalue)
     return ShapeResult(outcome, question.hypothesis.format(listed(names)), notes, **figures)

@@ -86,15 +86,16 @@ def _less_the_overcount(shares: Array, halved_at: float) -> Array:
 def judged(
     pair: tuple[int, int] | None, sums: Sums, basis: Basis, samples: list[Sample]
 ) -> Finding:
+    sizes = [sample.rows_with(pair or ()).size for sample in samples]
     # The covariance is taken about zero, the mean under the hypothesis. About the sample's own
     # mean, a sum that is large by chance would have a small variance too.
-    about_zero = sums.values[:, None] / math.sqrt(sum(sample.n for sample in samples))
+    about_zero = sums.values[:, None] / math.sqrt(sum(sizes))
     loadings, kept = _whitening(np.hstack([*sums.influences, sums.doubts, about_zero]))
     if not kept:
         return Finding(pair, 0.0, 1.0, "", 0.0)
     shares = np.sum(loadings @ sums.overcount * loadings, axis=1)
     # With fewer rows the noise of the variance grows as fast as the share does.
-    shares *= min(min(sample.n for sample in samples) / _TUNED_ROWS, 1)
+    shares *= min(min(sizes) / _TUNED_ROWS, 1)
     variances = _less_the_overcount(shares, basis.halved_at)
     for sample, influence in zip(samples, sums.influences, strict=True):
         series = loadings @ influence

@@ -36,8 +36,8 @@ def _points(family: Copula, step: int, size: int) -> Array:
 class Pattern:
     """The ties of two columns."""
 
-    def __init__(self, sample: Sample, pair: tuple[int, int], is_flipped: bool) -> None:
-        sizes = [sample.ranks.ties[j] for j in pair]
+    def __init__(self, sample: Sample, is_flipped: bool) -> None:
+        sizes = list(sample.ranks.ties)
         if is_flipped and sizes[1] is not None:
             sizes[1] = sizes[1][::-1]
         self._edges = [None if s is None else np.r_[0, s.cumsum()] / sample.n for s in sizes]
