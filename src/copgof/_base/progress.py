@@ -6,7 +6,10 @@ import contextlib
 import importlib.util
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 DELAY = 1.0
 
@@ -41,3 +44,10 @@ def progress(description: str | None, total: int) -> Iterator[Callable[[int], ob
             print(
                 "\r" + " " * len(line) + "\r" if line else "", end="", file=sys.stderr, flush=True
             )
+
+
+def counted(items: Sequence[Item], description: str) -> Iterator[Item]:
+    with progress(description, len(items)) as advance:
+        for item in items:
+            yield item
+            advance(1)

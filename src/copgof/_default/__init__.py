@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Sequence
 
 from .._base.notes import Note
+from .._base.progress import counted
 from .._base.text import listed
 from .._pooled import PooledTest
 from ..directions import MAX_DIM, DefaultTest, DirectionalTest, SummedBoxes
@@ -43,7 +44,7 @@ def _of_pairs(
 ) -> tuple[list[Part], list[ValueError]]:
     """Each pair's own test, and why any has none."""
     tests, failures = {}, []
-    for pair in pairs:
+    for pair in counted(pairs, "Pairs"):
         try:
             own, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
             tests[pair] = _whole(own, statistic, rival, own.view.has_ties_that_matter)

@@ -6,6 +6,7 @@ counts once. Scores are by central differences.
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from .._base.types import Array, Indices
 from .._sample.sample import Sample
 from ..families import Copula
 from ..margins import ColumnModel, Margin
+from .likelihood import Uncompiled
 
 _STEP = 2e-5
 
@@ -65,7 +67,7 @@ def pair_terms(copula: Copula, first: Column, second: Column) -> Array:
     return copula.make_kernel().log_mass(lower, upper) - first.log_width - second.log_width
 
 
-class BoxLikelihood:
+class BoxLikelihood(Uncompiled):
     """As ``Likelihood``. With no ``family`` it is that of the margins alone.
 
     Equal rows are taken once: an array over rows has one entry for each of ``counts``.
@@ -99,8 +101,14 @@ class BoxLikelihood:
                 self.owners += [j] * len(margin.free_indices)
         self._known: dict[tuple[float, ...], Column] = {}
 
-    def fused(self) -> None:
-        """No part of the search is compiled."""
+    def holding(self, **values: float) -> BoxLikelihood:
+        """With these parameters of the copula fixed."""
+        assert self.family
+        other, count = copy.copy(self), len(self.family.free_indices)
+        kept = [i for i, p in enumerate(self.parameters) if i >= count or p.name not in values]
+        other.family, other.owners = self.family.fix(**values), [self.owners[i] for i in kept]
+        other.parameters = [self.parameters[i] for i in kept]
+        return other
 
     def margin_values(self, estimates: Sequence[float]) -> list[list[float]]:
         return [self._values_of(j, estimates) for j in range(len(self.margins))]

@@ -15,6 +15,22 @@ from ..families._base import Kernel
 from ..margins import Margin
 
 
+class Uncompiled:
+    """What a search needs of a likelihood that it calls in Python."""
+
+    parameters: list[Parameter]
+    n: int
+
+    def fused(self) -> None:
+        """No part of the search is compiled."""
+
+    def totals(
+        self, estimates: Sequence[float], with_information: bool
+    ) -> tuple[float, Array, Array | None]:
+        """The log-likelihood, its working gradient, and the information if it is asked for."""
+        raise NotImplementedError
+
+
 class Likelihood:
     """The likelihood as a function of the free parameters: the copula's, then each margin's.
 

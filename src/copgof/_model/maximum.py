@@ -12,10 +12,8 @@ import scipy
 from .. import _core
 from .._base.types import Array
 from ..exceptions import FitError
-from .boxes import BoxLikelihood
 from .correlations import ProfileLikelihood, count_if_many
-from .likelihood import Likelihood
-from .slopes import WithSlopes
+from .likelihood import Likelihood, Uncompiled
 
 _SUBSAMPLE = 20_000
 #: A simplex search takes minutes over more parameters than this, and then seldom settles.
@@ -24,7 +22,7 @@ _FLAT = 1e-3  # in log-likelihood
 
 
 class _Search:
-    def __init__(self, likelihood: Likelihood | BoxLikelihood | WithSlopes) -> None:
+    def __init__(self, likelihood: Likelihood | Uncompiled) -> None:
         self.likelihood, self.parameters = likelihood, likelihood.parameters
         self.failure: Exception | None = None
 
@@ -126,7 +124,7 @@ def _refuse_a_singular_limit(
 
 
 def climbed(
-    likelihood: Likelihood | BoxLikelihood | WithSlopes,
+    likelihood: Likelihood | Uncompiled,
     starts: Sequence[Sequence[float]],
     what: str,
 ) -> tuple[list[float], float]:

@@ -17,7 +17,7 @@ from .._sample.sample import Sample
 from ..families import Copula
 from ..margins import Margin
 from .boxes import BoxLikelihood
-from .likelihood import Likelihood
+from .likelihood import Likelihood, Uncompiled
 from .model import Model, parametric
 
 #: A kernel takes one strength, so a row's formula is interpolated between this many.
@@ -43,21 +43,16 @@ def with_slopes(effect: Linear, slopes: Sequence[float] | Array) -> Linear:
     return effect.changed(slopes=dict.fromkeys(effect.slopes, np.array(slopes)))
 
 
-class WithSlopes:
+class WithSlopes(Uncompiled):
     """The estimates are a model's, and then the slopes."""
 
-    parameters: list[Parameter]
     start: list[float]
-    n: int
     #: Of the model's own estimates.
     count: int
 
     def by_row(self, estimates: Sequence[float]) -> tuple[float, Array]:
         """The log-likelihood, and each row's working scores."""
         raise NotImplementedError
-
-    def fused(self) -> None:
-        """No part of the search is compiled."""
 
     def totals(
         self, estimates: Sequence[float], with_information: bool

@@ -103,7 +103,8 @@ class Procedure:
             return f"there are fewer than {SMALL_SAMPLE} rows"
         if doubt := evidence.fit.view.doubt_about_limits():
             return doubt
-        if evidence.fit.n <= len(evidence.fit.model.estimates) + 1:
+        is_by_pairs = evidence.fit.view.has_boxes and evidence.fit.sample.dim > 2
+        if evidence.fit.n <= len(evidence.fit.model.estimates) + 1 and not is_by_pairs:
             return "there are no more rows than parameters"
         return None
 

@@ -24,6 +24,7 @@ from .._sample.sample import Sample
 from .._sample.ties import call_for_boxes
 from ..families import Copula
 from ..margins import ColumnModel, Margin
+from . import _pair_by_pair
 from ._box_errors import box_covariance, slopes_at_the_ends
 from ._exact import OnRanks, ThroughMargins
 from ._margins import fit_margin_to_cells
@@ -35,7 +36,7 @@ from ._view import MOST_ROWS_FOR_RIVALS, Replicator, View, kinds_of_margins
 _FEW_PLACED, _SMALL_SHARE, _STRONGEST_TAU = 100, 0.25, 0.8
 #: Likewise, of one pair's family. An estimate on an end of its range counts as one more.
 _MOST_PARAMETERS = 2
-#: Of a free matrix, whose search on boxes takes about a minute at this size.
+#: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
 _MOST_COLUMNS = 20
 
 
@@ -60,15 +61,9 @@ def can_use_boxes(kind: Kind, family: Copula, estimator: object) -> bool:
     obstacle, reason = None, kind.value
     if family.dim > 2 and not family.is_compiled:
         obstacle = f"with {reason}, a family given by its density takes two columns; use pairwise()"
-    is_free_matrix = len(family.free_indices) > family.dim
-    if family.dim > _MOST_COLUMNS and (is_free_matrix or kind is Kind.TIES):
-        obstacle = (
-            f"with {reason}, a free matrix takes at most {_MOST_COLUMNS} columns; use pairwise(), "
-            "or exchangeable=True"
-        )
     if obstacle and kind is not Kind.TIES:
         raise ValueError(obstacle)
-    return not obstacle
+    return not obstacle and (kind is not Kind.TIES or family.dim <= _MOST_COLUMNS)
 
 
 class OnBoxes(View):
@@ -86,9 +81,11 @@ class OnBoxes(View):
     def estimated(
         cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
-        """Margins that are not all parametric are fitted first, and so are any under ``"mpl"``."""
+        """Margins that are not all parametric are fitted first, and so are any under ``"mpl"``, or
+        beside a large matrix."""
         count = len(parametric(margins))
-        jointly = estimator == "ml" and count == sample.dim
+        by_pairs = _pair_by_pair.is_suited(family)
+        jointly = estimator == "ml" and count == sample.dim and not by_pairs
         starts, searched = family.starting_values(sample.rank_correlation), list(margins)
         values: list[list[float]] = [[] for _ in margins]
         for j, margin in enumerate(margins):
@@ -102,7 +99,10 @@ class OnBoxes(View):
             else:
                 searched[j] = margin.known_at(values[j])
         likelihood = BoxLikelihood(family, sample, searched, values)
-        found, loglik = climbed(likelihood, starts, f"the {family.label} copula")
+        if by_pairs:
+            found, loglik = _pair_by_pair.estimates(family, starts[0], sample, searched), None
+        else:
+            found, loglik = climbed(likelihood, starts, f"the {family.label} copula")
         copula = with_definite_matrix(family, found, sample)
         model = Model(family, copula, margins, likelihood.margin_values(found))
         estimator = "ml" if jointly else "ifm" if count else "mpl"
