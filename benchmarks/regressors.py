@@ -33,7 +33,7 @@ def _effects(z: np.ndarray, dim: int, size: float, rng: np.random.Generator) -> 
 
 def varying_points(truth: copgof.Copula, z: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The strength moves with the first covariate, which is rounded here to a few values."""
-    z[:, 0], u = z[:, 0].round(1), rng.uniform(size=(len(z), 2))
+    z[:, 0], u = z[:, 0].round(1), rng.uniform(size=(len(z), truth.dim))
     first, slope = truth.parameters[0], rng.uniform(-0.25, 0.25)
     for value in np.unique(z[:, 0]):
         strength = first.value_at(first.link.forward(truth.known_values[0]) + slope * value)

@@ -105,7 +105,7 @@ def _with_covariates(of: Situation, rng: Generator) -> Situation:
     kinds = list(regressors.KINDS)
     if of.call not in ("default", "smooth", "directed") or of.columns not in ("2", "3-5"):
         kinds = kinds[:4]
-    elif of.columns != "2" or of.family not in OF_ANY_SIZE:
+    elif of.matrix != "none" or of.family not in OF_ANY_SIZE:
         kinds.remove("varying")
     kind = str(rng.choice(kinds))
     ties = of.ties if kind == "categories" and of.call == "default" else "none"
@@ -130,7 +130,10 @@ def _with_covariates(of: Situation, rng: Generator) -> Situation:
 
 def situation(rng: Generator) -> Situation:
     of = _without_covariates(rng)
-    takes_gaps = of.call in ("default", "smooth", "directed") and of.columns in ("2", "3-5")
+    takes_gaps = of.call in ("default", "smooth", "directed", *TRUTHS) and of.columns in (
+        "2",
+        "3-5",
+    )
     if takes_gaps and of.serial != "garch" and of.censoring == "none" and rng.random() < 0.07:
         of = of._replace(gaps=str(rng.choice(list(GAPS))))
     return _with_covariates(of, rng) if of.call != "changepoint" and rng.random() < 0.18 else of

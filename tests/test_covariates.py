@@ -394,3 +394,19 @@ def test_the_command_line_gives_what_python_does(clock, tmp_path, capsys):
     )
     expected = fit.return_period([4, 4], at={"time": 2030, "zone": "south"}).value
     assert json.loads(capsys.readouterr().out)["value"] == pytest.approx(expected, rel=1e-3)
+
+
+def test_two_samples_are_compared_after_their_own_covariates():
+    rng = np.random.default_rng(8)
+    first, second = (stats.norm.ppf(copgof.Frank(3.0).rvs(400, rng)) for _ in range(2))
+    z = rng.standard_normal((2, 400))
+    first += 2 * z[0, :, None]
+    assert copgof.shape.equality(first, second).pvalue < 1e-6
+    assert copgof.shape.equality(first, second, covariates=tuple(z)).pvalue > 0.01
+
+
+def test_a_strength_varies_in_three_columns():
+    groups = [copgof.Clayton(theta, dim=3).rvs(400, rng=k) for k, theta in enumerate((1.0, 3.0))]
+    z = np.repeat([0.0, 1.0], 400)
+    fit = copgof.fit(np.vstack(groups), "clayton", covariates=z, varying=True)
+    assert abs(fit.params["theta:z"] - np.log(4 / 2)) < 3 * fit.stderr["theta:z"] < 0.3

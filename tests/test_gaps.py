@@ -66,3 +66,33 @@ def test_a_long_run_of_gaps_is_not_taken_for_serial_dependence():
     x[:300, 0] = np.nan
     with copgof.exceptions.collecting():
         assert copgof.gof(x, "frank", nan_policy="keep").diagnostics.serial_dependence is None
+
+
+@pytest.mark.parametrize("name", ["independence", "radial_symmetry", "extreme_value"])
+def test_a_test_of_shape_takes_each_pair_on_the_rows_that_have_both(name):
+    x, test = with_gaps(copgof.Frank(1.0, dim=3), 400), getattr(copgof.shape, name)
+    alone = [test(x[:, pair], nan_policy="omit").pvalue for pair in ([0, 1], [0, 2], [1, 2])]
+    together = test(x, nan_policy="keep")
+    assert [pair["pvalue"] for pair in together.pairs] == pytest.approx(alone, rel=1e-6)
+    assert "ties" not in str(together.notes)
+
+
+def test_a_vines_edge_takes_the_rows_that_have_its_columns():
+    x = with_gaps(copgof.Clayton(2.0, dim=3), 400)
+    result = copgof.gof(x, "vine", nan_policy="keep")
+    first, *_, last = result.fit.pair_fits
+    two = x[:, result.fit.links[0].pair]
+    assert first.params == pytest.approx(copgof.fit(two, first.family, nan_policy="omit").params)
+    assert last.n == (~np.isnan(x).any(axis=1)).sum() < first.n
+    assert abs(last.copula.tau - 0.25) < 0.1  # Clayton's θ / (1 + θ), given one column
+    low, high = result.fit.probability({0: "<0", 1: "<0"}).interval
+    assert low < copgof.Clayton(2.0).cdf([0.5, 0.5]) < high
+
+
+@pytest.mark.parametrize("truth", [copgof.Gaussian(0.5, dim=11), copgof.StudentT(0.5, 4, dim=11)])
+def test_a_large_matrix_found_pair_by_pair_is_the_joint_maximum(truth, monkeypatch):
+    x = with_gaps(truth, 80, 0.1)
+    by_pairs = copgof.fit(x, truth.name, nan_policy="keep")
+    monkeypatch.setattr("copgof.estimation._pair_by_pair._FEW_COLUMNS", 11)
+    jointly = copgof.fit(x, truth.name, nan_policy="keep")
+    assert by_pairs.params == pytest.approx(jointly.params, rel=0.02, abs=2e-3)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from . import _core
 from ._base.polynomials import legendre
 from ._base.union import sidak
 from ._sample.ranks import Ranks
 from ._sample.sample import Sample
 from ._strength import chance_of_the_clearest, clearest, strength_by_row, unit_rows
 from .estimation import Fit, VineFit
+from .families._vine_kernel import Link
 
 _DEGREE = 2  # in each conditioning variable: a trend, and a bend
 
@@ -26,12 +28,13 @@ class Finding(NamedTuple):
     slope: int = 0
 
 
-def simplifying(fit: Fit, given: tuple[int, ...], sample: Sample) -> Finding:
+def simplifying(fit: Fit, link: Link, sample: Sample) -> Finding:
     """Whether an edge's strength moves with a conditioning variable, or with their mean.
 
     If the assumption holds, the edge's rows are independent of these variables.
     """
-    levels = np.tanh(sample.ranks.logits[list(given)] / 2)
+    given, sample = link.given, sample.whole(link.columns)
+    levels = np.tanh(sample.ranks.logits[2:] / 2)
     owners: list[tuple[int, ...]] = [(j,) for j in given]
     if len(given) > 1:
         mean = Ranks(levels.mean(axis=0, keepdims=True)).logits
@@ -50,12 +53,19 @@ def beyond_truncation(fit: VineFit) -> Finding | None:
     dim, modelled = fit.sample.dim, {frozenset(link.pair) for link in fit.links}
     if fit.n_trees == dim - 1:
         return None
-    terms = legendre(np.tanh(Ranks(fit.rosenblatt_logits).logits / 2), _DEGREE)[1:]
+    whole = fit.sample.whole(range(dim))
+    if whole.n < min(fit.n, _core.SMALL_SAMPLE):
+        raise ValueError(
+            f"only {whole.n} rows have no gap, too few to test what the truncation leaves out; "
+            "fit() still fits the vine, and pairwise() can check its first tree"
+        )
+    residuals = fit.rosenblatt_logits.take(fit.sample.rows_with(range(dim)), axis=1)
+    terms = legendre(np.tanh(Ranks(residuals).logits / 2), _DEGREE)[1:]
     units, largest, count = np.array([unit_rows(term) for term in terms]), (0.0, 0, 0), 0
     for j in range(dim):
         if others := [k for k in range(j) if {j, k} not in modelled]:
-            products = (units[:, others] * units[:, j, None]).reshape(-1, fit.n)
-            index, z = clearest(products, fit.sample)
+            products = (units[:, others] * units[:, j, None]).reshape(-1, whole.n)
+            index, z = clearest(products, whole)
             largest = max(largest, (abs(z), others[index % len(others)], j))
             count += len(products)
     least = 2 * special.ndtr(-largest[0])

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .. import families
-from .._base import arguments
+from .._base import arguments, support
 from .._base.caching import cached_property
 from .._base.docstrings import with_shared_arguments
 from .._base.report import LEVEL, Report, Table, number, picture, probability
 from .._base.storage import Fields, each, kept, public
+from .._base.support import Call, Kind
 from .._base.text import listed
 from .._base.types import Seed, Workers
 from ..estimation import sample_and_margins
@@ -250,6 +251,8 @@ def compare(
         ]
     if not members:
         raise ValueError("copulas is empty; name at least one family, or leave it out")
+    if any(map(named_by, members)):
+        support.check(Call.VINE_AMONG, sample.kinds & {Kind.GAPS, Kind.VARYING})
     batch = Batch(sample, estimator, checked, rng, workers, "Families")
 
     def job(member: Copula) -> Job:

@@ -70,7 +70,7 @@ def flexible(results: Sequence[GofResult]) -> list[Copula]:
     if fit.sample.dim == 2:
         return [Flexible(fit.family)]
     is_refused = (
-        support.refusal_of(Call.VINE, fit.view.kinds) or support.Kind.MANY in fit.view.kinds
+        support.refusal_of(Call.VINE_AMONG, fit.view.kinds) or support.Kind.MANY in fit.view.kinds
     )
     can_select = importlib.util.find_spec("pyvinecopulib") and not is_refused
     return [Vine(is_flexible=True)] if can_select else []

@@ -23,7 +23,7 @@ from .._procedures.evidence import Evidence
 from .._sample.sample import Sample
 from .._sample.serial_check import notes_on_rows
 from ..estimation import Fit, VineFit, fit_vine
-from ..estimation._vine import EdgeByEdge
+from ..estimation._vine import EdgeByEdge, uniforms_of
 from ..exceptions import collecting
 from ..families import _vine_library
 from ..families._vine_kernel import Link
@@ -85,7 +85,7 @@ class _EdgeTask:
             else None,
         )
         if link.given:
-            found = _vine_checks.simplifying(fit, link.given, self.sample)
+            found = _vine_checks.simplifying(fit, link, self.sample)
             edge = edge._replace(
                 simplifying_pvalue=found.pvalue,
                 simplifying_adjusted=_adjusted(found.pvalue, share - own_share),
@@ -172,7 +172,7 @@ def verdict_on_a_vine(fit: VineFit, options: Options, rng: Seed, workers: Worker
         is_plain = fit.size == fit.n_params  # other trees would lose a correction
         if fit.is_selected and is_plain and result.pvalue < LEVEL and fit.sample.dim > 2:
             tries = int(np.clip(_SEARCH_BUDGET // (fit.n * len(fit.links)), *_TRIES))
-            others = _vine_library.with_other_trees(fit.pseudo_observations, tries)
+            others = _vine_library.with_other_trees(uniforms_of(fit.sample), tries)
             for vine in itertools.islice(others, _MOST_RETESTED):
                 other = _tested(
                     fit_vine(fit.sample, vine, "ranks", fit.estimator), options, rng, workers

@@ -49,6 +49,7 @@ class Call(Enum):
     MOMENTS = '`estimator="itau"` or `"irho"`'
     FILTER = '`serial="garch"`'
     VINE = "A vine's fit and test"
+    VINE_AMONG = "A vine in `compare`"
     VUONG = "`vuong`"
     SHAPE = "The tests of shape"
     CHANGEPOINT = "`changepoint`"
@@ -59,6 +60,7 @@ class Call(Enum):
 BOXES = frozenset({Kind.TIES, Kind.CENSORING, Kind.GAPS, Kind.COUNTS, Kind.MIXED})
 _BEYOND_TIES = BOXES - {Kind.TIES}
 _ON_PROCESS = {Call.ON_PROCESS, Call.PROCESS_BOOTSTRAP}
+_OF_A_VINE = {Call.VINE, Call.VINE_AMONG}
 _ON_A_GRID = {*_ON_PROCESS, Call.PROCESS, Call.SMOOTHNESS}
 _NEEDS_EXACT_CELLS = (
     "{what} needs exact values with continuous margins, all parametric or all ranks, and this data "
@@ -93,7 +95,7 @@ REFUSALS = (
     Refusal(_OF_A_VARYING_FIT, BOXES, _VARIES_ON_EXACT_CELLS, with_all={Kind.VARYING}),
     Refusal(_ON_A_GRID, {Kind.SEVERAL, Kind.MANY}, NO_GRID),
     Refusal({*_ON_A_GRID, Call.RESAMPLED, Call.MULTIPLIER, Call.EMPIRICAL, Call.MOMENTS,
-             Call.FILTER, Call.VINE, Call.SHAPE, Call.CHANGEPOINT}, {Kind.GAPS},
+             Call.FILTER, Call.CHANGEPOINT}, {Kind.GAPS},
             'that needs whole rows; pass nan_policy="omit", or keep the gaps in the default test '
             "of a family, in compare() or in pairwise()"),
     Refusal({Call.DIRECTED, Call.RESAMPLED, Call.MULTIPLIER}, {Kind.MANY},
@@ -118,7 +120,7 @@ REFUSALS = (
     Refusal({Call.MOMENTS}, _BEYOND_TIES, '{what} cannot allow for {kind}; use estimator="auto"'),
     Refusal({Call.FILTER}, {Kind.COVARIATES, Kind.VARYING},
             'a filter takes no covariates; put them in its own model, or use serial="stationary"'),
-    Refusal({Call.VINE, Call.MOMENTS, Call.RESAMPLED, Call.MULTIPLIER, *_ON_PROCESS},
+    Refusal({*_OF_A_VINE, Call.MOMENTS, Call.RESAMPLED, Call.MULTIPLIER, *_ON_PROCESS},
             {Kind.VARYING},
             "varying=True takes one family, with the default test and estimator; leave out one of "
             "those choices"),
@@ -131,9 +133,12 @@ REFUSALS = (
     Refusal({Call.FILTER}, {Kind.COUNTS},
             "a filter's residuals are not counts, so they cannot have a discrete margin; use "
             'serial="stationary"'),
-    Refusal({Call.VINE}, {Kind.LAWS, Kind.COUNTS, Kind.MIXED},
+    Refusal(_OF_A_VINE, {Kind.LAWS, Kind.COUNTS, Kind.MIXED},
             'a vine is tested on ranks; leave out margins, or pass margins="ranks"'),
-    Refusal({Call.VINE}, {Kind.TIES, Kind.CENSORING},
+    Refusal({Call.VINE_AMONG}, {Kind.GAPS},
+            "with gaps a vine's likelihood is not comparable with a family's; test it with gof(), "
+            'or pass nan_policy="omit"'),
+    Refusal(_OF_A_VINE, {Kind.TIES, Kind.CENSORING},
             "a vine's later trees need exact values, and the data is censored or heavily tied; "
             "pairwise() allows for that, and can check the first tree"),
     Refusal({Call.VUONG}, {Kind.MIXED},

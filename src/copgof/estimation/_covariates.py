@@ -65,10 +65,10 @@ def check_can_vary(sample: Sample, family: Copula, kinds: set[Kind], estimator: 
     if estimator in ("itau", "irho"):
         support.check(Call.MOMENTS, sample.kinds)
     is_one_strength = family.has_one_free_strength and len(family.parameters) <= 2
-    if family.dim > 2 or not is_one_strength or family.is_adaptive:
+    if not is_one_strength or family.is_adaptive:
         raise ValueError(
-            "varying=True takes two columns, and a family of one or two parameters whose first is "
-            f"free, which {family!r} is not; use pairwise(), or another family"
+            "varying=True takes a family of one or two parameters whose first is free, which "
+            f"{family!r} is not; use pairwise(), or another family"
         )
 
 

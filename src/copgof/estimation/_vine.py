@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
+import numpy as np
+
+from .. import _core
 from .._base import support
 from .._base.caching import cached_property
 from .._base.notes import Note, warn_of
@@ -15,7 +19,7 @@ from .._base.scales import logits_to_points
 from .._base.storage import Fields, as_fields, each, public
 from .._base.support import Call, Kind
 from .._base.text import edge_name
-from .._base.types import Array
+from .._base.types import Array, Indices
 from .._model.model import Model
 from .._sample.reading import check_distinct
 from .._sample.sample import Sample
@@ -38,6 +42,36 @@ _WITHIN_ITS_BOUNDS = 0.77
 
 def _name_of(link: Link, names: Sequence[str]) -> str:
     return edge_name([names[j] for j in link.pair], [names[j] for j in link.given])
+
+
+def _rows_of(link: Link, sample: Sample) -> Indices:
+    rows = sample.rows_with(link.columns)
+    if rows.size < _core.SMALL_SAMPLE:
+        raise ValueError(
+            f"only {rows.size} rows have all the columns of the edge "
+            f"{_name_of(link, sample.names)}; pass a vine with fewer trees, or use pairwise()"
+        )
+    return rows
+
+
+def uniforms_of(sample: Sample) -> Array:
+    """As pyvinecopulib takes them, with NaN for a gap."""
+    return np.where(sample.gaps.T, np.nan, logits_to_points(_ranked(sample)))
+
+
+def _ranked(sample: Sample) -> Array:
+    """Each column among the rows that have it."""
+    if sample.bounds is None:
+        return sample.ranks.logits
+    alone = ([j] for j in range(sample.dim))
+    return np.vstack([sample.with_zeros_at_gaps(sample.whole(j).ranks.logits, j) for j in alone])
+
+
+def _has_heavy_ties(sample: Sample) -> bool:
+    if sample.bounds is None:
+        return call_for_boxes(sample)
+    pairs = itertools.combinations(range(sample.dim), 2)
+    return any(call_for_boxes(sample.whole(pair)) for pair in pairs)
 
 
 def _selected_again(fit: Fit, estimator: str) -> Fit:
@@ -109,23 +143,38 @@ class EdgeByEdge(OnRanks):
                 columns=inputs,
                 names=names,
                 n_omitted=0,
+                bounds=None,
                 categories=None,
                 serial=serial,
                 regression=None,
             )
+            if sample.bounds is not None:
+                pair = pair.on_rows(_rows_of(link, sample)).changed(n_omitted=0)
             try:
                 with collecting():  # each fit keeps its notes
                     fit = fit_family(pair, edge, estimator=estimator)
                     fits.append(improved(fit, estimator))
             except ValueError as error:
                 raise type(error)(f"on the edge {_name_of(link, sample.names)}, {error}") from None
-            conditionals.add(link, fits[-1].copula, pair.ranks.logits)
+            ranked = sample.with_zeros_at_gaps(pair.ranks.logits, link.columns)
+            conditionals.add(link, fits[-1].copula, ranked)
         return cls(sample, family, fits)
 
     @cached_property
     def loglik(self) -> float:
-        """With no ranking between the trees, as the vine's density is defined."""
-        return float(self.vine.make_kernel().log_density(self.logits).sum())
+        """With no ranking between the trees, as the vine's density is defined. A row with gaps
+        counts on the edges whose columns it has."""
+        by_edge = self.vine.make_kernel().log_densities(self.logits)
+        listed = zip(self.vine.links, by_edge, strict=True)
+        return float(sum(own[self.sample.rows_with(link.columns)].sum() for link, own in listed))
+
+    @cached_property
+    def logits(self) -> Array:
+        return _ranked(self.sample)
+
+    @cached_property
+    def has_ties_that_matter(self) -> bool:
+        return self.sample.bounds is None and super().has_ties_that_matter
 
 
 @public
@@ -209,11 +258,12 @@ def fit_vine(sample: Sample, vine: Vine, margins: Any, estimator: Any, threads: 
         raise TypeError("a vine's parameters are always estimated again; name an estimator")
     vine = vine.with_dim(sample.dim)
     check_distinct(sample, sample.rank_correlation)
-    support.check(Call.VINE, {Kind.TIES} if call_for_boxes(sample) else sample.kinds)
+    support.check(Call.VINE, sample.kinds)
+    support.check(Call.VINE, {Kind.TIES} if _has_heavy_ties(sample) else set())
     is_new = not any(edge.name == "flexible" for edge in vine.edges)
     improve = _corrected if vine.is_flexible else _selected_again
     if vine.matrix is None:
-        vine = _vine_library.select(logits_to_points(sample.ranks.logits), threads)
+        vine = _vine_library.select(uniforms_of(sample), threads)
     edges = functools.partial(EdgeByEdge.estimated, vine, (), estimator, sample)
     result = VineFit(edges(improve) if vine.is_selected and is_new else edges())
     warn_of(result.events + result.notes_on_the_record())

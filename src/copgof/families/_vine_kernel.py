@@ -20,6 +20,10 @@ class Link(NamedTuple):
     pair: tuple[int, int]
     given: tuple[int, ...]
 
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return self.pair + self.given
+
 
 def drawing_order(links: Sequence[Link], preferred: Sequence[int]) -> list[int]:
     """An order, close to the preferred one, in which each column can be drawn given those before.
@@ -72,20 +76,24 @@ class VineKernel:
         for link, member in self._edges:
             self.chains[max(link.pair, key=self.order.index)].append((link, member))
 
-    def _pass(self, logit: Array) -> tuple[Array, Conditionals]:
-        conditionals, log_density = Conditionals(logit), np.zeros(logit.shape[1])
+    def _pass(self, logit: Array) -> tuple[list[Array], Conditionals]:
+        conditionals, by_edge = Conditionals(logit), []
         for link, member in self._edges:
             inputs = conditionals.inputs(link)
-            log_density += member.make_kernel().log_density(inputs)
+            by_edge.append(member.make_kernel().log_density(inputs))
             conditionals.add(link, member, inputs)
-        return log_density, conditionals
+        return by_edge, conditionals
+
+    def log_densities(self, logit: Array) -> list[Array]:
+        """Of each edge."""
+        return self._pass(logit)[0]
 
     def log_density(self, logit: Array) -> Array:
-        return self._pass(logit)[0]
+        return sum(self.log_densities(logit), np.zeros(logit.shape[1]))
 
     def given_most(self, logit: Array, tops: dict[int, Link]) -> Array:
         """Each column given the rest of its edge in ``tops``, if it has one."""
-        given = {j: frozenset(link.pair + link.given) - {j} for j, link in tops.items()}
+        given = {j: frozenset(link.columns) - {j} for j, link in tops.items()}
         found = self._pass(logit)[1].found
         return np.array([found[j, given.get(j, frozenset())] for j in range(len(logit))])
 
