@@ -40,10 +40,8 @@ def _rows_for_a_term(view: View) -> float:
 
 
 def add_to_the_errors(view: View) -> bool:
-    """Whether the regressions' own errors are felt. On ranks they vanish in the limit; but counts
-    are not ranked, so their models' errors stay."""
-    regression = view.sample.regression
-    return bool(regression and regression.has_cells) or _rows_for_a_term(view) < _ROWS_FOR_THE_LIMIT
+    """Whether the regressions' own errors, which vanish in the limit, are still felt."""
+    return _rows_for_a_term(view) < _ROWS_FOR_THE_LIMIT
 
 
 def notes_on_bias(view: View) -> list[Note]:
