@@ -96,3 +96,9 @@ def test_a_large_matrix_found_pair_by_pair_is_the_joint_maximum(truth, monkeypat
     monkeypatch.setattr("copgof.estimation._pair_by_pair._FEW_COLUMNS", 11)
     jointly = copgof.fit(x, truth.name, nan_policy="keep")
     assert by_pairs.params == pytest.approx(jointly.params, rel=0.02, abs=2e-3)
+
+
+def test_a_vine_with_gaps_has_its_test_of_constancy():
+    x, z = with_gaps(copgof.Frank(4.0, dim=3), 300), np.arange(300.0)
+    result = copgof.gof(x, "vine", covariates=z, nan_policy="keep", method="asymptotic")
+    assert 0.001 < result.constancy.pvalue <= 1

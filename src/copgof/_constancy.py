@@ -20,6 +20,7 @@ from ._base.types import Array
 from ._base.union import sidak
 from ._sample.covariates.table import Table, is_category
 from ._sample.ranks import Ranks
+from ._sample.sample import Sample
 from ._strength import chance_of_the_clearest, strength_by_box, strength_by_row, unit_rows
 from .estimation import Fit, VineFit
 
@@ -96,12 +97,16 @@ class _Pair(NamedTuple):
     columns: tuple[str, ...]
     logits: Array
     strength: Array
+    #: Its own, and where that lies among the fit's rows; a vine's edge lacks those with gaps.
+    sample: Sample
+    rows: Any = slice(None)
 
 
 def _pairs(fit: Fit) -> Iterator[_Pair]:
     """A vine's edges; or all pairs of up to ten columns, and beyond that each with the next."""
     if isinstance(fit, VineFit):
-        yield from (pair for edge in fit.pair_fits for pair in _pairs(edge))
+        for link, edge in zip(fit.links, fit.pair_fits, strict=True):
+            yield next(_pairs(edge))._replace(rows=fit.sample.rows_with(link.columns))
         return
     columns, (lower, upper) = range(fit.sample.dim), fit.view.cell_ends()
     has_few = len(columns) <= _core.MAX_TEST_DIM
@@ -111,14 +116,14 @@ def _pairs(fit: Fit) -> Iterator[_Pair]:
             strength = strength_by_box(copula, lower[[j, k]], upper[[j, k]])
         else:
             strength = strength_by_row(copula, logits)
-        yield _Pair((fit.columns[j], fit.columns[k]), logits, strength)
+        yield _Pair((fit.columns[j], fit.columns[k]), logits, strength, fit.sample)
 
 
-def _z_of(terms: Array, strength: Array, fit: Fit) -> Array:
+def _z_of(terms: Array, pair: _Pair) -> Array:
     """Each sum over its own root of squares, since rows may differ in how much they tell. That also
     keeps one far row from making a large Z."""
-    products = terms * unit_rows(strength[None])
-    variances = (products**2).sum(axis=1) * fit.sample.inflations(lambda: products)
+    products = unit_rows(terms[:, pair.rows]) * unit_rows(pair.strength[None])
+    variances = (products**2).sum(axis=1) * pair.sample.inflations(lambda: products)
     return products.sum(axis=1) / np.sqrt(variances + 1e-300)
 
 
@@ -143,7 +148,7 @@ def constancy(fit: Fit) -> Constancy | None:
     table = fit.sample.regression.table
     terms = list(_terms(table))
     units = unit_rows(np.array([term.values for term in terms]))
-    every_z = np.array([_z_of(units, pair.strength, fit) for pair in pairs])
+    every_z = np.array([_z_of(units, pair) for pair in pairs])
     at, index = np.unravel_index(np.abs(every_z).argmax(), every_z.shape)
     pair, term, z = pairs[at], terms[index], float(every_z[at, index])
     pvalue = float(sidak(chance_of_the_clearest(units, z), len(pairs)))
@@ -156,7 +161,7 @@ def constancy(fit: Fit) -> Constancy | None:
         direction=0 if term.is_a_bend else int(np.sign(z)),
         category=term.category,
         columns=pair.columns,
-        taus=_taus(pair.logits, table[term.covariate]),
+        taus=_taus(pair.logits, table[term.covariate][pair.rows]),
     )
 
 
