@@ -82,6 +82,15 @@ def column_positions(names: Sequence[str], wanted: Sequence[object]) -> list[int
     return None
 
 
+def pair_of_columns(names: Sequence[str], pair: Any) -> list[int]:
+    chosen = None if isinstance(pair, str) else column_positions(names, list(pair))
+    if chosen is None or len(chosen) != 2:
+        raise ValueError(f"pair must be two of the columns {list(names)}, by name or position")
+    if chosen[0] == chosen[1]:
+        raise ValueError("pair must be two different columns")
+    return chosen
+
+
 def integer(argument: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):
         raise TypeError(f"{argument} must be an integer, not {value!r}")

@@ -36,6 +36,12 @@ covariates
     column.
 varying
     Whether the copula's strength is linear in the covariates, through a link.
+tail
+    ``"upper"`` or ``"lower"``, or a list or dict with one for each column. Only that corner then
+    counts, and the rest is censored.
+threshold
+    Where the tail starts: a quantile, by default 0.8; or a dict with a level for each column. The
+    tail is the smaller part, so 0.8 and 0.2 mean the same.
 at
     Values of the covariates, as in ``{"year": 2050}``. The others are averaged over the rows.
 delta

@@ -88,17 +88,17 @@ def _on_positions(condition: Any, column: str, categories: Sequence[Any]) -> Any
     return f"{found[1]}{place(found[2])}"
 
 
-def _places(conditions: Any, names: Sequence[str], argument: str) -> dict[int, Any]:
+def places(conditions: Any, names: Sequence[str], argument: str) -> dict[int, Any]:
     conditions = arguments.by_name(conditions)
     if not isinstance(conditions, Mapping):
         raise TypeError(f'{argument} must be a dict of conditions, such as {{{names[0]!r}: ">5"}}')
-    places = arguments.column_positions(names, list(conditions))
-    if places is None or len(set(places)) < len(places):
+    found = arguments.column_positions(names, list(conditions))
+    if found is None or len(set(found)) < len(found):
         raise ValueError(
             f"{argument} must name each column once, from {list(names)} or by position, not "
             f"{list(conditions)}"
         )
-    return dict(zip(places, conditions.values(), strict=True))
+    return dict(zip(found, conditions.values(), strict=True))
 
 
 def box_of(
@@ -108,7 +108,7 @@ def box_of(
     categories: Mapping[str, Sequence[Any]] | None = None,
 ) -> Box:
     box = {}
-    for j, condition in _places({} if conditions is None else conditions, names, argument).items():
+    for j, condition in places({} if conditions is None else conditions, names, argument).items():
         if own := (categories or {}).get(names[j]):
             condition = _on_positions(condition, names[j], own)
         box[j] = _range(condition, names[j])
@@ -142,7 +142,7 @@ def _shown(value: Any) -> str:
 def in_words(conditions: Conditions, names: Sequence[str], joint: str = " and ") -> str:
     """They have passed ``box_of``."""
     parts = []
-    for j, condition in _places(conditions, names, "").items():
+    for j, condition in places(conditions, names, "").items():
         if isinstance(condition, str) and (found := _COMPARISON.fullmatch(condition)):
             parts.append(f"{names[j]} {found[1]} {_shown(found[2])}")
         elif isinstance(condition, tuple | list):

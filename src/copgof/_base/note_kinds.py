@@ -62,6 +62,10 @@ KINDS = {
         "The data has {reason}, so each row is taken as the box that it is known to lie in. The "
         "estimates, their standard errors, the likelihood and the test all allow for that."
     ),
+    "one corner": Kind(
+        "Only the corner where {where} is modelled. It holds {all} rows, and {any} pass at least "
+        "one threshold. Of any other value, the model uses only that it falls short."
+    ),
     "composite": Kind(
         "Beyond two columns that likelihood is the sum over pairs, over d − 1, and the test joins "
         "those of the pairs. AIC is then a rough guide."
@@ -267,6 +271,19 @@ KINDS = {
         "The fitted margin of {column} gives its condition no chance, so the answer rests on the "
         "other columns."
     ),
+    "open interval": Kind(
+        "An end of the interval lies where the fit says nothing: beyond the data on ranks, or "
+        "short of a threshold. It is given as infinite."
+    ),
+    "likeliest at an end": Kind(
+        "The likeliest point lies at an end of the contour, or where the data ends, so no one "
+        "event stands out; look at the whole contour.",
+        AssumptionWarning,
+    ),
+    "smoothed density": Kind(
+        "On ranks each column's density is smoothed from the data. A parametric margin gives a "
+        "steadier event."
+    ),
     "no upper limit": Kind(
         "The interval has no upper limit, since the data allows a model that never reaches these "
         "levels."
@@ -344,6 +361,19 @@ KINDS = {
     "doubtful limit": Kind(
         '{reason}, so the asymptotic p-value may be wrong; use method="auto" or "bootstrap".',
         AssumptionWarning,
+    ),
+    "finite threshold": Kind(
+        "χ and η are limits, and these estimates rest on the {count} most extreme rows, so they "
+        "are biased, and the intervals do not allow for that. Where the true χ is 0, as for a "
+        "Gaussian copula, the estimate can be 0.5. Try higher thresholds, and see the picture."
+    ),
+    "tied extremes": Kind(
+        "Many of the extreme rows are tied, as at a cap, which bends these estimates; trust the "
+        "picture more than the p-value.",
+        AssumptionWarning,
+    ),
+    "untested thresholds": Kind(
+        "The threshold(s) {quantiles} could not be tested: {reason}", AssumptionWarning
     ),
     "few rows": Kind(
         "With only {n} rows this test can reject a true hypothesis twice as often as it should; "

@@ -28,6 +28,7 @@ class Kind(Enum):
     STATIONARY = "stationary rows"
     COVARIATES = "covariates"
     VARYING = "a varying strength"
+    TAIL = "one corner"
     SEVERAL = "5 to 10 columns"
     MANY = "more than 10 columns"
     VINE = "a vine"
@@ -47,17 +48,21 @@ class Call(Enum):
     EMPIRICAL = "`EmpiricalProcess`"
     SMOOTHNESS = "`smoothness`"
     MOMENTS = '`estimator="itau"` or `"irho"`'
+    TAIL = "`tail=`"
     FILTER = '`serial="garch"`'
     VINE = "A vine's fit and test"
     VINE_AMONG = "A vine in `compare`"
     VUONG = "`vuong`"
     SHAPE = "The tests of shape"
+    TAIL_DEPENDENCE = "`tail_dependence`"
     CHANGEPOINT = "`changepoint`"
-    PREDICTION = "Probabilities, return periods and samples"
+    PREDICTION = "Probabilities, return periods and quantiles"
+    SAMPLE = "Samples with no condition"
+    DESIGN = "Contours and design events"
 
 
 #: Each of these makes the cells boxes.
-BOXES = frozenset({Kind.TIES, Kind.CENSORING, Kind.GAPS, Kind.COUNTS, Kind.MIXED})
+BOXES = frozenset({Kind.TIES, Kind.CENSORING, Kind.GAPS, Kind.COUNTS, Kind.MIXED, Kind.TAIL})
 _BEYOND_TIES = BOXES - {Kind.TIES}
 _ON_PROCESS = {Call.ON_PROCESS, Call.PROCESS_BOOTSTRAP}
 _OF_A_VINE = {Call.VINE, Call.VINE_AMONG}
@@ -69,7 +74,9 @@ _NEEDS_EXACT_CELLS = (
 _OF_A_VARYING_FIT = {
     *(Call.FIT, Call.DEFAULT, Call.PAIRWISE, Call.DIRECTED, Call.BOOTSTRAP, *_ON_PROCESS),
     *(Call.RESAMPLED, Call.MULTIPLIER, Call.SMOOTHNESS, Call.MOMENTS, Call.PREDICTION),
+    *(Call.SAMPLE, Call.DESIGN),
 }
+_OF_A_TAIL = "tail= takes a family, with the default test; leave out one of those choices"
 _VARIES_ON_EXACT_CELLS = (
     "varying=True needs exact values, with margins that are all parametric or all ranks; "
     "result.constancy still tests for a change, and the groups can be fitted apart"
@@ -92,6 +99,18 @@ class Refusal(NamedTuple):
 
 # fmt: off
 REFUSALS = (
+    Refusal({Call.TAIL}, {Kind.VARYING}, "tail= takes one strength; leave out varying=True"),
+    Refusal({Call.TAIL}, {Kind.LAWS, Kind.MIXED},
+            "with covariates, tail= takes the corner of the residuals' ranks; use "
+            'margins="ranks"', with_all={Kind.COVARIATES}),
+    Refusal({*_OF_A_VINE, *_ON_PROCESS, Call.RESAMPLED, Call.MULTIPLIER}, {Kind.TAIL}, _OF_A_TAIL),
+    Refusal({Call.TAIL}, {Kind.VINE}, _OF_A_TAIL),
+    Refusal({Call.SAMPLE}, {Kind.TAIL},
+            "a model of one corner says nothing of the rest; use simulate(), with a condition in "
+            "given= that holds each column beyond its threshold"),
+    Refusal({Call.DESIGN}, {Kind.COUNTS},
+            "a discrete margin has no contours and no density; use return_period() at the levels "
+            "that matter"),
     Refusal(_OF_A_VARYING_FIT, BOXES, _VARIES_ON_EXACT_CELLS, with_all={Kind.VARYING}),
     Refusal(_ON_A_GRID, {Kind.SEVERAL, Kind.MANY}, NO_GRID),
     Refusal({*_ON_A_GRID, Call.RESAMPLED, Call.MULTIPLIER, Call.EMPIRICAL, Call.MOMENTS,
@@ -116,7 +135,8 @@ REFUSALS = (
             _NEEDS_EXACT_CELLS),
     Refusal({Call.EMPIRICAL}, {Kind.CENSORING}, _NEEDS_EXACT_CELLS),
     Refusal({Call.SMOOTHNESS}, {Kind.COUNTS, Kind.MIXED}, _NEEDS_EXACT_CELLS),
-    Refusal({Call.SMOOTHNESS}, {Kind.CENSORING}, _NEEDS_EXACT_CELLS, with_all={Kind.LAWS}),
+    Refusal({Call.SMOOTHNESS}, {Kind.CENSORING, Kind.TAIL}, _NEEDS_EXACT_CELLS,
+            with_all={Kind.LAWS}),
     Refusal({Call.MOMENTS}, _BEYOND_TIES, '{what} cannot allow for {kind}; use estimator="auto"'),
     Refusal({Call.FILTER}, {Kind.COVARIATES, Kind.VARYING},
             'a filter takes no covariates; put them in its own model, or use serial="stationary"'),
@@ -144,7 +164,8 @@ REFUSALS = (
     Refusal({Call.VUONG}, {Kind.MIXED},
             "vuong needs both families fitted by one likelihood, which these margins do not "
             'allow; use margins="ranks"'),
-    Refusal({Call.SHAPE, Call.CHANGEPOINT}, {Kind.CENSORING},
+    Refusal({Call.TAIL_DEPENDENCE}, {Kind.SEVERAL, Kind.MANY}, "{what} takes two columns"),
+    Refusal({Call.SHAPE, Call.TAIL_DEPENDENCE, Call.CHANGEPOINT}, {Kind.CENSORING},
             "{what} needs exact values; for censored cells use gof() or compare()"),
     Refusal({Call.PAIRWISE, Call.VUONG, Call.PROCESS, Call.EMPIRICAL, Call.SMOOTHNESS}, {Kind.VINE},
             "{what} cannot take a vine; fit(), gof() and compare() can"),

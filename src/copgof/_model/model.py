@@ -74,7 +74,9 @@ class Model(Stored):
         return Model(self.family, self.family.with_estimates(estimates), self.margins, values)
 
     def scale(self, sample: Sample, column: int) -> Scale:
-        return self.margins[column].scale(sample, column, self.margin_values[column])
+        scale = self.margins[column].scale(sample, column, self.margin_values[column])
+        scale.tail = sample.corner[column] if sample.corner else None
+        return scale
 
     def cell_logits(self, sample: Sample) -> tuple[Array, Array]:
         """The lower and upper ends, each with shape (d, n)."""

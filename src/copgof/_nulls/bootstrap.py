@@ -26,7 +26,8 @@ Bulk = Callable[[int, np.random.Generator], list[float | Array]]
 
 def filters_to_repeat(fit: Fit) -> list[Filter]:
     """They are slow, and matter only under a tight tail."""
-    return fit.sample.serial.filters_of(fit.columns) if fit.view.doubt_about_filters() else []
+    can_and_must = not fit.sample.corner and fit.view.doubt_about_filters()
+    return fit.sample.serial.filters_of(fit.columns) if can_and_must else []
 
 
 class _Replicate:

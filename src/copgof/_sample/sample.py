@@ -15,7 +15,8 @@ from .._base.storage import Fields, Stored, as_fields, each
 from .._base.support import Kind
 from .._base.types import Array, Indices
 from .cells import Cells
-from .censoring import rough_positions
+from .censoring import representatives, rough_positions
+from .corner import Tail, in_words
 from .covariates.regression import Regression
 from .labels import RowLabels
 from .npmle import Npmle
@@ -44,6 +45,7 @@ class Sample(Stored):
         categories: dict[str, list[Any]] | None = None,
         is_turned: bool = False,
         regression: Regression | None = None,
+        corner: Sequence[Tail] = (),
     ) -> None:
         self.columns, (self.dim, self.n) = columns, columns.shape
         self.named = names is not None
@@ -63,6 +65,8 @@ class Sample(Stored):
         self.categories = categories or {}
         #: With covariates, the data as it was given. ``columns`` and ``bounds`` are then residuals.
         self.regression = regression
+        #: If only one corner counts, each column's tail. The rest of its cells are censored.
+        self.corner = [Tail(*tail) for tail in corner]
         self._cells: dict[int, Cells] = {}
         #: By the column's name. A subset of the columns shares them, as Turnbull's is slow.
         self.laws: dict[str, Npmle] = {}
@@ -76,6 +80,9 @@ class Sample(Stored):
         if self.bounds is None:
             return found
         cells = {Kind.GAPS: self.gaps, Kind.CENSORING: np.less(*self.bounds) & ~self.gaps}
+        if self.corner:
+            found.add(Kind.TAIL)
+            cells[Kind.CENSORING] &= self.in_tails
         return found | {kind for kind, where in cells.items() if where.any()}
 
     @property
@@ -91,6 +98,11 @@ class Sample(Stored):
         return np.isinf(self.bounds[0]) & np.isinf(self.bounds[1])
 
     @property
+    def in_tails(self) -> np.ndarray:
+        """Which cells lie beyond their thresholds."""
+        return np.array([tail.holds(*self.ends(j)) for j, tail in enumerate(self.corner)])
+
+    @property
     def omissions(self) -> list[Note]:
         """Notes of the rows that were left out, and of those that were kept with gaps."""
         with_gaps = 0 if self.bounds is None else int(self.gaps.any(axis=0).sum())
@@ -99,9 +111,10 @@ class Sample(Stored):
 
     def subject(self, columns: str) -> str:
         """What a hypothesis is about."""
-        return (
+        whole = (
             f"given the covariates, {columns}" if self.regression else self.serial.subject(columns)
         )
+        return f"where {in_words(self.corner, self.names)}, {whole}" if self.corner else whole
 
     def inflations(self, series: Callable[[], Array]) -> Array:
         """By how much the rows' dependence multiplies the variance of each series' sum. They have
@@ -173,7 +186,7 @@ class Sample(Stored):
         return self.labels.name(position) if self.labels else f"row {position} (counting from 0)"
 
     def _arguments(self) -> Fields:
-        names = "columns rows n_omitted labels bounds serial categories is_turned regression"
+        names = "columns rows n_omitted labels bounds serial categories is_turned regression corner"
         found = {name: getattr(self, name) for name in names.split()}
         return found | {"names": self.names if self.named else None}
 
@@ -194,6 +207,14 @@ class Sample(Stored):
         is_exact = np.array_equal(*ends)
         columns = ends[0] if is_exact else np.array(list(map(rough_positions, *ends)))
         other = self.changed(columns=columns, bounds=ends, regression=regression)
+        other.notes = self.notes
+        return other.within(self.corner) if self.corner else other
+
+    def within(self, corner: Sequence[Tail]) -> Sample:
+        """With all that is short of these tails censored."""
+        ends = np.stack([tail.censored(self.all_ends[:, j]) for j, tail in enumerate(corner)], 1)
+        columns = np.array(list(map(representatives, *ends)))
+        other = self.changed(columns=columns, bounds=ends, corner=corner)
         other.notes = self.notes
         return other
 
@@ -217,6 +238,7 @@ class Sample(Stored):
             bounds=self._bounds_at([list(chosen)]),
             names=[self.names[j] for j in chosen],
             regression=self.regression and self.regression.subset(chosen),
+            corner=[self.corner[j] for j in chosen] if self.corner else (),
         )
         other.laws = self.laws
         if "ranks" in vars(self):
@@ -246,6 +268,7 @@ class Sample(Stored):
         return self._arguments() | {
             "labels": self.labels and self.labels.plain(),
             "serial": self.serial.name,
+            "corner": list(map(list, self.corner)),
             "notes": as_fields(self.notes),
             "regression": as_fields(self.regression),
         }

@@ -20,6 +20,7 @@ from .._model.boxes import BoxLikelihood, Column, pair_terms
 from .._model.maximum import climbed
 from .._model.model import Model, parametric
 from .._model.reporting import Reporting
+from .._sample.corner import in_words
 from .._sample.sample import Sample
 from .._sample.ties import call_for_boxes
 from ..families import Copula
@@ -42,7 +43,7 @@ _MOST_COLUMNS = 20
 
 def _given_reason(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
     kinds = sample.kinds | kinds_of_margins(margins)
-    reasons = (Kind.CENSORING, Kind.COUNTS, Kind.GAPS, Kind.MIXED)
+    reasons = (Kind.TAIL, Kind.CENSORING, Kind.COUNTS, Kind.GAPS, Kind.MIXED)
     return next((kind for kind in reasons if kind in kinds), None)
 
 
@@ -82,10 +83,12 @@ class OnBoxes(View):
         cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         """Margins that are not all parametric are fitted first, and so are any under ``"mpl"``, or
-        beside a large matrix."""
+        beside a large matrix or a corner of more than two columns, where one search takes minutes.
+        """
         count = len(parametric(margins))
         by_pairs = _pair_by_pair.is_suited(family)
-        jointly = estimator == "ml" and count == sample.dim and not by_pairs
+        is_too_large = by_pairs or (sample.corner and sample.dim > 2)
+        jointly = estimator == "ml" and count == sample.dim and not is_too_large
         starts, searched = family.starting_values(sample.rank_correlation), list(margins)
         values: list[list[float]] = [[] for _ in margins]
         for j, margin in enumerate(margins):
@@ -177,6 +180,11 @@ class OnBoxes(View):
     def notes(self) -> list[Note]:
         has_cells = self.sample.regression and self.sample.regression.has_cells
         note = Note("boxes", reason=(Kind.COUNTS if has_cells else self._reason).value)
+        if self.sample.corner:
+            in_tails = self.sample.in_tails
+            counts = {"all": in_tails.all(axis=0).sum(), "any": in_tails.any(axis=0).sum()}
+            where = in_words(self.sample.corner, self.sample.names)
+            note = Note("one corner", where=where, **{k: int(v) for k, v in counts.items()})
         return [note, Note("composite")] if self.sample.dim > 2 else [note]
 
     def doubt_about_rejections(self) -> str | None:

@@ -59,8 +59,7 @@ def _with_estimates(
     for j, margin in enumerate(margins):
         if isinstance(margin, Margin):
             values[j] = margin.with_estimates([next(remaining) for _ in margin.free_indices])
-            known = dict(zip(margin.parameter_names, values[j], strict=True))
-            Margin(margin.distribution, **known)  # checks them
+            margin.check(values[j])
     copula = family.fix(**{name: given[name] for name in family.free})
     return Fit(kind(data, Model(family, copula, margins, values), "given"))
 
@@ -137,7 +136,7 @@ def _check_filtered_margins(sample: Sample, margins: Sequence[ColumnModel]) -> N
         return
     support.check(Call.FILTER, kinds_of_margins(margins))
     for margin in parametric(margins):
-        if margin.params["loc"] is not None or margin.params.get("scale", 1) is not None:
+        if margin.params.get("loc") is not None or margin.params.get("scale", 1) is not None:
             raise ValueError(
                 f"after a filter a margin needs a free loc and scale, and {margin!r} fixes one; "
                 'use margins="ranks" or margins="norm"'

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._base import support
+from .._base.support import Call
+from .._sample.corner import corner_of
 from .._sample.covariates.modelled import is_a_fitted_model
 from .._sample.covariates.reading import check_pairing, taken_from, with_covariates
 from .._sample.filtering import in_time_order
 from .._sample.reading import prepare
 from .._sample.sample import Sample
-from ..margins import column_models, for_each_column, named
+from ..margins import column_models, for_a_tail, for_each_column, named
+from ._view import kinds_of_margins
 
 
 def sample_and_margins(
@@ -19,8 +23,27 @@ def sample_and_margins(
     serial: Any,
     covariates: Any = None,
     varying: bool = False,
+    tail: Any = None,
+    threshold: Any = None,
 ) -> tuple[Sample, Any]:
-    """With covariates the sample holds residuals, and the margins are then theirs."""
+    """With covariates or a filter the sample holds residuals, and the margins and thresholds are
+    then theirs."""
+    sample, margins = _whole(data, margins, nan_policy, serial, covariates, varying)
+    if tail is None and threshold is None:
+        return sample, margins
+    kinds = sample.kinds | kinds_of_margins(column_models(margins, sample.names))
+    support.check(Call.TAIL, kinds)
+    known = [column[~gaps] for column, gaps in zip(sample.columns, sample.gaps, strict=True)]
+    corner = corner_of(tail, threshold, sample.names, known)
+    for j, own in enumerate(corner):
+        own.check_divides(sample.all_ends[:, j], sample.label(j))
+    specs = for_each_column(margins, sample.names)
+    return sample.within(corner), list(map(for_a_tail, specs, corner))
+
+
+def _whole(
+    data: Any, margins: Any, nan_policy: str, serial: Any, covariates: Any, varying: bool
+) -> tuple[Sample, Any]:
     data, covariates = taken_from(data, covariates)
     sample = prepare(data, nan_policy)
     specs = for_each_column(margins, sample.names)

@@ -69,7 +69,10 @@ def replicate(model: Model, sample: Sample, logits: Array, rng: object) -> Sampl
         logits = at_own_strengths(
             model, shifts_of(sample), lambda own: own.make_kernel().rosenblatt(innovations, True)
         )
-    errors = residuals_at(model, sample, logits)
+    uncensored = (
+        sample.changed(corner=()).with_regression(sample.regression) if sample.corner else sample
+    )
+    errors = residuals_at(model, uncensored, logits)
     for j, effect in sample.regression.acting:
         if isinstance(effect, Groups):  # where a tie across groups would become one within a group
             errors[j] = normal_score(logits[j])

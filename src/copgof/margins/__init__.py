@@ -12,8 +12,10 @@ from .._base import arguments
 from .._base.notes import Note
 from .._base.storage import Fields
 from .._base.types import Array
+from .._sample.corner import Tail
 from ._column import RANKS, ColumnModel
 from ._margin import Margin
+from ._threshold import ThresholdMargin
 
 __all__ = [
     "RANKS",
@@ -76,7 +78,15 @@ def column_models(spec: Any, names: Sequence[str]) -> list[ColumnModel | None]:
 
 
 def from_fields(fields: Fields) -> ColumnModel:
-    return Margin.from_fields(fields) if fields else RANKS
+    kind = ThresholdMargin if "tail" in fields else Margin
+    return kind.from_fields(fields) if fields else RANKS
+
+
+def for_a_tail(spec: Any, tail: Tail) -> Any:
+    """A generalised Pareto law becomes the threshold model; any other margin stays as it is."""
+    margin = None if is_ranks(spec) else _one(spec)
+    is_pareto = margin and margin.name == "genpareto" and not isinstance(margin, ThresholdMargin)
+    return ThresholdMargin.like(margin, tail) if margin and is_pareto else spec
 
 
 def inside_support(x: Array, margin: Margin, label: str) -> tuple[Array, list[str]]:

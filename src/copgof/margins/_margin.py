@@ -63,7 +63,8 @@ class Margin(ColumnModel):
     """
 
     _internal = """
-        atoms cdf_logits cell_logits cells_of fill_terms fixed_support free_indices free_parameters
+        atoms cdf_logits cell_logits cells_of check fill_terms fixed_support free_indices
+        free_parameters
         frozen in_words is_discrete is_plain_normal known_at law log_density logits_of observed
         of_frozen parameter_names quantile_at scale score_units starting_values terms_at
         with_estimates
@@ -224,6 +225,10 @@ class Margin(ColumnModel):
     def atoms(self, values: Sequence[float]) -> tuple[Array, Array] | None:
         """The cells that this margin always reports whole, as logits."""
         return None
+
+    def check(self, values: Sequence[float]) -> None:
+        """Raise ValueError unless they are valid."""
+        Margin(self.distribution, **dict(zip(self.parameter_names, values, strict=True)))
 
     def known_at(self, values: Sequence[float]) -> Margin:
         known = copy.copy(self)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._base.events import Range
+from .._base.events import Range, just_below
 from .._base.notes import Note
 from .._base.scales import LOGIT_LIMIT
 from .._base.types import Array
+from .._sample.corner import Tail
 from .._sample.npmle import Npmle
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 FEW_ROWS = 5
 #: A cell with this share of the mass is coarse: where a value lies in it can change an answer.
 _COARSE = 0.05
+#: In logits. Over this width the slope of a tail of index ξ changes by the factor exp(ξ) alone.
+_BANDWIDTH, _GRID, _STEP = 1.0, 200, 1e-3
 
 
 class Atoms(NamedTuple):
@@ -31,6 +34,9 @@ class Atoms(NamedTuple):
     upper: Array
     at: Array
 
+    def turned(self, sign: int) -> Atoms:
+        return self if sign > 0 else Atoms(-self.upper[::-1], -self.lower[::-1], -self.lower[::-1])
+
 
 NO_ATOMS = Atoms(*np.empty((3, 0)))
 
@@ -38,6 +44,8 @@ NO_ATOMS = Atoms(*np.empty((3, 0)))
 class Scale:
     #: Whether it knows of values beyond those of the data.
     extrapolates = False
+    #: If only one tail is modelled.
+    tail: Tail | None = None
 
     def __init__(self, label: str) -> None:
         self.label = label
@@ -54,7 +62,64 @@ class Scale:
 
     def checked(self, asked: Range) -> tuple[Range, list[Note]]:
         """The same range as far as this margin can tell, or a ValueError."""
+        self.check_is_modelled(asked)
         return asked, []
+
+    def check_is_modelled(self, asked: Range) -> None:
+        low, high = self.tail.body if self.tail else (0, 0)
+        if any(low < end < high and not (self.tail and end == self.tail.level) for end in asked):
+            raise self.short_of_the_threshold("that limit")
+
+    def short_of_the_threshold(self, what: str) -> ValueError:
+        return ValueError(
+            f"{what} lies short of the threshold of {self.label}, where a model of one corner "
+            "says nothing; fit with a less extreme threshold, or with none"
+        )
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The logits between which it knows the values."""
+        low, high = self._reach_of_the_whole()
+        if not self.tail:
+            return low, high
+        body = self.tail.body
+        return (self.logit(body.high), high) if self.tail.sign > 0 else (low, self.logit(body.low))
+
+    def _reach_of_the_whole(self) -> tuple[float, float]:
+        return -LOGIT_LIMIT, LOGIT_LIMIT
+
+    def notes_on_reaching(self, logit: float, what: str) -> list[Note]:
+        """For an answer at this logit. It is a ValueError if the scale does not reach it."""
+        low, high = self.reach
+        if self.tail and (logit < low if self.tail.sign > 0 else logit > high):
+            raise self.short_of_the_threshold(what)
+        if not low <= logit <= high:
+            raise ValueError(
+                f"{what} lies beyond the values of {self.label}, where ranks say nothing; fit a "
+                "parametric margin to it"
+            )
+        if self.extrapolates:
+            return []
+        value = self.values(np.array([logit])).item()
+        return self.checked(Range(just_below(value)) if logit > 0 else Range(high=value))[1]
+
+    def log_slopes(self, logits: Array) -> Array:
+        """Of the values in the logits, up to a constant. Ranks have only steps, so there it is the
+        slope of a local line."""
+        if self.extrapolates:
+            return np.log((self.values(logits + _STEP) - self.values(logits - _STEP)).clip(1e-300))
+        grid = np.linspace(*self.reach, _GRID + 2)[1:-1]
+        weights = np.exp(-(((logits.clip(*self.reach)[:, None] - grid) / _BANDWIDTH) ** 2) / 2)
+        centred = grid - (weights @ grid / weights.sum(axis=1))[:, None]
+        rise, run = (weights * centred) @ self.values(grid), (weights * centred) @ grid
+        return np.log((rise / run).clip(1e-300))
+
+    def is_in_a_coarse_tie(self, logits: Array) -> np.ndarray:
+        lower, upper, _ = self.atoms()
+        is_coarse = special.expit(upper) - special.expit(lower) > _COARSE
+        return np.any(
+            (lower[is_coarse] < logits[:, None]) & (logits[:, None] < upper[is_coarse]), 1
+        )
 
     def atoms(self) -> Atoms:
         raise NotImplementedError
@@ -130,6 +195,11 @@ class ByRanks(Scale):
     def logit(self, value: float) -> float:
         return float(self._logits(self._chance(value)))
 
+    def _reach_of_the_whole(self) -> tuple[float, float]:
+        low = self._cdf[1] if self._is_open[0] else 0.0
+        high = self._cdf[-2] if self._is_open[1] else 1.0
+        return float(self._logits(low)), float(self._logits(high))
+
     def values(self, logits: Array) -> Array:
         chances = ((self._n + 1) * special.expit(logits) - 0.5) / self._n
         at = self._cdf[1:-1].searchsorted(chances)
@@ -172,6 +242,7 @@ class ByRanks(Scale):
         )
 
     def checked(self, asked: Range) -> tuple[Range, list[Note]]:
+        self.check_is_modelled(asked)
         low, high = asked
         is_unknown = (
             high < self._least
