@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
 import scipy
 
 from .._base.caching import cached_property
-from .._base.docstrings import with_shared_arguments
-from .._base.events import Conditions
 from .._base.notes import Note, without_repeats
-from .._base.report import ReportWithNotes, Table, from_above, number, picture
+from .._base.report import ReportWithNotes, Table, from_above, number
 from .._base.scales import logits_to_points
 from .._base.storage import Fields, Kept, each, kept, public
+from .._base.support import Call
 from .._base.text import listed
 from .._base.types import Array, Seed
 from .._core import MAX_TEST_DIM
@@ -24,10 +22,11 @@ from .._sample.covariates.checks import notes_on_regressions
 from .._sample.sample import Sample, correlation_of
 from ..families.flexible import Flexible
 from . import _jackknife, _regression_noise, _slopes, predictions
+from ._answers import Answers
 from ._boxes import view_for
 from ._flexible import Correction, described
 from ._view import View
-from .predictions import Joint, Prediction
+from .predictions import Joint
 
 ESTIMATORS = {
     "ml": "joint maximum likelihood",
@@ -40,7 +39,7 @@ ESTIMATORS = {
 
 
 @public
-class Fit(ReportWithNotes):
+class Fit(Answers, ReportWithNotes):
     """A copula and its margins, fitted to data. Made by :func:`copgof.fit`.
 
     Attributes
@@ -70,7 +69,10 @@ class Fit(ReportWithNotes):
         model=Model,
         notes=Kept("events", each(Note)),
     )
-    _exported = "columns n n_omitted estimator params at_boundary picked loglik aic bic regressions"
+    _exported = (
+        "columns n n_omitted estimator params at_boundary picked loglik aic bic regressions "
+        "thresholds"
+    )
 
     def __init__(self, view: View) -> None:
         self.view, self.sample, self.model = view, view.sample, view.model
@@ -129,6 +131,14 @@ class Fit(ReportWithNotes):
         acting = self.sample.regression.acting if self.sample.regression else []
         return {self.columns[j]: effect.coefficients for j, effect in acting}
 
+    @property
+    def thresholds(self) -> dict[str, dict[str, Any]]:
+        """With ``tail=``, each column's ``tail`` and the ``level`` at which it starts."""
+        return {
+            name: {"tail": "upper" if sign > 0 else "lower", "level": level}
+            for name, (sign, level) in zip(self.columns, self.sample.corner, strict=False)
+        }
+
     @cached_property
     def effective_size(self) -> float:
         """How many independent rows would tell as much of the dependence; ``n`` unless
@@ -138,7 +148,8 @@ class Fit(ReportWithNotes):
     @cached_property
     def margins(self) -> list[Any] | None:
         """A frozen SciPy distribution for each column, or ``None`` for one on ranks; ``None``
-        alone if all are. With covariates they are the residuals'."""
+        alone if all are. With covariates they are the residuals', and in a threshold model the
+        excesses'."""
         frozen = {j: margin.frozen(values) for j, margin, values in self.model.parametric_margins}
         return [frozen.get(j) for j in range(self.sample.dim)] if frozen else None
 
@@ -222,6 +233,7 @@ class Fit(ReportWithNotes):
     def rvs(self, size: int, rng: Seed = None) -> Array:
         """A sample from the fitted model; a column on ranks stays uniform, and covariates have no
         effect, unlike in ``simulate``."""
+        self.view.check(Call.SAMPLE, "rvs")
         u = self.copula.rvs(size, rng)
         if self.margins is None:
             return u
@@ -236,102 +248,6 @@ class Fit(ReportWithNotes):
     @cached_property
     def doubts(self) -> list[Note]:
         return from_above("_api.doubts", "doubts_about")(self)
-
-    @with_shared_arguments
-    def probability(
-        self,
-        event: Conditions,
-        given: Conditions | None = None,
-        *,
-        kind: str = "and",
-        at: Mapping[str, Any] | None = None,
-        confidence: float | None = 0.95,
-    ) -> Prediction:
-        """The chance that all of these conditions hold, on the data's own scale.
-
-        Parameters
-        ----------
-        event
-            Conditions by column, such as ``{"peak": ">500", "volume": (2, 8)}``. Each is a
-            comparison, a range with its ends included, or a value.
-        kind
-            ``"and"``, or ``"or"`` for the chance that at least one of them holds.
-
-        Returns
-        -------
-        Prediction
-            The value, with its interval.
-
-        Examples
-        --------
-        >>> fit = copgof.fit(copgof.Gumbel(2.0).rvs(300, rng=1), "gumbel")
-        >>> round(fit.probability({"x1": ">0.5"}, given={"x0": ">0.9"}).value, 1)
-        1.0
-        """
-        return predictions.probability(self, event, given, kind, at, confidence)
-
-    @with_shared_arguments
-    def return_period(
-        self,
-        levels: Mapping[Any, float] | Sequence[float],
-        kind: str = "and",
-        *,
-        per_year: float = 1.0,
-        at: Mapping[str, Any] | None = None,
-        confidence: float | None = 0.95,
-    ) -> Prediction:
-        """The mean number of years between rows beyond these levels.
-
-        Parameters
-        ----------
-        levels
-            A value for each column, or a dict or Series for some of them.
-
-        Returns
-        -------
-        Prediction
-            The value, with its interval.
-
-        Examples
-        --------
-        >>> fit = copgof.fit(copgof.Gumbel(2.0).rvs(300, rng=1), "gumbel")
-        >>> round(fit.return_period([0.9, 0.9], "or").value)
-        7
-        """
-        return predictions.return_period(self, levels, kind, per_year, at, confidence)
-
-    @with_shared_arguments
-    def simulate(
-        self,
-        size: int,
-        given: Conditions | None = None,
-        rng: Seed = None,
-        *,
-        at: Mapping[str, Any] | None = None,
-    ) -> Array:
-        """A sample on the data's own scale. A column on ranks takes only values that the data has.
-
-        Parameters
-        ----------
-        size
-            The number of rows.
-
-        Returns
-        -------
-        ndarray
-            With shape (size, d). It holds objects if a column has categories that are text.
-
-        Examples
-        --------
-        >>> fit = copgof.fit(copgof.Gumbel(2.0).rvs(300, rng=1), "gumbel")
-        >>> fit.simulate(5, given={"x0": ">0.9"}, rng=0).shape
-        (5, 2)
-        """
-        return predictions.simulate(self, size, given, at, rng)
-
-    def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
-        """Draw their contours; see :func:`copgof.plots.return_periods`."""
-        return picture("return_periods")(self, *arguments, **options)
 
     @cached_property
     def findings(self) -> list[Note]:
