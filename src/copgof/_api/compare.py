@@ -209,6 +209,8 @@ def compare(
     serial: Any = "none",
     covariates: Any = None,
     varying: bool = False,
+    tail: Any = None,
+    threshold: Any = None,
     rng: Seed = None,
     workers: Workers = 1,
     **options: Any,
@@ -238,7 +240,9 @@ def compare(
     >>> copgof.compare(data, ["clayton", "gumbel", "frank"]).labels
     ['Gumbel', 'Frank', 'Clayton']
     """
-    sample, margins = sample_and_margins(data, margins, nan_policy, serial, covariates, varying)
+    sample, margins = sample_and_margins(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold
+    )
     sort = arguments.choice("sort", sort, ("aic", "bic", "pvalue"))
     checked = checked_options(sample.dim, **options)
     is_one = isinstance(copulas, str | Copula | type) or named_by(copulas)

@@ -38,6 +38,8 @@ class _Keywords(TypedDict, total=False):
     serial: Any
     covariates: Any
     varying: bool
+    tail: Any
+    threshold: Any
     n_resamples: int
     rng: Seed
     workers: Workers
@@ -71,6 +73,8 @@ def gof(
     serial: Any = "none",
     covariates: Any = None,
     varying: bool = False,
+    tail: Any = None,
+    threshold: Any = None,
     n_resamples: int = 999,
     rng: Seed = None,
     workers: Workers = 1,
@@ -112,7 +116,9 @@ def gof(
     >>> result.pvalue < 0.05, result.closest_rival
     (True, 'Gumbel')
     """
-    sample, margins = sample_and_margins(data, margins, nan_policy, serial, covariates, varying)
+    sample, margins = sample_and_margins(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold
+    )
     vine = _vine_library.named_by(copula, sample.dim)
     options = checked_options(
         2 if vine else sample.dim, statistic, against, form, method, delta, grid, n_resamples

@@ -192,6 +192,8 @@ def pairwise(
     serial: Any = "none",
     covariates: Any = None,
     varying: bool = False,
+    tail: Any = None,
+    threshold: Any = None,
     rng: Seed = None,
     workers: Workers = 1,
     **options: Any,
@@ -215,7 +217,9 @@ def pairwise(
     >>> copgof.pairwise(data, "gumbel").adjusted["x0", "x2"] < 0.05
     True
     """
-    sample, margins = sample_and_margins(data, margins, nan_policy, serial, covariates, varying)
+    sample, margins = sample_and_margins(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold
+    )
     support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else sample.kinds, "pairwise")
     adjust = arguments.choice("adjust", adjust, _ADJUSTMENTS)
     family, checked = families.resolve(copula).with_dim(2), checked_options(2, **options)

@@ -133,6 +133,8 @@ def vuong(
     nan_policy: str = "raise",
     serial: Any = "none",
     covariates: Any = None,
+    tail: Any = None,
+    threshold: Any = None,
 ) -> Vuong:
     """Test whether two families are equally close to the data, in Kullback and Leibler's sense.
 
@@ -159,7 +161,9 @@ def vuong(
     >>> copgof.vuong(data, "gumbel", "clayton").better
     'Gumbel'
     """
-    sample, margins = sample_and_margins(data, margins, nan_policy, serial, covariates)
+    sample, margins = sample_and_margins(
+        data, margins, nan_policy, serial, covariates, False, tail, threshold
+    )
     fits = [_fitted(sample, family, margins) for family in (first, second)]
     if not can_be_weighed(*fits):
         raise ValueError(

@@ -13,9 +13,9 @@ from .._base.types import Array
 from ..families import Copula
 from ..families._integrals import normal_sobol
 from ..margins._scale import Atoms
-from .cdf import cdf
+from .turned import Turned
 
-_NODES, _HALVINGS, _REACH = 96, 48, 40.0
+_NODES, _HALVINGS, _REACH = 96, 20, 40.0
 #: Quasi-random points for a pair with no formula; and the least count of them that gives a chance.
 _POINTS, _LEAST_COUNT = 2**16, 100
 #: A value on the contour is not beyond it, whatever the cdf's last digits say.
@@ -31,22 +31,23 @@ def _rule() -> tuple[Array, Array]:
     return nodes**3 / total, weights * 3 * (nodes * (1 - nodes) / total) ** 2
 
 
-def _on_the_contour(pair: Copula, first: Array, levels: Array) -> Array:
+def _on_the_contour(pair: Turned, first: Array, levels: Array) -> Array:
     """The second logit at which the cdf passes each level."""
     low, high = special.logit(levels), np.full(first.size, _REACH)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        is_above = cdf(pair, np.array([first, middle]), first.size) > levels
+        is_above = pair.below(np.array([first, middle])) > levels
         low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
-    return high
+    at_low, at_high = (pair.below(np.array([first, end])) for end in (low, high))
+    return low + (high - low) * ((levels - at_low) / (at_high - at_low).clip(1e-300)).clip(0, 1)
 
 
-def _if_continuous(pair: Copula, levels: Array) -> Array:
+def _if_continuous(pair: Turned, levels: Array) -> Array:
     """The integral, over u above the level, of the chance that V lies above the contour."""
     shares, weights = _rule()
     first = logit_between(special.logit(levels)[:, None], np.array(LOGIT_LIMIT), shares).ravel()
     points = np.array([first, _on_the_contour(pair, first, levels.repeat(shares.size))])
-    above = special.expit(-pair.make_kernel().rosenblatt(points, False)[1])
+    above = pair.second_above(points)
     return (1 - levels) * (above.reshape(levels.size, -1) @ weights)
 
 
@@ -57,7 +58,7 @@ def _atom_holding(atoms: Atoms, logits: Array) -> tuple[np.ndarray, np.ndarray]:
     return is_inside, at[is_inside]
 
 
-def _with_atoms(pair: Copula, level: float, across: Atoms, along: Atoms) -> float:
+def _with_atoms(pair: Turned, level: float, across: Atoms, along: Atoms) -> float:
     """A sum over thin strips of u. A value in an atom has the cdf of the atom's top."""
     start = np.array(special.logit(level))
     thin = logit_between(start, np.array(LOGIT_LIMIT), np.linspace(0, 1, 4 * _NODES)[1:-1] ** 2)
@@ -72,19 +73,20 @@ def _with_atoms(pair: Copula, level: float, across: Atoms, along: Atoms) -> floa
     is_reached &= second < LOGIT_LIMIT
     lower, upper = np.array([[edges[:-1], second], [edges[1:], np.full(first.size, LOGIT_LIMIT)]])
     ends = (np.ascontiguousarray(end[:, is_reached]) for end in (lower, upper))
-    return float(np.exp(pair.make_kernel().log_mass(*ends)).sum()) if is_reached.any() else 0.0
+    return float(np.exp(pair.log_mass(*ends)).sum()) if is_reached.any() else 0.0
 
 
-def beyond_the_contour(pair: Copula, levels: Array, across: Atoms, along: Atoms) -> Array:
+def beyond_the_contour(pair: Turned, levels: Array, across: Atoms, along: Atoms) -> Array:
     """For each level t, the chance that H(X, Y) > t, where the two columns have these atoms."""
     if not across.at.size + along.at.size:
         return _if_continuous(pair, levels)
     return np.array([_with_atoms(pair, level, across, along) for level in levels])
 
 
-def beyond_a_simulated_contour(copula: Copula, columns: list[int], level: float) -> float:
+def beyond_a_simulated_contour(copula: Copula, signs: dict[int, int], level: float) -> float:
     """The same for two columns whose copula has no formula; 0 if it is too rare to count."""
     noise = logit_of_normal(next(normal_sobol(copula.dim, _POINTS, _POINTS)))
-    pair = copula.make_kernel().rosenblatt(noise, True)[columns]
+    pair = copula.make_kernel().rosenblatt(noise, True)[list(signs)]
+    pair *= np.array(list(signs.values()))[:, None]
     count = np.count_nonzero(_core.empirical_cdf(pair, pair) > level)
     return count / _POINTS if count > _LEAST_COUNT else 0.0

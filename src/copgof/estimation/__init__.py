@@ -12,9 +12,10 @@ from ._reading import sample_and_margins
 from ._result import Fit
 from ._view import default_estimator
 from ._vine import VineFit, fit_vine
-from .predictions import Prediction
+from .predictions import DesignEvent, Prediction
 
 __all__ = [
+    "DesignEvent",
     "Fit",
     "Prediction",
     "VineFit",
@@ -39,6 +40,8 @@ def fit(
     serial: Any = "none",
     covariates: Any = None,
     varying: bool = False,
+    tail: Any = None,
+    threshold: Any = None,
 ) -> Fit:
     """Fit a copula family, and its margins, to data.
 
@@ -68,7 +71,9 @@ def fit(
     >>> round(copgof.fit(data, "gumbel").params["theta"], 1)
     2.0
     """
-    sample, margins = sample_and_margins(data, margins, nan_policy, serial, covariates, varying)
+    sample, margins = sample_and_margins(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold
+    )
     if vine := _vine_library.named_by(copula, sample.dim):
         return fit_vine(sample, vine, margins, estimates or estimator)
     return fit_family(sample, copula, margins, estimator, estimates)

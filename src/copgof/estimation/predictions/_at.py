@@ -37,7 +37,7 @@ class _Placed(Scale):
     def __init__(self, of_residuals: Scale, effect: Effect, place: Array) -> None:
         super().__init__(of_residuals.label)
         self._inner, self._effect, self._place = of_residuals, effect, place
-        self.extrapolates = of_residuals.extrapolates
+        self.extrapolates, self.tail = of_residuals.extrapolates, of_residuals.tail
 
     def _residual(self, value: float) -> float:
         return (
@@ -57,6 +57,13 @@ class _Placed(Scale):
     def values(self, logits: Array) -> Array:
         return self._effect.values(self._inner.values(logits), self._place)
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        return self._inner.reach
+
+    def check_is_modelled(self, asked: Range) -> None:
+        self._inner.check_is_modelled(Range(*map(self._residual, asked)))
+
     def has_mass_at(self, value: float) -> bool:
         return self._effect.has_cells
 
@@ -69,6 +76,7 @@ class _Placed(Scale):
 
     def checked(self, asked: Range) -> tuple[Range, list[Note]]:
         low, high = map(self._residual, asked)
+        self.check_is_modelled(asked)
         try:  # one value passes if there are residuals on both of its sides
             ranges = [Range(high), Range(high=high)] if asked.is_one_value else [Range(low, high)]
             notes = [note for own in ranges for note in self._inner.checked(own)[1]][:1]

@@ -10,11 +10,12 @@ import numpy as np
 from scipy import special
 
 from ..._base import arguments
-from ..._base.events import Box, Conditions, any_of, box_of, in_words, overlap
+from ..._base.events import Box, Conditions, any_of, box_of, in_words, overlap, places
 from ..._base.notes import Note, noting
+from ..._sample.corner import signs_of
 from . import _coarse, _intervals
 from ._at import joint_at
-from ._joint import Joint
+from ._joint import Joint, Signs
 from ._result import Prediction, made
 
 if TYPE_CHECKING:
@@ -118,18 +119,33 @@ def levels_by_column(fit: Fit, levels: Any) -> Mapping[Any, Any]:
     }
 
 
-def _kendalls(joint: Joint, boxes: Sequence[Box]) -> float:
-    return joint.beyond_the_contour(boxes[0])
+def signs_for(fit: Fit, tail: Any, columns: Sequence[int]) -> Signs:
+    """By default the fit's own corner, or else the upper one."""
+    if tail is None:
+        return {j: fit.sample.corner[j].sign if fit.sample.corner else 1 for j in columns}
+    is_for_all = isinstance(tail, Mapping) and len(tail) == fit.sample.dim
+    named = range(fit.sample.dim) if is_for_all else columns
+    found = dict(zip(named, signs_of(tail, [fit.columns[j] for j in named]), strict=True))
+    return {j: found[j] for j in columns}
 
 
 def return_period(
-    fit: Fit, levels: Any, kind: str, per_year: float, at: Any, confidence: float | None
+    fit: Fit, levels: Any, kind: str, per_year: float, tail: Any, at: Any, confidence: float | None
 ) -> Prediction:
     kind, joint = arguments.choice("kind", kind, KINDS), law_of(fit, at)
     rate = arguments.between("per_year", per_year, 0, math.inf)
-    beyond = {key: f">{level}" for key, level in levels_by_column(fit, levels).items()}
+    levels = levels_by_column(fit, levels)
+    signs = signs_for(fit, tail, list(places(levels, fit.columns, "levels")))
+    listed = zip(levels.items(), signs.values(), strict=True)
+    beyond = {key: f"{'>' if sign > 0 else '<'}{level}" for (key, level), sign in listed}
     box, notes = joint.checked(read(fit, beyond, "levels"), kind == "and")
-    formula = _kendalls if kind == "kendall" else _all_or_any(kind)
+
+    def kendalls(own: Joint, boxes: Sequence[Box]) -> float:
+        return own.beyond_the_contour(boxes[0], signs)
+
+    if kind == "kendall" and fit.sample.corner:
+        joint.check_contour_is_modelled(signs, 1 - joint.chance(any_of(box)))
+    formula = kendalls if kind == "kendall" else _all_or_any(kind)
     with noting(notes):
         value, interval = _estimated(
             fit, joint, formula, [box, {}], confidence, lambda p: 1 / (rate * p)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..._base import arguments
 from ..._base.events import Box, Conditions, Range
 from ..._base.notes import Note, warn_of
+from ..._base.support import Call
 from ..._base.types import Array, Seed
 from ..._model import regions
 from ..._model.regions import Ends
@@ -77,9 +79,16 @@ def _of_any_part(joint: Joint, box: Box, size: int, rng: np.random.Generator) ->
     return rng.permutation(np.concatenate(found))
 
 
+def _check_within_the_corner(fit: Fit, box: Box) -> None:
+    for j, tail in enumerate(fit.sample.corner):
+        if math.isinf(box.get(j, Range())[tail.sign < 0]):
+            fit.view.check(Call.SAMPLE, "simulate")
+
+
 def simulate(fit: Fit, size: int, given: Conditions | None, at: Any, rng: Seed) -> Array:
     size, joint = arguments.integer("size", size, 1), law_of(fit, at)
     box, notes = joint.checked(read(fit, given, "given"))
+    _check_within_the_corner(fit, box)
     values = _of_any_part(joint, box, size, np.random.default_rng(rng))
     for j, column in enumerate(values.T):
         notes += joint.scale(j).notes_on_draws()

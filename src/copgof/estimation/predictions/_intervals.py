@@ -18,6 +18,7 @@ from ..._model.slopes import linear_margins, unbounded, with_margin_slopes
 from ..._sample.sample import Sample
 from ...exceptions import collecting
 from .. import _jackknife, _slopes
+from ._joint import Joint
 
 if TYPE_CHECKING:
     from .._result import Fit
@@ -133,3 +134,34 @@ def reaches(fit: Fit, figure: Figure, confidence: float | None) -> Array | None:
         if is_parametric and _has_all_in_its_estimates(fit) and 0 < fit.size <= _MOST_ESTIMATES:
             return _over_the_ellipsoid(fit, figure, tail)
         return _by_jackknife(fit, figure, tail)
+
+
+def of_a_value(
+    fit: Fit,
+    joint: Joint,
+    column: int,
+    logit_of: Callable[[Joint], float],
+    confidence: float | None,
+) -> tuple[float, tuple[float, float] | None]:
+    """A column's value at the logit that a law gives, and its interval.
+
+    Ranks give values only in steps. So there the interval is found for the chance, and carried to
+    the data's scale (Woodruff, 1952).
+    """
+    scale, logit = joint.scale(column), logit_of(joint)
+    value = scale.values(np.array([logit])).item()
+    is_smooth = scale.extrapolates and not scale.has_mass_at(value)
+
+    def figure(model: Model, sample: Sample) -> float:
+        own = joint.like(model, sample)
+        if is_smooth:
+            return own.scale(column).values(np.array([logit_of(own)])).item()
+        return logit_of(own) - own.scale(column).logit(value)
+
+    if (found := reaches(fit, figure, confidence)) is None:
+        return value, None
+    if is_smooth:
+        return value, (value - float(found[0]), value + float(found[1]))
+    ends, (least, most) = logit + found * [-1, 1], scale.reach
+    low, high = scale.values(ends.clip(least, most)).tolist()
+    return value, (low if ends[0] > least else -math.inf, high if ends[1] < most else math.inf)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from ..._base.events import Box, any_of
 from ..._base.notes import Note
@@ -13,12 +14,15 @@ from ..._base.types import Array
 from ..._model import kendall, regions
 from ..._model.model import Model
 from ..._model.regions import Ends
+from ..._model.turned import Turned
 from ..._sample.sample import Sample
 from ...families import Copula
 from ...margins._scale import Scale
 
 #: The cdf's absolute error is about 1e-11, which leaves three digits here.
-_RAREST_CONTOUR = 1e-8
+RAREST_CONTOUR = 1e-8
+#: By the column's position, 1 if its high values are the extreme ones, and −1 if its low ones are.
+Signs = dict[int, int]
 
 
 class Joint:
@@ -84,21 +88,30 @@ class Joint:
             return 0.0
         return min(sum(math.exp(self.log_mass(box) - whole) for box in boxes), 1.0)
 
-    def beyond_contours(self, columns: Sequence[int], levels: Array) -> Array:
-        """The chance that the joint cdf of two columns, at a row, is above each level."""
-        first, second = sorted(columns)
-        atoms = self.scale(first).atoms(), self.scale(second).atoms()
-        return kendall.beyond_the_contour(self.copula.pair_copula(first, second), levels, *atoms)
+    def turned(self, signs: Signs) -> Turned:
+        return Turned(self.copula.pair_copula(*sorted(signs)), [signs[j] for j in sorted(signs)])
 
-    def beyond_the_contour(self, beyond: Box) -> float:
+    def beyond_contours(self, signs: Signs, levels: Array) -> Array:
+        """The chance that the joint cdf of two columns, at a row, is above each level."""
+        atoms = [self.scale(j).atoms().turned(signs[j]) for j in sorted(signs)]
+        return kendall.beyond_the_contour(self.turned(signs), levels, *atoms)
+
+    def check_contour_is_modelled(self, signs: Signs, level: float) -> None:
+        """A contour of the cdf reaches down to its level in each column."""
+        for j, sign in signs.items():
+            low, high = self.scale(j).reach
+            if self._sample.corner and not low < sign * special.logit(level) < high:
+                raise self.scale(j).short_of_the_threshold("part of Kendall's contour")
+
+    def beyond_the_contour(self, beyond: Box, signs: Signs) -> float:
         """Likewise for the contour through the corner of this box."""
         self.check_is_one_law("Kendall's return period")
         if len(beyond) != 2:
             raise ValueError("Kendall's return period needs the levels of exactly two columns")
         outside = self.chance(any_of(beyond))
-        if outside < _RAREST_CONTOUR:
+        if outside < RAREST_CONTOUR:
             return 0.0
-        level = max(1 - outside, _RAREST_CONTOUR)
+        level = max(1 - outside, RAREST_CONTOUR)
         if not self.copula.knows_pair(*beyond):
-            return kendall.beyond_a_simulated_contour(self.copula, list(beyond), level)
-        return float(self.beyond_contours(list(beyond), np.array([level]))[0])
+            return kendall.beyond_a_simulated_contour(self.copula, signs, level)
+        return float(self.beyond_contours(signs, np.array([level]))[0])
