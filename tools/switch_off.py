@@ -246,6 +246,10 @@ SWITCHES = {
         "z /= 1 + 0 * np.sqrt(sample",
         "shape_allow_for_pers",
     ),
+    "slow-tail-order": Switch("copgof/shape/_tail.py", " - BIAS_OF_ETA", "", "bias_of_eta"),
+    "capped-tail-order": Switch(
+        "copgof/shape/_tail.py", "eta_of_equal_columns(sample.n, excess.size)", "1", "bias_of_eta"
+    ),
     "turned-pairs": Switch(
         "copgof/_pooled/_misfits.py", "z *= first\n", "z *= 1\n", "planted_pair_has"
     ),

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .contiguous import Alternative
     from .diagnostics import Diagnostics
     from .empirical import EmpiricalProcess
-    from .estimation import Fit, Prediction, VineFit, fit
+    from .estimation import DesignEvent, Fit, Prediction, VineFit, fit
     from .exceptions import (
         AccuracyWarning,
         AssumptionWarning,
@@ -65,7 +65,7 @@ if TYPE_CHECKING:
     from .margins import Margin
     from .process import Process, transform
     from .result import GofResult
-    from .shape import ShapeResult
+    from .shape import ShapeResult, TailResult
 
 __all__ = [
     "BB1",
@@ -89,6 +89,7 @@ __all__ = [
     "Copula",
     "Custom",
     "DataWarning",
+    "DesignEvent",
     "Diagnostics",
     "EmpiricalProcess",
     "Fit",
@@ -115,6 +116,7 @@ __all__ = [
     "Smoothness",
     "StudentT",
     "Study",
+    "TailResult",
     "Tawn",
     "TestResult",
     "Variation",
@@ -156,7 +158,7 @@ _HOMES = {
     "contiguous": "Alternative",
     "diagnostics": "Diagnostics",
     "empirical": "EmpiricalProcess",
-    "estimation": "Fit Prediction VineFit fit",
+    "estimation": "DesignEvent Fit Prediction VineFit fit",
     "exceptions": (
         "AccuracyWarning AssumptionWarning CopgofWarning DataWarning FitError ReplicateWarning"
     ),
@@ -164,7 +166,7 @@ _HOMES = {
     "margins": "Margin",
     "process": "Process transform",
     "result": "GofResult",
-    "shape": "ShapeResult",
+    "shape": "ShapeResult TailResult",
 }
 _MODULES = ("directions", "plots", "wiener", "_core", *(home for home in _HOMES if home[0] != "_"))
 

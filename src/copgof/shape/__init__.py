@@ -24,14 +24,18 @@ from ._pairs import Design
 from ._question import Question, answer, checked_sample
 from ._result import ShapeResult
 from ._sums import Finding
+from ._tail import tail_dependence
+from ._tail_result import TailResult
 
 __all__ = [
     "ShapeResult",
+    "TailResult",
     "equality",
     "exchangeability",
     "extreme_value",
     "independence",
     "radial_symmetry",
+    "tail_dependence",
 ]
 
 #: No tail dependence, lower, and upper.
