@@ -31,7 +31,10 @@ FUNCTIONS = {
     for module in (copgof, copgof.shape, copgof.wiener, copgof.plots)
     for name in module.__all__
     if inspect.isroutine(getattr(module, name))
-} | {name: getattr(copgof.Fit, name) for name in ("probability", "return_period", "simulate")}
+} | {
+    name: getattr(copgof.Fit, name)
+    for name in ("probability", "return_period", "simulate", "quantile", "contour", "design_event")
+}
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -34,6 +34,10 @@ CALLS = {
     Call.VINE_AMONG: (copgof.compare, {"copulas": "vine", "n_resamples": 3}),
     Call.VUONG: (copgof.vuong, {"second": "gumbel"}),
     Call.SHAPE: (copgof.shape.radial_symmetry, {}),
+    Call.TAIL: (copgof.gof, {"tail": "upper", "threshold": 0.6, "n_resamples": 3}),
+    Call.TAIL_DEPENDENCE: (copgof.shape.tail_dependence, {"threshold": 0.5}),
+    Call.SAMPLE: (copgof.fit, {}),
+    Call.DESIGN: (copgof.fit, {}),
     Call.CHANGEPOINT: (copgof.changepoint, {}),
     Call.PREDICTION: (copgof.fit, {}),
 }
@@ -44,6 +48,7 @@ ARGUMENTS = {
     Kind.FILTERED: {"serial": "garch"},
     Kind.STATIONARY: {"serial": "stationary"},
     Kind.VINE: {"copula": "vine"},
+    Kind.TAIL: {"tail": "upper", "threshold": 0.6},
     Kind.GAPS: {"nan_policy": "keep"},
     Kind.COVARIATES: {"covariates": np.arange(120)},
     Kind.VARYING: {"covariates": np.arange(120), "varying": True},
@@ -52,6 +57,7 @@ COMBINATIONS = [
     {Kind.STATIONARY, Kind.MANY},
     {Kind.CENSORING, Kind.LAWS},
     {Kind.VARYING, Kind.GAPS},
+    {Kind.COVARIATES, Kind.LAWS},
 ]
 
 
@@ -85,11 +91,20 @@ def arguments_of(call, kinds):
 
 
 def run(call, kinds):
-    result = CALLS[call][0](data_of(kinds, call is not Call.FILTER), **arguments_of(call, kinds))
+    data = data_of(kinds, call is not Call.FILTER)
+    if call in (Call.TAIL_DEPENDENCE, Call.DESIGN) and kinds & {Kind.TIES, Kind.MEAN_RANKS}:
+        data = np.maximum(data_of(set()), -0.5)  # these need many distinct values in the tail
+    result = CALLS[call][0](data, **arguments_of(call, kinds))
     if call is Call.SMOOTHNESS:
         return copgof.smoothness(result, 0.01)
+    if call is Call.SAMPLE:
+        return result.simulate(9, rng=0)
+    at = {"z": 60} if call in (Call.DESIGN, Call.PREDICTION) and result.regressions else None
+    if call is Call.DESIGN:
+        pair = result.links[0].pair if Kind.VINE in kinds else (0, 1)
+        return result.contour(9, pair=pair, at=at), result.design_event(9, pair=pair, at=at)
     if call is Call.PREDICTION:
-        middle = np.median(result.simulate(9, rng=0), axis=0)
+        middle = [result.quantile(j, 0.7, at=at, confidence=None).value for j in range(2)]
         result.return_period({0: middle[0], 1: middle[1]}, "or", confidence=None)
         return result.probability({0: f"<={middle[0]}"}, {1: f"<={middle[1]}"})
     return result

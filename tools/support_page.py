@@ -20,7 +20,8 @@ ties that put more than a tenth of a column at one value.
 
 Two limits depend on the family. With censoring, counts or mixed margins, a free matrix takes at
 most 20 columns, and a `Custom` family takes two. With ties alone they fall back on mean ranks, and
-warn. A varying strength takes two columns at a time, and a family of one or two parameters.
+warn. A varying strength takes a family of one or two parameters. `tail_dependence` takes two
+columns. It and `design_event` refuse ties that leave only a few distinct values in the tail.
 [Covariates](covariates.md#on-ranks) on ranks refuse a censored or heavily tied column, and
 a vine with covariates is not tested if it has a very tight edge.
 """
@@ -32,7 +33,7 @@ def names(kinds: object) -> list[str]:
 
 def combination(refusal: Refusal) -> str:
     own = ["boxes"] if refusal.kinds == BOXES else names(refusal.kinds)
-    words = " together with ".join(own + names(refusal.with_all))
+    words = " together with ".join([" or ".join(own), *names(refusal.with_all)])
     return f"{words}, if the cells are exact" if refusal.unless else words
 
 

@@ -108,19 +108,41 @@ def build() -> argparse.ArgumentParser:
     add("--trend", action="store_true", help="add the covariate 'time', from the dates or the rows")
     add("--varying", action="store_true", help="let the copula's strength vary with them")
 
+    add = parser.add_argument_group("one corner").add_argument
+    add(
+        "--tail",
+        nargs="+",
+        choices=("upper", "lower"),
+        help="fit and test only this corner; one side, or one a column",
+    )
+    add(
+        "--threshold",
+        nargs="+",
+        metavar="Q",
+        help="where it starts: a quantile (default: 0.8), or COLUMN=LEVEL for each column",
+    )
     add = parser.add_argument_group("other tests").add_argument
-    add("--shape", nargs="*", choices=SHAPES, help="tests that need no family (default: all four)")
+    add(
+        "--shape",
+        nargs="*",
+        choices=(*SHAPES, "tail-dependence"),
+        help="tests that need no family (default: the first four)",
+    )
     add("--equal-to", metavar="FILE", help="test whether this file has the same copula")
     add("--vuong", action="store_true", help="test which of two families is the closer")
 
     add = parser.add_argument_group("using the one family that --copula names").add_argument
     for flag, metavar, meaning in (
         ("--probability", "CONDITION", "the chance that all hold, such as 'peak>500'"),
-        ("--given", "CONDITION", "for --probability or --simulate, such as volume=8"),
+        ("--given", "CONDITION", "for --probability, --quantile or --simulate: volume=8"),
         ("--at", "COVARIATE=VALUE", "where the answer holds, such as time=2050"),
         ("--return-period", "COLUMN=LEVEL", "the years between rows beyond these levels"),
     ):
         add(flag, nargs="+", action="extend", default=[], metavar=metavar, help=meaning)
+    add("--quantile", metavar="COLUMN=CHANCE", help="the value that a column stays below")
+    add("--contour", type=float, metavar="YEARS", help="print the levels of this period as CSV")
+    add("--design-event", type=float, metavar="YEARS", help="the likeliest of those levels")
+    add("--low", nargs="+", default=[], metavar="COLUMN", help="whose low values are the extremes")
     add("--kind", choices=("and", "or", "kendall"), default="and", help="of the period or chance")
     add("--per-year", type=float, default=1.0, metavar="N", help="rows in a year (default: 1)")
     add("--simulate", type=int, metavar="N", help="print a sample of N rows as CSV")

@@ -18,7 +18,8 @@ from .._api.pairwise import Pairwise
 from .._api.vine_result import VineResult
 from .._api.vuong import Vuong
 from ..plots._names import can_draw, use_a_font_for
-from ..shape import ShapeResult
+from ..result import GofResult
+from ..shape import ShapeResult, TailResult
 from . import _use
 from ._terminal import tell
 
@@ -43,12 +44,12 @@ def _check_target(path: Path) -> None:
         ) from None
 
 
-def painter(options: argparse.Namespace) -> Callable[[Any], None]:
+def painter(options: argparse.Namespace) -> Callable[[Any, Any, dict[str, Any]], None]:
     """Check at once that the picture can be saved, so that no long run is wasted."""
     path = Path(options.plot)
     _check_target(path)
 
-    def paint(result: Any) -> None:
+    def paint(result: Any, data: Any, about_the_data: dict[str, Any]) -> None:
         figure = Figure(layout="constrained")
         names = (
             result.best.fit if isinstance(result, Comparison) else getattr(result, "fit", result)
@@ -60,17 +61,22 @@ def painter(options: argparse.Namespace) -> Callable[[Any], None]:
                 "no installed font has all of the columns' names, so the picture numbers those "
                 "columns",
             )
-        if options.return_period:
+        if (asked := _use.question(options)) in ("return_period", "contour", "design_event"):
             figure.set_size_inches(6.0, 5.0)
-            event = _use.levels(options, result.fit)
-            settings = {"kind": options.kind, "per_year": options.per_year, "pair": list(event)}
-            plots.return_periods(
-                result.fit,
-                **settings,
-                event=event,
-                at=_use.at(options, result.fit),
-                ax=figure.subplots(),
-            )
+            settings = _use.of_a_period(options, result.fit)
+            if options.return_period:
+                event = _use.levels(options, result.fit)
+                settings |= {"event": event, "pair": list(event)}
+            else:
+                settings["periods"] = [getattr(options, asked)]
+            plots.return_periods(result.fit, **settings, ax=figure.subplots())
+        elif isinstance(result, GofResult) and result.fit.thresholds:
+            figure.set_size_inches(plots.TAIL_SIZE)
+            tail = [own["tail"] for own in result.fit.thresholds.values()]
+            plots.thresholds(data, result.fit.family, tail=tail, figure=figure, **about_the_data)
+        elif isinstance(result, TailResult):
+            figure.set_size_inches(plots.TAIL_SIZE)
+            plots.tail_dependence(result, figure=figure)
         elif isinstance(result, ShapeResult):
             figure.set_size_inches(5.8, 4.6)
             plots.shape(result, figure.subplots())

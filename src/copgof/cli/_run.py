@@ -48,13 +48,17 @@ def _without_a_family(options: argparse.Namespace, data: Any, other: Any) -> lis
     flags = [flag for flag, is_given in asked.items() if is_given]
     if not flags:
         return []
-    if options.copula or options.pairwise or options.vuong or _use.is_asked(options):
+    if options.copula or options.pairwise or options.vuong or _use.question(options):
         raise ValueError(f"{flags[0]} needs no family; leave out --copula and --pairwise")
     settings = {"serial": options.serial, "nan_policy": _nan_policy(options)}
     if covariates := _covariates(options, data):
         if options.changepoint:
             raise ValueError(f"{flags[0]} takes no covariates; leave out --covariates and --trend")
         settings["covariates"] = covariates
+    corner = _corner(options, data)
+    if corner and (options.shape != ["tail-dependence"] or len(flags) > 1):
+        raise ValueError("--tail and --threshold belong to a family, or to --shape tail-dependence")
+    settings |= corner
     results: list[Report] = [changepoint(data, **settings)] if options.changepoint else []
     for name in () if options.shape is None else options.shape or SHAPES:
         results.append(getattr(shape, name.replace("-", "_"))(data, **settings))
@@ -70,6 +74,21 @@ def _covariates(options: argparse.Namespace, data: Any) -> list[str] | None:
     return getattr(data, "covariates", None) or None
 
 
+def _corner(options: argparse.Namespace, data: Any) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if options.tail:
+        found["tail"] = options.tail if options.tail[1:] else options.tail[0]
+    if options.threshold and "=" in options.threshold[0]:
+        found["threshold"] = _use.numbers_by_column(options.threshold, list(data), "--threshold")
+    elif options.threshold:
+        try:
+            quantiles = list(map(float, options.threshold))
+        except ValueError:
+            raise ValueError("--threshold needs a quantile such as 0.9, or COLUMN=LEVEL") from None
+        found["threshold"] = quantiles if quantiles[1:] else quantiles[0]
+    return found
+
+
 def _nan_policy(options: argparse.Namespace) -> str:
     if options.omit_missing and options.keep_missing:
         raise ValueError("give one of --omit-missing and --keep-missing")
@@ -81,29 +100,24 @@ def _with_families(options: argparse.Namespace, data: Any) -> list[Any]:
     is_family = [isinstance(member, Copula) for member in members]
     if options.pairwise and len(members) != 1:
         raise ValueError("--pairwise needs one family, as in --copula frank")
-    settings = {
-        "margins": options.margins[0] if len(options.margins) == 1 else options.margins,
+    shared = _about_the_data(options, data) | _corner(options, data)
+    settings: dict[str, Any] = shared | {
         "against": options.against and _family(options.against),
-        "nan_policy": _nan_policy(options),
-        "covariates": _covariates(options, data),
         "varying": options.varying,
         "n_resamples": options.resamples,
         "rng": options.seed,
         **{
             name: getattr(options, name)
-            for name in ("statistic", "method", "estimator", "delta", "grid", "workers", "serial")
+            for name in ("statistic", "method", "estimator", "delta", "grid", "workers")
         },
     }
-    if _use.is_asked(options) and (len(members) != 1 or options.pairwise):
+    if _use.question(options) and (len(members) != 1 or options.pairwise):
         raise ValueError("that needs one family to fit, as in --copula gumbel")
     if options.vuong:
         if len(members) != 2 or options.pairwise or not all(is_family):
             raise ValueError("--vuong needs two families, as in --copula gumbel t")
         if options.varying:
             raise ValueError("--vuong compares copulas of one strength; leave out --varying")
-        shared = {
-            name: settings[name] for name in ("margins", "nan_policy", "serial", "covariates")
-        }
         return [vuong(data, members[0], members[1], **shared)]
     if options.pairwise:
         return [pairwise(data, members[0], adjust=options.adjust, **settings)]
@@ -113,6 +127,16 @@ def _with_families(options: argparse.Namespace, data: Any) -> list[Any]:
     if options.demo and not options.json:
         return [table, gof(data, "clayton", "norm", statistic="ks")]
     return [table]
+
+
+def _about_the_data(options: argparse.Namespace, data: Any) -> dict[str, Any]:
+    """The arguments that every call with a family takes."""
+    return {
+        "margins": options.margins[0] if len(options.margins) == 1 else options.margins,
+        "nan_policy": _nan_policy(options),
+        "covariates": _covariates(options, data),
+        "serial": options.serial,
+    }
 
 
 def _show(results: list[Report], as_json: bool) -> None:
@@ -131,15 +155,16 @@ def _use_the_fit(options: argparse.Namespace, tested: GofResult) -> None:
     if tested.pvalue >= LEVEL and not tested.fit.doubts:
         label, pvalue = tested.fit.family.label, probability(tested.pvalue)
         tell("note", f"the {label} copula is not rejected (p-value {pvalue})")
-    if options.simulate is None:
-        _show([_use.prediction(options, tested.fit)], options.json)
+    answer = _use.answer(options, tested.fit)
+    if isinstance(answer, Report):
+        _show([answer], options.json)
     else:
-        _use.print_sample(options, tested.fit)
+        _use.print_rows(options, tested.fit, answer)
 
 
 def run(options: argparse.Namespace, columns: Any, other: Any = None) -> None:
     """``columns`` is None for the demo, and ``other`` is the file of --equal-to."""
-    paint, uses_the_fit = None, _use.is_asked(options)
+    paint, uses_the_fit = None, _use.question(options)
     if options.plot:
         from ._picture import painter  # needs matplotlib
 
@@ -155,6 +180,6 @@ def run(options: argparse.Namespace, columns: Any, other: Any = None) -> None:
         else:
             _show(results, options.json)
         if paint:
-            paint(results[0])
+            paint(results[0], data, _about_the_data(options, data))
     for warning in dict.fromkeys(map(str, warnings)) if options.json or uses_the_fit else []:
         tell("warning", warning)

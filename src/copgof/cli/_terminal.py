@@ -28,6 +28,8 @@ _AS_FLAGS = {
     "covariates=time": "--trend",
     "varying=True": "--varying",
     "at=": "--at",
+    "tail=": "--tail",
+    "pair=": "--columns",
     "Test returns": "Test --returns",
     "compare()": "leaving out --copula",
     "pairwise()": "--pairwise",

@@ -1,4 +1,4 @@
-"""Chances, return periods and samples from a fitted model."""
+"""Questions to a fitted model."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .._base.events import box_of
 from .._base.report import JSON_VERSION, Report, plain
 from .._base.text import printable
@@ -23,15 +25,29 @@ _CONDITION = re.compile(r"(.+?)\s*((?:<=|>=|==?|<|>)[^<>=]+)")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def is_asked(options: argparse.Namespace) -> bool:
-    asked = [options.probability, options.return_period, options.simulate is not None]
-    if sum(map(bool, asked)) > 1:
-        raise ValueError("give one of --probability, --return-period and --simulate")
-    if options.given and not (asked[0] or asked[2]):
-        raise ValueError("--given belongs to --probability or --simulate; pass that too")
-    if options.at and not any(asked):
-        raise ValueError("--at belongs to --probability, --return-period or --simulate; pass one")
-    return any(asked)
+_QUESTIONS = ("probability", "return_period", "quantile", "contour", "design_event", "simulate")
+_OF_PERIODS = ("return_period", "contour", "design_event")
+
+
+def _flags(names: Sequence[str]) -> str:
+    *others, last = (f"--{name.replace('_', '-')}" for name in names)
+    return f"{', '.join(others)} or {last}"
+
+
+def question(options: argparse.Namespace) -> str | None:
+    """The name of the one option that asks something of the fit, if any does."""
+    asked = [name for name in _QUESTIONS if getattr(options, name) not in (None, [])]
+    if len(asked) > 1:
+        raise ValueError(f"give one of {_flags(asked)}")
+    owners = {
+        "given": ("probability", "quantile", "simulate"),
+        "at": _QUESTIONS,
+        "low": _OF_PERIODS,
+    }
+    for name, own in owners.items():
+        if getattr(options, name) and not set(asked) & set(own):
+            raise ValueError(f"--{name} belongs to {_flags(own)}; pass that too")
+    return asked[0] if asked else None
 
 
 def _column(name: str, columns: Sequence[str]) -> str:
@@ -61,13 +77,17 @@ def _conditions(texts: Sequence[str], columns: Sequence[str]) -> dict[str, Any]:
     return found
 
 
-def levels(options: argparse.Namespace, fit: Fit) -> dict[str, float]:
-    pairs = [text.rpartition("=")[::2] for text in options.return_period]
+def numbers_by_column(texts: Sequence[str], columns: Sequence[str], flag: str) -> dict[str, float]:
+    pairs = [text.rpartition("=")[::2] for text in texts]
     try:
-        numbers = [float(level) for _, level in pairs]
+        numbers = [float(number) for _, number in pairs]
     except ValueError:
-        raise ValueError("--return-period needs levels, as in peak=500 volume=8") from None
-    return dict(zip((_column(name, fit.columns) for name, _ in pairs), numbers, strict=True))
+        raise ValueError(f"{flag} needs a column and a number, as in peak=500") from None
+    return dict(zip((_column(name, columns) for name, _ in pairs), numbers, strict=True))
+
+
+def levels(options: argparse.Namespace, fit: Fit) -> dict[str, float]:
+    return numbers_by_column(options.return_period, fit.columns, "--return-period")
 
 
 def at(options: argparse.Namespace, fit: Fit) -> dict[str, Any] | None:
@@ -80,21 +100,36 @@ def at(options: argparse.Namespace, fit: Fit) -> dict[str, Any] | None:
     return found or None
 
 
-def prediction(options: argparse.Namespace, fit: Fit) -> Report:
-    if options.return_period:
-        return fit.return_period(
-            levels(options, fit), options.kind, per_year=options.per_year, at=at(options, fit)
-        )
-    event, given = (_conditions(c, fit.columns) for c in (options.probability, options.given))
+def of_a_period(options: argparse.Namespace, fit: Fit) -> dict[str, Any]:
+    """The arguments that return periods, contours and design events share."""
+    low = [_column(name, fit.columns) for name in options.low]
+    tail = {name: "lower" if name in low else "upper" for name in fit.columns} if low else None
+    return {
+        "kind": options.kind,
+        "per_year": options.per_year,
+        "tail": tail,
+        "at": at(options, fit),
+    }
+
+
+def answer(options: argparse.Namespace, fit: Fit) -> Report | np.ndarray:
+    asked, given = question(options), _conditions(options.given, fit.columns)
+    if asked in _OF_PERIODS:
+        what = levels(options, fit) if options.return_period else getattr(options, asked)
+        return getattr(fit, asked)(what, **of_a_period(options, fit))
+    if asked == "quantile":
+        ((column, q),) = numbers_by_column([options.quantile], fit.columns, "--quantile").items()
+        return fit.quantile(column, q, given, at=at(options, fit))
+    if asked == "simulate":
+        return fit.simulate(options.simulate, given, options.seed, at=at(options, fit))
+    event = _conditions(options.probability, fit.columns)
     return fit.probability(event, given, kind=options.kind, at=at(options, fit))
 
 
-def print_sample(options: argparse.Namespace, fit: Fit) -> None:
-    rows = fit.simulate(
-        options.simulate, _conditions(options.given, fit.columns), options.seed, at=at(options, fit)
-    )
+def print_rows(options: argparse.Namespace, fit: Fit, rows: np.ndarray) -> None:
     if options.json:
-        sample = {"kind": "sample", "version": JSON_VERSION, "columns": fit.columns, "rows": rows}
+        kind = "sample" if options.contour is None else "contour"
+        sample = {"kind": kind, "version": JSON_VERSION, "columns": fit.columns, "rows": rows}
         print(json.dumps(plain(sample)), flush=True)
         return
     writer = csv.writer(sys.stdout, lineterminator="\n")

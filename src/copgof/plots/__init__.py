@@ -11,12 +11,14 @@ from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
 from ._periods import return_periods
 from ._shape import shape, vuong
 from ._tables import comparison, components, misfit, pairwise, study
+from ._tails import TAIL_SIZE, tail_dependence, thresholds
 from ._time import changepoint, constancy
 from ._vine import VINE_SIZE, vine
 
 __all__ = [
     "COMPARISON_SIZE",
     "SUMMARY_SIZE",
+    "TAIL_SIZE",
     "VINE_SIZE",
     "changepoint",
     "comparison",
@@ -34,6 +36,8 @@ __all__ = [
     "shape",
     "study",
     "summary",
+    "tail_dependence",
+    "thresholds",
     "vine",
     "vuong",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from .. import wiener
-from .._base.arguments import column_positions
+from .._base.arguments import pair_of_columns
 from .._base.docstrings import with_shared_arguments
 from .._base.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
 from .._base.types import Array
@@ -38,16 +38,7 @@ def _fit_of(model: Fit | GofResult | Process) -> Fit:
 
 
 def pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
-    if isinstance(pair, Positions):
-        return list(pair)
-    chosen = column_positions(fit.columns, pair)
-    if chosen is None or len(chosen) != 2:
-        raise ValueError(
-            f"pair must be two of the columns {list(fit.columns)}, by name or position"
-        )
-    if chosen[0] == chosen[1]:
-        raise ValueError("pair must be two different columns")
-    return chosen
+    return list(pair) if isinstance(pair, Positions) else pair_of_columns(fit.columns, pair)
 
 
 def _model_sample(fit: Fit, pair: list[int]) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -11,14 +12,14 @@ from scipy import special
 
 from .._base import arguments
 from .._base.docstrings import with_shared_arguments
-from .._base.events import box_of
+from .._base.events import box_of, just_below
 from .._base.notes import Note, warn_of
 from .._base.text import listed
 from .._base.types import Array
-from .._model.cdf import cdf
 from .._sample.censoring import representatives
 from ..estimation import Fit
-from ..estimation.predictions import KINDS, Joint, joint_at, levels_by_column
+from ..estimation.predictions import KINDS, Joint, joint_at, levels_by_column, signs_for
+from ..exceptions import collecting
 from ._model import FIRST_TWO, MOST_POINTS, pair_of
 from ._names import shown_names
 from ._style import BLUE, GREY, RED, axes, label, literal
@@ -27,26 +28,40 @@ _SIDE = 60
 _TITLES = {"and": "both are exceeded", "or": "either is exceeded", "kendall": "Kendall's"}
 
 
-def _axis(joint: Joint, n: int, j: int, rarest: float) -> tuple[Array, Array]:
-    """Values of a column with their logits. Ranks reach only as far as the data."""
+def _axis(joint: Joint, n: int, j: int, sign: int, rarest: float) -> tuple[Array, Array]:
+    """Values of a column, with their logits turned by the sign. Ranks reach only as far as the
+    data, and a model of one corner starts at its threshold."""
     scale, reach = joint.scale(j), math.log(n)
     top = max(reach, math.log(3 / rarest)) if scale.extrapolates else reach - 1
-    values = np.unique(scale.values(np.linspace(-reach, top, _SIDE)))
+    bottom = sign * scale.reach[sign < 0] + 1e-6 if scale.tail else -reach
+    values = np.unique(scale.values(sign * np.linspace(bottom, top, _SIDE)))
     values = values[np.isfinite(values)]
     if values.size < 2:
         raise ValueError(f"{scale.label} has too few values for contours")
-    return values, np.array([scale.logit(value) for value in values])
+    return values, sign * np.array([scale.logit(v if sign > 0 else just_below(v)) for v in values])
 
 
-def _chances(joint: Joint, chosen: list[int], logits: Array, kind: str) -> Array:
-    below = cdf(joint.copula.pair_copula(*sorted(chosen)), logits, logits.shape[1])
+def _chances(joint: Joint, signs: dict[int, int], logits: Array, kind: str) -> Array:
     if kind == "and":
-        return below + special.expit(-logits[0]) - special.expit(logits[1])
+        return joint.turned(signs).above(logits)
+    below = joint.turned(signs).below(logits)
     if kind == "or":
         return 1 - below
+    for j, sign in signs.items():  # a contour below a threshold's level runs through the body
+        if joint.scale(j).tail:
+            below[below < special.expit(sign * joint.scale(j).reach[sign < 0])] = np.nan
     knots = np.linspace(-4, 14, 37)
-    beyond = joint.beyond_contours(chosen, special.expit(knots)).clip(1e-300)
+    beyond = joint.beyond_contours(signs, special.expit(knots)).clip(1e-300)
     return np.exp(np.interp(special.logit(below.clip(1e-9, 1 - 1e-9)), knots, np.log(beyond)))
+
+
+def _mark_design_events(ax: Any, fit: Fit, years: list[float], **asked: Any) -> None:
+    events = []
+    for period in years:
+        with contextlib.suppress(ValueError), collecting():  # as for counts, which have none
+            events.append(fit.design_event(period, **asked, size=1, confidence=None).value)
+    if events:
+        ax.plot(*np.transpose(events), "D", color=BLUE, markersize=4, label="design events")
 
 
 def _draw_rows(ax: Any, fit: Fit, joint: Joint, chosen: list[int]) -> None:
@@ -84,6 +99,7 @@ def _say_what_is_missing(ax: Any, fit: Fit, chosen: list[int], missing: list[flo
     reason = (
         "no levels have it" if reaches_on else "it lies beyond the data, where ranks say nothing"
     )
+    reason += ", or it is short of the thresholds" if fit.sample.corner else ""
     note = Note("unreached contours", periods=listed([f"{t:g}" for t in missing]), reason=reason)
     note.warn()
     words = f"No contour for {note.facts['periods']} years"
@@ -98,11 +114,12 @@ def return_periods(
     *,
     per_year: float = 1.0,
     pair: Sequence[int | str] = FIRST_TWO,
+    tail: Any = None,
     event: Any = None,
     at: Any = None,
     ax: Any = None,
 ) -> Any:
-    """The data, with the curve of levels that have each return period, in years.
+    """The data, with the curve of levels that have each return period, and its design event.
 
     Parameters
     ----------
@@ -110,6 +127,8 @@ def return_periods(
         A :class:`Fit`.
     periods
         Those to draw. A warning names any that cannot be reached.
+    tail
+        ``"upper"`` or ``"lower"``, or a list or dict with one for each column.
     event
         Levels to mark, as for ``Fit.return_period``.
 
@@ -132,15 +151,18 @@ def return_periods(
         )
     joint = joint_at(fit, at)
     joint.check_is_one_law("a picture of return periods")
-    (x, of_x), (y, of_y) = (_axis(joint, fit.n, j, 1 / (rate * years[-1])) for j in chosen)
+    signs, rarest = signs_for(fit, tail, chosen), 1 / (rate * years[-1])
+    (x, of_x), (y, of_y) = (_axis(joint, fit.n, j, signs[j], rarest) for j in chosen)
     logits = np.array(np.meshgrid(of_x, of_y)).reshape(2, -1)[np.argsort(chosen)]
-    chances = _chances(joint, chosen, logits, kind).clip(1e-12)
+    chances = _chances(joint, signs, logits, kind).clip(1e-12)
     ax, heights = axes(ax), -np.log(rate * chances).reshape(y.size, x.size)
     _draw_rows(ax, fit, joint, chosen)
     lines = ax.contour(x, y, heights, np.log(years), colors=BLUE, linewidths=1, linestyles="solid")
     ax.clabel(lines, fmt=lambda height: f"{math.exp(height):.4g}", fontsize="small")
-    if missing := [t for t in years if not heights.min() < math.log(t) < heights.max()]:
+    if missing := [t for t in years if not np.nanmin(heights) < math.log(t) < np.nanmax(heights)]:
         _say_what_is_missing(ax, fit, chosen, missing)
+    names = [fit.columns[j] for j in chosen]
+    _mark_design_events(ax, fit, years, kind=kind, per_year=rate, tail=tail, pair=names, at=at)
     if event is not None:
         ax.plot(*_place_of(fit, event, chosen), "*", color=RED, markersize=11, label="the event")
     for j, axis in zip(chosen, (ax.xaxis, ax.yaxis), strict=True):
@@ -149,6 +171,6 @@ def return_periods(
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize="small", loc="upper left")
     warn_of(fit.doubts + fit.sample.serial.notes_on_a_period())
-    names = shown_names(fit.columns)
+    shown = shown_names(fit.columns)
     title = f"Return periods in years: {_TITLES[kind]}\n{fit.family.label} copula{joint.where}"
-    return label(ax, title, names[chosen[0]], names[chosen[1]])
+    return label(ax, title, shown[chosen[0]], shown[chosen[1]])
