@@ -40,6 +40,8 @@ ROWS = {"30-80": (30, 80), "80-300": (80, 300), "300-1000": (300, 1000), "1000-4
 COLUMNS = {"2": (2, 2), "3-5": (3, 5), "6-10": (6, 10), "11-30": (11, 30)}
 RATES = {"10-40%": (0.1, 0.4), "40-75%": (0.4, 0.75), "75-90%": (0.75, 0.9), "90-97%": (0.9, 0.97)}
 GAPS = {"2-20%": (0.02, 0.2), "20-50%": (0.2, 0.5)}
+#: The rows that lie beyond every threshold.
+CORNERS = {"15-50 rows": (15, 50), "50-300 rows": (50, 300)}
 #: The families that meet the hypothesis of each call that needs none.
 TRUTHS = {
     "radial symmetry": (*ELLIPTICAL, "plackett"),
@@ -66,6 +68,9 @@ class Situation(NamedTuple):
     gaps: str = "none"
     covariates: str = "none"
     number: str = "none"
+    tail: str = "none"
+    corner: str = "none"
+    body: str = "none"
 
 
 def _pick(rng: Generator, weights: dict[str, float]) -> str:
@@ -136,7 +141,21 @@ def situation(rng: Generator) -> Situation:
     )
     if takes_gaps and of.serial != "garch" and of.censoring == "none" and rng.random() < 0.07:
         of = of._replace(gaps=str(rng.choice(list(GAPS))))
-    return _with_covariates(of, rng) if of.call != "changepoint" and rng.random() < 0.18 else of
+    if of.call != "changepoint" and rng.random() < 0.18:
+        of = _with_covariates(of, rng)
+    takes_a_tail = of.call in ("default", "smooth", "directed") and of.columns in ("2", "3-5")
+    return _with_a_tail(of, rng) if takes_a_tail and rng.random() < 0.08 else of
+
+
+def _with_a_tail(of: Situation, rng: Generator) -> Situation:
+    is_plain = {of.ties, of.censoring, of.covariates, of.serial} == {"none"}
+    return of._replace(
+        tail=_pick(rng, {"upper": 1, "lower": 1}),
+        corner=_pick(rng, {"15-50 rows": 1, "50-300 rows": 2}),
+        body=_pick(rng, {"the same family": 1, "another family": 2 * is_plain}),
+        rows="1000-4000" if of.rows == "1000-4000" else "300-1000",
+        margins=of.margins if is_plain else "ranks",
+    )
 
 
 def _without_covariates(rng: Generator) -> Situation:
@@ -357,6 +376,28 @@ def _data(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> tuple[
     return CENSORING[of.censoring](life, rng, rate), "expon" if of.ties == "none" else "ranks"
 
 
+def _corner(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> dict[str, Any]:
+    """The arguments that put about so many rows in it. Columns that move against the first have
+    the opposite tail."""
+    u = truth.rvs(4000, rng)
+    is_upper = (np.corrcoef(u.T)[0] > 0) == (of.tail == "upper")
+    least = np.where(is_upper, u, 1 - u).min(axis=1)
+    threshold = np.quantile(least, max(1 - rng.uniform(*CORNERS[of.corner]) / n, 0))
+    return {
+        "tail": np.where(is_upper, "upper", "lower").tolist(),
+        "threshold": max(float(threshold), 0.5),
+    }
+
+
+def _with_another_body(x: np.ndarray, corner: dict[str, Any], rng: Generator) -> np.ndarray:
+    """The rows that pass no threshold are paired anew, as a Clayton copula would pair them."""
+    turned = np.where(np.array(corner["tail"]) == "upper", x, -x)
+    is_body = (turned < special.ndtri(corner["threshold"])).all(axis=1)
+    other = copgof.Clayton(rng.uniform(0.1, 8), dim=x.shape[1]).rvs(is_body.sum(), rng)
+    x[is_body] = np.take_along_axis(np.sort(x[is_body], axis=0), other.argsort(0).argsort(0), 0)
+    return x
+
+
 def _gaussian_vine(dim: int) -> pv.Vinecop:
     edges = [[pv.Bicop(pv.BicopFamily.gaussian)] * size for size in range(dim - 1, 0, -1)]
     return pv.Vinecop.from_structure(pv.DVineStructure(range(1, dim + 1)), pair_copulas=edges)
@@ -373,6 +414,12 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
         data, options = _regressed(of, truth, n, rng)
         margins = options.pop("margins", "ranks")
     options["serial"] = of.serial
+    if of.tail != "none":
+        options |= _corner(of, truth, n, rng)
+        if of.body == "another family":
+            data = _with_another_body(data, options, rng)
+        if margins == "norm":  # Laplace's law has a generalised Pareto tail on each side
+            data, margins = stats.laplace.ppf(special.ndtr(data)), "genpareto"
     if of.gaps != "none":
         data[rng.uniform(size=data.shape) < rng.uniform(*GAPS[of.gaps], truth.dim)] = np.nan
         options["nan_policy"] = "keep"
