@@ -42,10 +42,15 @@ foreach line : import('fs').read('families/list.h').split('\n')
   endif
 endforeach
 
-instruction_sets = {'baseline': []}
-if (get_option('avx2') and host_machine.cpu_family() == 'x86_64'
-    and cc.get_argument_syntax() == 'gcc' and host_machine.system() != 'windows')
-  instruction_sets += {'avx2': ['-DCG_AVX2', '-mavx2', '-mfma', '-ffp-contract=fast']}
+# The baseline is SSE2 or NEON. MSVC has no vector types, and gets one lane.
+has_vectors = cc.compiles('typedef double v __attribute__((vector_size(16))); v f(v a) { return a * a; }',
+  name: 'vector types')
+fused = cc.get_supported_arguments('-ffp-contract=fast')
+instruction_sets = {'baseline': has_vectors ? ['-DCG_LANES=2'] + fused : []}
+# GCC does not align the stack for AVX on Windows.
+misaligns = cc.get_id() == 'gcc' and host_machine.system() == 'windows'
+if get_option('avx2') and host_machine.cpu_family() == 'x86_64' and has_vectors and not misaligns
+  instruction_sets += {'avx2': ['-DCG_LANES=4', '-mavx2', '-mfma'] + fused}
   core_args += '-DCG_HAVE_AVX2'
 endif
 

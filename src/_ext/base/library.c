@@ -6,14 +6,20 @@
 extern const cg_kernels cg_kernels_baseline;
 #ifdef CG_HAVE_AVX2
 extern const cg_kernels cg_kernels_avx2;
+
+#ifdef _WIN32 /* where the compiler's own check needs a library that is not linked */
+#include <windows.h>
+#define AVX2_FEATURE 40 /* PF_AVX2_INSTRUCTIONS_AVAILABLE, which older headers lack */
+static int has_avx2(void) { return IsProcessorFeaturePresent(AVX2_FEATURE); }
+#else
+static int has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#endif
 #endif
 
 const cg_kernels *cg_kernels_for(int isa)
 {
 #ifdef CG_HAVE_AVX2
-    if (isa != COPGOF_ISA_BASELINE && __builtin_cpu_supports("avx2") &&
-        __builtin_cpu_supports("fma"))
-        return &cg_kernels_avx2;
+    if (isa != COPGOF_ISA_BASELINE && has_avx2()) return &cg_kernels_avx2;
 #endif
     (void)isa;
     return &cg_kernels_baseline;
