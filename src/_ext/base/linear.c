@@ -5,12 +5,17 @@
 
 #include "dot.h"
 
+/* Equal shares are common. Rounding must not choose among them, or it would change the draws that
+ * are made from the root, and two builds would give different p-values. */
+#define CLEARLY_MORE 1.0001
+
 static size_t largest_share(size_t size, const double *left, const double *scale, double *share)
 {
     size_t best = 0;
     *share = 0;
     for (size_t i = 0; i < size; i++)
-        if (scale[i] > 0 && left[i] > *share * scale[i]) best = i, *share = left[i] / scale[i];
+        if (scale[i] > 0 && left[i] > CLEARLY_MORE * *share * scale[i])
+            best = i, *share = left[i] / scale[i];
     return best;
 }
 
