@@ -15,6 +15,6 @@ settings.load_profile("quick")
 
 @pytest.fixture(params=["best", "baseline"])
 def each_instruction_set(request):
-    before = _core.use_baseline(request.param == "baseline")
+    before = _core.use_build(request.param)
     yield
-    _core.use_baseline(before)
+    _core.use_build(before)

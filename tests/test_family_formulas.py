@@ -23,12 +23,12 @@ every_member = pytest.mark.parametrize("member", MEMBERS, ids=repr)
 
 def variants(member):
     """Each rotation, under each instruction set."""
-    for baseline, rotation in itertools.product((False, True), ROTATIONS):
-        before = _core.use_baseline(baseline)
+    for build, rotation in itertools.product(_core.BUILDS, ROTATIONS):
+        before = _core.use_build(build)
         try:
             yield rotated(member, rotation), rotation
         finally:
-            _core.use_baseline(before)
+            _core.use_build(before)
 
 
 def test_the_battery_covers_every_family():

@@ -52,6 +52,10 @@ misaligns = cc.get_id() == 'gcc' and host_machine.system() == 'windows'
 if get_option('avx2') and host_machine.cpu_family() == 'x86_64' and has_vectors and not misaligns
   instruction_sets += {'avx2': ['-DCG_LANES=4', '-mavx2', '-mfma'] + fused}
   core_args += '-DCG_HAVE_AVX2'
+  if get_option('avx512')
+    instruction_sets += {'avx512': ['-DCG_LANES=8', '-mavx512f', '-mfma'] + fused}
+    core_args += '-DCG_HAVE_AVX512'
+  endif
 endif
 
 kernel_builds = []

@@ -25,7 +25,7 @@ static inline double *cg_doubles(cg_arena *arena, size_t rows, size_t columns)
 }
 
 /* Rows are padded to a whole number of the widest vectors. */
-#define CG_PAD 4
+#define CG_PAD 8
 static inline size_t cg_padded(size_t count) { return (count + CG_PAD - 1) / CG_PAD * CG_PAD; }
 
 #endif

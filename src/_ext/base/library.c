@@ -3,29 +3,33 @@
 
 #include "simd/kernels.h"
 
-extern const cg_kernels cg_kernels_baseline;
-#ifdef CG_HAVE_AVX2
-extern const cg_kernels cg_kernels_avx2;
+extern const cg_kernels cg_kernels_baseline, cg_kernels_avx2, cg_kernels_avx512;
 
 #ifdef _WIN32 /* where the compiler's own check needs a library that is not linked */
 #include <windows.h>
-#define AVX2_FEATURE 40 /* PF_AVX2_INSTRUCTIONS_AVAILABLE, which older headers lack */
-static int has_avx2(void) { return IsProcessorFeaturePresent(AVX2_FEATURE); }
+/* PF_AVX2_INSTRUCTIONS_AVAILABLE and PF_AVX512F_INSTRUCTIONS_AVAILABLE, which older headers lack. */
+#define HAS_AVX2 IsProcessorFeaturePresent(40)
+#define HAS_AVX512 IsProcessorFeaturePresent(41)
 #else
-static int has_avx2(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
-#endif
+#define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+#define HAS_AVX512 __builtin_cpu_supports("avx512f")
 #endif
 
 const cg_kernels *cg_kernels_for(int isa)
 {
+#ifdef CG_HAVE_AVX512
+    if (isa != COPGOF_ISA_BASELINE && isa != COPGOF_ISA_AVX2 && HAS_AVX512) return &cg_kernels_avx512;
+#endif
 #ifdef CG_HAVE_AVX2
-    if (isa != COPGOF_ISA_BASELINE && has_avx2()) return &cg_kernels_avx2;
+    if (isa != COPGOF_ISA_BASELINE && HAS_AVX2) return &cg_kernels_avx2;
 #endif
     (void)isa;
     return &cg_kernels_baseline;
 }
 
-const char *copgof_isa_name(int isa) { return cg_kernels_for(isa)->name; }
+int copgof_isa_lanes(int isa) { return cg_kernels_for(isa)->lanes; }
+
+const char *copgof_isa_name(int isa) { return copgof_isa_lanes(isa) > 2 ? "avx2" : "baseline"; }
 
 const char *copgof_status_message(int status)
 {

@@ -1,4 +1,4 @@
-/* Times the core without Python, in ns for each unit of work, scalar beside vector. */
+/* Times the core without Python, in ns for each unit of work, for each build of the kernels. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,6 +24,9 @@ static double logit[2 * LARGE], out[WIDTH * POINTS];
 
 void bench_floor_baseline(size_t, const double *, double *);
 void bench_floor_avx2(size_t, const double *, double *);
+void bench_floor_avx512(size_t, const double *, double *);
+
+static const int builds[] = {COPGOF_ISA_BASELINE, COPGOF_ISA_AVX2, COPGOF_ISA_BEST};
 
 static void require(int status)
 {
@@ -34,9 +37,13 @@ static void require(int status)
 
 static double now(void)
 {
+#ifdef TIME_UTC
     struct timespec time;
     timespec_get(&time, TIME_UTC);
     return 1e9 * (double)time.tv_sec + (double)time.tv_nsec;
+#else /* MinGW's older runtime */
+    return 1e9 * (double)clock() / CLOCKS_PER_SEC;
+#endif
 }
 
 static double scores(const setting *with)
@@ -50,7 +57,10 @@ static double exp_and_log(const setting *with)
 {
     void (*calls)(size_t, const double *, double *) = bench_floor_baseline;
 #ifdef CG_HAVE_AVX2
-    if (!strcmp(copgof_isa_name(with->isa), "avx2")) calls = bench_floor_avx2;
+    if (copgof_isa_lanes(with->isa) == 4) calls = bench_floor_avx2;
+#endif
+#ifdef CG_HAVE_AVX512
+    if (copgof_isa_lanes(with->isa) == 8) calls = bench_floor_avx512;
 #endif
     calls(with->n, logit, out);
     return (double)with->n;
@@ -125,7 +135,8 @@ static void time_it(const char *title, work *run, size_t n, const char *family, 
                     const double *params)
 {
     printf("| %s |", title);
-    for (int isa = COPGOF_ISA_BASELINE; isa >= COPGOF_ISA_BEST; isa--) {
+    for (size_t k = 0; k < sizeof builds / sizeof *builds; k++) {
+        int isa = builds[k];
         setting with = {isa, NULL, n};
         require(copgof_copula_new(family, 2, n_params, params, NULL, NULL, isa, &with.copula));
         double best = INFINITY;
@@ -180,8 +191,10 @@ static void draw_gumbel(size_t n, const double *theta)
 int main(void)
 {
     const double two[] = {2}, elliptical[] = {0.7, 4};
-    printf("| Nanoseconds, best of many runs | Scalar | Vector (%s) |\n|---|---|---|\n",
-           copgof_isa_name(0));
+    printf("| Nanoseconds, best of many runs |");
+    for (size_t k = 0; k < sizeof builds / sizeof *builds; k++)
+        printf(" %d lanes |", copgof_isa_lanes(builds[k]));
+    printf("\n|---|---|---|---|\n");
     draw_gumbel(LARGE, two);
     time_it("Transform, each of 500,000 observations", transform, LARGE, "gumbel", 1, two);
     time_it("Stieltjes integral, each of 500,000 observations", stieltjes, LARGE, "gumbel", 1, two);

@@ -74,7 +74,7 @@ def instruction_set():
     Returns
     -------
     str
-        "avx2" or "baseline".
+        "avx2", which covers AVX-512 too, or "baseline".
 
     Examples
     --------
@@ -85,10 +85,23 @@ def instruction_set():
     return c_isa_name(isa).decode()
 
 
-def use_baseline(bint forced):
+cdef extern from "copgof.h":
+    int copgof_isa_lanes(int)
+
+
+#: In the order of their numbers in copgof.h.
+BUILDS = "best", "baseline", "avx2"
+
+
+def lanes():
+    return copgof_isa_lanes(isa)
+
+
+def use_build(name):
+    """Returns the one that was in use."""
     global isa
-    before, isa = isa, forced
-    return bool(before)
+    before, isa = isa, BUILDS.index(name)
+    return BUILDS[before]
 
 
 cdef class Specification:

@@ -50,14 +50,19 @@ typedef enum {
     COPGOF_INACCURATE = 10 /* an integral did not reach its accuracy */
 } copgof_status;
 
-/* Which build of the kernels to run. BEST is AVX2+FMA where the processor has it. */
+/* Which build of the kernels to run. BEST is the widest that the processor has. BASELINE is SSE2
+ * or NEON, and AVX2 is the widest short of AVX-512. */
 typedef enum { COPGOF_ISA_BEST = 0, COPGOF_ISA_BASELINE = 1 } copgof_isa;
+enum { COPGOF_ISA_AVX2 = 2 };
 
 /* A static sentence that describes the status. */
 COPGOF_API const char *copgof_status_message(int status);
 
-/* "avx2" or "baseline": what the choice means on this processor. */
+/* What the choice means on this processor: "avx2", which covers AVX-512 too, or "baseline". */
 COPGOF_API const char *copgof_isa_name(int isa);
+
+/* The doubles in that build's vectors: 8, 4 or 2, and 1 under a compiler that has no vectors. */
+COPGOF_API int copgof_isa_lanes(int isa);
 
 /* Out: logit[n], the logits of u[n], which lie in [0, 1]. May work in place. */
 COPGOF_API int copgof_logit(size_t n, const double *u, double *logit);

@@ -20,7 +20,7 @@ static int open_grid(void *context, cg_arena *arena, const double *const *nodes,
     state->model = model;
     state->repeated = cg_doubles(arena, (size_t)copula->dim, width * CG_LANES);
     if (with_scores)
-        state->gradient = cg_doubles(arena, (size_t)copula->n_slopes, sizes[0]);
+        state->gradient = cg_doubles(arena, (size_t)copula->n_slopes, cg_padded(sizes[0]));
     for (int j = 0; j < copula->dim; j++) {
         size_t size = state->sizes[j] = cg_padded(sizes[j]);
         const copgof_margin *margin = with_scores && model->margins ? model->margins + j : NULL;
@@ -45,13 +45,13 @@ static void fill_row(void *opened, const size_t *index, double *row)
     grid_state *state = opened;
     const copgof_copula *copula = state->model->copula;
     size_t width = (size_t)copula->family->n_features, length = state->sizes[0];
-    cg_view views[COPGOF_MAX_PROCESS_DIM] = {{state->features[0], width}};
+    cg_view views[COPGOF_MAX_PROCESS_DIM] = {{state->features[0], width, 0}};
     for (int j = 1; j < copula->dim; j++) {
         size_t lane = index[j] % CG_LANES;
         const double *source = state->features[j] + (index[j] - lane) * width + lane;
         double *repeated = state->repeated + (size_t)j * width * CG_LANES;
         for (size_t f = 0; f < width; f++) CG_AT(repeated, f * CG_LANES) = V(source[f * CG_LANES]);
-        views[j] = (cg_view){repeated, 0};
+        views[j] = (cg_view){repeated, 0, 0};
     }
     copula->family->density(copula, length, views, row, state->gradient, length);
     if (!state->gradient) return;

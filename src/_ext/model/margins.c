@@ -1,5 +1,6 @@
 /* The normal margin, and Student quantiles. */
 #include <math.h>
+#include <stdint.h>
 
 #include "simd/kernels.h"
 
@@ -27,8 +28,10 @@ int copgof_t_quantile(size_t n, const double *logit, double df, int isa, double 
     return COPGOF_OK;
 }
 
-static int terms_at_quantiles(int isa, size_t n, const double *logit, double *shift, double *own)
+static int terms_at_quantiles(void *context, size_t n, const double *logit, double *shift,
+                              double *own)
 {
+    int isa = (int)(intptr_t)context;
     cg_arena arena = {0};
     double *z = cg_doubles(&arena, 2, n), loglik;
     int status = z ? copgof_t_quantile(n, logit, INFINITY, isa, z) : arena.status;
@@ -37,19 +40,7 @@ static int terms_at_quantiles(int isa, size_t n, const double *logit, double *sh
     return status;
 }
 
-static int best_terms(void *context, size_t n, const double *logit, double *shift, double *own)
-{
-    (void)context;
-    return terms_at_quantiles(COPGOF_ISA_BEST, n, logit, shift, own);
-}
-
-static int baseline_terms(void *context, size_t n, const double *logit, double *shift, double *own)
-{
-    (void)context;
-    return terms_at_quantiles(COPGOF_ISA_BASELINE, n, logit, shift, own);
-}
-
 copgof_margin copgof_normal_margin(int isa)
 {
-    return (copgof_margin){2, isa == COPGOF_ISA_BASELINE ? baseline_terms : best_terms, NULL};
+    return (copgof_margin){2, terms_at_quantiles, (void *)(intptr_t)isa};
 }

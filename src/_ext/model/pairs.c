@@ -5,8 +5,8 @@
 
 int cg_isa_of(const copgof_copula *copula)
 {
-    int is_baseline = copula->kernels == cg_kernels_for(COPGOF_ISA_BASELINE);
-    return is_baseline ? COPGOF_ISA_BASELINE : COPGOF_ISA_BEST;
+    int lanes = copula->kernels->lanes;
+    return lanes == 8 ? COPGOF_ISA_BEST : lanes == 4 ? COPGOF_ISA_AVX2 : COPGOF_ISA_BASELINE;
 }
 
 int cg_pair_new(const copgof_copula *copula, int j, int k, copgof_copula **pair)

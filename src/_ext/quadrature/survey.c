@@ -35,7 +35,7 @@ static int tabulate(pilot *grid, cg_arena *arena, const copgof_field *field,
             log_jacobians[(size_t)j * size + i] = -fabs(x) - 2 * log1p(exp(-fabs(x)));
         }
     }
-    grid->log_density = cg_doubles(arena, 1, grid->count);
+    grid->log_density = cg_doubles(arena, 1, grid->count + CG_PAD); /* a row is written padded */
     grid->log_mass = cg_doubles(arena, 1, grid->count);
     int status = arena->status ? arena->status : cg_product_open(&product, arena, 0);
     for (size_t at = 0; !status && at < grid->count; at += size) {
@@ -91,7 +91,8 @@ int cg_survey_field(cg_survey *survey, cg_arena *arena, const copgof_field *fiel
     double span = 0, most = floor(pow(MAX_POINTS, 1.0 / region->dim));
     for (int j = 0; j < region->dim; j++) span = larger(span, region->high[j] - region->low[j]);
     for (double wanted = 1 + span / FIRST_STEP;;) {
-        pilot grid = {.dim = region->dim, .size = cg_padded((size_t)fmin(fmax(wanted, 4), most))};
+        size_t fours = ((size_t)fmin(fmax(wanted, 4), most) + 3) / 4;
+        pilot grid = {.dim = region->dim, .size = 4 * fours};
         cg_arena scratch = {0};
         int status = tabulate(&grid, &scratch, field, region);
         double variation = 0;

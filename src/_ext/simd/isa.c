@@ -7,7 +7,7 @@ static const cg_family *const families[] = {
     NULL};
 
 const cg_kernels CG_ISA(cg_kernels) = {
-    CG_LANES == 4 ? "avx2" : "baseline",
+    CG_LANES,
     families,
     &CG_ISA(cg_family_composed),
     CG_ISA(cg_evaluate),

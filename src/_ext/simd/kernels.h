@@ -42,7 +42,7 @@ typedef struct {
 } cg_family;
 
 typedef struct {
-    const char *name;
+    int lanes;
     const cg_family *const *families;
     const cg_family *composed; /* composed/family.c */
     /* model/pointwise.c */

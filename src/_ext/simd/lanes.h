@@ -1,5 +1,5 @@
-/* cg_v is CG_LANES doubles. The build sets that to 2 for SSE2 and NEON, and to 4 for AVX2. It is 1
- * outside the kernels, and under a compiler that has no vector types. */
+/* cg_v is CG_LANES doubles. The build sets that to 2 for SSE2 and NEON, 4 for AVX2 and 8 for
+ * AVX-512. It is 1 outside the kernels, and under a compiler that has no vector types. */
 #ifndef CG_LANES_H
 #define CG_LANES_H
 
@@ -19,7 +19,9 @@
 #define CG_LANES 1
 #endif
 
-#if CG_LANES == 4
+#if CG_LANES == 8
+#define CG_ISA(name) name##_avx512
+#elif CG_LANES == 4
 #define CG_ISA(name) name##_avx2
 #else
 #define CG_ISA(name) name##_baseline
@@ -40,7 +42,11 @@ CG_INLINE double v_sum(cg_v a) { return a; }
 #else
 typedef double cg_v __attribute__((vector_size(8 * CG_LANES), aligned(8), may_alias));
 typedef uint64_t cg_bits __attribute__((vector_size(8 * CG_LANES)));
+#if CG_LANES == 8
+typedef uint8_t cg_mask;
+#else
 typedef cg_bits cg_mask;
+#endif
 
 CG_INLINE cg_v V(double x) { return x - (cg_v){0}; }
 CG_INLINE cg_mask v_and(cg_mask a, cg_mask b) { return a & b; }
@@ -48,7 +54,11 @@ CG_INLINE cg_v v_abs(cg_v a) { return (cg_v)((cg_bits)a & ~(cg_bits)V(-0.0)); }
 
 CG_INLINE double v_sum(cg_v a)
 {
+#if CG_LANES == 8
+    return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
+#else
     return CG_LANES == 2 ? a[0] + a[1] : (a[0] + a[CG_LANES - 2]) + (a[1] + a[CG_LANES - 1]);
+#endif
 }
 
 CG_INLINE cg_v v_sqrt(cg_v a)
@@ -58,15 +68,23 @@ CG_INLINE cg_v v_sqrt(cg_v a)
 }
 
 /* On x86 the compilers make slow code of these few, so they are spelled as instructions. */
-#if CG_LANES == 4
+#if CG_LANES == 8
+#include <immintrin.h>
+#define CG_X86(name) _mm512_##name##_pd
+CG_INLINE cg_mask v_less(cg_v a, cg_v b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+CG_INLINE int v_any(cg_mask m) { return m; }
+CG_INLINE cg_v v_if(cg_mask m, cg_v a, cg_v b) { return _mm512_mask_blend_pd(m, b, a); }
+#elif CG_LANES == 4
 #include <immintrin.h>
 #define CG_X86(name) _mm256_##name##_pd
 CG_INLINE cg_mask v_less(cg_v a, cg_v b) { return (cg_mask)_mm256_cmp_pd(a, b, _CMP_LT_OQ); }
+CG_INLINE int v_any(cg_mask m) { return _mm256_movemask_pd((cg_v)m); }
 CG_INLINE cg_v v_if(cg_mask m, cg_v a, cg_v b) { return _mm256_blendv_pd(b, a, (cg_v)m); }
 #elif defined(__SSE2__)
 #include <emmintrin.h>
 #define CG_X86(name) _mm_##name##_pd
 CG_INLINE cg_mask v_less(cg_v a, cg_v b) { return (cg_mask)_mm_cmplt_pd(a, b); }
+CG_INLINE int v_any(cg_mask m) { return _mm_movemask_pd((cg_v)m); }
 
 CG_INLINE cg_v v_if(cg_mask m, cg_v a, cg_v b)
 {
@@ -81,7 +99,6 @@ CG_INLINE cg_v v_if(cg_mask m, cg_v a, cg_v b) { return (cg_v)((m & (cg_bits)a) 
 
 /* A NaN in the first argument of v_max or v_min comes through. */
 #ifdef CG_X86
-CG_INLINE int v_any(cg_mask m) { return CG_X86(movemask)((cg_v)m); }
 CG_INLINE cg_v v_max(cg_v a, cg_v b) { return CG_X86(max)(b, a); }
 CG_INLINE cg_v v_min(cg_v a, cg_v b) { return CG_X86(min)(b, a); }
 #else
