@@ -10,8 +10,7 @@ core_sources = files(
   'base/arena.c', 'base/library.c', 'base/linear.c',
   'boxes/mass.c', 'boxes/segments.c',
   'classical/distances.c', 'classical/information.c', 'classical/multiplier.c',
-  'composed/composed.c', 'composed/flexible.c', 'composed/khoudraji.c', 'composed/mixture.c',
-  'composed/surface.c',
+  'composed/composed.c', 'composed/surface.c',
   'directions/basis.c', 'directions/blur.c', 'directions/box_means.c',
   'directions/box_projection.c', 'directions/components.c', 'directions/fine.c',
   'directions/groups.c', 'directions/nodes.c', 'directions/pair_means.c',
@@ -32,9 +31,10 @@ core_sources = files(
 
 # These are built once for each instruction set.
 kernel_sources = files(
-  'composed/family.c', 'directions/rival_terms.c', 'directions/terms.c',
+  'composed/family.c', 'composed/flexible.c', 'composed/khoudraji.c', 'composed/mixture.c',
+  'directions/rival_terms.c', 'directions/terms.c',
   'laws/normal.c', 'model/ellipse_cdf.c', 'model/field_on_grid.c',
-  'model/pointwise.c', 'simd/isa.c', 'simd/matrix_loops.c', 'simd/products.c',
+  'model/pointwise.c', 'simd/elementwise.c', 'simd/isa.c', 'simd/matrix_loops.c', 'simd/products.c',
 )
 foreach line : import('fs').read('families/list.h').split('\n')
   if line.startswith('CG_FAMILY(')

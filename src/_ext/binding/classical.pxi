@@ -27,18 +27,18 @@ cdef extern from "classical/multiplier.h" nogil:
     int cg_sn_multipliers(const cg_linearised_fit *, uint64_t, size_t, double *)
 
 cdef extern from "model/pairs.h" nogil:
-    int CG_PRECISELY
+    int CG_ROUGHLY, CG_PRECISELY
     int cg_pair_cdf(const copgof_copula *, size_t, const double *, int, double *)
 
 
-def pair_cdf(Kernel kernel not None, const double[:, ::1] logit):
-    """For any built-in family and rotation, with an absolute error of about 1e-11."""
-    cdef int status
+def pair_cdf(Kernel kernel not None, const double[:, ::1] logit, bint roughly=False):
+    """For any built-in family and rotation, with an absolute error of about 1e-11, or 1e-4."""
+    cdef int status, precision = CG_ROUGHLY if roughly else CG_PRECISELY
     require(logit.shape[0] == kernel.dim == 2)
     result = empty(logit.shape[1])
     cdef double[::1] out = result
     with nogil:
-        status = cg_pair_cdf(kernel.copula, logit.shape[1], &logit[0, 0], CG_PRECISELY, &out[0])
+        status = cg_pair_cdf(kernel.copula, logit.shape[1], &logit[0, 0], precision, &out[0])
     check(status)
     return result
 

@@ -40,6 +40,7 @@ static const copgof_copula *seen_from_the_side(cg_arena *arena, const copgof_cop
 int cg_two_ways_open(const copgof_copula *pair, int with_inverse, cg_two_ways *ways)
 {
     memset(ways, 0, sizeof *ways);
+    ways->tolerance = 1e-6;
     int status = cg_is_composed(pair) ? COPGOF_OK : swap_axes(pair, &ways->swapped);
     ways->given[0] = pair;
     ways->given[1] = ways->swapped ? ways->swapped : pair;
@@ -55,20 +56,6 @@ void cg_two_ways_close(cg_two_ways *ways)
 {
     copgof_copula_free(ways->swapped);
     cg_release(&ways->arena);
-}
-
-double cg_log_width(double low, double high)
-{
-    if (low <= -COPGOF_LOGIT_LIMIT) return cg_log_expit(high);
-    if (high >= COPGOF_LOGIT_LIMIT) return cg_log_expit(-low);
-    return cg_log_expit(high) + cg_log_expit(-low) + log(fmax(-expm1(low - high), 1e-300));
-}
-
-double cg_logit_between(double low, double high, double share)
-{
-    double from = exp(cg_clipped(low, 300)), to = exp(cg_clipped(high, 300));
-    double at_low = (1 - share) / (1 + from), at_high = share / (1 + to);
-    return log((at_low * from + at_high * to) / (at_low + at_high));
 }
 
 static int is_finite_end(double logit) { return fabs(logit) < COPGOF_LOGIT_LIMIT; }
@@ -93,13 +80,13 @@ static int condition_ends(const cg_conditioner *by, size_t count, const double *
 static int by_density(const copgof_copula *copula, double x, double low, double high,
                       double *log_chance)
 {
-    const double node = 0.21132486540518713;
-    double points[] = {x, x, cg_logit_between(low, high, node),
-                       cg_logit_between(low, high, 1 - node)};
-    double log_c[2];
+    const double shares[] = {0.21132486540518713, 0.7886751345948129};
+    double points[] = {x, x, low, low}, highs[] = {high, high}, log_c[2];
+    copula->kernels->logits_between(2, points + 2, highs, shares, points + 2);
     int status = copgof_copula_evaluate(copula, 2, points, 0, NULL, NULL, NULL, log_c, NULL);
     if (status) return status;
-    *log_chance = cg_log_width(low, high) + log_c[0] - cg_log_expit(log_c[0] - log_c[1]) - log(2);
+    copula->kernels->log_widths(1, &low, &high, log_chance);
+    *log_chance += log_c[0] - cg_log_expit(log_c[0] - log_c[1]) - log(2);
     return COPGOF_OK;
 }
 
@@ -107,12 +94,10 @@ int cg_measure_segments(const cg_two_ways *ways, int axis, cg_segments *of)
 {
     int status = condition_ends(ways->forward + axis, of->count, of->x, of->low, of->from);
     if (!status) status = condition_ends(ways->forward + axis, of->count, of->x, of->high, of->to);
-    for (size_t i = 0; !status && i < of->count; i++) {
-        if (of->to[i] - of->from[i] > CANCELS)
-            of->log_chance[i] = cg_log_width(of->from[i], of->to[i]);
-        else
+    if (!status) ways->given[0]->kernels->log_widths(of->count, of->from, of->to, of->log_chance);
+    for (size_t i = 0; !status && i < of->count; i++)
+        if (!(of->to[i] - of->from[i] > CANCELS))
             status = by_density(ways->given[axis], of->x[i], of->low[i], of->high[i],
                                 of->log_chance + i);
-    }
     return status;
 }

@@ -13,6 +13,8 @@ typedef struct {
     const copgof_copula *given[2];
     copgof_copula *swapped;
     cg_conditioner forward[2], inverse[2];
+    /* Of a mass by quadrature, on Gauss's rule. Kronrod's is then about a thousand times as good. */
+    double tolerance;
 } cg_two_ways;
 
 /* On failure too, close it. */
@@ -28,12 +30,6 @@ typedef struct {
 } cg_segments;
 
 int cg_measure_segments(const cg_two_ways *ways, int axis, cg_segments *segments);
-
-/* log(expit(high) - expit(low)), with no cancellation. */
-double cg_log_width(double low, double high);
-
-/* The logit at this share of the probability between two logits. */
-double cg_logit_between(double low, double high, double share);
 
 /* Out: log_mass[n] of lower[2][n] to upper[2][n]; a density along each exact axis. */
 int cg_log_masses(const cg_two_ways *ways, size_t n, const double *lower, const double *upper,

@@ -20,13 +20,13 @@ typedef struct {
     char parts[CG_MOST_PARTS][LONGEST_NAME];
 } reading;
 
-static int read_name(const char *name, reading *found)
+static int read_name(const cg_kernels *kernels, const char *name, reading *found)
 {
-    static const cg_device *const devices[] = {&cg_khoudraji, &cg_mixture, &cg_flexible};
+    const cg_device *const *devices = kernels->devices;
     memset(found, 0, sizeof *found);
     name += *name == '~';
     size_t length = strcspn(name, "(");
-    for (size_t k = 0; k < sizeof devices / sizeof *devices; k++)
+    for (size_t k = 0; devices[k]; k++)
         if (strlen(devices[k]->name) == length && !strncmp(devices[k]->name, name, length))
             found->device = devices[k];
     if (!found->device || !name[length] || strlen(name) >= LONGEST_NAME) return 0;
@@ -47,7 +47,7 @@ int cg_count_params(const cg_kernels *kernels, const char *name)
     const cg_family *family = cg_family_named(kernels, name);
     if (family) return family->n_params(2);
     reading named;
-    if (!read_name(name, &named)) return -1;
+    if (!read_name(kernels, name, &named)) return -1;
     int count = named.device->n_own + named.n_parts - named.device->least_parts;
     for (int k = 0; k < named.n_parts; k++) {
         int own = cg_count_params(kernels, named.parts[k]);
@@ -97,7 +97,7 @@ int cg_composed_prepare(copgof_copula *copula, const char *name)
     reading named;
     if (copula->n_scores && copula->n_params > MOST_SCORED) return COPGOF_UNSUPPORTED;
     cg_composed *of = copula->constants = cg_allocate(&copula->arena, 1, sizeof *of);
-    if (!of || !read_name(name, &named)) return copula->arena.status;
+    if (!of || !read_name(copula->kernels, name, &named)) return copula->arena.status;
     of->device = named.device, of->n_parts = named.n_parts, of->own = copula->params;
     copula->is_swapped = *name == '~';
     cg_quantile_table_build(&of->normal, INFINITY);
@@ -168,6 +168,6 @@ int cg_part_log_cdf(const cg_composed *of, int part, int given, size_t n, const 
     if (cg_is_elliptical(copula) || copula->sign[0] < 0 || copula->sign[1] < 0)
         return log_masses_below(of->ways + part, n, upper, found);
     int status = copgof_copula_cdf(copula, n, upper, found);
-    for (size_t i = 0; !status && i < n; i++) found[i] = log(fmax(found[i], 1e-320));
+    if (!status) copula->kernels->each(CG_LOG, n, found, found);
     return status;
 }

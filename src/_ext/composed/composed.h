@@ -9,7 +9,7 @@
 #include "boxes/segments.h"
 
 #define CG_MOST_PARTS 3
-#define CG_COMPOSED_RUN 64 /* points at a time */
+#define CG_COMPOSED_RUN CG_CHUNK /* points at a time, in whole vectors */
 
 typedef struct cg_composed cg_composed;
 
@@ -17,7 +17,7 @@ typedef struct cg_composed cg_composed;
 typedef int cg_formula(const cg_composed *, int given, size_t n, const double *logit,
                        double *found);
 
-typedef struct {
+typedef struct cg_device {
     const char *name;
     int least_parts, most_parts;
     /* It has n_own parameters, and one more for each part beyond its least. */
@@ -26,8 +26,6 @@ typedef struct {
     cg_formula *log_density, *log_conditional;
     cg_formula *cdf; /* or NULL, to integrate the conditional cdf */
 } cg_device;
-
-extern const cg_device cg_khoudraji, cg_mixture, cg_flexible;
 
 /* A copula's constants. */
 struct cg_composed {
@@ -69,6 +67,11 @@ static inline int cg_part_log_density(const cg_composed *of, int part, size_t n,
 static inline int cg_is_composed(const copgof_copula *copula)
 {
     return copula->family == copula->kernels->composed;
+}
+
+static inline int cg_has_cdf_formula(const copgof_copula *pair)
+{
+    return !cg_is_composed(pair) || ((const cg_composed *)pair->constants)->device->cdf;
 }
 
 #endif

@@ -42,10 +42,11 @@ static void add_difference(const copgof_copula *copula, size_t count, const doub
     for (size_t i = 0; i < count; i++) sums[i] += weight * (found[i] - centre[i]);
 }
 
-static void differentiate(const copgof_copula *copula, size_t count, const double *logit,
-                          const double *centre, double *gradient, size_t stride)
+static void differentiate(const copgof_copula *copula, size_t count, const cg_view *axes,
+                          const double *logit, const double *centre, double *gradient, size_t stride)
 {
     for (int k = 0; k < 4; k++) {
+        if (axes[k / 2 != copula->is_swapped].is_held) continue;
         double moved[2 * RUN], step = k % 2 ? -LOGIT_STEP : LOGIT_STEP;
         double *row = gradient + (size_t)(k / 2 != copula->is_swapped) * stride;
         if (k % 2 == 0) memset(row, 0, count * sizeof(double));
@@ -71,28 +72,32 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
         gather(axes, copula->is_swapped, start, length, logit);
         log_density_at(copula, length, logit, log_density + start);
         if (gradient)
-            differentiate(copula, length, logit, log_density + start, gradient + start, stride);
+            differentiate(copula, length, axes, logit, log_density + start, gradient + start, stride);
     }
 }
 
-static void cdf(const copgof_copula *copula, const cg_view *axes, double *found)
+static void cdf(const copgof_copula *copula, size_t count, const cg_view *axes, double *found)
 {
-    double logit[2 * CG_LANES];
-    gather(axes, copula->is_swapped, 0, CG_LANES, logit);
-    spoil_if(cg_composed_cdf(copula, CG_LANES, logit, found), CG_LANES, found);
+    double logit[2 * RUN];
+    gather(axes, copula->is_swapped, 0, count, logit);
+    spoil_if(cg_composed_cdf(copula, count, logit, found), count, found);
 }
 
-static void conditional(const copgof_copula *copula, int target, const cg_view *axes,
+static void conditional(const copgof_copula *copula, int target, size_t count, const cg_view *axes,
                         double *log_cdf, double *log_density)
 {
     const cg_composed *of = copula->constants;
-    double logit[2 * CG_LANES];
+    double logit[2 * RUN];
     (void)target;
-    gather(axes, 0, 0, CG_LANES, logit);
-    int status = of->device->log_conditional(of, copula->is_swapped, CG_LANES, logit, log_cdf);
-    spoil_if(status, CG_LANES, log_cdf);
-    density(copula, CG_LANES, axes, log_density, NULL, 0);
+    gather(axes, 0, 0, count, logit);
+    int status = of->device->log_conditional(of, copula->is_swapped, count, logit, log_cdf);
+    spoil_if(status, count, log_cdf);
+    if (log_density) density(copula, count, axes, log_density, NULL, 0);
 }
+
+extern const cg_device CG_ISA(cg_khoudraji), CG_ISA(cg_mixture), CG_ISA(cg_flexible);
+const cg_device *const CG_ISA(cg_devices)[] = {&CG_ISA(cg_khoudraji), &CG_ISA(cg_mixture),
+                                               &CG_ISA(cg_flexible), NULL};
 
 const cg_family CG_ISA(cg_family_composed) = {
     "composed", 2, 1, NULL, NULL, features, density, cdf, conditional, NULL};

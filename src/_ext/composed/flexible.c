@@ -2,7 +2,7 @@
 
 #include "base/dot.h"
 #include "composed.h"
-#include "laws/tails.h"
+#include "simd/isa.h"
 
 #define RUN CG_COMPOSED_RUN
 
@@ -50,10 +50,11 @@ static int log_conditional(const cg_composed *of, int given, size_t n, const dou
     for (size_t i = 0; i < n; i++) {
         cg_reach x = cg_reach_of(given_knots, scores[i]), e = cg_reach_of(inner_knots, scores[n + i]);
         const double *shifts = correction_of(of)->shifts[given];
-        found[i] = cg_log_expit(found[i] + cg_surface_at(shifts, CG_INNER_KNOTS, &x, &e));
+        found[i] += cg_surface_at(shifts, CG_INNER_KNOTS, &x, &e);
     }
+    CG_ISA(cg_each)(CG_LOG_EXPIT, n, found, found);
     return COPGOF_OK;
 }
 
-const cg_device cg_flexible = {"flexible", 1, 1, sizeof(cg_correction) / sizeof(double),
-                               in_domain, log_density, log_conditional, NULL};
+const cg_device CG_ISA(cg_flexible) = {"flexible", 1, 1, sizeof(cg_correction) / sizeof(double),
+                                       in_domain, log_density, log_conditional, NULL};

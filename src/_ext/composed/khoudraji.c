@@ -1,6 +1,6 @@
 /* Khoudraji's device: u^(1 - a) v^(1 - b) C(s, t), with s = u^a and t = v^b, for 0 < a, b <= 1. */
 #include "composed.h"
-#include "laws/tails.h"
+#include "simd/isa.h"
 
 #define RUN CG_COMPOSED_RUN
 /* Nearer to 1 than this, C / s has too few digits left of its distance from 1. */
@@ -19,10 +19,11 @@ static int in_domain(const cg_composed *of)
 static int look_inside(const cg_composed *of, int given, size_t n, const double *logit, inner *at)
 {
     at->shapes[0] = of->own[given], at->shapes[1] = of->own[!given];
-    for (size_t i = 0; i < 2 * n; i++) {
-        at->log_u[i] = cg_log_expit(logit[i]);
-        double log_s = at->log_s[i] = fmax(at->shapes[i >= n] * at->log_u[i], LEAST_LOG);
-        at->logit[i] = log_s - log(-expm1(log_s));
+    CG_ISA(cg_each)(CG_LOG_EXPIT, 2 * n, logit, at->log_u);
+    for (size_t i = 0; i < 2 * n; i += CG_LANES) {
+        cg_v log_s = v_max(at->shapes[i >= n] * CG_READ(at->log_u, i), V(LEAST_LOG));
+        CG_AT(at->log_s, i) = log_s;
+        CG_AT(at->logit, i) = log_s - v_log(-v_expm1(log_s));
     }
     return cg_part_log_cdf(of, 0, given, n, at->logit, at->log_cdf);
 }
@@ -37,20 +38,17 @@ static int log_density(const cg_composed *of, int given, size_t n, const double 
     if (!status) status = cg_part_conditional(of, 0, 0, n, at.logit, logs[1]);
     if (!status) status = cg_part_conditional(of, 0, 1, n, turned, logs[2]);
     if (!status) status = cg_part_log_density(of, 0, n, at.logit, logs[3]);
+    if (status) return status;
     double a = at.shapes[0], b = at.shapes[1];
     const double weights[] = {(1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b};
-    for (size_t i = 0; !status && i < n; i++) {
-        logs[0][i] = at.log_cdf[i] - at.log_s[i] - at.log_s[n + i];
-        logs[1][i] = cg_log_expit(logs[1][i]) - at.log_s[n + i];
-        logs[2][i] = cg_log_expit(logs[2][i]) - at.log_s[i];
-        double top = -INFINITY, sum = 0;
-        for (int k = 0; k < 4; k++)
-            if (weights[k] > 0 && logs[k][i] > top) top = logs[k][i];
-        for (int k = 0; k < 4; k++)
-            if (weights[k] > 0) sum += weights[k] * exp(logs[k][i] - top);
-        found[i] = top + log(sum);
+    for (size_t i = 0; i < n; i += CG_LANES) {
+        cg_v log_s = CG_READ(at.log_s, i), log_t = CG_READ(at.log_s, n + i);
+        CG_AT(logs[0], i) = CG_READ(at.log_cdf, i) - log_s - log_t;
+        CG_AT(logs[1], i) = v_log_expit(CG_READ(logs[1], i)) - log_t;
+        CG_AT(logs[2], i) = v_log_expit(CG_READ(logs[2], i)) - log_s;
     }
-    return status;
+    CG_ISA(cg_log_of_sum)(4, weights, n, logs, found);
+    return COPGOF_OK;
 }
 
 /* Out: *share, 1 - C / s, from the mass above t. */
@@ -72,13 +70,20 @@ static int log_conditional(const cg_composed *of, int given, size_t n, const dou
     inner at;
     int status = look_inside(of, given, n, logit, &at);
     if (!status) status = cg_part_conditional(of, 0, given, n, at.logit, found);
-    for (size_t i = 0; !status && i < n; i++) {
-        double a = at.shapes[0], log_share = at.log_cdf[i] - at.log_s[i];
-        double rest = -expm1(log_share), outer = (1 - at.shapes[1]) * at.log_u[n + i];
-        if (rest < NEARLY_ALL && -outer < NEARLY_ALL) status = share_above(of, given, &at, i, n, &rest);
-        double above = (1 - a) * rest + a * cg_expit(-found[i]);
-        double below = (1 - a) * exp(log_share) + a * exp(cg_log_expit(found[i]));
-        found[i] = outer + (above < 0.5 ? log1p(-above) : log(fmax(below, 1e-320)));
+    if (status) return status;
+    double a = at.shapes[0], outer[RUN], rest[RUN];
+    for (size_t i = 0; i < n; i += CG_LANES) {
+        CG_AT(rest, i) = -v_expm1(CG_READ(at.log_cdf, i) - CG_READ(at.log_s, i));
+        CG_AT(outer, i) = (1 - at.shapes[1]) * CG_READ(at.log_u, n + i);
+    }
+    for (size_t i = 0; !status && i < n; i++)
+        if (rest[i] < NEARLY_ALL && -outer[i] < NEARLY_ALL)
+            status = share_above(of, given, &at, i, n, rest + i);
+    for (size_t i = 0; i < n; i += CG_LANES) {
+        cg_v share = v_exp(CG_READ(at.log_cdf, i) - CG_READ(at.log_s, i)), own = CG_READ(found, i);
+        cg_v above = (1 - a) * CG_READ(rest, i) + a * v_expit(-own);
+        cg_v below = (1 - a) * share + a * v_expit(own);
+        CG_AT(found, i) = CG_READ(outer, i) + v_log_parts(below, -above);
     }
     return status;
 }
@@ -88,8 +93,10 @@ static int cdf(const cg_composed *of, int given, size_t n, const double *logit, 
     inner at;
     int status = look_inside(of, given, n, logit, &at);
     for (size_t i = 0; !status && i < n; i++)
-        found[i] = exp(at.log_u[i] - at.log_s[i] + at.log_u[n + i] - at.log_s[n + i] + at.log_cdf[i]);
+        found[i] = at.log_u[i] - at.log_s[i] + at.log_u[n + i] - at.log_s[n + i] + at.log_cdf[i];
+    if (!status) CG_ISA(cg_each)(CG_EXP, n, found, found);
     return status;
 }
 
-const cg_device cg_khoudraji = {"khoudraji", 1, 1, 2, in_domain, log_density, log_conditional, cdf};
+const cg_device CG_ISA(cg_khoudraji) = {"khoudraji", 1, 1, 2, in_domain,
+                                        log_density, log_conditional, cdf};

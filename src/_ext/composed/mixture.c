@@ -1,6 +1,6 @@
 /* A mixture of two or three copulas. Each weight is a share of what the earlier ones leave. */
 #include "composed.h"
-#include "laws/tails.h"
+#include "simd/isa.h"
 
 static int in_domain(const cg_composed *of)
 {
@@ -16,19 +16,11 @@ static double weight_of(const cg_composed *of, int part)
     return weight;
 }
 
-/* Out: found[n], the log of the mixture of what logs[part][n] are the logs of. */
 static void mix(const cg_composed *of, size_t n, double logs[][CG_COMPOSED_RUN], double *found)
 {
     double weights[CG_MOST_PARTS];
     for (int k = 0; k < of->n_parts; k++) weights[k] = weight_of(of, k);
-    for (size_t i = 0; i < n; i++) {
-        double top = -INFINITY, sum = 0;
-        for (int k = 0; k < of->n_parts; k++)
-            if (weights[k] > 0 && logs[k][i] > top) top = logs[k][i];
-        for (int k = 0; k < of->n_parts; k++)
-            if (weights[k] > 0) sum += weights[k] * (logs[k][i] == top ? 1 : exp(logs[k][i] - top));
-        found[i] = top + log(sum);
-    }
+    CG_ISA(cg_log_of_sum)(of->n_parts, weights, n, logs, found);
 }
 
 static int log_density(const cg_composed *of, int given, size_t n, const double *logit,
@@ -50,14 +42,16 @@ static int log_conditional(const cg_composed *of, int given, size_t n, const dou
     for (int k = 0; k < of->n_parts; k++) {
         int status = cg_part_conditional(of, k, given, n, logit, logs[k]);
         if (status) return status;
-        for (size_t i = 0; i < n; i++) {
-            above[i] += weight_of(of, k) * cg_expit(-logs[k][i]);
-            logs[k][i] = cg_log_expit(logs[k][i]);
+        for (size_t i = 0; i < n; i += CG_LANES) {
+            CG_AT(above, i) += weight_of(of, k) * v_expit(-CG_READ(logs[k], i));
+            CG_AT(logs[k], i) = v_log_expit(CG_READ(logs[k], i));
         }
     }
     mix(of, n, logs, found);
-    for (size_t i = 0; i < n; i++)
-        if (above[i] < 0.5) found[i] = log1p(-above[i]);
+    for (size_t i = 0; i < n; i += CG_LANES) {
+        cg_v rest = CG_READ(above, i);
+        CG_AT(found, i) = v_if(v_less(rest, V(0.5)), v_log1p(-rest), CG_READ(found, i));
+    }
     return COPGOF_OK;
 }
 
@@ -69,8 +63,9 @@ static int cdf(const cg_composed *of, int given, size_t n, const double *logit, 
         if (status) return status;
     }
     mix(of, n, logs, found);
-    for (size_t i = 0; i < n; i++) found[i] = exp(found[i]);
+    CG_ISA(cg_each)(CG_EXP, n, found, found);
     return COPGOF_OK;
 }
 
-const cg_device cg_mixture = {"mixture", 2, 3, 1, in_domain, log_density, log_conditional, cdf};
+const cg_device CG_ISA(cg_mixture) = {"mixture", 2, 3, 1, in_domain,
+                                      log_density, log_conditional, cdf};

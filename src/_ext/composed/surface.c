@@ -137,8 +137,10 @@ static double log_likelihood(const problem *of, const double *at)
         for (size_t i = first; i < stop; i++, node++) {
             double exponent = of->groups->log_weights[i];
             for (int t = 0; t < node->count; t++) exponent += node->value[t] * at[node->at[t]];
-            mass += share[i - first] = exp(cg_clipped(exponent, 600));
+            share[i - first] = cg_clipped(exponent, 600);
         }
+        of->kernels->each(CG_EXP, stop - first, share, share);
+        for (size_t i = first; i < stop; i++) mass += share[i - first];
         for (size_t i = first; i < stop; i++) *share++ /= mass;
         total += of->groups->counts[g] * log(mass);
     }
@@ -147,38 +149,42 @@ static double log_likelihood(const problem *of, const double *at)
 
 /* A group adds its count times its terms' mean to the gradient, and their covariance to the
  * Hessian. Only the lower triangle is filled. */
-static void add_group(const problem *of, const terms *node, const double *share, size_t n_nodes,
-                      double count)
+static void add_group(const problem *of, size_t size, const terms *node, const double *share,
+                      size_t n_nodes, double count)
 {
-    for (size_t i = 0; i < n_nodes; i++, node++)
-        for (int t = 0; t < node->count; t++) {
+    for (size_t i = 0; i < n_nodes; i++, node++) {
+        for (int t = 0; t < node->count && node->at[t] < size; t++) {
             double weighted = share[i] * node->value[t], *row = of->curvature + node->at[t] * of->size;
             of->mean[node->at[t]] += weighted;
-            for (int s = 0; s <= t; s++) row[node->at[s]] -= count * weighted * node->value[s];
+            weighted *= count;
+            for (int s = 0; s <= t; s++) row[node->at[s]] -= weighted * node->value[s];
         }
+    }
     size_t n_used = 0;
-    for (size_t k = 0; k < of->size; k++)
+    for (size_t k = 0; k < size; k++)
         if (of->mean[k] != 0) of->used[n_used++] = k;
     for (size_t t = 0; t < n_used; t++) {
         double weighted = count * of->mean[of->used[t]], *row = of->curvature + of->used[t] * of->size;
         of->gradient[of->used[t]] += weighted;
         for (size_t s = 0; s <= t; s++) row[of->used[s]] += weighted * of->mean[of->used[s]];
     }
-    memset(of->mean, 0, of->size * sizeof(double));
+    for (size_t t = 0; t < n_used; t++) of->mean[of->used[t]] = 0;
 }
 
-static void differentiate(const problem *of)
+/* In the first `size` coefficients. */
+static void differentiate(const problem *of, size_t size)
 {
-    size_t size = of->size, done = 0;
+    size_t done = 0;
     memcpy(of->gradient, of->linear, size * sizeof(double));
-    memset(of->curvature, 0, size * size * sizeof(double));
+    memset(of->curvature, 0, size * of->size * sizeof(double));
     EACH_GROUP(of->groups, g, first, stop) {
         if (stop - first == 1) continue;
-        add_group(of, of->kept + done, of->shares + done, stop - first, of->groups->counts[g]);
+        add_group(of, size, of->kept + done, of->shares + done, stop - first, of->groups->counts[g]);
         done += stop - first;
     }
     for (size_t j = 0; j < size; j++)
-        for (size_t k = 0; k < j; k++) of->curvature[k * size + j] = of->curvature[j * size + k];
+        for (size_t k = 0; k < j; k++)
+            of->curvature[k * of->size + j] = of->curvature[j * of->size + k];
 }
 
 /* Of the posterior's normal approximation, about the coefficients as they are. */
@@ -234,7 +240,7 @@ static int climb(const problem *of, size_t size, double *evidence, double *n_eff
     double precision = FIRST_PRECISION, loglik = log_likelihood(of, of->at);
     for (int step = 0; step < MOST_STEPS; step++) {
         laplace found;
-        differentiate(of);
+        differentiate(of, size);
         int status = approximate(of, size, precision, &found);
         if (status) return status;
         loglik = advance(of, precision, loglik);

@@ -7,6 +7,8 @@
 #include "simd/dual.h"
 #include "simd/isa.h"
 
+#define CANCELS (-1e-3) /* a conditional cdf whose log is above this has lost digits of its rest */
+
 typedef struct {
     dual log_phi, log_slope; /* log phi(u) and log |phi'(u)| */
 } generator;
@@ -158,44 +160,64 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     else density_in(copula, 2, count, axes, log_density, NULL, 0);
 }
 
-static void cdf(const copgof_copula *copula, const cg_view *axes, double *out)
+static void log_totals(size_t count, const cg_view *axes, int dim, double *out)
+{
+    cg_v shares[COPGOF_MAX_FAMILY_DIM];
+    for (size_t i = 0; i < count; i += CG_LANES)
+        CG_AT(out, i) = dim > 1 ? log_total(axes, dim, i, shares) : generator_at(axes, i)->log_phi.v;
+}
+
+static void cdf(const copgof_copula *copula, size_t count, const cg_view *axes, double *out)
 {
     parameters p = read_parameters(copula);
-    cg_v shares[COPGOF_MAX_FAMILY_DIM];
-    CG_AT(out, 0) = psi(&p, d_const(log_total(axes, copula->dim, 0, shares)));
+    log_totals(count, axes, copula->dim, out);
+    for (size_t i = 0; i < count; i += CG_LANES) CG_AT(out, i) = psi(&p, d_const(CG_READ(out, i)));
 }
 
-static cg_v log_derivative_value(const parameters *p, cg_v log_t, int order)
+static void log_derivatives(const parameters *p, size_t count, const double *log_t, int order,
+                            double *out)
 {
-    return log_derivative(p, d_const(log_t), order).v;
+    for (size_t i = 0; i < count; i += CG_LANES)
+        CG_AT(out, i) = log_derivative(p, d_const(CG_READ(log_t, i)), order).v;
 }
 
-static void conditional(const copgof_copula *copula, int target, const cg_view *axes,
+/* 1 - cdf is the integral of the next derivative; use it where that is nearly flat. */
+static cg_v log_cdf_near_one(const parameters *p, int target, cg_v before, cg_v log_phi, cg_v base,
+                             cg_v log_cdf)
+{
+    static const double log_nodes[3] = {-2.1830110809448033, -CG_LN2, -0.11957401204924256};
+    double logs[3 * CG_LANES];
+    cg_v part[3];
+    for (int q = 0; q < 3; q++)
+        CG_AT(logs, q * CG_LANES) = before + v_softplus(log_phi + log_nodes[q] - before);
+    log_derivatives(p, 3 * CG_LANES, logs, target + 1, logs);
+    for (int q = 0; q < 3; q++) part[q] = v_exp(CG_READ(logs, q * CG_LANES) - base + log_phi);
+    cg_mask flat = v_less(v_abs(part[0] - part[2]), 0.03 * part[1] + DBL_MIN);
+    cg_v above = (5.0 * (part[0] + part[2]) + 8.0 * part[1]) * (1. / 18);
+    return v_if(v_and(v_less(V(CANCELS), log_cdf), flat), v_log1p(-above), log_cdf);
+}
+
+static void conditional(const copgof_copula *copula, int target, size_t count, const cg_view *axes,
                         double *log_cdf, double *log_density)
 {
     parameters p = read_parameters(copula);
-    const generator *own = generator_at(axes + target, 0);
-    cg_v shares[COPGOF_MAX_FAMILY_DIM];
-    cg_v before =
-        target > 1 ? log_total(axes, target, 0, shares) : generator_at(axes, 0)->log_phi.v;
-    cg_v after = before + v_softplus(own->log_phi.v - before);
-    cg_v base = log_derivative_value(&p, before, target);
-    cg_v result = log_derivative_value(&p, after, target) - base;
-    cg_mask cancels = v_less(V(-1e-3), result);
-    if (v_any(cancels)) {
-        /* 1 - cdf is the integral of the next derivative; use it where that is nearly flat. */
-        static const double log_nodes[3] = {-2.1830110809448033, -CG_LN2, -0.11957401204924256};
-        cg_v part[3];
-        for (int q = 0; q < 3; q++) {
-            cg_v log_t = before + v_softplus(own->log_phi.v + log_nodes[q] - before);
-            part[q] = v_exp(log_derivative_value(&p, log_t, target + 1) - base + own->log_phi.v);
-        }
-        cg_mask flat = v_less(v_abs(part[0] - part[2]), 0.03 * part[1] + DBL_MIN);
-        cg_v above = (5.0 * (part[0] + part[2]) + 8.0 * part[1]) * (1. / 18);
-        result = v_if(v_and(cancels, flat), v_log1p(-above), result);
+    double before[CG_CHUNK], after[CG_CHUNK] = {0}, base[CG_CHUNK];
+    log_totals(count, axes, target, before);
+    for (size_t i = 0; i < count; i += CG_LANES) {
+        cg_v rise = generator_at(axes + target, i)->log_phi.v - CG_READ(before, i);
+        CG_AT(after, i) = CG_READ(before, i) + v_softplus(rise);
     }
-    CG_AT(log_cdf, 0) = result;
-    CG_AT(log_density, 0) = log_derivative_value(&p, after, target + 1) - base + own->log_slope.v;
+    log_derivatives(&p, count, before, target, base);
+    log_derivatives(&p, count, after, target, log_cdf);
+    if (log_density) log_derivatives(&p, count, after, target + 1, log_density);
+    for (size_t i = 0; i < count; i += CG_LANES) {
+        const generator *own = generator_at(axes + target, i);
+        cg_v found = CG_AT(log_cdf, i) -= CG_READ(base, i);
+        if (v_any(v_less(V(CANCELS), found)))
+            CG_AT(log_cdf, i) = log_cdf_near_one(&p, target, CG_READ(before, i), own->log_phi.v,
+                                                 CG_READ(base, i), found);
+        if (log_density) CG_AT(log_density, i) += own->log_slope.v - CG_READ(base, i);
+    }
 }
 
 #define CG_ARCHIMEDEAN_WITH(name, max_dim, own_conditional)                               \

@@ -65,22 +65,26 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     }
 }
 
-static void cdf(const copgof_copula *copula, const cg_view *axes, double *out)
+static void cdf(const copgof_copula *copula, size_t count, const cg_view *axes, double *out)
 {
     dual params[CG_PARAMS];
     read_parameters(copula, params);
-    CG_AT(out, 0) = joint_cdf(params, coordinate_at(axes, 0, 0), coordinate_at(axes, 1, 0));
+    for (size_t i = 0; i < count; i += CG_LANES)
+        CG_AT(out, i) = joint_cdf(params, coordinate_at(axes, 0, i), coordinate_at(axes, 1, i));
 }
 
-static void conditional(const copgof_copula *copula, int target, const cg_view *axes,
+static void conditional(const copgof_copula *copula, int target, size_t count, const cg_view *axes,
                         double *log_cdf, double *log_density)
 {
     dual params[CG_PARAMS];
     read_parameters(copula, params);
-    coordinate a = coordinate_at(axes, 0, 0), b = coordinate_at(axes, 1, 0);
     (void)target;
-    CG_AT(log_cdf, 0) = log_conditional(params, a, b);
-    CG_AT(log_density, 0) = log_pdf(params, a, b).v;
+    for (size_t i = 0; i < count; i += CG_LANES)
+        CG_AT(log_cdf, i) =
+            log_conditional(params, coordinate_at(axes, 0, i), coordinate_at(axes, 1, i));
+    for (size_t i = 0; log_density && i < count; i += CG_LANES)
+        CG_AT(log_density, i) =
+            log_pdf(params, coordinate_at(axes, 0, i), coordinate_at(axes, 1, i)).v;
 }
 
 #define CG_ASYMMETRIC(name, swap_params)         \

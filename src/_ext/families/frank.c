@@ -76,17 +76,19 @@ CG_INLINE cg_v psi(const parameters *p, dual log_t)
 
 /* For theta < 0, psi' is flat over a long stretch and the generic upper tail cancels.
  * That tail is (1 - exp(-phi(v))) / (1 - z). */
-static void signed_conditional(const copgof_copula *copula, int target, const cg_view *axes,
-                               double *log_cdf, double *log_density)
+static void signed_conditional(const copgof_copula *copula, int target, size_t count,
+                               const cg_view *axes, double *log_cdf, double *log_density)
 {
-    conditional(copula, target, axes, log_cdf, log_density);
+    conditional(copula, target, count, axes, log_cdf, log_density);
     if (copula->params[0] >= 0) return;
     parameters p = read_parameters(copula);
-    cg_v shares[2], below = CG_READ(log_cdf, 0);
-    dual log_t = d_const(log_total(axes, 2, 0, shares));
-    cg_v log_above = d_log1mexp_of_log(generator_at(axes + 1, 0)->log_phi).v -
-                     log_one_minus_z(&p, log_t, d_exp(log_t)).v;
-    CG_AT(log_cdf, 0) = v_if(v_less(log_above, V(-1)), v_log1p(-v_exp(log_above)), below);
+    for (size_t i = 0; i < count; i += CG_LANES) {
+        cg_v shares[2], below = CG_READ(log_cdf, i);
+        dual log_t = d_const(log_total(axes, 2, i, shares));
+        cg_v log_above = d_log1mexp_of_log(generator_at(axes + 1, i)->log_phi).v -
+                         log_one_minus_z(&p, log_t, d_exp(log_t)).v;
+        CG_AT(log_cdf, i) = v_if(v_less(log_above, V(-1)), v_log1p(-v_exp(log_above)), below);
+    }
 }
 
 CG_ARCHIMEDEAN_WITH(frank, COPGOF_MAX_FAMILY_DIM, signed_conditional);

@@ -20,19 +20,20 @@ static void density(const copgof_copula *copula, size_t count, const cg_view *ax
     }
 }
 
-static void cdf(const copgof_copula *copula, const cg_view *axes, double *out)
+static void cdf(const copgof_copula *copula, size_t count, const cg_view *axes, double *out)
 {
-    cg_v sum = V(0);
-    for (int j = 0; j < copula->dim; j++) sum += *cg_features_at(axes + j, 0);
-    CG_AT(out, 0) = v_exp(sum);
+    for (size_t i = 0; i < count; i += CG_LANES) {
+        cg_v sum = V(0);
+        for (int j = 0; j < copula->dim; j++) sum += *cg_features_at(axes + j, i);
+        CG_AT(out, i) = v_exp(sum);
+    }
 }
 
-static void conditional(const copgof_copula *copula, int target, const cg_view *axes,
+static void conditional(const copgof_copula *copula, int target, size_t count, const cg_view *axes,
                         double *log_cdf, double *log_density)
 {
-    (void)copula;
-    CG_AT(log_cdf, 0) = *cg_features_at(axes + target, 0);
-    CG_AT(log_density, 0) = V(0);
+    for (size_t i = 0; i < count; i += CG_LANES) CG_AT(log_cdf, i) = *cg_features_at(axes + target, i);
+    if (log_density) density(copula, count, axes, log_density, NULL, 0);
 }
 
 const cg_family CG_ISA(cg_family_independence) = {

@@ -1,13 +1,15 @@
 /* The cdf of a bivariate Gaussian or Student copula.
  *
  * With rho = cos(phi), the cdf falls from min(u, v) at the rate K / (2 pi) in phi, where K is the
- * chance of a radius beyond the point's (Plackett, 1954; Genz, 2004). */
+ * chance of a radius beyond the point's (Plackett, 1954; Genz, 2004). The Gaussian cdf is u v at
+ * phi = pi / 2, and its integral starts there, which keeps clear of phi = 0 and takes fewer nodes. */
 #include "ellipse.h"
 #include "pairs.h"
 #include "simd/isa.h"
 
 #define RUN 64
 #define ORDER 8
+#define WIDEST_RATIO 1.7 /* of a panel's ends, for an error near 1e-14 */
 
 /* The positive nodes of Gauss and Legendre's rule, with their weights (DLMF 3.5). */
 static const double legendre[ORDER / 2][2] = {{0.1834346424956498, 0.3626837833783620},
@@ -19,22 +21,34 @@ typedef struct {
     double weight, over_square_sine, versine;
 } angle_node;
 
+static void place_panel(double start, double end, angle_node *nodes)
+{
+    for (int q = 0; q < ORDER; q++) {
+        double t = (1 + (q % 2 ? -1 : 1) * legendre[q / 2][0]) / 2;
+        double phi = start ? start + (end - start) * t : end * t * t;
+        double slope = start ? end - start : 2 * end * t, half_sine = sin(phi / 2);
+        double versine = 2 * half_sine * half_sine;
+        nodes[q] = (angle_node){legendre[q / 2][1] * slope / (4 * CG_PI),
+                                1 / (versine * (2 - versine)), versine};
+    }
+}
+
 /* K rises steeply from phi = 0, at a scale that depends on the point. So the panels shrink toward
  * 0, and on the last phi is the square of the rule's variable. */
-static void place_nodes(double rho, int panels, angle_node *nodes)
+static void place_toward_zero(double end, int panels, angle_node *nodes)
 {
-    double end = acos(fabs(rho));
-    for (int p = 0; p < panels; p++, end *= p < 4 ? 0.5 : 0.3) {
-        double start = end * (p < 3 ? 0.5 : 0.3);
-        for (int q = 0; q < ORDER; q++) {
-            double t = (1 + (q % 2 ? -1 : 1) * legendre[q / 2][0]) / 2;
-            double phi = p + 1 < panels ? start + (end - start) * t : end * t * t;
-            double slope = p + 1 < panels ? end - start : 2 * end * t, half_sine = sin(phi / 2);
-            double versine = 2 * half_sine * half_sine;
-            *nodes++ = (angle_node){legendre[q / 2][1] * slope / (4 * CG_PI),
-                                    1 / (versine * (2 - versine)), versine};
-        }
+    for (int p = 0; p < panels; p++, nodes += ORDER) {
+        double start = p + 1 == panels ? 0 : end * (p < 3 ? 0.5 : 0.3);
+        place_panel(start, end, nodes);
+        end = start;
     }
+}
+
+static void place_toward_independence(double start, int panels, angle_node *nodes)
+{
+    double ratio = pow(CG_PI / 2 / start, 1.0 / panels);
+    for (int p = 0; p < panels; p++, start *= ratio)
+        place_panel(start, start * ratio, nodes + p * ORDER);
 }
 
 void CG_ISA(cg_ellipse_cdf)(const copgof_copula *pair, size_t n, const double *logit, int panels,
@@ -44,7 +58,10 @@ void CG_ISA(cg_ellipse_cdf)(const copgof_copula *pair, size_t n, const double *l
     double rho = pair->params[0] * pair->sign[0] * pair->sign[1], df = table->df;
     double turn = rho < 0 ? -1 : 1, quantiles[2][RUN];
     angle_node nodes[CG_PRECISELY * ORDER];
-    place_nodes(rho, panels, nodes);
+    double angle = acos(fabs(rho)), needed = 1 + floor(log(CG_PI / 2 / angle) / log(WIDEST_RATIO));
+    int is_from_independence = isinf(df) && needed <= panels;
+    if (is_from_independence) place_toward_independence(angle, panels = (int)needed, nodes);
+    else place_toward_zero(angle, panels, nodes);
     for (size_t start = 0; start < n; start += RUN) {
         size_t count = n - start < RUN ? n - start : RUN;
         for (size_t j = 0; j < 2; j++) {
@@ -61,13 +78,13 @@ void CG_ISA(cg_ellipse_cdf)(const copgof_copula *pair, size_t n, const double *l
                 cg_v beyond = v_exp(-0.5 * square);
                 fall += nodes[q].weight * beyond;
                 /* Nearer to phi = 0, where it has begun to fall, K only falls further. */
-                if (q >= 4 * ORDER && q % ORDER == ORDER - 1 &&
+                if (!is_from_independence && q >= 4 * ORDER && q % ORDER == ORDER - 1 &&
                     !v_any(v_less(V(1e-12), nodes[q].weight * beyond)))
                     break;
             }
             cg_v u = 1.0 / (1.0 + v_exp(-cg_load(logit + start + i, count - i)));
             cg_v v = 1.0 / (1.0 + v_exp(-turn * cg_load(logit + n + start + i, count - i)));
-            cg_v joint = v_min(u, v) - fall;
+            cg_v joint = is_from_independence ? u * v + fall : v_min(u, v) - fall;
             if (rho < 0) joint = u - joint;
             cg_store(cdf + start + i, count - i, joint);
         }

@@ -8,7 +8,7 @@
 int cg_pair_new(const copgof_copula *copula, int j, int k, copgof_copula **pair);
 
 /* Out: cdf[n] at logit[2][n], for any family and reflection. Its error is absolute: for an
- * elliptical pair, about 1e-4 or 1e-11. */
+ * elliptical pair or a flexible one, about 1e-4 or 1e-11. */
 enum { CG_ROUGHLY = 1, CG_PRECISELY = 14 }; /* panels of that pair's quadrature */
 int cg_pair_cdf(const copgof_copula *pair, size_t n, const double *logit, int precision,
                 double *cdf);

@@ -1,8 +1,11 @@
 /* Run a family's kernels at scattered points. Clipping and reflection happen
  * here, so that no family deals with them. */
+#include "composed/composed.h"
 #include "simd/isa.h"
 
-#define CHUNK 64
+#define CHUNK CG_CHUNK
+
+static size_t in_whole_vectors(size_t count) { return (count + CG_LANES - 1) / CG_LANES * CG_LANES; }
 
 static void load_features(const copgof_copula *copula, int axis, const double *logit, size_t count,
                           double *features)
@@ -19,7 +22,7 @@ static double *new_features(const copgof_copula *copula, cg_arena *arena, cg_vie
     size_t width = (size_t)copula->family->n_features;
     double *features = cg_doubles(arena, (size_t)copula->dim, width * CHUNK);
     for (int j = 0; features && j < copula->dim; j++)
-        views[j] = (cg_view){features + (size_t)j * width * CHUNK, width};
+        views[j] = (cg_view){features + (size_t)j * width * CHUNK, width, 1};
     return features;
 }
 
@@ -43,14 +46,14 @@ int CG_ISA(cg_evaluate)(const copgof_copula *copula, size_t n, const double *log
     cg_arena arena = {0};
     cg_view views[COPGOF_MAX_FAMILY_DIM];
     double *features = new_features(copula, &arena, views), values[CHUNK];
-    double *gradient = cg_doubles(&arena, (size_t)copula->n_slopes, CHUNK);
+    double *gradient = scores ? cg_doubles(&arena, (size_t)copula->n_slopes, CHUNK) : NULL;
+    for (int m = 0; m < n_terms; m++) views[axis[m]].is_held = 0;
     for (size_t start = 0; !arena.status && start < n; start += CHUNK) {
         size_t count = n - start < CHUNK ? n - start : CHUNK;
         for (int j = 0; j < copula->dim; j++)
             load_features(copula, j, logit + (size_t)j * n + start, count,
                           features + (size_t)j * views[j].step * CHUNK);
-        copula->family->density(copula, (count + CG_LANES - 1) / CG_LANES * CG_LANES, views, values,
-                                scores ? gradient : NULL, CHUNK);
+        copula->family->density(copula, in_whole_vectors(count), views, values, gradient, CHUNK);
         for (size_t i = 0; i < count; i++) log_density[start + i] = values[i];
         if (!scores) continue;
         CG_ISA(cg_gather_scores)(copula, count, gradient, CHUNK, scores + start, n);
@@ -75,59 +78,114 @@ int CG_ISA(cg_cdf)(const copgof_copula *copula, size_t n, const double *logit, d
 {
     cg_arena arena = {0};
     cg_view views[COPGOF_MAX_FAMILY_DIM];
-    double *features = new_features(copula, &arena, views), values[CG_LANES];
-    for (size_t i = 0; features && i < n; i += CG_LANES) {
-        size_t count = n - i < CG_LANES ? n - i : CG_LANES;
+    double *features = new_features(copula, &arena, views), values[CHUNK];
+    for (size_t start = 0; features && start < n; start += CHUNK) {
+        size_t count = n - start < CHUNK ? n - start : CHUNK;
         for (int j = 0; j < copula->dim; j++)
-            load_features(copula, j, logit + (size_t)j * n + i, count,
+            load_features(copula, j, logit + (size_t)j * n + start, count,
                           features + (size_t)j * views[j].step * CHUNK);
-        copula->family->cdf(copula, views, values);
-        cg_store(cdf + i, count, CG_READ(values, 0));
+        copula->family->cdf(copula, in_whole_vectors(count), views, values);
+        for (size_t i = 0; i < count; i++) cdf[start + i] = values[i];
     }
     cg_release(&arena);
     return arena.status;
 }
 
-/* The logit of the conditional cdf at x, and its derivative. Leaves x's features in place. */
-static cg_v conditional_logit(const copgof_copula *copula, int target, const cg_view *views,
-                              double *features, cg_v x, cg_v *slope)
+/* One axis of a chunk of points, given the axes before it. */
+typedef struct {
+    const copgof_copula *copula;
+    int target;
+    size_t count; /* in whole vectors */
+    const cg_view *views;
+    double *features; /* the target's */
+} conditional_axis;
+
+/* Out: the logit of the conditional cdf at x, and its derivative unless slope is NULL. */
+static void conditional_logits(const conditional_axis *of, const double *x, double *logit,
+                               double *slope)
 {
-    double point[CG_LANES], log_cdf[CG_LANES], log_density[CG_LANES];
-    CG_AT(point, 0) = x;
-    copula->family->features(copula, CG_LANES, point, features);
-    copula->family->conditional(copula, target, views, log_cdf, log_density);
-    cg_v below = v_min(CG_READ(log_cdf, 0), V(-1e-300)), above = v_log1mexp(-below);
-    *slope = v_exp(CG_READ(log_density, 0) + cg_log_jacobian(x) - below - above);
-    return below - above;
+    const cg_family *family = of->copula->family;
+    family->features(of->copula, of->count, x, of->features);
+    family->conditional(of->copula, of->target, of->count, of->views, logit, slope);
+    for (size_t i = 0; i < of->count; i += CG_LANES) {
+        cg_v below = v_min(CG_READ(logit, i), V(-1e-300)), above = v_log1mexp(-below);
+        CG_AT(logit, i) = below - above;
+        if (slope) CG_AT(slope, i) -= below + above;
+    }
+    for (size_t i = 0; slope && i < of->count; i += CG_LANES) {
+        cg_v size = v_abs(CG_READ(x, i)), sum = 1.0 + v_exp(-size);
+        CG_AT(slope, i) = v_exp(CG_READ(slope, i) - size) / (sum * sum);
+    }
 }
 
-/* Newton's method inside a shrinking bracket. In logits the curve is close to
- * piecewise linear, so a few steps suffice. */
-static cg_v conditional_quantile(const copgof_copula *copula, int target, const cg_view *views,
-                                 double *features, cg_v goal, cg_v x)
+/* The search for one vector of quantiles. */
+typedef struct {
+    cg_v low, high, last, before_last;
+    cg_v x, miss, slope; /* at the last point, for the secant */
+    cg_mask active;
+} bracket;
+
+/* The slope from the last point to this one. Where that is not positive, the one before stands. */
+CG_INLINE cg_v secant(bracket *in, cg_v x, cg_v miss)
 {
-    cg_v low = V(-COPGOF_LOGIT_LIMIT), high = V(COPGOF_LOGIT_LIMIT), slope;
-    cg_v last = V(2 * COPGOF_LOGIT_LIMIT), before_last = last;
-    cg_mask active = v_less(low, high);
-    for (int iteration = 0; iteration < 200 && v_any(active); iteration++) {
-        cg_v miss = conditional_logit(copula, target, views, features, x, &slope) - goal;
-        cg_mask short_of = v_less(miss, V(0));
-        low = v_if(short_of, x, low);
-        high = v_if(short_of, high, x);
-        cg_v reach = 4.0 + v_abs(x);
-        cg_v step = v_max(v_min(-miss / v_max(slope, V(1e-100)), reach), -reach);
-        /* Once the root is bracketed, steps that fail to shrink give way to bisection. */
-        cg_v allowed = v_if(v_less(high - low, V(100)), 0.6 * before_last, reach);
-        cg_mask safe = v_less(v_abs(step), v_min(high - low, allowed) + 1e-12);
-        step = v_if(safe, step, 0.5 * (low + high) - x);
-        x = v_if(active, x + step, x);
-        before_last = last;
-        last = v_abs(step);
-        /* A Newton step from a miss of 1e-7 leaves one of 1e-14. */
-        cg_v unsettled = v_if(safe, v_abs(miss) - 1e-7, V(1));
-        active = v_and(active, v_less(V(0), v_min(unsettled, high - low - 1e-13)));
+    cg_v run = x - in->x, product = run * (miss - in->miss);
+    cg_mask rises = v_less(V(1e-200), product);
+    return v_if(rises, product / v_if(rises, run * run, V(1)), in->slope);
+}
+
+/* Newton's step, inside a bracket that it shrinks. */
+CG_INLINE cg_v step_within(bracket *in, cg_v x, cg_v miss, cg_v slope)
+{
+    cg_mask short_of = v_less(miss, V(0));
+    in->low = v_if(short_of, x, in->low);
+    in->high = v_if(short_of, in->high, x);
+    cg_v reach = 4.0 + v_abs(x), width = in->high - in->low;
+    cg_v step = v_max(v_min(-miss / v_max(slope, V(1e-100)), reach), -reach);
+    /* Once the root is bracketed, steps that fail to shrink give way to bisection. */
+    cg_v allowed = v_if(v_less(width, V(100)), 0.6 * in->before_last, reach);
+    cg_mask safe = v_less(v_abs(step), v_min(width, allowed) + 1e-12);
+    step = v_if(safe, step, 0.5 * (in->low + in->high) - x);
+    x = v_if(in->active, x + step, x);
+    in->before_last = in->last;
+    in->last = v_abs(step);
+    /* A Newton step from a miss of 1e-7 leaves one of 1e-14. */
+    cg_v unsettled = v_if(safe, v_abs(miss) - 1e-7, V(1));
+    in->active = v_and(in->active, v_less(V(0), v_min(unsettled, width - 1e-13)));
+    return x;
+}
+
+/* x holds the first guesses, and gets the quantiles. In logits the curve is close to piecewise
+ * linear, so a few steps suffice. Vectors that have settled at either end of the chunk drop out. */
+static void conditional_quantiles(conditional_axis of, const double *goal, double *x)
+{
+    bracket brackets[CHUNK / CG_LANES];
+    cg_view views[COPGOF_MAX_FAMILY_DIM];
+    const cg_view *whole = of.views;
+    cg_v limit = V(COPGOF_LOGIT_LIMIT);
+    size_t first = 0, stop = of.count;
+    for (size_t i = 0; i < stop; i += CG_LANES)
+        brackets[i / CG_LANES] = (bracket){.low = -limit, .high = limit, .last = 2.0 * limit,
+                                           .before_last = 2.0 * limit, .active = v_less(V(0), limit)};
+    for (int iteration = 0; iteration < 200 && first < stop; iteration++) {
+        double found[CHUNK], slope[CHUNK];
+        for (int j = 0; j <= of.target; j++) {
+            views[j] = whole[j];
+            if (j < of.target) views[j].features += first * views[j].step;
+        }
+        of.views = views, of.count = stop - first;
+        /* A cdf that is read from a table does not have quite the density for its slope. */
+        int by_secant = iteration && !cg_has_cdf_formula(of.copula);
+        conditional_logits(&of, x + first, found + first, by_secant ? NULL : slope + first);
+        for (size_t i = first; i < stop; i += CG_LANES) {
+            bracket *in = brackets + i / CG_LANES;
+            cg_v at = CG_READ(x, i), miss = CG_READ(found, i) - CG_READ(goal, i);
+            in->slope = by_secant ? secant(in, at, miss) : CG_READ(slope, i);
+            in->x = at, in->miss = miss;
+            CG_AT(x, i) = step_within(in, at, miss, in->slope);
+        }
+        while (first < stop && !v_any(brackets[first / CG_LANES].active)) first += CG_LANES;
+        while (first < stop && !v_any(brackets[stop / CG_LANES - 1].active)) stop -= CG_LANES;
     }
-    return cg_clip_logit(x);
 }
 
 int CG_ISA(cg_rosenblatt)(const copgof_copula *copula, size_t n, const double *logit, int inverse,
@@ -135,23 +193,26 @@ int CG_ISA(cg_rosenblatt)(const copgof_copula *copula, size_t n, const double *l
 {
     cg_arena arena = {0};
     cg_view views[COPGOF_MAX_FAMILY_DIM];
-    double *features = new_features(copula, &arena, views), point[CG_LANES];
-    for (size_t i = 0; features && i < n; i += CG_LANES) {
-        cg_v slope;
+    double *features = new_features(copula, &arena, views), given[CHUNK], found[CHUNK];
+    for (size_t start = 0; features && start < n; start += CHUNK) {
+        size_t count = n - start < CHUNK ? n - start : CHUNK;
         for (int j = 0; j < copula->dim; j++) {
-            double *own = features + (size_t)j * views[j].step * CHUNK;
-            cg_v given = copula->sign[j] * cg_clip_logit(cg_load(logit + (size_t)j * n + i, n - i));
-            cg_v found = given;
-            if (j && inverse)
-                found = conditional_quantile(copula, j, views, own, given,
-                                             0.5 * (given + CG_READ(point, 0)));
-            if (j && !inverse) {
-                found = conditional_logit(copula, j, views, own, given, &slope);
-            } else if (j + 1 < copula->dim) {
-                CG_AT(point, 0) = found;
-                copula->family->features(copula, CG_LANES, point, own);
+            conditional_axis axis = {copula, j, in_whole_vectors(count), views,
+                                     features + (size_t)j * views[j].step * CHUNK};
+            size_t at = (size_t)j * n + start;
+            for (size_t i = 0; i < count; i += CG_LANES) {
+                cg_v x = copula->sign[j] * cg_clip_logit(cg_load(logit + at + i, count - i));
+                CG_AT(given, i) = x;
+                if (j) x = 0.5 * (x + CG_READ(found, i)); /* a guess, from the last axis */
+                CG_AT(found, i) = x;
             }
-            cg_store(result + (size_t)j * n + i, n - i, copula->sign[j] * found);
+            if (j && inverse) conditional_quantiles(axis, given, found);
+            for (size_t i = 0; i < count; i += CG_LANES)
+                CG_AT(found, i) = cg_clip_logit(CG_READ(found, i));
+            if (j && !inverse) conditional_logits(&axis, given, found, NULL);
+            else if (j + 1 < copula->dim)
+                copula->family->features(copula, axis.count, found, axis.features);
+            for (size_t i = 0; i < count; i++) result[at + i] = copula->sign[j] * found[i];
         }
     }
     cg_release(&arena);

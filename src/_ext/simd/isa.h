@@ -9,6 +9,7 @@
 #include "families/list.h"
 #undef CG_FAMILY
 extern const cg_family CG_ISA(cg_family_composed);
+extern const struct cg_device *const CG_ISA(cg_devices)[];
 
 #define CG_AT(pointer, i) (*(cg_v *)((pointer) + (i)))
 #define CG_READ(pointer, i) (*(const cg_v *)((pointer) + (i)))
@@ -29,6 +30,9 @@ CG_INLINE cg_v cg_clip_logit(cg_v x)
 {
     return v_min(v_max(x, V(-COPGOF_LOGIT_LIMIT)), V(COPGOF_LOGIT_LIMIT));
 }
+
+CG_INLINE cg_v v_expit(cg_v x) { return 1.0 / (1.0 + v_exp(-x)); }
+CG_INLINE cg_v v_log_expit(cg_v x) { return -v_softplus(-x); }
 
 /* log of du / d logit. */
 CG_INLINE cg_v cg_log_jacobian(cg_v logit)
@@ -59,6 +63,12 @@ CG_INLINE void cg_store(double *target, size_t count, cg_v value)
 /* Add each parameter's row of a gradient to its score. */
 void CG_ISA(cg_gather_scores)(const copgof_copula *, size_t count, const double *gradient,
                               size_t gradient_stride, double *scores, size_t stride);
+void CG_ISA(cg_each)(cg_function, size_t, const double *, double *);
+void CG_ISA(cg_log_widths)(size_t, const double *, const double *, double *);
+void CG_ISA(cg_logits_between)(size_t, const double *, const double *, const double *, double *);
+/* Out: found[n], the log of the weighted sum of what logs[n_terms][n] are the logs of. */
+void CG_ISA(cg_log_of_sum)(int n_terms, const double *weights, size_t n, double logs[][CG_CHUNK],
+                           double *found);
 int CG_ISA(cg_evaluate)(const copgof_copula *, size_t, const double *, int, const int *,
                         const double *, const double *, double *, double *);
 int CG_ISA(cg_cdf)(const copgof_copula *, size_t, const double *, double *);

@@ -12,6 +12,7 @@
 typedef struct {
     const double *features;
     size_t step;
+    int is_held; /* so a density need not give its slope along this axis */
 } cg_view;
 
 /* A matrix whose entry for a sum and a row is at[sum * by_sum + row * by_row]. */
@@ -19,6 +20,8 @@ typedef struct {
     const double *at;
     size_t by_sum, by_row;
 } cg_weights;
+
+#define CG_CHUNK 64 /* the most points of one call for a cdf or a conditional */
 
 /* Counts are in points and are multiples of the vector width. */
 typedef struct {
@@ -32,19 +35,29 @@ typedef struct {
     /* gradient, unless NULL: rows for each logit, then for each parameter. */
     void (*density)(const copgof_copula *, size_t count, const cg_view *axes, double *log_density,
                     double *gradient, size_t stride);
-    /* The last two take one vector, and may be NULL. */
-    void (*cdf)(const copgof_copula *, const cg_view *axes, double *cdf);
-    /* Of axis target given those before. log_cdf keeps its relative precision near 0. */
-    void (*conditional)(const copgof_copula *, int target, const cg_view *axes, double *log_cdf,
-                        double *log_density);
+    /* The next two may be NULL. */
+    void (*cdf)(const copgof_copula *, size_t count, const cg_view *axes, double *cdf);
+    /* Of axis target given those before. log_cdf keeps its relative precision near 0, and
+     * log_density may be NULL. */
+    void (*conditional)(const copgof_copula *, int target, size_t count, const cg_view *axes,
+                        double *log_cdf, double *log_density);
     /* Turns params into those of the copula with its two axes swapped. NULL if it is the same. */
     void (*swap_params)(double *params);
 } cg_family;
 
+typedef enum { CG_EXP, CG_LOG, CG_EXPIT, CG_LOG_EXPIT, CG_LOGIT } cg_function;
+
 typedef struct {
     int lanes;
     const cg_family *const *families;
-    const cg_family *composed; /* composed/family.c */
+    /* composed/family.c; the devices end in NULL */
+    const cg_family *composed;
+    const struct cg_device *const *devices;
+    /* simd/elementwise.c, for any n; out may be an input */
+    void (*each)(cg_function, size_t n, const double *x, double *out);
+    void (*log_widths)(size_t n, const double *low, const double *high, double *out);
+    void (*logits_between)(size_t n, const double *low, const double *high, const double *shares,
+                           double *out);
     /* model/pointwise.c */
     int (*evaluate)(const copgof_copula *, size_t n, const double *logit, int n_terms,
                     const int *axis, const double *shift, const double *own, double *log_density,
