@@ -8,11 +8,15 @@
 #include "model/pairs.h"
 #include "segments.h"
 
-#define LEAST_BY_CORNERS 2e-4
+/* Ten million times the error of a sum of corners: of a formula's, and of Student's quadrature. */
+#define LEAST_BY_CORNERS 5e-7
+#define LEAST_BY_STUDENTS_CORNERS 5e-5
+/* A box at the origin is a cdf, which users read to nine digits and composed copulas differentiate. */
+#define LEAST_AT_THE_ORIGIN 2e-4
+#define TOLERANCE_OF_A_CDF 1e-8
 #define RUN (CG_SEGMENT_RUN / 4)
 #define MOST_PANELS 120
-#define TOLERANCE 1e-6 /* on Gauss's rule; Kronrod's is then right to 1e-9 or better */
-#define FAR 40.0       /* logits past the box's own ends, beyond which no mass is left */
+#define FAR 40.0 /* logits past the box's own ends, beyond which no mass is left */
 
 /* Gauss's rule of 7 points within Kronrod's of 15: node, Kronrod's weight, Gauss's weight. */
 static const double kronrod[8][3] = {
@@ -37,15 +41,17 @@ static int integrate_panel(const cg_two_ways *ways, int axis, cg_segments *line,
         line->x[q] = on->left + half * (q < 8 ? 1 - kronrod[q][0] : 1 + kronrod[14 - q][0]);
     int status = cg_measure_segments(ways, axis, line);
     if (status) return status;
+    double values[15];
+    ways->given[0]->kernels->each(CG_LOG_EXPIT, 15, line->x, values);
     for (int q = 0; q < 15; q++) {
-        line->log_chance[q] -= fabs(line->x[q]) + 2 * log1p(exp(-fabs(line->x[q])));
-        top = fmax(top, line->log_chance[q]);
+        values[q] = line->log_chance[q] + 2 * values[q] - line->x[q];
+        top = values[q] > top ? values[q] : top;
     }
-    for (int q = 0; q < 15; q++) {
-        double value = exp(line->log_chance[q] - top);
+    for (int q = 0; q < 15; q++) values[q] -= top;
+    ways->given[0]->kernels->each(CG_EXP, 15, values, values);
+    for (int q = 0; q < 15; q++)
         for (int rule = 0; rule < 2; rule++)
-            sums[rule] += kronrod[q < 8 ? q : 14 - q][1 + rule] * value;
-    }
+            sums[rule] += kronrod[q < 8 ? q : 14 - q][1 + rule] * values[q];
     on->log_value = top + log(half * sums[0]);
     on->log_error = top + log(half * fabs(sums[0] - sums[1]) + 1e-300);
     return COPGOF_OK;
@@ -96,9 +102,10 @@ static int by_quadrature(const cg_two_ways *ways, const double *low, const doubl
     if (!count) return COPGOF_BAD_ARGUMENT;
     for (size_t p = 0; !status && p < count; p++)
         status = integrate_panel(ways, axis, &line, panels + p);
+    double log_tolerance = log(ways->tolerance);
     for (; !status; count++) {
         *log_mass = log_total(panels, count, &worst);
-        if (panels[worst].log_error < *log_mass + log(TOLERANCE)) break;
+        if (panels[worst].log_error < *log_mass + log_tolerance) break;
         if (count == MOST_PANELS) return COPGOF_INACCURATE;
         panels[count] = panels[worst];
         panels[count].left = panels[worst].right = (panels[worst].left + panels[worst].right) / 2;
@@ -151,7 +158,8 @@ static int by_corners(const cg_two_ways *ways, const kind *boxes, double *masses
         for (int corner = 0; corner < 4; corner++) {
             double a = (corner / 2 ? high : low)[0], b = (corner % 2 ? high : low)[1];
             double sign = corner / 2 == corner % 2 ? 1 : -1;
-            if (fabs(a) >= COPGOF_LOGIT_LIMIT || fabs(b) >= COPGOF_LOGIT_LIMIT)
+            if (a <= -COPGOF_LOGIT_LIMIT || b <= -COPGOF_LOGIT_LIMIT) continue;
+            if (a >= COPGOF_LOGIT_LIMIT || b >= COPGOF_LOGIT_LIMIT)
                 masses[i] += sign * cg_expit(a < b ? a : b);
             else x[count] = a, y[count] = b, signs[count] = sign, owners[count++] = i;
         }
@@ -166,10 +174,14 @@ static int of_boxes(const cg_two_ways *ways, const kind *boxes, double *log_mass
 {
     double masses[RUN] = {0};
     const copgof_copula *pair = ways->given[0];
-    int has_cdf = !cg_is_composed(pair) || ((const cg_composed *)pair->constants)->device->cdf;
-    int status = has_cdf ? by_corners(ways, boxes, masses) : COPGOF_OK;
+    int is_students = cg_is_elliptical(pair) && pair->n_params > 1;
+    double least = is_students ? LEAST_BY_STUDENTS_CORNERS : LEAST_BY_CORNERS, logs[RUN];
+    int status = cg_has_cdf_formula(pair) ? by_corners(ways, boxes, masses) : COPGOF_OK;
+    pair->kernels->each(CG_LOG, boxes->count, masses, logs);
     for (size_t i = 0; !status && i < boxes->count; i++) {
-        if (masses[i] > LEAST_BY_CORNERS) log_mass[boxes->rows[i]] = log(masses[i]);
+        int is_a_cdf = fmax(boxes->low[i][0], boxes->low[i][1]) <= -COPGOF_LOGIT_LIMIT;
+        double own_least = is_a_cdf ? LEAST_AT_THE_ORIGIN : least;
+        if (masses[i] > own_least) log_mass[boxes->rows[i]] = logs[i];
         else status = by_quadrature(ways, boxes->low[i], boxes->high[i], log_mass + boxes->rows[i]);
     }
     return status;
@@ -209,6 +221,9 @@ int copgof_copula_log_mass(const copgof_copula *copula, size_t n, const double *
     }
     cg_two_ways ways;
     int status = cg_two_ways_open(copula, 0, &ways);
+    int are_cdfs = 1;
+    for (size_t i = 0; i < 2 * n; i++) are_cdfs &= lower[i] <= -COPGOF_LOGIT_LIMIT;
+    if (are_cdfs) ways.tolerance = TOLERANCE_OF_A_CDF;
     if (!status) status = cg_log_masses(&ways, n, lower, upper, log_mass);
     cg_two_ways_close(&ways);
     return status;

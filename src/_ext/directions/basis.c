@@ -79,8 +79,8 @@ static void add_rivals(const cg_basis *basis, size_t count, const double *logit,
     memset(pooled, 0, CG_RIVALS * count * sizeof(double));
     for (size_t j = 0; j < dim; j++)
         for (size_t k = j + 1; k < dim; k++, pair++) {
-            cg_view views[] = {{features + j * width * count, width},
-                               {features + k * width * count, width}};
+            cg_view views[] = {{features + j * width * count, width, 1},
+                               {features + k * width * count, width, 1}};
             if (!log_null) family->density(pair->copula, count, views, of_pair, NULL, 0);
             basis->kernels->terms->add_rivals(&pair->rivals, count, axes + j * stride,
                                               axes + k * stride, log_null ? log_null : of_pair,
@@ -282,6 +282,7 @@ int cg_basis_open(cg_arena *arena, const cg_design *design, const cg_nodes *node
         }
     if (!status && design->null_boxes.n)
         status = cg_two_ways_open(basis->pairs->copula, 1, &basis->ways);
+    basis->ways.tolerance = 1e-3; /* a mass only scales the nodes of its box, which err more */
     if (status || design->direction.evaluate) return status;
     if (design->with_rivals) {
         cg_quantile_table_build(&basis->tables.normal, INFINITY);

@@ -51,10 +51,16 @@ int cg_nodes_to_blur(cg_arena *work, const cg_design *design, const cg_nodes *no
     return COPGOF_OK;
 }
 
-static double logit_of_rank(const cg_design *design, size_t axis, double rows_below)
+/* In place, from the numbers of rows below each point: ranked[2][dim][count]. */
+static void to_logits_of_ranks(const cg_basis *basis, size_t count, double *ranked)
 {
-    if (design->tied_logits[axis]) return design->tied_logits[axis][(size_t)rows_below];
-    return log((rows_below + 1) / ((double)design->n - rows_below));
+    const cg_design *design = &basis->design;
+    for (int row = 0; row < 2 * design->dim; row++, ranked += count) {
+        const double *tied = design->tied_logits[row % design->dim];
+        for (size_t i = 0; i < count; i++)
+            ranked[i] = tied ? tied[(size_t)ranked[i]] : (ranked[i] + 1) / ((double)design->n - ranked[i]);
+        if (!tied) basis->kernels->each(CG_LOG, count, ranked, ranked);
+    }
 }
 
 /* The other rows fall in the four quadrants about the point by a multinomial law. Of
@@ -78,9 +84,10 @@ static int blur_in_plane(const cg_basis *basis, const cg_block *block, double *r
     int status = cg_pair_cdf(basis->pairs->copula, count, block->logit, CG_ROUGHLY, cdf);
     int rises = basis->signs[0] > 0; /* a falling ridge is turned, by reflecting v */
     cg_sobol_normals(design->isa, 1, 3, block->first, count, noise);
+    double points[2 * CG_BLOCK];
+    basis->kernels->each(CG_EXPIT, 2 * count, block->logit, points);
     for (size_t i = 0; !status && i < count; i++) {
-        double u = cg_expit(block->logit[i]),
-               v = cg_expit(basis->signs[0] * block->logit[count + i]);
+        double u = points[i], v = rises ? points[count + i] : 1 - points[count + i];
         double both = rises ? cdf[i] : u - cdf[i];
         const double chances[] = {u - both, v - both, both, 1 - u - v + both};
         for (size_t draw = 0; draw < 2; draw++) {
@@ -88,11 +95,12 @@ static int blur_in_plane(const cg_basis *basis, const cg_block *block, double *r
             const double z[] = {sign * noise[i], sign * noise[count + i],
                                 sign * noise[2 * count + i]};
             count_quadrants(others, chances, z, counts);
-            out[0] = logit_of_rank(design, 0, counts[2] + counts[0]);
+            out[0] = counts[2] + counts[0];
             double under = counts[2] + counts[1];
-            out[count] = logit_of_rank(design, 1, rises ? under : others - under);
+            out[count] = rises ? under : others - under;
         }
     }
+    if (!status) to_logits_of_ranks(basis, count, ranked);
     return status;
 }
 
@@ -148,10 +156,9 @@ static void blur_node(const cg_design *design, size_t count, const double *logit
             correlation[k][j] = (*cdfs - u[j] * u[k]) / (spread[j] * spread[k]);
     correlate(dim, correlation, z);
     for (size_t j = 0; j < dim; j++)
-        for (size_t draw = 0; draw < 2; draw++) {
-            double below = cg_binomial_quantile((double)design->n - 1, u[j], draw ? -z[j] : z[j]);
-            ranked[(draw * dim + j) * count] = logit_of_rank(design, j, below);
-        }
+        for (size_t draw = 0; draw < 2; draw++)
+            ranked[(draw * dim + j) * count] =
+                cg_binomial_quantile((double)design->n - 1, u[j], draw ? -z[j] : z[j]);
 }
 
 int cg_blur(const cg_basis *basis, const cg_block *block, double *ranked)
@@ -167,6 +174,7 @@ int cg_blur(const cg_basis *basis, const cg_block *block, double *ranked)
                                noise);
     for (size_t i = 0; !status && i < block->count; i++)
         blur_node(design, block->count, block->logit + i, cdfs + i, noise + i, ranked + i);
+    if (!status) to_logits_of_ranks(basis, block->count, ranked);
     cg_release(&arena);
     return status;
 }

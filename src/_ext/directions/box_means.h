@@ -1,9 +1,10 @@
 /* The features of a tied or censored row: their means over its box, under the null.
  *
  * The mean of a score is the score of the box's mass, and the mean of a residual has mean zero,
- * however the rows came to be boxed. A shifted lattice rule finds each mean without bias. Its shift
- * is a hash of the box, so the order of the rows does not matter, and its small noise is part of
- * the variance, since the null's rows pass through the same rule. */
+ * however the rows came to be boxed. Gauss's rule finds the mean over a narrow box. Over a wide one
+ * a shifted lattice rule finds it without bias. Its shift is a hash of the box, so the order of the
+ * rows does not matter, and its small noise is part of the variance, since the null's rows pass
+ * through the same rule. */
 #ifndef CG_BOX_MEANS_H
 #define CG_BOX_MEANS_H
 

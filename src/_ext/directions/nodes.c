@@ -56,7 +56,7 @@ static void scramble(uint64_t *state, uint32_t *numbers)
     memcpy(numbers, scrambled, sizeof scrambled);
 }
 
-static void sobol_logits(int is_noise, int dim, size_t first, size_t count, double *logit)
+static void sobol_levels(int is_noise, int dim, size_t first, size_t count, double *levels)
 {
     uint64_t seed = (uint64_t)is_noise;
     for (int j = 0; j < dim; j++) {
@@ -67,7 +67,7 @@ static void sobol_logits(int is_noise, int dim, size_t first, size_t count, doub
             point ^= gray & 1 ? numbers[b] : 0;
         for (size_t i = 0; i < count; i++) {
             double level = (point + 0.5) * 0x1p-32;
-            logit[(size_t)j * count + i] = cg_logit(is_noise && !j ? (1 + level) / 2 : level);
+            levels[(size_t)j * count + i] = is_noise && !j ? (1 + level) / 2 : level;
             unsigned changed = 0;
             while (changed < BITS - 1 && (first + i) >> changed & 1) changed++;
             point ^= numbers[changed];
@@ -78,7 +78,8 @@ static void sobol_logits(int is_noise, int dim, size_t first, size_t count, doub
 void cg_sobol_normals(int isa, int is_noise, int dim, size_t first, size_t count, double *normal)
 {
     double logit[COPGOF_MAX_TEST_DIM * CG_BLOCK];
-    sobol_logits(is_noise, dim, first, count, logit);
+    sobol_levels(is_noise, dim, first, count, logit);
+    cg_kernels_for(isa)->each(CG_LOGIT, (size_t)dim * count, logit, logit);
     copgof_t_quantile((size_t)dim * count, logit, INFINITY, isa, normal);
 }
 
@@ -86,7 +87,8 @@ void cg_independent_normals(int isa, uint64_t seed, size_t count, double *normal
 {
     double logit[COPGOF_MAX_TEST_DIM * CG_BLOCK];
     seed = cg_random_bits(&seed);
-    for (size_t i = 0; i < count; i++) logit[i] = cg_logit(cg_random_uniform(&seed));
+    for (size_t i = 0; i < count; i++) logit[i] = cg_random_uniform(&seed);
+    cg_kernels_for(isa)->each(CG_LOGIT, count, logit, logit);
     if (count) copgof_t_quantile(count, logit, INFINITY, isa, normal);
 }
 

@@ -1,9 +1,9 @@
 #include "union.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/random.h"
-#include "laws/tails.h"
 
 #define DRAWS 512 /* they give a p-value to about 2% of itself */
 #define DEPTHS 16 /* stratified overshoots of a forced event */
@@ -40,9 +40,9 @@ static void set_radii(int isa, event *of)
     for (size_t k = 0; k < FORCED; k++)
         for (size_t d = 0; d < DEPTHS; d++)
             tails[LEVELS + k * DEPTHS + d] = tails[k] * ((double)d + 0.5) / DEPTHS;
-    for (size_t k = 0; k < COUNT; k++) {
-        logit[k] = -cg_logit(of->df == 1 && !of->is_signed ? tails[k] / 2 : tails[k]);
-    }
+    for (size_t k = 0; k < COUNT; k++) logit[k] = of->df == 1 && !of->is_signed ? tails[k] / 2 : tails[k];
+    cg_kernels_for(isa)->each(CG_LOGIT, COUNT, logit, logit);
+    for (size_t k = 0; k < COUNT; k++) logit[k] = -logit[k];
     copgof_t_quantile(COUNT, logit, INFINITY, isa, of->radii);
     for (size_t k = 0; of->df > 1 && k < COUNT; k++) {
         double root = fmax(1 - 2 / (9 * df) + of->radii[k] * sqrt(2 / (9 * df)), 0);
@@ -93,7 +93,8 @@ static void draw(cg_arena *arena, int isa, draws *all)
     all->z = cg_doubles(arena, all->size, DRAWS);
     all->radius = cg_doubles(arena, all->n_events, DRAWS);
     if (arena->status) return;
-    for (size_t i = 0; i < DRAWS; i++) logit[i] = cg_logit(((double)i + 0.5) / DRAWS);
+    for (size_t i = 0; i < DRAWS; i++) logit[i] = ((double)i + 0.5) / DRAWS;
+    all->kernels->each(CG_LOGIT, DRAWS, logit, logit);
     copgof_t_quantile(DRAWS, logit, INFINITY, isa, quantiles);
     uint64_t state = 0;
     for (size_t k = 0; k < white.rank; k++) {
