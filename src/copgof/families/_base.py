@@ -86,7 +86,7 @@ class Copula(Stored):
         apply_at cdf_at_logits check_density compiled_kernel core_specification cubature_nodes
         flipped_axes free_indices given_dim has_one_free_strength on_columns
         is_adaptive is_compiled is_exchangeable is_extreme_value
-        kernel_name kernel_slots kernel_tables size_beyond
+        kernel_name kernel_slots kernel_tables sharpest_tau size_beyond
         is_radially_symmetric known_values knows_pair make_kernel matching_measure order_to_draw
         pair_copula pair_family parameter_values sample_logits sample_order shown_arguments
         singular_limits starting_values tau_sign unreflected unrotated walk with_all_free
@@ -296,6 +296,11 @@ class Copula(Stored):
                 "try a rotation or another family"
             )
         return self.with_estimates([parameter.search[nearest]])
+
+    @property
+    def sharpest_tau(self) -> float:
+        """Of a pair's narrowest ridge, which may hold only a part of its mass."""
+        return abs(self.tau)
 
     def knows_pair(self, first: int, second: int) -> bool:
         """Whether ``pair_copula`` is exact."""

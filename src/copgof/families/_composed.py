@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .. import _core
 from .._base.parameters import Parameter
 from .._base.storage import Fields, each
 from ._base import Copula
@@ -128,8 +129,17 @@ class Composed(Copula):
         rotation = self.rotation if self.tau_sign > 0 else 360 - self.rotation
         return self._replace(_is_swapped=not self._is_swapped, _rotation=rotation)
 
+    @property
+    def sharpest_tau(self) -> float:
+        return max(part.sharpest_tau for part in self.parts)
+
     def _tau(self, *values: float) -> float:
-        """To about four decimals; a finer rule would take longer than a fit."""
-        scores, weights = normal_lattice(0.25, 5.0)
-        plain = self.unrotated()
-        return 4 * float(plain.cdf_at_logits(plain.cubature_nodes(scores)[0]) @ weights) - 1
+        return _rough_tau(self.unrotated())
+
+
+@functools.lru_cache(maxsize=16)
+def _rough_tau(plain: Composed) -> float:
+    """To about three decimals; a finer rule would take longer than a fit."""
+    scores, weights = normal_lattice(0.35, 4.5)
+    nodes = plain.cubature_nodes(scores)[0]
+    return 4 * float(_core.pair_cdf(plain.compiled_kernel(), nodes, True) @ weights) - 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
@@ -10,7 +11,14 @@ import numpy as np
 import scipy
 from scipy import special
 
-from .._base.scales import blocks, log_jacobian, log_width, logit_of_normal, normal_score
+from .._base.scales import (
+    LOGIT_LIMIT,
+    blocks,
+    log_jacobian,
+    log_width,
+    logit_of_normal,
+    normal_score,
+)
 from .._base.types import Array, Indices
 from ..exceptions import AccuracyWarning, warn
 
@@ -99,6 +107,12 @@ def cdf_from_conditional(copula: Copula, logit: Array, tolerance: float = 1e-11)
     return integral_below(conditional, capped[0], lower_limit(capped), tolerance)
 
 
+def cdf_as_a_mass(pair: Copula, logit: Array) -> Array:
+    """The same in C, as the mass of the box below each point."""
+    upper = np.ascontiguousarray(logit.clip(1 - LOGIT_LIMIT, None))
+    return np.exp(pair.make_kernel().log_mass(np.full(upper.shape, -2 * LOGIT_LIMIT), upper))
+
+
 def reflected_cdf(copula: Copula, logit: Array) -> Array:
     """By inclusion and exclusion, and in two dimensions by quadrature where that cancels."""
     if copula.dim > 16:
@@ -114,10 +128,12 @@ def reflected_cdf(copula: Copula, logit: Array) -> Array:
         largest = np.maximum(largest, term)
     cancels = total < 1e-3 * largest
     if copula.dim == 2 and cancels.any():
-        total[cancels] = cdf_from_conditional(copula, logit[:, cancels])
+        precisely = cdf_as_a_mass if copula.is_compiled else cdf_from_conditional
+        total[cancels] = precisely(copula, logit[:, cancels])
     return total
 
 
+@functools.cache
 def normal_lattice(step: float, radius: float) -> tuple[Array, Array]:
     """The trapezoid rule for N(0, I) in the plane, whose error falls faster than any power.
 

@@ -3,6 +3,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Self
 
+import numpy as np
+from scipy import special
+
 from .._base.parameters import Link, Log, Parameter
 from ._base import Copula
 
@@ -62,6 +65,19 @@ class Tawn(Copula):
             if "theta" in self.free and member.theta == self.parameters[2].search[1]
             else []
         )
+
+    @property
+    def sharpest_tau(self) -> float:
+        return 1 - 1 / self.known_values[-1]
+
+    def _tau(self, *values: float) -> float:
+        """∫ t (1 − t) A″(t) / A(t) dt, by the trapezoid rule in z, the logit of the second
+        variable's share in the sum of powers."""
+        (first, second, theta), z = values, np.arange(-36, 36, 0.25)
+        joint = first * np.exp(np.logaddexp(0, z) / theta)
+        alone = 1 - first + (1 - second) * first / second * np.exp(z / theta)
+        weights = 0.25 * special.expit(z) * special.expit(-z)
+        return float((1 - 1 / theta) * (joint / (alone + joint)) @ weights)
 
     def _tails(self, *values: float) -> tuple[float, float]:
         first, second, theta = values
