@@ -100,6 +100,11 @@ class BoxLikelihood(Uncompiled):
                 self.parameters += margin.free_parameters(near[j])
                 self.owners += [j] * len(margin.free_indices)
         self._known: dict[tuple[float, ...], Column] = {}
+        self._on_ranks = {
+            j: Column.between(*self._ends[j])
+            for j, margin in enumerate(margins)
+            if not isinstance(margin, Margin)
+        }
 
     def holding(self, **values: float) -> BoxLikelihood:
         """With these parameters of the copula fixed."""
@@ -119,17 +124,13 @@ class BoxLikelihood(Uncompiled):
         return margin.with_estimates(own) if isinstance(margin, Margin) else []
 
     def column(self, j: int, estimates: Sequence[float]) -> Column:
-        margin, values = self.margins[j], self._values_of(j, estimates)
-        key = (j, *values)
+        if not isinstance(margin := self.margins[j], Margin):
+            return self._on_ranks[j]
+        key = (j, *(values := self._values_of(j, estimates)))
         if key not in self._known:
             if len(self._known) > 2 * len(self.parameters) + len(self.margins):
                 self._known.clear()
-            is_parametric = isinstance(margin, Margin)
-            self._known[key] = (
-                through_margin(margin, values, *self._ends[j])  # type: ignore[arg-type]
-                if is_parametric
-                else Column.between(*self._ends[j])
-            )
+            self._known[key] = through_margin(margin, values, *self._ends[j])
         return self._known[key]
 
     def copula_terms(
@@ -148,6 +149,8 @@ class BoxLikelihood(Uncompiled):
 
     def pairs_moved_by(self, index: int) -> list[tuple[int, int]]:
         owner = self.owners[index]
+        if len(self.pairs) == 1:
+            return self.pairs
         if owner is not None:
             return [pair for pair in self.pairs if owner in pair]
         pair = getattr(self.family, "correlated_pairs", {}).get(self.parameters[index].name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from .._base.scales import LOGIT_LIMIT, log_width, logit_between, logit_of_norma
 from .._base.types import Array
 from ..exceptions import FitError
 from ..families import Copula
-from ..families._correction import Frame, places_of, splines_at, through_values
+from ..families._correction import Frame, Knots, places_of, splines_at, through_values
 from ..families._integrals import normal_lattice
 from ..families.flexible import Flexible
 from .boxes import distinct_rows
@@ -28,6 +29,8 @@ _STEP, _RADIUS, _FRAME_STEP, _FRAME_RADIUS = 0.3, 5.0, 0.35, 7.0
 _NODES_IN_A_SEGMENT, _NODES_IN_A_BOX, _MOST_NODES = 6, 13, 2000
 #: Of more boxes than this, the ends are rounded to this many logits, so that many coincide.
 _MOST_BOXES, _ROUNDED_TO = 4000, 0.1
+#: In the frame: half of the finest knots' spacing, over which the surface is nearly flat.
+_NARROW = _core.BUMP_KNOTS[1] / 2
 #: A bump this high has found a gap between the nodes of a box, and not the data.
 _HIGHEST = 40.0
 _SHARES, _MOST_ROUNDS = (1, 0.8, 0.6, 0.45, 0.3, 0.15), 3
@@ -48,7 +51,8 @@ def _points(logits: Array) -> _Groups:
     return _Groups(logits, np.zeros(n), np.ones(n, np.intp), np.ones(n))
 
 
-def _square(base: Copula, n: int) -> tuple[_Groups, Frame]:
+@functools.lru_cache(maxsize=2)
+def _square(base: Copula) -> tuple[_Groups, Frame]:
     """Two rules share the square (Veach and Guibas, 1995). A lattice in the base's conditional
     scores follows its ridge, however sharp. One in the frame reaches where the base has little."""
     lattice, weights = normal_lattice(_STEP, _RADIUS)
@@ -65,7 +69,7 @@ def _square(base: Copula, n: int) -> tuple[_Groups, Frame]:
     of_lattice = np.where(is_in_lattice, log_density + (x * x + inner * inner) / 2, -np.inf)
     of_frame = math.log(2 * frame.along * frame.across / _FRAME_STEP**2)
     log_weights = log_density - np.logaddexp(of_lattice - 2 * math.log(_STEP), of_frame)
-    return _Groups(logits, log_weights, np.array([log_weights.size]), np.array([-1.0 * n])), frame
+    return _Groups(logits, log_weights, np.array([log_weights.size]), np.array([-1.0])), frame
 
 
 def _within(base: Copula, lower: Array, upper: Array, counts: Array) -> _Groups:
@@ -89,6 +93,14 @@ def _within(base: Copula, lower: Array, upper: Array, counts: Array) -> _Groups:
     log_weights = np.where(low < high, log_width(low, np.maximum(low, high)), -LOGIT_LIMIT)
     log_weights -= np.maximum.reduceat(log_weights, sizes.cumsum() - sizes)[box]
     return _Groups(np.array([x, y]), log_weights, sizes, counts)
+
+
+def _with_narrow_cells_as_points(base: Copula, lower: Array, upper: Array) -> tuple[Array, Array]:
+    if not np.any(lower < upper):
+        return lower, upper
+    widths = normal_score(upper.clip(-30, 30)) - normal_score(lower.clip(-30, 30))
+    is_narrow, middle = widths * max(_square(base)[1]) < _NARROW, logit_between(lower, upper)
+    return np.where(is_narrow, middle, lower), np.where(is_narrow, middle, upper)
 
 
 def _boxes(base: Copula, lower: Array, upper: Array) -> list[_Groups]:
@@ -117,6 +129,11 @@ class _Surface(NamedTuple):
 _FLAT = _Surface(np.zeros((_core.BUMP_KNOTS[0],) * 2), 0.0)
 
 
+@functools.cache
+def _to_the_finest(knots: Knots) -> Array:
+    return through_values(_core.BUMP_KNOTS) @ splines_at(knots, places_of(_core.BUMP_KNOTS))
+
+
 def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
     """What each level of knots adds, if the evidence is for it."""
     scores, starts = frame.scores(groups.logits), np.r_[0, groups.sizes.cumsum()]
@@ -130,9 +147,7 @@ def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
         table, gain, own = _core.fit_surface(scores, log_weights, counts, starts, *knots)
         if gain > _LEAST_OF_A_LEVEL and np.abs(table).max() < _HIGHEST:
             log_weights = log_weights + _core.surface_at(table, knots[1], scores)
-            finer = through_values(_core.BUMP_KNOTS) @ splines_at(
-                knots, places_of(_core.BUMP_KNOTS)
-            )
+            finer = _to_the_finest(knots)
             bumps, size, total = bumps + finer @ table @ finer.T, size + own, total + gain
     return _Surface(bumps, size) if total > LEAST_EVIDENCE else _FLAT
 
@@ -152,9 +167,10 @@ def _improved(
 
 def corrected(base: Copula, lower: Array, upper: Array, worth: float = 1.0) -> Flexible:
     """``worth`` is that of a row, in independent ones."""
+    square, frame = _square(base)
+    lower, upper = _with_narrow_cells_as_points(base, lower, upper)
     is_box = (lower < upper).any(axis=0)
-    square, frame = _square(base, is_box.size)
-    parts = [square, _points(lower[:, ~is_box])]
+    parts = [square._replace(counts=square.counts * is_box.size), _points(lower[:, ~is_box])]
     parts += _boxes(base, lower[:, is_box], upper[:, is_box]) if is_box.any() else []
     groups = _Groups(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
     groups = groups._replace(logits=np.ascontiguousarray(groups.logits))
@@ -182,6 +198,7 @@ def gains_by_row(copula: Flexible, lower: Array, upper: Array) -> Array:
     if not copula.is_corrected:
         return np.zeros(lower.shape[1])
     where: np.ndarray | slice = slice(None)
+    lower, upper = _with_narrow_cells_as_points(copula.parts[0], lower, upper)
     if np.any(lower < upper):
         first, where, _ = distinct_rows([*lower, *upper])
         lower, upper = lower[:, first], upper[:, first]

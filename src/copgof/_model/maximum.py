@@ -12,10 +12,12 @@ import scipy
 from .. import _core
 from .._base.types import Array
 from ..exceptions import FitError
+from ..families._composed import Composed
 from .correlations import ProfileLikelihood, count_if_many
 from .likelihood import Likelihood, Uncompiled
 
-_SUBSAMPLE = 20_000
+#: The rows on which a large sample's peak is first sought. A composed copula takes many slow steps.
+_SUBSAMPLE, _SUBSAMPLE_IF_COMPOSED = 20_000, 500
 #: A simplex search takes minutes over more parameters than this, and then seldom settles.
 _MOST_FOR_A_SIMPLEX = 12
 _FLAT = 1e-3  # in log-likelihood
@@ -87,8 +89,12 @@ def maximize(
     likelihood: Likelihood, starts: Sequence[Sequence[float]], what: str
 ) -> tuple[list[float], float]:
     """The estimates and their log-likelihood. ``what`` names the model in an error."""
-    if likelihood.n > 4 * _SUBSAMPLE:
-        sample = np.ascontiguousarray(likelihood.columns[:, :: likelihood.n // _SUBSAMPLE])
+    size = _SUBSAMPLE_IF_COMPOSED if isinstance(likelihood.family, Composed) else _SUBSAMPLE
+    if likelihood.n > 4 * size:
+        rows = likelihood.columns
+        if size < _SUBSAMPLE:  # the peak that it finds must not hang on the order of the rows
+            rows = rows[:, np.lexsort(rows)]
+        sample = np.ascontiguousarray(rows[:, :: likelihood.n // size])
         with contextlib.suppress(FitError):
             rough = maximize(likelihood.on(sample), starts, what)[0]
             return _best_of(likelihood, [rough], what)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from .labels import RowLabels
 from .npmle import Npmle
 from .ranks import Ranks
 from .serial import BY_NAME, INDEPENDENT, Serial
+
+Made = TypeVar("Made")
 
 
 class Moments(NamedTuple):
@@ -70,6 +72,13 @@ class Sample(Stored):
         self._cells: dict[int, Cells] = {}
         #: By the column's name. A subset of the columns shares them, as Turnbull's is slow.
         self.laws: dict[str, Npmle] = {}
+        self._remembered: dict[Hashable, Any] = {}
+
+    def remembered(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """What depends on the data alone is made once, for all the families that are fitted."""
+        if key not in self._remembered:
+            self._remembered[key] = make()
+        return self._remembered[key]
 
     @property
     def kinds(self) -> set[Kind]:

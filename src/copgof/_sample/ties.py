@@ -47,6 +47,10 @@ def has_ties(columns: np.ndarray) -> bool:
 
 
 def measure(data: Sample, parametric: bool) -> Ties:
+    return data.remembered(Ties, lambda: _measured(data, parametric))
+
+
+def _measured(data: Sample, parametric: bool) -> Ties:
     n = data.n
     distinct = dict(zip(data.names, [n] * data.dim, strict=True))
     if parametric and not has_ties(data.columns):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Sequence
@@ -51,6 +52,11 @@ def _some_pairs(dim: int) -> list[tuple[int, int]]:
     return pairs[:: math.ceil(len(pairs) / math.comb(_core.MAX_TEST_DIM, 2))]
 
 
+def _logliks_of_rivals(points: Array) -> dict[str, float]:
+    rivals = _core.rival_kernels(_core.kendall_taus(points)[0, 1])
+    return {label: rival.log_density(points).sum() for label, rival in rivals.items()}
+
+
 class Exact(View):
     likelihood: Likelihood
 
@@ -62,8 +68,9 @@ class Exact(View):
         for pair in _some_pairs(self.sample.dim):
             points = logits.take(pair, axis=0)
             own = self.model.copula.pair_copula(*pair).make_kernel().log_density(points).sum()
-            for label, rival in _core.rival_kernels(_core.kendall_taus(points)[0, 1]).items():
-                gains[label] = gains.get(label, 0.0) + rival.log_density(points).sum() - own
+            find = functools.partial(_logliks_of_rivals, points)
+            for label, height in self.sample.remembered(("rivals", pair), find).items():
+                gains[label] = gains.get(label, 0.0) + height - own
         return gains
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
+from .._base.progress import counted
 from .._model.correction import corrected, gains_by_row
 from .._sample.sample import Sample
 from ..exceptions import FitError
@@ -85,7 +86,7 @@ def described(view: View, copula: Flexible) -> Correction:
     if not copula.is_corrected:
         return Correction(base, 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
     order, scored = _jackknife.shuffled(view.sample), np.zeros(gains.size, bool)
-    for fold in np.array_split(order, _FOLDS):
+    for fold in counted(np.array_split(order, _FOLDS), "Held-out rows"):
         others, rows = (
             correction_of(view, base, np.setdiff1d(order, fold)),
             fold[: _MOST_HELD_OUT // _FOLDS],
