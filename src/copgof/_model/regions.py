@@ -78,12 +78,13 @@ class Steps:
         return logits
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=24)
 def _uniforms(dim: int, count: int) -> Array:
     return special.ndtr(next(normal_sobol(dim, count, count)))
 
 
-def log_mass(copula: Copula, ends: Ends) -> float:
+def log_mass(copula: Copula, ends: Ends, roughly: bool = False) -> float:
+    """``roughly`` will do to compare models, since they share their points."""
     columns = sorted(ends)
     lower, upper = np.array([ends[j] for j in columns]).reshape(-1, 2).T.copy()
     if len(columns) < 2:
@@ -92,12 +93,13 @@ def log_mass(copula: Copula, ends: Ends) -> float:
         kernel = copula.pair_copula(*columns).make_kernel()
         return float(kernel.log_mass(lower[:, None], upper[:, None])[0])
     steps = Steps(copula, ends)
-    for count in (_POINTS, _MOST_POINTS):
+    for count in (_POINTS // 8 if roughly else _POINTS, _MOST_POINTS):
         log_weights = steps.within(_uniforms(steps.depth, count))[1]
         log_total = float(special.logsumexp(log_weights))
         if log_total == -math.inf:
             return log_total
-        if (worth := 1 / np.exp(2 * (log_weights - log_total)).sum()) > _LEAST_WORTH:
+        worth = 1 / np.exp(2 * (log_weights - log_total)).sum()
+        if worth > _LEAST_WORTH * min(count / _POINTS, 1):
             break
     else:
         Note("rough chance", error=1 / math.sqrt(worth)).warn()

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._base.progress import counted
 from .._base.types import Array
 from .._model.model import Model
 from .._sample.sample import Sample
@@ -36,7 +37,8 @@ def shuffled(sample: Sample) -> np.ndarray:
 
 def without_each_group(sample: Sample) -> Iterator[Sample]:
     groups = np.array_split(shuffled(sample), min(_GROUPS, sample.n))
-    return (sample.on_rows(np.delete(np.arange(sample.n), group)) for group in groups)
+    for group in counted(groups, "Jackknife"):
+        yield sample.on_rows(np.delete(np.arange(sample.n), group))
 
 
 def as_deviations(estimates: Array) -> Array:

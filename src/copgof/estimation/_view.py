@@ -31,6 +31,8 @@ Replicator = Callable[[Array, np.random.Generator], Sample]
 
 
 MOST_ROWS_FOR_RIVALS = 100_000
+#: Thirty copies of so many rows take about 100 MB.
+_MOST_ROWS_TO_KEEP = 20_000
 
 
 def kinds_of_margins(margins: Sequence[ColumnModel | None]) -> set[Kind]:
@@ -135,9 +137,12 @@ class View:
 
     @cached_property
     def jackknifed(self) -> list[tuple[Model, Sample | None]]:
-        """Each with its own residuals, if it has any; other samples are not worth keeping."""
+        """Each with its own sample if that has residuals, or censored margins, which are slow to
+        estimate. Other samples are not worth keeping."""
+        is_censored = Kind.CENSORING in self.sample.kinds and self.sample.n <= _MOST_ROWS_TO_KEEP
+        is_kept = is_censored or self.sample.regression
         views = _jackknife.refitted(self.sample, self.refit)
-        return [(view.model, view.sample if view.sample.regression else None) for view in views]
+        return [(view.model, view.sample if is_kept else None) for view in views]
 
     @property
     def is_a_maximum(self) -> bool:

@@ -26,6 +26,8 @@ Signs = dict[int, int]
 
 
 class Joint:
+    _is_rough = False
+
     def __init__(
         self,
         model: Model,
@@ -41,7 +43,7 @@ class Joint:
 
     def like(self, model: Model, sample: Sample) -> Joint:
         """The same law under other estimates, as closely as an interval's width needs."""
-        return Joint(model, sample)
+        return _Rough(model, sample)
 
     def parts(self) -> list[tuple[float, Joint]]:
         """The laws that it is a mixture of, with their weights."""
@@ -79,7 +81,7 @@ class Joint:
 
     def log_mass(self, box: Box) -> float:
         ends = self.ends(box)
-        return -math.inf if ends is None else regions.log_mass(self.copula, ends)
+        return -math.inf if ends is None else regions.log_mass(self.copula, ends, self._is_rough)
 
     def chance(self, boxes: Sequence[Box], given: Box | None = None) -> float:
         """Of any of these disjoint boxes, which lie within the one that is given."""
@@ -115,3 +117,7 @@ class Joint:
         if not self.copula.knows_pair(*beyond):
             return kendall.beyond_a_simulated_contour(self.copula, signs, level)
         return float(self.beyond_contours(signs, np.array([level]))[0])
+
+
+class _Rough(Joint):
+    _is_rough = True
