@@ -6,7 +6,7 @@ import collections
 import functools
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .._base.report import LEVEL
 from .._base.test_result import Outcome
 from .._base.types import Seed, Workers
 from .._base.union import sidak
+from .._core import SMALL_SAMPLE
 from .._nulls import bootstrap
 from .._nulls.monte_carlo import monte_carlo_pvalue
 from .._procedures.evidence import Evidence
@@ -65,9 +66,9 @@ class _EdgeTask:
         index, link, fit, share = job
         rng = None if self.seed is None else parallel.generator(self.seed, index)
         notes = list(fit.events)
-        with noting(notes):
-            result = run_test(Evidence(fit), self.options, rng, 1)
         names, own_share = self.sample.names, share * (1 - _SIMPLIFYING_SHARE * bool(link.given))
+        with noting(notes):
+            result = run_test(Evidence(fit), self._options_for(fit, own_share), rng, 1)
         is_doubtful = result.pvalue < LEVEL
         edge = Edge(
             tree=link.tree,
@@ -94,6 +95,14 @@ class _EdgeTask:
         outcome = Outcome(*(getattr(result, name) for name in Outcome._fields[:-1]))
         least = outcome._replace(pvalue=_adjusted(result.least_pvalue, own_share))
         return edge, least, [note for note in notes if note.kind not in _OF_THE_ROWS]
+
+    def _options_for(self, fit: Fit, share: float) -> Options:
+        """A small sample's bootstrap is cut short on an edge where it could not reject the vine."""
+        count = self.options.n_resamples
+        is_unasked = self.options.method == "auto" and fit.n < SMALL_SAMPLE
+        if is_unasked and _adjusted(1 / (count + 1), share) >= LEVEL:
+            return replace(self.options, n_resamples=min(count, _MOST_TO_CONFIRM))
+        return self.options
 
     def _in_words(self, found: _vine_checks.Finding) -> str:
         names = self.sample.names

@@ -14,6 +14,7 @@ from .. import _core
 from .._base import support
 from .._base.caching import cached_property
 from .._base.notes import Note, warn_of
+from .._base.progress import counted
 from .._base.report import Table, number
 from .._base.scales import logits_to_points
 from .._base.storage import Fields, as_fields, each, public
@@ -30,14 +31,12 @@ from ..families import Copula, _common, _vine_library
 from ..families._vine import Vine
 from ..families._vine_kernel import Conditionals, Link
 from ..families.flexible import Flexible
+from ..families.independence import Independence
 from ..margins import RANKS, ColumnModel, column_models
 from ._exact import OnRanks
 from ._family import fit_family
 from ._result import ESTIMATORS, Fit
 from ._view import kinds_of_margins
-
-#: The τ of the first of its bounds that a selection can meet: BB1's, at θ = 7.
-_WITHIN_ITS_BOUNDS = 0.77
 
 
 def _name_of(link: Link, names: Sequence[str]) -> str:
@@ -74,11 +73,9 @@ def _has_heavy_ties(sample: Sample) -> bool:
     return any(call_for_boxes(sample.whole(pair)) for pair in pairs)
 
 
-def _selected_again(fit: Fit, estimator: str) -> Fit:
-    """pyvinecopulib's bounds hold some families back from a strong edge."""
-    if abs(fit.copula.tau) < _WITHIN_ITS_BOUNDS:
-        return fit
-    for family in _common.of_vines(fit.copula.tau < 0):
+def _of_lowest_aic(fit: Fit, estimator: str) -> Fit:
+    is_negative = fit.sample.rank_correlation[0, 1] < 0
+    for family in (Independence(), *_common.of_vines(is_negative)):
         with contextlib.suppress(ValueError):  # a family that cannot be fitted is no better
             fit = min(fit, fit_family(fit.sample, family, estimator=estimator), key=lambda f: f.aic)
     return fit
@@ -86,7 +83,7 @@ def _selected_again(fit: Fit, estimator: str) -> Fit:
 
 def _corrected(fit: Fit, estimator: str) -> Fit:
     """An edge stays its family unless the data demands a correction."""
-    fit = _selected_again(fit, estimator)
+    fit = _of_lowest_aic(fit, estimator)
     with contextlib.suppress(FitError):  # one that cannot be made is no better
         flexible = fit_family(fit.sample, Flexible(fit.family), estimator=estimator)
         return flexible if flexible.size > fit.size else fit
@@ -137,7 +134,7 @@ class EdgeByEdge(OnRanks):
         assert isinstance(family, Vine)
         serial = BY_NAME[sample.serial.name]  # an edge's inputs are no filter's residuals
         conditionals, fits = Conditionals(sample.ranks.logits), []
-        for link, edge in zip(family.links, family.edges, strict=True):
+        for link, edge in counted(list(zip(family.links, family.edges, strict=True)), "Edges"):
             names, inputs = [sample.names[j] for j in link.pair], conditionals.inputs(link)
             pair = sample.changed(
                 columns=inputs,
@@ -261,7 +258,7 @@ def fit_vine(sample: Sample, vine: Vine, margins: Any, estimator: Any, threads: 
     support.check(Call.VINE, sample.kinds)
     support.check(Call.VINE, {Kind.TIES} if _has_heavy_ties(sample) else set())
     is_new = not any(edge.name == "flexible" for edge in vine.edges)
-    improve = _corrected if vine.is_flexible else _selected_again
+    improve = _corrected if vine.is_flexible else _of_lowest_aic
     if vine.matrix is None:
         vine = _vine_library.select(uniforms_of(sample), threads)
     edges = functools.partial(EdgeByEdge.estimated, vine, (), estimator, sample)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,8 @@ from .flexible import Flexible
 
 _OUR_NAMES = {"indep": "independence", "student": "t"}
 _THEIR_NAMES = {ours: theirs for theirs, ours in _OUR_NAMES.items()}
-#: Those of ``compare`` that it has. The rest would triple the time of a selection.
-_SEARCHED = ("indep", "gaussian", "student", "frank", "clayton", "gumbel", "joe", "bb1")
-
-
+#: Enough to find the trees by. The families of the edges are then chosen by our own fits, which are
+#: ten times as fast, and have no bounds that hold them back from a strong edge.
 _QUICK = ("gaussian", "frank", "clayton", "gumbel")
 #: The spread of the log of that factor: about the ratio between the τs of neighbouring trees.
 _DISTURBANCE = 0.3
@@ -77,18 +75,21 @@ def named_by(copula: Any, dim: int = 2) -> Vine | None:
     return _read(copula, False) if is_theirs else None
 
 
-def _selected(uniforms: Array, names: Sequence[str], structure: Any = None, **controls: Any) -> Any:
+def _selected(uniforms: Array, **controls: Any) -> Any:
     library = _library()
-    families = [library.BicopFamily[name] for name in names]
-    settings = library.FitControlsVinecop(family_set=families, selection_criterion="aic")
+    settings = library.FitControlsVinecop(
+        family_set=[library.BicopFamily[name] for name in _QUICK],
+        selection_criterion="aic",
+        parametric_method="itau",
+    )
     for name, value in controls.items():
         setattr(settings, name, value)
-    return library.Vinecop.from_data(np.asfortranarray(uniforms), settings, structure=structure)
+    return library.Vinecop.from_data(np.asfortranarray(uniforms), settings)
 
 
 def select(uniforms: Array, threads: int) -> Vine:
-    """By Dißmann's trees and each edge's AIC."""
-    return _read(_selected(uniforms, _SEARCHED, num_threads=threads), True)
+    """By Dißmann's trees."""
+    return _read(_selected(uniforms, num_threads=threads), True)
 
 
 def with_other_trees(uniforms: Array, tries: int) -> Iterator[Vine]:
@@ -103,14 +104,12 @@ def with_other_trees(uniforms: Array, tries: int) -> Iterator[Vine]:
         strength = abs(kendall_tau(*pair.T)) * rng.lognormal(0, _DISTURBANCE)
         return strength / (1 + strength)  # the library takes none above 1
 
-    def quickly(**controls: Any) -> Any:
-        return _selected(uniforms, _QUICK, parametric_method="itau", **controls)
-
     rule = {"tree_criterion": "custom", "tree_criterion_function": disturbed}
-    by_aic = {round(vine.aic(), 3): vine for vine in (quickly(**rule) for _ in range(tries))}
-    to_beat = round(quickly().aic(), 3)
+    vines = (_selected(uniforms, **rule) for _ in range(tries))
+    by_aic = {round(vine.aic(), 3): vine for vine in vines}
+    to_beat = round(_selected(uniforms).aic(), 3)
     for aic in sorted(aic for aic in by_aic if aic < to_beat):
-        yield _read(_selected(uniforms, _SEARCHED, by_aic[aic].structure), True)
+        yield _read(by_aic[aic], True)
 
 
 def _pair_copula(member: Copula) -> Any:
