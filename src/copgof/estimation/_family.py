@@ -64,6 +64,11 @@ def _with_estimates(
     return Fit(kind(data, Model(family, copula, margins, values), "given"))
 
 
+def _are_equal_to_rounding(first: np.ndarray, second: np.ndarray) -> bool:
+    """Another machine may compute the same data to other last digits."""
+    return first.shape == second.shape and np.allclose(first, second, rtol=1e-12, atol=0)
+
+
 def _rebound(
     earlier: Fit, data: Sample, family: Copula, margins: Sequence[ColumnModel], kind: type[View]
 ) -> Fit:
@@ -74,7 +79,7 @@ def _rebound(
             f"estimator is a fit of {model.family!r} with {earlier.view.margins_in_words}, which "
             "is not the model asked for; pass the same copula and margins"
         )
-    same = np.array_equal(data.columns, earlier.sample.columns)
+    same = _are_equal_to_rounding(data.columns, earlier.sample.columns)
     if same and data.bounds is None:
         kind = type(earlier.view)
     else:
