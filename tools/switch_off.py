@@ -197,7 +197,7 @@ SWITCHES = {
         "copgof/_nulls/bootstrap.py", "if not self._filters:", "if True:", "repeats_the_filters"
     ),
     "loose-parameters": Switch(
-        "copgof/estimation/_boxes.py", "_MOST_PARAMETERS = 2", "_MOST_PARAMETERS = 9", "no_absurd"
+        "copgof/estimation/_boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "no_absurd"
     ),
     "repeated-regressions": Switch(
         "copgof/estimation/_view.py",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import families
@@ -27,6 +28,8 @@ from .vine_result import VineResult
 from .vuong import Vuong, between_fits, can_be_weighed
 
 _FIGURES = ("tau", "loglik", "aic", "bic", "pvalue", "effect_size", "departure", "method")
+#: In AIC. By Wilks's law, twenty rivals beat a true model by this under once in 100,000 times.
+_DECISIVE = 30.0
 
 
 def _estimates_in_brief(params: dict[str, float]) -> str:
@@ -116,7 +119,7 @@ class Comparison(Report):
     def _criterion(self, result: Result) -> float:
         return result.fit.bic if self.sort == "bic" else result.fit.aic
 
-    @property
+    @cached_property
     def _choice(self) -> Choice:
         return choose(self.results, self._criterion, self.has_near_ties)
 
@@ -197,6 +200,18 @@ class Comparison(Report):
         ]
 
 
+def _still_in_doubt(outcomes: Sequence[Result | str]) -> list[int]:
+    """The places of the rejections that wait for a bootstrap, and that no likelihood settles."""
+    results = {at: own for at, own in enumerate(outcomes) if not isinstance(own, str)}
+    bar = min(result.fit.aic for result in results.values()) + _DECISIVE
+    return [
+        at
+        for at, result in results.items()
+        if result.pvalue < LEVEL and result.fit.aic < bar and result.fit.view.has_boxes
+        if any(note.kind == "outdone" for note in result.findings)
+    ]
+
+
 @with_shared_arguments
 def compare(
     data: Any,
@@ -257,7 +272,10 @@ def compare(
         raise ValueError("copulas is empty; name at least one family, or leave it out")
     if any(map(named_by, members)):
         support.check(Call.VINE_AMONG, sample.kinds & {Kind.GAPS, Kind.VARYING})
-    batch = Batch(sample, estimator, checked, rng, workers, "Families")
+    # Only then are the families' likelihoods true ones, each at its maximum.
+    can_weigh = sample.dim == 2 and estimator == "auto" and not sample.serial.has_memory
+    at_first = replace(checked, may_be_outdone=can_weigh)
+    batch = Batch(sample, estimator, at_first, rng, workers, "Families")
 
     def job(member: Copula) -> Job:
         return Job(
@@ -269,6 +287,8 @@ def compare(
         added = stage([outcome for outcome in outcomes if not isinstance(outcome, str)])
         members += added
         outcomes += map(further.unless_needless, batch.run(list(map(job, added))))
+    for at in _still_in_doubt(outcomes):
+        (outcomes[at],) = batch.run([Job(members[at], margins, None, checked)])
     batch.give_warnings()
     failures = {
         label_of(m): o for m, o in zip(members, outcomes, strict=True) if isinstance(o, str)

@@ -30,6 +30,8 @@ from ..result import GofResult
 _CLEARLY_WRONG_MARGIN = 1e-4
 #: Of a bootstrap that confirms a rejection: enough to do so at 1% too.
 _MOST_TO_CONFIRM = 99
+#: Below this quick p-value, a short bootstrap will do if no replicate comes near.
+_CLEAR, _FEW_TO_CONFIRM = 1e-3, 24
 _RESAMPLING, _ASKED_FOR = ("bootstrap", "multiplier"), "it was asked for"
 
 
@@ -38,6 +40,8 @@ class Options:
     procedure: Procedure
     method: str
     n_resamples: int
+    #: In a comparison, where a far likelier model spares a rejection on boxes its bootstrap.
+    may_be_outdone: bool = False
 
 
 def _procedure(statistic: str | Callable[[Array], float], request: Request) -> Procedure:
@@ -99,7 +103,8 @@ _remembered = functools.lru_cache(maxsize=64, typed=True)(_checked)
 
 def _notes_on_the_data(fit: Fit, procedure: Procedure) -> list[Note]:
     rounding = fit.view.notes_on_rounding(procedure.feels_rounding)
-    return rounding + notes_on_rows(fit.sample, fit.logits)
+    check = functools.partial(notes_on_rows, fit.sample, fit.logits)
+    return rounding + (fit.sample.remembered("rows", check) if fit.model.on_ranks else check())
 
 
 def _replicated(procedure: Procedure, allows_for_ties: bool, refit: Fit) -> float:
@@ -140,22 +145,18 @@ class _Calibration(NamedTuple):
         pvalue = monte_carlo_pvalue(self.observation.statistic, values)
         return self._outcome(pvalue, "multiplier", _ASKED_FOR, count, 0, values)
 
-    def by_bootstrap(self, reason: str, to_confirm: bool = False) -> tuple[Outcome, list[Note]]:
-        procedure, evidence, value = (
-            self.options.procedure,
-            self.evidence,
-            self.observation.statistic,
-        )
+    def by_bootstrap(self, reason: str, most: int | None = None) -> tuple[Outcome, list[Note]]:
+        """Given the ``most`` replicates, it stops as soon as the model has passed."""
+        procedure, evidence = self.options.procedure, self.evidence
+        value, asked = self.observation.statistic, self.options.n_resamples
         values, count, notes = bootstrap.replicates(
             evidence.fit,
             functools.partial(_replicated, procedure, evidence.allows_for_ties),
-            min(self.options.n_resamples, _MOST_TO_CONFIRM)
-            if to_confirm
-            else self.options.n_resamples,
+            min(asked, most or asked),
             self.seed,
             self.workers,
             procedure.bulk_replicates(evidence),
-            until_passing=value if to_confirm else None,
+            until_passing=value if most else None,
         )
         pvalue = monte_carlo_pvalue(value, values)
         return self._outcome(pvalue, "bootstrap", reason, count, count - values.size, values), notes
@@ -164,12 +165,15 @@ class _Calibration(NamedTuple):
         """A rejection on data that the audit of the level does not support."""
         if why := why_it_cannot_be_confirmed(self.evidence.fit, self.options):
             return quick, [Note("unconfirmed", reason=doubt, why=why)]
-        try:
-            slow, notes = self.by_bootstrap(doubt, to_confirm=True)
-        except FitError:
-            return quick, [Note("unconfirmed", reason=doubt, why="too many replicates failed")]
-        if slow.pvalue == 1 / (1 + slow.n_resamples - slow.n_failed) < LEVEL:  # it can say no more
-            return quick, [*notes, Note("confirmed", count=slow.n_resamples, reason=doubt)]
+        can_be_short = quick.pvalue < _CLEAR and self.options.n_resamples > _FEW_TO_CONFIRM
+        for most in [_FEW_TO_CONFIRM] * can_be_short + [_MOST_TO_CONFIRM]:
+            try:
+                slow, notes = self.by_bootstrap(doubt, most)
+            except FitError:
+                return quick, [Note("unconfirmed", reason=doubt, why="too many replicates failed")]
+            least = 1 / (1 + slow.n_resamples - slow.n_failed)
+            if slow.pvalue == least < LEVEL:  # it can say no more
+                return quick, [*notes, Note("confirmed", count=slow.n_resamples, reason=doubt)]
         notes.append(Note("checked by bootstrap", pvalue=quick.pvalue))
         return slow._replace(pvalue=max(slow.pvalue, quick.pvalue)), notes
 
@@ -186,8 +190,11 @@ class _Calibration(NamedTuple):
         if quick.pvalue >= LEVEL:
             return quick, []
         view = self.evidence.fit.view
-        doubt = view.doubt_about_filters() or view.doubt_about_regressions()
-        doubt = doubt or procedure.doubt_about_rejection(self.evidence, self.observation)
+        if doubt := view.doubt_about_filters() or view.doubt_about_regressions():
+            return self.confirmed(quick, doubt)
+        doubt = procedure.doubt_about_rejection(self.evidence, self.observation)
+        if doubt and self.options.may_be_outdone and view.has_boxes:
+            return quick, [Note("outdone", reason=doubt)]
         return self.confirmed(quick, doubt) if doubt else (quick, [])
 
 

@@ -394,6 +394,10 @@ KINDS = {
         "The p-value can be too small when {reason}. A bootstrap of {count} confirmed the "
         "rejection, but not how small the p-value is."
     ),
+    "outdone": Kind(
+        "The p-value can be too small when {reason}. The rejection stands, since another model "
+        "in the comparison is far likelier."
+    ),
     "unconfirmed": Kind(
         "This rejection is unconfirmed. The test can reject too often when {reason}, and a "
         "bootstrap could not check it, since {why}. Trust only a p-value well below your level.",

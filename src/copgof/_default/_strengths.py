@@ -48,7 +48,7 @@ class EqualStrengths(DefaultTest):
         return effect_of(float(self._z @ self._z), self._z.size, leader, pvalue, self._fit.n)
 
     def doubt(self) -> str | None:
-        return self._fit.view.doubt_about_rejections()
+        return self._fit.view.doubt_about_rejections(self.pvalue)
 
     def misfits(self) -> list[Misfit]:
         at = int(np.abs(self._z).argmax())

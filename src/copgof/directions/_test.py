@@ -122,7 +122,8 @@ class DirectionalTest(DefaultTest):
         return [Note("uncertain means", shift=self.plan.shift)] if self.plan.shift else []
 
     def doubt(self) -> str | None:
-        return self._fit.view.doubt_about_limits() or self._fit.view.doubt_about_rejections()
+        view = self._fit.view
+        return view.doubt_about_limits() or view.doubt_about_rejections(self.pvalue)
 
     def misfits(self) -> list[Misfit]:
         if not self.is_led_by_fine_structure:

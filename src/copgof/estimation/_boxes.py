@@ -35,10 +35,15 @@ from ._view import MOST_ROWS_FOR_RIVALS, Replicator, View, kinds_of_margins
 #: benchmarks/audit.py finds the level too high beyond these. A row is placed if its cell has under
 #: half of the margin's mass.
 _FEW_PLACED, _SMALL_SHARE, _STRONGEST_TAU = 100, 0.25, 0.8
-#: Likewise, of one pair's family. An estimate on an end of its range counts as one more.
-_MOST_PARAMETERS = 2
+#: A ridge's width is 1 − τ. Below both of these, the second in mean widths of a box, a true model
+#: can get a p-value of 0, as when Tawn's θ runs off on a coarse table.
+_NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE = 0.3, 3
+#: The other doubts raise the level, but in the audit never give a true model such a p-value.
+_BEYOND_DOUBT = 1e-7
 #: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
 _MOST_COLUMNS = 20
+#: In atanh τ, between the rivals that are tried. On a lattice, all families can share them.
+_RIVAL_STEP = 0.1
 
 
 def _given_reason(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
@@ -65,6 +70,11 @@ def can_use_boxes(kind: Kind, family: Copula, estimator: object) -> bool:
     if obstacle and kind is not Kind.TIES:
         raise ValueError(obstacle)
     return not obstacle and (kind is not Kind.TIES or family.dim <= _MOST_COLUMNS)
+
+
+def _logliks_of_rivals(step: int, lower: Array, upper: Array, counts: Array) -> dict[str, float]:
+    rivals = _core.rival_kernels(math.tanh(step * _RIVAL_STEP))
+    return {label: float(rival.log_mass(lower, upper) @ counts) for label, rival in rivals.items()}
 
 
 class OnBoxes(View):
@@ -143,7 +153,8 @@ class OnBoxes(View):
 
     @cached_property
     def reporting(self) -> Reporting:
-        return Reporting(self.model, self.sample)
+        make = functools.partial(Reporting, self.model, self.sample)
+        return self.sample.remembered(Reporting, make) if self.model.on_ranks else make()
 
     @cached_property
     def logits(self) -> Array:
@@ -167,10 +178,15 @@ class OnBoxes(View):
             own = self.model.copula.pair_copula(*pair)
             height = own.make_kernel().log_mass(lower, upper) @ counts
             # The data's own τ is not known, and a rival may be best a little away from the fit's.
-            near = [_core.rival_kernels(math.tanh(math.atanh(own.tau) * f)) for f in (0.8, 1, 1.25)]
-            for label in near[1]:
-                best = max(rivals[label].log_mass(lower, upper) @ counts for rivals in near)
-                gains[label] = gains.get(label, 0.0) + float(best - height)
+            nearest, best = round(math.atanh(own.tau) / _RIVAL_STEP), dict[str, float]()
+            for step in range(nearest - 1, nearest + 2):
+                step = max(step, 0) if nearest >= 0 else min(step, -1)
+                find = functools.partial(_logliks_of_rivals, step, lower, upper, counts)
+                key = "rivals", pair, step
+                found = self.sample.remembered(key, find) if self.model.on_ranks else find()
+                best = {label: max(value, best.get(label, value)) for label, value in found.items()}
+            for label, value in best.items():
+                gains[label] = gains.get(label, 0.0) + value - float(height)
         return gains
 
     @property
@@ -187,7 +203,14 @@ class OnBoxes(View):
             note = Note("one corner", where=where, **{k: int(v) for k, v in counts.items()})
         return [note, Note("composite")] if self.sample.dim > 2 else [note]
 
-    def doubt_about_rejections(self) -> str | None:
+    def doubt_about_rejections(self, pvalue: float) -> str | None:
+        widest = np.exp(log_width(*self.cell_ends())).mean(axis=1).max()
+        ridge = 1 - self.model.copula.pair_copula(0, 1).sharpest_tau
+        if ridge < min(_NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE * widest):
+            return "the model has a ridge that is too narrow for these boxes"
+        return None if pvalue < _BEYOND_DOUBT else self._why_boxes_show_little()
+
+    def _why_boxes_show_little(self) -> str | None:
         lower, upper = self.cell_ends()
         placed = np.count_nonzero(log_width(lower, upper) < -math.log(2), axis=1)
         fewest = int((placed + np.count_nonzero(lower == upper, axis=1)).min())
@@ -195,13 +218,6 @@ class OnBoxes(View):
             return f"a column places only {fewest} of its rows with any precision"
         if abs(self.model.copula.pair_copula(0, 1).tau) > _STRONGEST_TAU:
             return "the dependence is so strong that boxes hide most of it"
-        values = zip(self.likelihood.parameters, self.model.estimates, strict=True)
-        on_an_end = any(not p.search[0] < value < p.search[1] for p, value in values)
-        if (
-            self.sample.dim == 2
-            and len(self.model.family.free_indices) + on_an_end > _MOST_PARAMETERS
-        ):
-            return "boxes barely tell the family's parameters apart"
         return None
 
     def doubt_about_limits(self) -> str | None:

@@ -232,7 +232,7 @@ class View:
         """Likewise unless they have regressions of their own."""
         return _regression_noise.doubt(self.sample, self._tail_of_the_closest_pair)
 
-    def doubt_about_rejections(self) -> str | None:
+    def doubt_about_rejections(self, pvalue: float) -> str | None:
         """Why the default test rejects too often on these cells, if it does."""
         return None
 
