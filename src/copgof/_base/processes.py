@@ -42,8 +42,14 @@ def packed(task: object, an_item: object) -> bytes | None:
 
 
 def _follow_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.3)
+    if sys.platform == "win32":  # where an orphan keeps its parent's number
+        import _winapi
+
+        handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+        _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.3)
     os._exit(1)
 
 
