@@ -38,8 +38,9 @@ _FEW_PLACED, _SMALL_SHARE, _STRONGEST_TAU = 100, 0.25, 0.8
 #: A ridge's width is 1 − τ. Below both of these, the second in mean widths of a box, a true model
 #: can get a p-value of 0, as when Tawn's θ runs off on a coarse table.
 _NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE = 0.3, 3
-#: The other doubts raise the level, but in the audit never give a true model such a p-value.
-_BEYOND_DOUBT = 1e-7
+#: The other doubts raise the level. But the least p-value that they gave a true model in the audit
+#: is 5e-8, whose log this doubles.
+_BEYOND_DOUBT = 1e-15
 #: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
 _MOST_COLUMNS = 20
 #: In atanh τ, between the rivals that are tried. On a lattice, all families can share them.
