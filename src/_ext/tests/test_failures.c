@@ -1,17 +1,21 @@
-/* Bad arguments, overflowing sizes, and the failure of each allocation in turn. The linker routes
- * calloc here, and the leak checker sees anything that an early return forgets. */
+/* Bad arguments, overflowing sizes, and the failure of each allocation in turn. It has its own copy
+ * of the allocator, and the leak checker sees anything that an early return forgets. */
 #include <limits.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 #include "check.h"
 
 static long allowed = LONG_MAX;
 
-void *__real_calloc(size_t count, size_t size);
-void *__wrap_calloc(size_t count, size_t size)
+static void *failing_calloc(size_t count, size_t size)
 {
-    return allowed-- == 0 ? NULL : __real_calloc(count, size);
+    return allowed-- == 0 ? NULL : calloc(count, size);
 }
+
+#define calloc failing_calloc
+#include "base/arena.c"
+#undef calloc
 
 static double logit[3 * N], values[3 * N];
 static const copgof_sample sample = {.n = N, .logit = logit};
