@@ -28,6 +28,35 @@ FACTORS = situations.Situation._fields
 LOW, HIGH = 0.02, 0.07
 _LEAST_IN_A_SLICE = 30
 Outcome = dict[str, Any]
+_OF_SHAPE = "radial symmetry|exchangeability|extreme value|independence"
+_ANY = "(?!none).*"
+#: The manual's rows: a factor, and a pattern for its values.
+SUMMARY = {
+    "All": ("call", ".*"),
+    "The default test": ("call", "default"),
+    "The paper's CvM": ("call", "cvm"),
+    "Sn": ("call", "sn|multiplier"),
+    "A test of shape": ("call", _OF_SHAPE),
+    "`changepoint`": ("call", "changepoint"),
+    "`constancy`": ("call", "constancy"),
+    "A vine": ("call", "vine"),
+    "30 to 80 rows": ("rows", "30-80"),
+    "1,000 to 4,000 rows": ("rows", "1000-4000"),
+    "3 to 30 columns": ("columns", "3-5|6-10|11-30"),
+    "τ from 0.8 to 0.93": ("strength", "extreme"),
+    "A nearly singular matrix": ("matrix", "nearly singular chain|yield curve"),
+    "Khoudraji's copulas and mixtures": ("family", r"khoudraji.*|.*\+.*"),
+    "Parametric margins": ("margins", "parametric"),
+    "Ties": ("ties", _ANY),
+    "Censoring": ("censoring", _ANY),
+    "Gaps": ("gaps", _ANY),
+    "Covariates": ("covariates", _ANY),
+    "A filter": ("serial", "garch"),
+    "Stationary rows": ("serial", "stationary"),
+    "One tail, with 50 to 300 rows in it": ("corner", "50-300 rows"),
+    "One tail, with 15 to 50 rows in it": ("corner", "15-50 rows"),
+    "One tail, on the body of another family": ("body", "another family"),
+}
 
 
 def trial(round_: int, needed: str | None, index: int) -> Outcome:
@@ -88,6 +117,13 @@ def surprise(pvalues: np.ndarray) -> float:
     )
 
 
+def report_summary(tested: list[Outcome]) -> None:
+    common.header("Situations", "Samples", "Rejected at 5%", "Rejected at 1%")
+    for label, (factor, pattern) in SUMMARY.items():
+        if pvalues := [own["pvalue"] for own in tested if re.fullmatch(pattern, own[factor])]:
+            common.row([label, *rates(np.array(pvalues))])
+
+
 def report_slices(tested: list[Outcome]) -> None:
     single, figures = slices(tested, 1), ("Samples", "At 5%", "At 1%")
     common.header("Factor", *figures)
@@ -126,5 +162,6 @@ if __name__ == "__main__":
     task = functools.partial(trial, options.round, options.needed)
     found = outcomes(task, options.samples, options.workers, options.keep)
     tested = [outcome for outcome in found if "pvalue" in outcome]
+    report_summary(tested)
     report_slices(tested)
     report_samples(found, tested)

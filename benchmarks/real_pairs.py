@@ -5,7 +5,6 @@ import common  # isort: skip
 
 import csv
 import functools
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,27 +26,22 @@ def columns_of(index: int) -> np.ndarray:
 
 
 class Verdict(NamedTuple):
-    recommended: str
     passes: bool
     #: Whether a family with a name of its own does.
     family_passes: bool
     is_tied: bool
-    seconds: float
 
 
 def verdict(index: int) -> Verdict:
-    data, start = columns_of(index), time.process_time()
+    data = columns_of(index)
     with copgof.exceptions.collecting():
         table = copgof.compare(data)
         chosen = table.recommended
     plain = [result for result in table if result.fit.family.name in copgof.FAMILIES]
-    name = chosen.fit.family.name
     return Verdict(
-        "mixture" if "+" in name else "family" if name in copgof.FAMILIES else name.split("-")[0],
         chosen.pvalue >= 0.05,
         any(result.pvalue >= 0.05 for result in plain),
         chosen.fit.view.has_boxes,
-        time.process_time() - start,
     )
 
 
@@ -85,16 +79,11 @@ def held_out(index: int) -> tuple[float, float, bool]:
 
 
 def report_verdicts(found: list[Verdict]) -> None:
-    kinds = ("family", "khoudraji", "mixture", "flexible")
-    common.header("Pairs", "Count", "A family passes", "The recommended passes", *kinds, "Time")
+    common.header("Pairs", "Count", "A named family passes", "The recommended model passes")
     for name, is_tied in (("untied", [False]), ("tied", [True]), ("all", [False, True])):
         own = [verdict for verdict in found if verdict.is_tied in is_tied]
         shares = np.mean([(verdict.family_passes, verdict.passes) for verdict in own], axis=0)
-        counts = [sum(v.recommended == kind and v.passes for v in own) for kind in kinds]
-        seconds = [common.shown(f([v.seconds for v in own])) for f in (np.median, np.max)]
-        common.row(
-            [name, len(own), *(f"{100 * s:.1f}%" for s in shares), *counts, ", ".join(seconds)]
-        )
+        common.row([name, len(own), *(f"{100 * share:.0f}%" for share in shares)])
 
 
 def report_gains(found: np.ndarray) -> None:
