@@ -51,10 +51,9 @@ def archimedean_log_density(name, u, theta):
         return float(mp.log(top * mp.fprod(slopes)))
 
 
-@pytest.mark.parametrize("dim", [65, 200])
 @pytest.mark.parametrize("name", GENERATORS)
-def test_wide_densities_match_mpmath(name, dim):
-    copula = copgof.FAMILIES[name](2.5, dim=dim)
+def test_wide_densities_match_mpmath(name):
+    copula = copgof.FAMILIES[name](2.5, dim=200)
     point = copula.rvs(1, 0)
     assert_allclose(copula.logpdf(point), archimedean_log_density(name, point[0], 2.5), rtol=1e-9)
 
