@@ -119,7 +119,7 @@ class Comparison(Report):
     def _criterion(self, result: Result) -> float:
         return result.fit.bic if self.sort == "bic" else result.fit.aic
 
-    @cached_property
+    @property
     def _choice(self) -> Choice:
         return choose(self.results, self._criterion, self.has_near_ties)
 
