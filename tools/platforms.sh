@@ -14,6 +14,7 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+cd "$work"  # a compiler's probes leave files behind
 qemu=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
 
 # Writes a program NAME that runs the rest of the arguments, and then its own.
