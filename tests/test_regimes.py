@@ -235,3 +235,23 @@ def test_a_far_likelier_family_spares_a_rejection_its_bootstrap():
     assert "confirmed" in {note.kind for note in alone["clayton"].findings}
     assert "outdone" in {note.kind for note in beside["clayton"].findings}
     assert alone["clayton"].pvalue == beside["clayton"].pvalue < 0.001
+
+
+def test_a_rare_cell_that_a_table_with_gaps_lacks_gives_no_absurd_pvalue():
+    """These counts came from the model. The last row and column are the gaps."""
+    counts = np.array(
+        [
+            [1, 0, 0, 0, 0, 0, 0, 0, 0, 2],
+            [0, 5, 5, 0, 1, 1, 0, 1, 0, 3],
+            [0, 1, 15, 21, 16, 7, 1, 1, 0, 23],
+            [0, 1, 20, 40, 33, 31, 6, 2, 0, 76],
+            [0, 1, 11, 58, 83, 52, 22, 4, 0, 129],
+            [0, 0, 4, 35, 60, 42, 15, 6, 0, 62],
+            [0, 0, 0, 13, 12, 21, 7, 0, 0, 28],
+            [0, 0, 0, 1, 1, 4, 3, 0, 0, 4],
+            [0, 5, 33, 83, 128, 83, 31, 3, 1, 0],
+        ]
+    )
+    x = np.argwhere(counts >= 0).repeat(counts.ravel(), axis=0)
+    x = np.where(x == x.max(axis=0), np.nan, x)
+    assert copgof.gof(x, "gumbel-180", nan_policy="keep").pvalue > 0.05

@@ -196,8 +196,11 @@ SWITCHES = {
     "repeated-filters": Switch(
         "copgof/_nulls/bootstrap.py", "if not self._filters:", "if True:", "repeats_the_filters"
     ),
+    "rare-cells": Switch(
+        "copgof/directions/_boxes.py", "_RECURRING = 4", "_RECURRING = 400", "rare_cell"
+    ),
     "loose-parameters": Switch(
-        "copgof/estimation/_boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "no_absurd"
+        "copgof/estimation/_boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "three_parameters_apart"
     ),
     "repeated-regressions": Switch(
         "copgof/estimation/_view.py",

@@ -23,6 +23,8 @@ _MOST_KEPT = 20_000
 #: Under random censoring, the weight of the modelled boxes beside the data's own. See
 #: benchmarks/regimes.py --shares.
 MODELLED_SHARE = 0.3
+#: From this many rows to a box, most modelled boxes coincide, so more of them cost little.
+_RECURRING = 4
 
 
 class TooCoarse(ValueError):
@@ -92,11 +94,15 @@ def _null_boxes(view: OnBoxes, observed: _Boxes) -> tuple[_Boxes, int]:
     data's own boxes then stand in, and a few modelled ones cover what the sample happens to lack.
     """
     n = view.sample.n
+    # In blocks of 256. A larger sample can test rarer boxes, and needs more.
+    n_blocks = 8 if n < 400 else 16 if n < 2000 else 64
     if not view.reporting.is_random:
-        # In blocks of 256. A larger sample can test rarer boxes, and needs more.
-        return _modelled(view, 8 if n < 400 else 16 if n < 2000 else 64).weighing(1), 0
+        return _modelled(view, n_blocks).weighing(1), 0
+    # Where boxes seldom recur, one that the sample lacks has neighbours that stand in for it.
+    if observed.weights.size > n / _RECURRING:
+        n_blocks = 2
     own = observed.weighing(1 - MODELLED_SHARE)
-    parts = zip(own, _modelled(view, 2).weighing(MODELLED_SHARE), strict=True)
+    parts = zip(own, _modelled(view, n_blocks).weighing(MODELLED_SHARE), strict=True)
     return _Boxes(*(np.concatenate(both, axis=-1) for both in parts)), own.weights.size
 
 
