@@ -255,3 +255,17 @@ def test_a_rare_cell_that_a_table_with_gaps_lacks_gives_no_absurd_pvalue():
     x = np.argwhere(counts >= 0).repeat(counts.ravel(), axis=0)
     x = np.where(x == x.max(axis=0), np.nan, x)
     assert copgof.gof(x, "gumbel-180", nan_policy="keep").pvalue > 0.05
+
+
+def test_enough_points_stand_for_the_model_under_heavy_censoring(monkeypatch):
+    """An error of a quarter in a Z would already take a level of 5% to 8%."""
+    rng, truth = np.random.default_rng(0), copgof.Clayton.from_tau(0.45)
+    samples = [regimes.shared_end(truth.rvs(1000, rng), rng) for _ in range(8)]
+
+    def toward_gumbel():
+        results = [copgof.gof(x, "clayton", method="asymptotic") for x in samples]
+        return special.ndtri([result.components.get("Gumbel", 0.5) for result in results])
+
+    found = toward_gumbel()
+    monkeypatch.setattr("copgof.directions._boxes._LEAST_BLOCKS", 64)
+    assert found == pytest.approx(toward_gumbel(), abs=0.25)

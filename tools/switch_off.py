@@ -199,6 +199,9 @@ SWITCHES = {
     "rare-cells": Switch(
         "copgof/directions/_boxes.py", "_RECURRING = 4", "_RECURRING = 400", "rare_cell"
     ),
+    "modelled-points": Switch(
+        "copgof/directions/_boxes.py", "_LEAST_BLOCKS = 8", "_LEAST_BLOCKS = 2", "enough_points"
+    ),
     "loose-parameters": Switch(
         "copgof/estimation/_boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "three_parameters_apart"
     ),

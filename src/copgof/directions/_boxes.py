@@ -25,6 +25,8 @@ _MOST_KEPT = 20_000
 MODELLED_SHARE = 0.3
 #: From this many rows to a box, most modelled boxes coincide, so more of them cost little.
 _RECURRING = 4
+#: With 2, a true Clayton copula under 90% censoring is rejected 11% of the time, and with 8, 6%.
+_LEAST_BLOCKS = 8
 
 
 class TooCoarse(ValueError):
@@ -95,12 +97,12 @@ def _null_boxes(view: OnBoxes, observed: _Boxes) -> tuple[_Boxes, int]:
     """
     n = view.sample.n
     # In blocks of 256. A larger sample can test rarer boxes, and needs more.
-    n_blocks = 8 if n < 400 else 16 if n < 2000 else 64
+    n_blocks = _LEAST_BLOCKS if n < 400 else 16 if n < 2000 else 64
     if not view.reporting.is_random:
         return _modelled(view, n_blocks).weighing(1), 0
     # Where boxes seldom recur, one that the sample lacks has neighbours that stand in for it.
     if observed.weights.size > n / _RECURRING:
-        n_blocks = 2
+        n_blocks = _LEAST_BLOCKS
     own = observed.weighing(1 - MODELLED_SHARE)
     parts = zip(own, _modelled(view, n_blocks).weighing(MODELLED_SHARE), strict=True)
     return _Boxes(*(np.concatenate(both, axis=-1) for both in parts)), own.weights.size
