@@ -21,17 +21,17 @@ SIMULATIONS = (
     "design",
     "regimes",
     "power",
-    "vines --only level power",
-    "boxes --only plane",
-    "covariates --only estimates power predictions",
-    "flexible --only corners level choice",
-    "coverage",
     "paper",
+    "vines --only level power --samples 600",
+    "boxes --only plane --samples 400",
+    "flexible --only corners level choice --samples 30",
+    "portfolios --only level tight power --samples 400",
+    "time_series --samples 500",
+    "covariates --only estimates power predictions",
     "level",
     "shapes --only level harder",
+    "coverage",
     "classical_level --only level",
-    "portfolios --only level tight power",
-    "time_series",
     "shapes --only power",
 )
 TIMINGS = (
@@ -45,6 +45,7 @@ TIMINGS = (
     "classical_level --only speed",
     "shapes --only speed",
     "files",
+    "core",
 )
 _TABLE = re.compile(r"^(\|.*\|)\n(\|-[-|]*\|)\n((?:\|.*\|\n)*)", re.MULTILINE)
 
