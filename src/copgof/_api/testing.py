@@ -104,7 +104,7 @@ _remembered = functools.lru_cache(maxsize=64, typed=True)(_checked)
 def _notes_on_the_data(fit: Fit, procedure: Procedure) -> list[Note]:
     rounding = fit.view.notes_on_rounding(procedure.feels_rounding)
     check = functools.partial(notes_on_rows, fit.sample, fit.logits)
-    return rounding + (fit.sample.remembered("rows", check) if fit.model.on_ranks else check())
+    return rounding + fit.view.shared("rows", check)
 
 
 def _replicated(procedure: Procedure, allows_for_ties: bool, refit: Fit) -> float:

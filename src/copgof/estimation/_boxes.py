@@ -154,8 +154,7 @@ class OnBoxes(View):
 
     @cached_property
     def reporting(self) -> Reporting:
-        make = functools.partial(Reporting, self.model, self.sample)
-        return self.sample.remembered(Reporting, make) if self.model.on_ranks else make()
+        return self.shared(Reporting, functools.partial(Reporting, self.model, self.sample))
 
     @cached_property
     def logits(self) -> Array:
@@ -183,8 +182,7 @@ class OnBoxes(View):
             for step in range(nearest - 1, nearest + 2):
                 step = max(step, 0) if nearest >= 0 else min(step, -1)
                 find = functools.partial(_logliks_of_rivals, step, lower, upper, counts)
-                key = "rivals", pair, step
-                found = self.sample.remembered(key, find) if self.model.on_ranks else find()
+                found = self.shared(("rivals", pair, step), find)
                 best = {label: max(value, best.get(label, value)) for label, value in found.items()}
             for label, value in best.items():
                 gains[label] = gains.get(label, 0.0) + value - float(height)

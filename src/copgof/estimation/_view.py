@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import ClassVar, Self
 
 import numpy as np
@@ -19,7 +19,7 @@ from .._model.correction import gains_by_row
 from .._model.likelihood import Likelihood
 from .._model.model import Model
 from .._model.scores import Scores
-from .._sample.sample import Sample
+from .._sample.sample import Made, Sample
 from .._sample.ties import NEGLIGIBLE, Ties, measure
 from ..families import Copula
 from ..families.flexible import Flexible
@@ -231,6 +231,10 @@ class View:
     def doubt_about_regressions(self) -> str | None:
         """Likewise unless they have regressions of their own."""
         return _regression_noise.doubt(self.sample, self._tail_of_the_closest_pair)
+
+    def shared(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """What depends on the margins is made once on ranks, where all families have the same."""
+        return self.sample.remembered(key, make) if self.model.on_ranks else make()
 
     def doubt_about_rejections(self, pvalue: float) -> str | None:
         """Why the default test rejects too often on these cells, if it does."""
