@@ -1,6 +1,7 @@
 """The promises of each release: its interface, its figures and what it stored."""
 
 import functools
+import importlib
 import json
 import pickle
 import zipfile
@@ -8,8 +9,8 @@ import zipfile
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from released import interface
-from released import later_cases as cases
+from released import cases_0_2 as cases
+from released import cases_0_3, interface
 from samples import TESTS
 
 import copgof
@@ -31,8 +32,13 @@ class Release:
         return pickle.loads(self.files[f"{name}.new.pickle"])
 
 
-FIRST, SECOND = RELEASES = Release("0.1.0"), Release("0.2.0")
+FIRST, SECOND, THIRD = RELEASES = Release("0.1.0"), Release("0.2.0"), Release("0.3.0")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.version)
+#: By call and path, each figure of 0.3.0 that was changed on purpose: its new value, and why.
+CHANGED = json.loads((TESTS / "released" / "changed.json").read_text())
+#: A figure's tolerance is this many times the furthest that another processor's rounding moved it.
+#: Four were emulated. A fifth would pass this for about one figure in 100,000.
+MOVES = 30
 with_avx2 = pytest.mark.skipif(copgof.instruction_set() != "avx2", reason="pinned with AVX2")
 #: Standard errors rest on finite differences, which magnify a processor's rounding. The released
 #: code itself moves them by 5e-8 between two processors.
@@ -74,6 +80,11 @@ def test_every_name_and_signature_stays(release):
         or (released is not None and not accepts_every_released_call(released, current[path]))
     }
     assert not broken
+
+
+def test_every_public_module_stays():
+    for path in THIRD.others["modules"]:
+        assert importlib.import_module(path).__name__
 
 
 @each_release
@@ -118,7 +129,7 @@ def tolerance_of(release, name):
 @with_avx2
 @pytest.mark.parametrize(
     ("release", "name"),
-    [pytest.param(r, name, id=f"{r.version} {name}") for r in RELEASES for name in r.figures],
+    [pytest.param(r, name, id=f"{r.version} {name}") for r in RELEASES[:2] for name in r.figures],
 )
 def test_figures_equal_the_released_ones(release, name):
     found = figures_of(name)
@@ -138,6 +149,27 @@ def test_figures_equal_the_released_ones(release, name):
         kept = slice(0 if name.startswith("vine") else -2)
         found, released = found[kept], released[kept]
     assert_allclose(found, released, rtol=tolerance_of(release, name), atol=1e-9)
+
+
+@pytest.mark.parametrize("name", THIRD.figures)
+def test_every_figure_of_the_third_release_stays(name):
+    with collecting():
+        current = cases_0_3.FIGURES[name]()
+    changed = CHANGED.get(name, {}).get("figures", {})
+    moved = {}
+    for path, (value, move) in THIRD.figures[name].items():
+        expected = changed.get(path, value)
+        tolerance = max(MOVES * move, 1e-12) + abs(value) * rounding_of(name, path)
+        if current[path] != pytest.approx(expected, rel=0, abs=tolerance):
+            moved[path] = f"{expected} became {current[path]}"
+    assert not moved
+
+
+def rounding_of(name, path):
+    """The relative error that is left where no other processor happened to move a figure."""
+    if "garch" in name or "filtered" in name:  # arch's optimiser stops at about six digits
+        return 1e-4
+    return BY_DIFFERENCES if "stderr" in path or "interval" in path else 1e-9
 
 
 @with_avx2
@@ -175,8 +207,14 @@ def test_a_released_result_opens_whole(release, file):
         stored = json.loads(release.files[f"{name}.json"])
         assert_holds(result.to_dict(), stored, rel=FLAT.get(name, 1e-6))
         assert str(result).split()[words] == release.files[f"{name}.txt"].decode().split()[words]
-        for attribute in SECOND.others["attributes"][type(result).__name__]:
+        for attribute in THIRD.others["attributes"][type(result).__name__]:
             assert hasattr(result, attribute)
+
+
+@pytest.mark.parametrize("name", cases_0_3.PARTS)
+def test_a_part_of_a_result_opens_alone(name):
+    with collecting():
+        assert repr(THIRD.opened(name)) == repr(cases_0_3.PARTS[name]())
 
 
 @each_release

@@ -5,6 +5,7 @@ import importlib
 import inspect
 import io
 import operator
+import pkgutil
 import re
 from pathlib import Path
 
@@ -51,10 +52,24 @@ def names(api_page):
         owner = importlib.import_module(name) if is_module else getattr(copgof, name)
         start = f"{name}:" if is_module else f"copgof:{name}."
         paths += [start + member for member in _members_in_the_manual(owner, options)]
-    made_by_the_package = {f"copgof:{name}" for name in re.findall(r"(\w+)\(\)\n", api_page)}
+    offered = [f"{module}:{name}" for module, own in public_modules().items() for name in own]
+    # A class that only a module offers has no documented constructor.
+    paths += offered
+    made_by_the_package = {path for path in offered if inspect.isclass(pkgutil.resolve_name(path))}
+    made_by_the_package |= {f"copgof:{name}" for name in re.findall(r"(\w+)\(\)\n", api_page)}
     return {
         path: None if path in made_by_the_package else listed
         for path, listed in resolved(paths).items()
+    }
+
+
+def public_modules():
+    """Each one's path, with the names in its ``__all__``."""
+    paths = [module.name for module in pkgutil.walk_packages(copgof.__path__, "copgof.")]
+    return {
+        path: list(getattr(importlib.import_module(path), "__all__", []))
+        for path in paths
+        if "._" not in path
     }
 
 
