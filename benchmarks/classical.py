@@ -4,19 +4,20 @@ Their null laws are simulated on a grid of τ and interpolated, which is a param
 shared between samples.
 """
 
+from copgof.margins import named
+
 import common  # isort: skip
 
 import numpy as np
 
 import copgof
-from copgof import _procedures
-from copgof._procedures.procedure import Request
-from copgof._sample.concordance import kendall_tau
+from copgof._data.ranks import kendall_tau
+from copgof._gof.procedure import Request
 
 NAMES = ("Sn", "SnB", "White", "PIOS")
 TAUS = np.array([0.02, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84])
 _FINE = np.linspace(0.001, 0.95, 200)
-_TESTS = [_procedures.named(name.lower())(Request(2, 0.0, 0)) for name in NAMES]
+_TESTS = [named(name.lower())(Request(2, 0.0, 0)) for name in NAMES]
 
 
 class Classical:

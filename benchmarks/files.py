@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from copgof.cli._read import Format, read
+from copgof._io.read import read
+from copgof._io.settings import Format
 
 
 def seconds(call: Callable[..., object], *arguments: object, **options: object) -> float:

@@ -13,7 +13,7 @@ import pyvinecopulib as pv
 from scipy import stats
 
 import copgof
-from copgof._model import correction
+from copgof._fit import correction
 from copgof.exceptions import collecting
 
 FAMILIES = ("clayton", "gumbel", "frank", "gaussian", "t")

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 import copgof
-from copgof._sample import ties
-from copgof.directions import DirectionalTest
+from copgof._data import ties
+from copgof._omnibus.directional import DirectionalTest
 
 EDGES = (0, 0.02, 0.05, 0.15, 0.4, 0.6, 1, 2, 4, 7, 15, 40)
 TRUTHS = [common.member(f, tau) for f in ("clayton", "gumbel", "frank") for tau in (0.3, 0.7)]

@@ -10,7 +10,7 @@ import functools
 import numpy as np
 
 import copgof
-from copgof._sample.reading import prepare
+from copgof._data.reading import prepare
 from copgof.shape import _pairs, _sums, _terms
 
 TRIED = (0.3, 0.4, 0.5, 0.7)

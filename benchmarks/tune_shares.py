@@ -18,7 +18,7 @@ from classical import Classical
 from scipy import optimize, special
 
 import copgof
-from copgof.directions import DirectionalTest
+from copgof._omnibus.directional import DirectionalTest
 
 N, NULLS = 150, ("clayton", "gumbel", "frank", "gaussian")
 NULL_TAUS = np.array([0.08, 0.25, 0.42, 0.55, 0.66, 0.78])

@@ -7,7 +7,7 @@ from samples import sample
 from scipy import special, stats
 
 import copgof
-from copgof._base.union import simes
+from copgof._util.pvalues import simes
 from copgof.exceptions import collecting
 
 STATIONARY = {"serial": "stationary"}

@@ -4,7 +4,7 @@ from samples import sample
 from scipy import stats
 
 import copgof
-from copgof._nulls import bootstrap
+from copgof._gof import bootstrap
 
 DATA = sample(copgof.Gumbel(2.0), 150)
 
@@ -62,7 +62,7 @@ def test_failed_replicates_are_reported(monkeypatch, every):
 def test_replicates_in_bulk_have_the_law_of_single_ones(family, monkeypatch):
     data = sample(copgof.Gumbel(1.8), 20)
     in_bulk = copgof.gof(data, family).null_distribution
-    monkeypatch.setattr(copgof.directions, "has_bulk_replicates", lambda fit: False)
+    monkeypatch.setattr("copgof._gof.along_directions.has_bulk_replicates", lambda fit: False)
     singly = copgof.gof(data, family).null_distribution
     assert in_bulk[0] != singly[0]
     assert stats.ks_2samp(in_bulk, singly).pvalue > 1e-3

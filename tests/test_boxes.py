@@ -21,7 +21,7 @@ from samples import (
 from scipy import special, stats
 
 import copgof
-from copgof._sample.npmle import Npmle
+from copgof._data.npmle import Npmle
 from copgof.cli import main
 from copgof.exceptions import collecting
 

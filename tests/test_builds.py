@@ -8,7 +8,7 @@ from scipy import special
 
 import copgof
 from copgof import _core
-from copgof.directions import _plan
+from copgof._omnibus import plan
 from copgof.exceptions import collecting
 
 #: An odd count, which leaves every width of vector a part of one at the end.
@@ -19,7 +19,7 @@ def under_each_build(compute):
     found = []
     for build in _core.BUILDS:
         before = _core.use_build(build)
-        _plan._cached_plan.cache_clear()
+        plan._cached_plan.cache_clear()
         try:
             with collecting():
                 found.append(compute())

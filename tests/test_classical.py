@@ -16,8 +16,7 @@ from twins import classical as twin
 
 import copgof
 from copgof import _core
-from copgof._nulls import multiplier
-from copgof._procedures import classical
+from copgof._gof import classical, multiplier
 from copgof.cli import main
 from copgof.exceptions import collecting
 

@@ -15,8 +15,9 @@ from numpy.testing import assert_array_equal
 from samples import TESTS, sample
 
 import copgof
+from copgof._io.read import read
+from copgof._io.settings import Format
 from copgof.cli import _parser, main
-from copgof.cli._read import Format, read
 
 DATA = sample(copgof.Frank(5.0), 60).round(5)
 ROWS = [f"{x},{y}" for x, y in DATA]

@@ -9,7 +9,8 @@ from numpy.testing import assert_array_equal
 from samples import sample
 
 import copgof
-from copgof.cli._read import Format, read
+from copgof._io.read import read
+from copgof._io.settings import Format
 
 VALUES = sample(copgof.Gumbel(2.0), 60).round(4)
 GERMAN = "Jan. Feb. März Apr. Mai Juni Juli Aug. Sept. Okt. Nov. Dez.".split()  # noqa: SIM905

@@ -12,7 +12,7 @@ from twins import directions as twin
 
 import copgof
 from copgof import _core
-from copgof.directions._plan import null_of
+from copgof._omnibus.plan import null_of
 
 
 def plan_on_ranks(copula, n, **options):

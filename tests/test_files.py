@@ -19,9 +19,10 @@ from numpy.testing import assert_array_equal
 from samples import TESTS
 
 import copgof
-from copgof.cli import _limits
-from copgof.cli._cells import Cells
-from copgof.cli._read import Format, read
+from copgof._io import settings as limits
+from copgof._io.cells import Cells
+from copgof._io.read import read
+from copgof._io.settings import Format
 
 NDBC = ["WSPD", "WVHT"]
 TOTALS = ["blank", "total_claims", "top", "sub", "stats"]
@@ -170,7 +171,7 @@ def test_a_first_row_that_may_be_names_is_asked_about(names):
 def test_compressed_text_is_read_and_a_bomb_is_not(pack, monkeypatch):
     text = "\n".join(["a,b", *ROWS]).encode()
     assert_array_equal(values_of(read(pack(text), [], Format(), False)), VALUES)
-    monkeypatch.setattr(_limits, "FREE_EXPANSION", 10**5)
+    monkeypatch.setattr(limits, "FREE_EXPANSION", 10**5)
     with pytest.raises(ValueError, match="expands to over 200 times"):
         read(pack(b"1,2\n" * 10**6), [], Format(), False)
 
@@ -182,7 +183,7 @@ def test_each_limit_is_refused_in_words(monkeypatch):
     with pytest.raises(ValueError, match=r"2000 columns of numbers.*--columns"):
         from_lines(pd.DataFrame(wide).add_prefix("x").to_csv(index=False))
     for name, message in (("MOST_CELLS", "cells, the limit"), ("MOST_BYTES", "MB, the limit")):
-        monkeypatch.setattr(_limits, name, 50)
+        monkeypatch.setattr(limits, name, 50)
         with pytest.raises(ValueError, match=message):
             from_lines("a,b", *ROWS)
 

@@ -93,7 +93,7 @@ def test_a_vines_edge_takes_the_rows_that_have_its_columns():
 def test_a_large_matrix_found_pair_by_pair_is_the_joint_maximum(truth, monkeypatch):
     x = with_gaps(truth, 80, 0.1)
     by_pairs = copgof.fit(x, truth.name, nan_policy="keep")
-    monkeypatch.setattr("copgof.estimation._pair_by_pair._FEW_COLUMNS", 11)
+    monkeypatch.setattr("copgof._fit.pair_by_pair._FEW_COLUMNS", 11)
     jointly = copgof.fit(x, truth.name, nan_policy="keep")
     assert by_pairs.params == pytest.approx(jointly.params, rel=0.02, abs=2e-3)
 

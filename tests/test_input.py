@@ -12,8 +12,8 @@ from numpy.testing import assert_array_equal
 from samples import sample
 
 import copgof
-from copgof._sample import ties
-from copgof._sample.codes import likely_code
+from copgof._data import ties
+from copgof._data.codes import likely_code
 
 DATA = sample(copgof.Frank(4.0), 60)
 FRAME = pd.DataFrame(DATA, columns=["rain", "flow"])

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from copgof._base.parameters import Asinh, Atanh, Link, Log, Parameter, Reciprocal
+from copgof._util.parameters import Asinh, Atanh, Link, Log, Parameter, Reciprocal
 
 LINKS = [Link(3, 2), Log(-1), Log(1.02, -1), Asinh(1, 6), Atanh(), Reciprocal()]
 

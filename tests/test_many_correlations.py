@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from samples import sample, shared_file
 
 import copgof
-from copgof._model import correlations
+from copgof._fit import correlations
 
 PARTLY_KNOWN = np.where(np.eye(6), 1, np.nan)
 PARTLY_KNOWN[0, 1] = PARTLY_KNOWN[1, 0] = 0.4

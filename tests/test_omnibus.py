@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from samples import USUAL, assert_uniform, sample, shared_data
 
 import copgof
-from copgof.directions import _points
+from copgof._omnibus import design
 
 each_kind_of_margin = pytest.mark.parametrize("margins", ["ranks", "norm"])
 
@@ -93,7 +93,7 @@ def test_ten_dimensions(margins):
 def test_condensing_a_large_sample_changes_no_z(monkeypatch):
     data = sample(copgof.Gumbel(2.0), 150_000)
     condensed = copgof.gof(data, "gumbel")._evidence.omnibus
-    monkeypatch.setattr(_points, "_CONDENSE_FROM", 10**9)
+    monkeypatch.setattr(design, "_CONDENSE_FROM", 10**9)
     plain = copgof.gof(data, "gumbel")._evidence.omnibus
     for index in range(len(plain.plan.names)):
         loading = plain.plan.component(index)[0]

@@ -13,7 +13,7 @@ from samples import assert_at_most_the_level, sample
 from scipy import special, stats
 
 import copgof
-from copgof._default._columns import pairs_to_test
+from copgof._omnibus.forms import pairs_to_test
 from copgof.exceptions import collecting
 
 #: Samples enough to notice the level that each had without its correction.
@@ -267,5 +267,5 @@ def test_enough_points_stand_for_the_model_under_heavy_censoring(monkeypatch):
         return special.ndtri([result.components.get("Gumbel", 0.5) for result in results])
 
     found = toward_gumbel()
-    monkeypatch.setattr("copgof.directions._boxes._LEAST_BLOCKS", 64)
+    monkeypatch.setattr("copgof._omnibus.boxes._LEAST_BLOCKS", 64)
     assert found == pytest.approx(toward_gumbel(), abs=0.25)

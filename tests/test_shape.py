@@ -14,7 +14,7 @@ from scipy import integrate, special, stats
 
 import copgof
 from copgof import shape
-from copgof._base.chi_squares import weighted_tail
+from copgof._util.pvalues import weighted_tail
 from copgof.cli import main
 from copgof.exceptions import collecting
 from copgof.shape import _ranks, _terms

@@ -4,10 +4,10 @@ import io
 import pickle
 
 import pytest
-from released import later_cases as cases
+from released import cases_0_2 as cases
 
 import copgof
-from copgof._base import storage
+from copgof._util import storage
 from copgof.exceptions import collecting
 
 

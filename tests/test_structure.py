@@ -9,9 +9,9 @@ import pytest
 from samples import TESTS, sample
 
 import copgof
-from copgof import _procedures
-from copgof._base.notes import Note
-from copgof._base.test_result import Outcome
+from copgof._gof.registry import REGISTRY
+from copgof._report.notes import Note
+from copgof._report.report import Outcome
 from copgof.cli import main
 
 
@@ -20,7 +20,7 @@ def page_example(tmp_path, monkeypatch):
     page = (TESTS.parent / "docs" / "development.md").read_text("utf-8")
     (tmp_path / "corner.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setitem(_procedures.REGISTRY, "corner", "corner:Corner")
+    monkeypatch.setitem(REGISTRY, "corner", "corner:Corner")
 
 
 @pytest.mark.usefixtures("page_example")

@@ -10,7 +10,7 @@ from samples import TESTS, sample
 from scipy import stats
 
 import copgof
-from copgof._base.support import REFUSALS, Call, Kind, refusal_of
+from copgof._report.support import REFUSALS, Call, Kind, refusal_of
 from copgof.exceptions import collecting
 
 BOOTSTRAP = {"method": "bootstrap", "n_resamples": 3}

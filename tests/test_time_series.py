@@ -14,7 +14,7 @@ from scipy import signal, stats
 
 import copgof
 from copgof import _core
-from copgof._sample.persistence import autocorrelations, inflations
+from copgof._data.serial import autocorrelations, inflations
 from copgof.cli import main
 from copgof.exceptions import collecting
 

@@ -14,8 +14,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import sample
 
 import copgof
+from copgof._io.read import read
+from copgof._io.settings import Format
 from copgof.cli import main
-from copgof.cli._read import Format, read
 
 VALUES = np.exp(sample(copgof.Gumbel(2.0), 30)).round(3)
 FRAME = pd.DataFrame(VALUES, columns=["a", "b"])

@@ -14,8 +14,8 @@ from scipy import special
 
 import copgof
 from copgof import _core
-from copgof._sample.sample import Sample
-from copgof._vine_checks import simplifying
+from copgof._data.sample import Sample
+from copgof._gof.strength import simplifying
 from copgof.cli import main
 from copgof.exceptions import collecting
 from copgof.families._vine_kernel import Link

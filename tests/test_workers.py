@@ -17,7 +17,7 @@ from distributed import Client, LocalCluster
 from samples import sample
 
 import copgof
-from copgof._base import parallel, progress
+from copgof._util import parallel, progress
 
 DATA = sample(copgof.Gumbel(2.0, dim=3), 80)
 BOOTSTRAP = {"method": "bootstrap", "n_resamples": 20, "rng": 5}

@@ -13,7 +13,8 @@ import warnings
 import atheris
 
 with atheris.instrument_imports(include=["copgof.cli", "copgof._sample"]):
-    from copgof.cli._read import Format, read
+    from copgof._io.read import read
+    from copgof._io.settings import Format
 
 OPTIONS = [
     ([], Format()),

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from copgof._base.arguments import DEFAULT_GRIDS
-from copgof.wiener import _ks
+from copgof._util.arguments import DEFAULT_GRIDS
+from copgof.wiener import _laws
 
 PATHS, TAIL_PATHS = 1_000_000, 20_000
 TARGET = Path(__file__).parents[1] / "src/_ext/laws/ks_table.h"
@@ -28,4 +28,6 @@ def write(knots: dict[int, tuple[np.ndarray, np.ndarray]]) -> None:
 
 
 if __name__ == "__main__":
-    write({d: _ks.simulate_knots(d, grid, PATHS, TAIL_PATHS) for d, grid in DEFAULT_GRIDS.items()})
+    write(
+        {d: _laws.simulate_knots(d, grid, PATHS, TAIL_PATHS) for d, grid in DEFAULT_GRIDS.items()}
+    )

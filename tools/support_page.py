@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from copgof._base.support import BOXES, REFUSALS, Call, Kind, Refusal, refusal_of
+from copgof._report.support import BOXES, REFUSALS, Call, Kind, Refusal, refusal_of
 
 PAGE = Path(__file__).parents[1] / "docs" / "what-takes-what.md"
 OPENING = """# What takes what

@@ -43,64 +43,64 @@ SWITCHES = {
         "projected_out and ranks",
     ),
     "margin-scores": Switch(
-        "copgof/directions/_plan.py",
+        "copgof/_omnibus/plan.py",
         "parametric.core_margins() if",
         "[(0, abs)] * copula.dim if",
         "projected_out and norm",
     ),
     "boundary": Switch(
-        "copgof/directions/_plan.py",
+        "copgof/_omnibus/plan.py",
         "outward=design.outward()",
         "outward=()",
         "beyond_the_boundary",
     ),
     "fine-ties": Switch(
-        "copgof/directions/_sums.py", "most_tied(fit.sample))", "1)", "steps_of_rounding"
+        "copgof/_omnibus/sums.py", "most_tied(fit.sample))", "1)", "steps_of_rounding"
     ),
     "tie-centring": Switch(
-        "copgof/directions/_design.py",
+        "copgof/_omnibus/design.py",
         "if with_ties and not margins",
         "if False",
         "tied_data_keeps",
     ),
     "boxes": Switch(
-        "copgof/_sample/ties.py", "return severity > NEGLIGIBLE", "return False", "zeros_no_longer"
+        "copgof/_data/ties.py", "return severity > NEGLIGIBLE", "return False", "zeros_no_longer"
     ),
     "censored-margin-errors": Switch(
-        "copgof/estimation/_box_errors.py",
+        "copgof/_fit/box_errors.py",
         "term += sample",
         "term += 0 * sample",
         "ranking_a_censored",
     ),
     "long-run-variance": Switch(
-        "copgof/_sample/persistence.py",
+        "copgof/_data/serial.py",
         "max(float(found), 1.0)",
         "1.0",
         "persistent_rows_keep and ranks",
     ),
     "changing-margin": Switch(
-        "copgof/_changes/margins.py",
+        "copgof/_gof/changes.py",
         "levels = special.expit(logits)",
         "levels = special.expit(sample.ranks.logits[j])",
         "change_in_one_margin",
     ),
     "change-or-persistence": Switch(
-        "copgof/_changes/bridges.py",
+        "copgof/_gof/changes.py",
         "lambda: _less_the_change(centred)",
         "lambda: centred",
         "pass_for_persistence",
     ),
     "pooled-bias": Switch(
-        "copgof/_pooled/_test.py", "float(misses[0] /", "float(values[0] /", "pooled_test_holds"
+        "copgof/_omnibus/pooled.py", "float(misses[0] /", "float(values[0] /", "pooled_test_holds"
     ),
     "pooled-estimates": Switch(
-        "copgof/_pooled/_test.py",
+        "copgof/_omnibus/pooled.py",
         "return np.array(columns).T",
         "return np.array(columns[:1]).T",
         "what_estimation_explains",
     ),
     "simplifying-margins": Switch(
-        "copgof/_strength.py",
+        "copgof/_gof/strength.py",
         "product - weights @ of_margins",
         "product",
         "margins_that_move",
@@ -118,7 +118,7 @@ SWITCHES = {
         "multipliers_hold",
     ),
     "sn-ties": Switch(
-        "copgof/_procedures/sn.py",
+        "copgof/_gof/classical.py",
         "highest_logits(sample.ranks)",
         "sample.ranks.logits",
         "sn_and_snb",
@@ -137,10 +137,10 @@ SWITCHES = {
     ),
     "shape-ties": Switch("copgof/shape/_pairs.py", "values - centre", "values", "unlike_ties"),
     "vuong-ranks": Switch(
-        "copgof/estimation/_exact.py", "rows[0] + np", "rows[0] + 0 * np", "chen_and_fans"
+        "copgof/_fit/exact.py", "rows[0] + np", "rows[0] + 0 * np", "chen_and_fans"
     ),
     "sorted-rows": Switch(
-        "copgof/_sample/serial.py",
+        "copgof/_data/serial.py",
         "np.random.default_rng(0).permutation(np.lexsort(keys))",
         "np.lexsort(keys)",
         "interval_covers",
@@ -152,37 +152,37 @@ SWITCHES = {
         "replicates_get",
     ),
     "confidence": Switch(
-        "copgof/estimation/predictions/_intervals.py",
+        "copgof/_predict/intervals.py",
         '(1 - arguments.between("confidence", confidence, 0, 1)) / 2',
         "0.025",
         "confidence_sets",
     ),
     "persistent-plan": Switch(
-        "copgof/directions/_sums.py",
+        "copgof/_omnibus/sums.py",
         "if fit.sample.serial.has_memory:",
         "if False:",
         "persistent_ranks_are",
     ),
     "simes": Switch(
-        "copgof/_base/union.py", " / np.arange(1, weighted.size + 1)", "", "simes_rule"
+        "copgof/_util/pvalues.py", " / np.arange(1, weighted.size + 1)", "", "simes_rule"
     ),
     "own-boxes": Switch(
-        "copgof/directions/_boxes.py", "if not view.reporting.is_random:", "if True:", "own_boxes"
+        "copgof/_omnibus/boxes.py", "if not view.reporting.is_random:", "if True:", "own_boxes"
     ),
     "frame": Switch(
-        "copgof/directions/_boxes.py", "max(frames, key=key)", "next(frames)", "neither_order"
+        "copgof/_omnibus/boxes.py", "max(frames, key=key)", "next(frames)", "neither_order"
     ),
     "collinear": Switch(
-        "copgof/_default/_columns.py", "25.0, 0.05", "0.0, 0.0", "keeps_its_level and yield"
+        "copgof/_omnibus/forms.py", "25.0, 0.05", "0.0, 0.0", "keeps_its_level and yield"
     ),
     "pairs-alone": Switch(
-        "copgof/_default/_columns.py", "FOR_PAIRS = 100", "FOR_PAIRS = 10**9", "a_column_more"
+        "copgof/_omnibus/forms.py", "FOR_PAIRS = 100", "FOR_PAIRS = 10**9", "a_column_more"
     ),
     "equal-strengths": Switch(
-        "copgof/_default/__init__.py", "0.2, 0.25", "0.2, 0.0", "unequal_strength"
+        "copgof/_omnibus/forms.py", "0.2, 0.25", "0.2, 0.0", "unequal_strength"
     ),
     "changing-ties": Switch(
-        "copgof/_changes/margins.py",
+        "copgof/_gof/changes.py",
         "_equally_coarse(levels, cuts, edges, j)",
         "levels",
         "keeps_its_level and rounding",
@@ -194,33 +194,33 @@ SWITCHES = {
         "rejections_are_confirmed",
     ),
     "repeated-filters": Switch(
-        "copgof/_nulls/bootstrap.py", "if not self._filters:", "if True:", "repeats_the_filters"
+        "copgof/_gof/bootstrap.py", "if not self._filters:", "if True:", "repeats_the_filters"
     ),
     "rare-cells": Switch(
-        "copgof/directions/_boxes.py", "_RECURRING = 4", "_RECURRING = 400", "rare_cell"
+        "copgof/_omnibus/boxes.py", "_RECURRING = 4", "_RECURRING = 400", "rare_cell"
     ),
     "modelled-points": Switch(
-        "copgof/directions/_boxes.py", "_LEAST_BLOCKS = 8", "_LEAST_BLOCKS = 2", "enough_points"
+        "copgof/_omnibus/boxes.py", "_LEAST_BLOCKS = 8", "_LEAST_BLOCKS = 2", "enough_points"
     ),
     "loose-parameters": Switch(
-        "copgof/estimation/_boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "three_parameters_apart"
+        "copgof/_fit/boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "three_parameters_apart"
     ),
     "repeated-regressions": Switch(
-        "copgof/estimation/_view.py",
+        "copgof/_fit/view.py",
         "if _regression_noise.can_be_repeated(self.sample):",
         "if False:",
         "repeats_the_regressions",
     ),
     "runs-of-gaps": Switch(
-        "copgof/_sample/serial_check.py", "and sample.gaps.any():", "and False:", "long_run_of_gaps"
+        "copgof/_data/serial_check.py", "and sample.gaps.any():", "and False:", "long_run_of_gaps"
     ),
     "other-trees": Switch("copgof/_api/vine.py", "(3, 60), 3", "(3, 60), 0", "other_trees_are"),
     "filtered-atoms": Switch(
-        "copgof/_sample/filtering.py", "SHARE = 0.1", "SHARE = 1.0", "refuses_many_zeros"
+        "copgof/_data/filtering.py", "SHARE = 0.1", "SHARE = 1.0", "refuses_many_zeros"
     ),
     "strips": Switch("_ext/directions/fine.c", "MOST_STRIPS 32", "MOST_STRIPS 4", "a_fast_wave"),
     "truncation-pairs": Switch(
-        "copgof/_vine_checks.py", "sidak(least, count)", "least", "its_many_pairs"
+        "copgof/_gof/strength.py", "sidak(least, count)", "least", "its_many_pairs"
     ),
     "change-position": Switch(
         "copgof/_api/changepoint.py",
@@ -235,10 +235,10 @@ SWITCHES = {
         "vuongs_test_allows",
     ),
     "persistent-vine": Switch(
-        "copgof/_strength.py", "sample.inflations(lambda: products)", "1", "vines_checks_allow"
+        "copgof/_gof/strength.py", "sample.inflations(lambda: products)", "1", "vines_checks_allow"
     ),
     "persistent-jackknife": Switch(
-        "copgof/_sample/serial.py",
+        "copgof/_data/serial.py",
         "return np.arange(keys.shape[1])",
         "return super().in_groups(keys)",
         "jackknife_allows",
@@ -257,7 +257,7 @@ SWITCHES = {
         "copgof/shape/_tail.py", "eta_of_equal_columns(sample.n, excess.size)", "1", "bias_of_eta"
     ),
     "turned-pairs": Switch(
-        "copgof/_pooled/_misfits.py", "z *= first\n", "z *= 1\n", "planted_pair_has"
+        "copgof/_omnibus/pooled_misfits.py", "z *= first\n", "z *= 1\n", "planted_pair_has"
     ),
     "margin-check": Switch(
         "copgof/diagnostics.py",

@@ -9,7 +9,7 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any
 
-from ._base import version1
+from ._compat.paths import stand_in_for_former_modules
 
 if TYPE_CHECKING:
     from . import families, shape, wiener
@@ -20,15 +20,19 @@ if TYPE_CHECKING:
     from ._api.study import Study, study
     from ._api.vine_result import VineResult
     from ._api.vuong import Vuong, vuong
-    from ._base.test_result import TestResult
-    from ._constancy import Constancy
     from ._core import instruction_set
-    from ._engines.variation import Smoothness, Variation, smoothness, variation
-    from ._sample.censoring import Censored, Interval
-    from .contiguous import Alternative
+    from ._data.censoring import Censored, Interval
+    from ._fit.call import fit
+    from ._fit.result import Fit
+    from ._fit.vine import VineFit
+    from ._gof.constancy import Constancy
+    from ._khmaladze.contiguous import Alternative
+    from ._khmaladze.empirical import EmpiricalProcess
+    from ._khmaladze.process import Process, transform
+    from ._khmaladze.variation import Smoothness, Variation, smoothness, variation
+    from ._predict.prediction import DesignEvent, Prediction
+    from ._report.report import TestResult
     from .diagnostics import Diagnostics
-    from .empirical import EmpiricalProcess
-    from .estimation import DesignEvent, Fit, Prediction, VineFit, fit
     from .exceptions import (
         AccuracyWarning,
         AssumptionWarning,
@@ -63,7 +67,6 @@ if TYPE_CHECKING:
     from .families.t_ev import TEV
     from .families.tawn import Tawn
     from .margins import Margin
-    from .process import Process, transform
     from .result import GofResult
     from .shape import ShapeResult, TailResult
 
@@ -150,27 +153,33 @@ _HOMES = {
     "_api.study": "Study study",
     "_api.vine_result": "VineResult",
     "_api.vuong": "Vuong vuong",
-    "_constancy": "Constancy",
-    "_base.test_result": "TestResult",
+    "_gof.constancy": "Constancy",
+    "_report.report": "TestResult",
     "_core": "instruction_set",
-    "_engines.variation": "Smoothness Variation smoothness variation",
-    "_sample.censoring": "Censored Interval",
-    "contiguous": "Alternative",
+    "_khmaladze.variation": "Smoothness Variation smoothness variation",
+    "_data.censoring": "Censored Interval",
+    "_khmaladze.contiguous": "Alternative",
     "diagnostics": "Diagnostics",
-    "empirical": "EmpiricalProcess",
-    "estimation": "DesignEvent Fit Prediction VineFit fit",
+    "_khmaladze.empirical": "EmpiricalProcess",
+    "_fit.call": "fit",
+    "_fit.result": "Fit",
+    "_fit.vine": "VineFit",
+    "_predict.prediction": "DesignEvent Prediction",
     "exceptions": (
         "AccuracyWarning AssumptionWarning CopgofWarning DataWarning FitError ReplicateWarning"
     ),
     "families": "FAMILIES Copula Custom Flexible Khoudraji Mixture Vine",
     "margins": "Margin",
-    "process": "Process transform",
+    "_khmaladze.process": "Process transform",
     "result": "GofResult",
     "shape": "ShapeResult TailResult",
 }
-_MODULES = ("directions", "plots", "wiener", "_core", *(home for home in _HOMES if home[0] != "_"))
+_MODULES = (
+    *("contiguous", "diagnostics", "directions", "empirical", "estimation", "exceptions"),
+    *("families", "margins", "plots", "process", "result", "shape", "wiener", "_core"),
+)
 
-version1.stand_in_for_former_modules()
+stand_in_for_former_modules()
 
 
 def get_include() -> str:

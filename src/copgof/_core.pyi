@@ -1,11 +1,10 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base.parameters import Parameter
-from ._base.types import Array
+from ._util.types import Array
 
 # error, nodes, refinements, condition, rank
 _Report: TypeAlias = tuple[float, int, int, float, int]
@@ -110,14 +109,14 @@ class Reciprocal(Link): ...
 class Objective:
     def __init__(
         self,
-        parameters: list[Parameter],
+        parameters: Sequence[Any],
         function: Callable[[list[float], bool], tuple[float, Array | None, Array | None]],
     ) -> None: ...
     def climb(self, start: Sequence[float], n: float) -> tuple[list[float], float, bool]: ...
 
 class BuiltInObjective(Objective):
     def __init__(
-        self, parameters: list[Parameter], copula: Specification, columns: Array
+        self, parameters: Sequence[Any], copula: Specification, columns: Array
     ) -> None: ...
     def sandwich_parts(self, values: Array, step: float) -> tuple[Array, Array]: ...
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ._base.notes import Note
-from ._base.polynomials import legendre
-from ._base.scales import blocks, logit_of_normal
-from ._base.storage import Stored, each, kept
-from ._base.types import Array
-from ._model.boxes import BoxLikelihood
-from ._sample.sample import Sample
-from ._sample.serial_check import SerialDependence, check_rows
-from ._sample.ties import Ties
-from .estimation import Fit
+from ._data.sample import Sample
+from ._data.serial_check import SerialDependence, check_rows
+from ._data.ties import Ties
+from ._fit.box_likelihood import BoxLikelihood
+from ._fit.result import Fit
+from ._report.notes import Note
+from ._util.polynomials import legendre
+from ._util.scales import blocks, logit_of_normal
+from ._util.storage import Stored, each, kept
+from ._util.types import Array
 from .margins import Margin
 
 _MARGIN_DEGREE = 4

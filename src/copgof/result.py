@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import directions
-from ._base import arguments
-from ._base.caching import cached_property
-from ._base.departure import Departure, Misfit, from_stored_words
-from ._base.notes import Note, warn_of, without_repeats
-from ._base.report import LEVEL, Table, number, picture
-from ._base.storage import Fields, Kept, each, kept, public
-from ._base.support import Call
-from ._base.test_result import Outcome, TestResult
-from ._base.text import listed
-from ._base.types import Array
-from ._constancy import Constancy, constancy, notes_on
-from ._nulls.monte_carlo import monte_carlo_pvalue
-from ._procedures.evidence import Evidence
-from ._procedures.procedure import Observation, Procedure
+from . import _core
+from ._fit.result import Fit
+from ._gof.constancy import Constancy, constancy, notes_on
+from ._gof.procedure import Evidence, Observation, Procedure
+from ._khmaladze.process import Process
+from ._omnibus.base import LARGE_EFFECT
+from ._omnibus.base import in_words as effect_in_words
+from ._omnibus.misfits import closest_rival
+from ._report.departure import Departure, Misfit, from_stored_words
+from ._report.notes import Note, warn_of, without_repeats
+from ._report.report import LEVEL, Outcome, Table, TestResult, number, picture
+from ._report.support import Call
+from ._report.text import listed
+from ._util import arguments
+from ._util.caching import cached_property
+from ._util.pvalues import monte_carlo_pvalue
+from ._util.storage import Fields, Kept, each, kept, public
+from ._util.types import Array
 from .diagnostics import (
     Diagnostics,
     InfluentialRow,
@@ -28,9 +31,7 @@ from .diagnostics import (
     most_influential,
     serial_dependence,
 )
-from .estimation import Fit
 from .exceptions import collecting
-from .process import Process
 
 _NOTABLE_INFLUENCE = 1.5
 
@@ -147,7 +148,7 @@ class GofResult(TestResult):
         if self.pvalue >= LEVEL:
             return None
         misfits = self._evidence.omnibus.misfits()
-        return Departure(self.fit.family.label, misfits, directions.closest_rival(self.fit))
+        return Departure(self.fit.family.label, misfits, closest_rival(self.fit))
 
     @cached_property
     def departure(self) -> str | None:
@@ -257,7 +258,7 @@ class GofResult(TestResult):
         family = self.fit.family
         known = {self.fit.shown_name(k): v for k, v in family.params.items() if v is not None}
         fixed = ", ".join(f"{name} = {number(value)}" for name, value in known.items())
-        if len(known) > family.dim > directions.MAX_DIM:
+        if len(known) > family.dim > _core.MAX_TEST_DIM:
             fixed = f"{len(known)} given parameters"
         copula = f"{'some' if family.free else 'the'} {family.label} copula"
         joined = f"with {fixed}, and" if fixed else "with"
@@ -289,8 +290,8 @@ class GofResult(TestResult):
         if not self.effect_interval:
             return words
         low, high = self.effect_interval
-        meaning = directions.effect_in_words(low, high)
-        if self._sees_only_some and high <= directions.LARGE_EFFECT:
+        meaning = effect_in_words(low, high)
+        if self._sees_only_some and high <= LARGE_EFFECT:
             meaning = f"{meaning}, but only in the features that are tested"
         return f"{words} (95% interval {low:.2f} to {high:.2f}); {meaning}."
 

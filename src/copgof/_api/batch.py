@@ -6,11 +6,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._base import parallel
-from .._base.notes import Note
-from .._base.test_result import TestResult
-from .._base.types import Seed, Workers
-from .._sample.sample import Sample
+from .._data.sample import Sample
+from .._report.notes import Note
+from .._report.report import TestResult
+from .._util import parallel
+from .._util.types import Seed, Workers
 from ..exceptions import collecting, warn
 from ..families import Copula
 from .gof import fit_and_test

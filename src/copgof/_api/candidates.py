@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 
-from .._sample.concordance import kendall_tau
-from .._sample.sample import Sample
-from ..estimation import Fit, fit
+from .._data.ranks import kendall_tau
+from .._data.sample import Sample
+from .._fit.call import fit
+from .._fit.result import Fit
 from ..exceptions import collecting
 from ..families import Copula, _common
 

@@ -8,24 +8,22 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._base import support
-from .._base.docstrings import with_shared_arguments
-from .._base.notes import Note, warn_of
-from .._base.polynomials import legendre
-from .._base.report import LEVEL, picture
-from .._base.storage import kept, public
-from .._base.support import Call
-from .._base.test_result import Outcome, TestResult
-from .._base.text import listed
-from .._base.types import Array
-from .._base.union import sidak
-from .._changes.bridges import bridges_of, place
-from .._changes.margins import Steady, steady
-from .._sample.filtering import earliest_first, in_time_order
-from .._sample.ranks import rank_effect
-from .._sample.reading import check_distinct, prepare
-from .._sample.sample import Sample
-from .._sample.serial_check import check_rows, notes_on_rows
+from .._data.filtering import earliest_first, in_time_order
+from .._data.ranks import rank_effect
+from .._data.reading import check_distinct, prepare
+from .._data.sample import Sample
+from .._data.serial_check import check_rows, notes_on_rows
+from .._gof.changes import Steady, bridges_of, place, steady
+from .._report import support
+from .._report.notes import Note, warn_of
+from .._report.report import LEVEL, Outcome, TestResult, picture
+from .._report.support import Call
+from .._report.text import listed
+from .._util.docstrings import with_shared_arguments
+from .._util.polynomials import legendre
+from .._util.pvalues import sidak
+from .._util.storage import kept, public
+from .._util.types import Array
 
 _LEAST_ROWS = 40
 #: Each part's share of the level: half for the strength, and half for the tails.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from .._base.report import LEVEL
-from .._base.text import listed
+from .._report.report import LEVEL
+from .._report.text import listed
 from ..result import GofResult
 from .candidates import label_of
 from .vine_result import VineResult

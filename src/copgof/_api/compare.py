@@ -7,15 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from .. import families
-from .._base import arguments, support
-from .._base.caching import cached_property
-from .._base.docstrings import with_shared_arguments
-from .._base.report import LEVEL, Report, Table, number, picture, probability
-from .._base.storage import Fields, each, kept, public
-from .._base.support import Call, Kind
-from .._base.text import listed
-from .._base.types import Seed, Workers
-from ..estimation import sample_and_margins
+from .._fit.call import sample_and_margins
+from .._report import support
+from .._report.report import LEVEL, Report, Table, number, picture, probability
+from .._report.support import Call, Kind
+from .._report.text import listed
+from .._util import arguments
+from .._util.caching import cached_property
+from .._util.docstrings import with_shared_arguments
+from .._util.storage import Fields, each, kept, public
+from .._util.types import Seed, Workers
 from ..families import Copula
 from ..families._vine_library import named_by
 from ..result import GofResult

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import contextlib
 
-from .._base.notes import Note
-from .._base.report import LEVEL
-from .._base.support import Kind
-from .._procedures.evidence import Evidence
-from .._sample.serial_check import notes_on_rows
+from .._data.serial_check import notes_on_rows
+from .._fit.result import Fit
+from .._gof.procedure import Evidence
+from .._report.notes import Note
+from .._report.report import LEVEL
+from .._report.support import Kind
 from ..diagnostics import failing, margin_checks
-from ..estimation import Fit
 from ..exceptions import collecting
 
 #: A test that the user did not ask for warns only below this, so that it seldom does so wrongly.

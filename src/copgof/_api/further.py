@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base import support
-from .._base.report import LEVEL
-from .._base.support import Call
+from .._report import support
+from .._report.report import LEVEL
+from .._report.support import Call
 from ..families import FAMILIES, Copula, Flexible, Khoudraji, Mixture, Vine, _common
 from ..result import GofResult
 from .candidates import is_negative

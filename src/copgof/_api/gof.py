@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypedDict, Unpack, overload
 
-from .._base import parallel
-from .._base.arguments import DEFAULT_DELTA
-from .._base.docstrings import with_shared_arguments
-from .._base.types import Array, Seed, Workers
-from .._procedures.evidence import Evidence
-from .._sample.sample import Sample
-from ..estimation import Fit, fit, fit_vine, sample_and_margins
+from .._data.sample import Sample
+from .._fit.call import fit, sample_and_margins
+from .._fit.result import Fit
+from .._fit.vine import fit_vine
+from .._gof.procedure import Evidence
+from .._util import parallel
+from .._util.arguments import DEFAULT_DELTA
+from .._util.docstrings import with_shared_arguments
+from .._util.types import Array, Seed, Workers
 from ..families import Copula, _vine_library
 from ..families._vine import Vine
 from ..result import GofResult

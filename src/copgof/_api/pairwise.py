@@ -11,14 +11,15 @@ import numpy as np
 import scipy
 
 from .. import families
-from .._base import arguments, support
-from .._base.caching import cached_property
-from .._base.docstrings import with_shared_arguments
-from .._base.report import LEVEL, Report, Table, picture, probability
-from .._base.storage import each, kept, public
-from .._base.support import Call, Kind
-from .._base.types import Array, Seed, Workers
-from ..estimation import sample_and_margins
+from .._fit.call import sample_and_margins
+from .._report import support
+from .._report.report import LEVEL, Report, Table, picture, probability
+from .._report.support import Call, Kind
+from .._util import arguments
+from .._util.caching import cached_property
+from .._util.docstrings import with_shared_arguments
+from .._util.storage import each, kept, public
+from .._util.types import Array, Seed, Workers
 from ..families import Copula
 from ..families._vine_library import named_by
 from ..margins import for_each_column

@@ -12,14 +12,14 @@ import scipy
 
 from .. import families
 from .. import margins as margin_specs
-from .._base import arguments, parallel
-from .._base.docstrings import with_shared_arguments
-from .._base.report import Report, Table, picture
-from .._base.storage import kept, public
-from .._base.types import Array, Seed, Workers
-from .._procedures.evidence import Evidence
-from .._sample.reading import MIN_ROWS, prepare
-from ..estimation import fit
+from .._data.reading import MIN_ROWS, prepare
+from .._fit.call import fit
+from .._gof.procedure import Evidence
+from .._report.report import Report, Table, picture
+from .._util import arguments, parallel
+from .._util.docstrings import with_shared_arguments
+from .._util.storage import kept, public
+from .._util.types import Array, Seed, Workers
 from ..exceptions import ReplicateWarning, collecting, warn
 from ..families import Copula
 from ..margins import Margin

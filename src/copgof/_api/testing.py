@@ -7,22 +7,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .. import _procedures
-from .._base import arguments, support
-from .._base.arguments import DEFAULT_DELTA
-from .._base.notes import Note, warn_of
-from .._base.report import LEVEL
-from .._base.support import Call
-from .._base.test_result import Outcome
-from .._base.types import Array, Seed, Workers
-from .._nulls import bootstrap
-from .._nulls.monte_carlo import monte_carlo_pvalue
-from .._procedures.evidence import Evidence
-from .._procedures.own_statistic import OwnStatistic
-from .._procedures.procedure import Observation, Procedure, Request
-from .._sample.serial_check import notes_on_rows
+from .._data.serial_check import notes_on_rows
+from .._fit.result import Fit
+from .._gof import bootstrap
+from .._gof.on_process import OwnStatistic
+from .._gof.procedure import Evidence, Observation, Procedure, Request
+from .._gof.registry import REGISTRY, procedure_named
+from .._report import support
+from .._report.notes import Note, warn_of
+from .._report.report import LEVEL, Outcome
+from .._report.support import Call
+from .._util import arguments
+from .._util.arguments import DEFAULT_DELTA
+from .._util.pvalues import monte_carlo_pvalue
+from .._util.types import Array, Seed, Workers
 from ..diagnostics import margin_checks
-from ..estimation import Fit
 from ..exceptions import FitError
 from ..result import GofResult
 
@@ -48,7 +47,7 @@ def _procedure(statistic: str | Callable[[Array], float], request: Request) -> P
     kind = (
         OwnStatistic
         if callable(statistic)
-        else _procedures.named(arguments.choice("statistic", statistic, _procedures.REGISTRY))
+        else procedure_named(arguments.choice("statistic", statistic, REGISTRY))
     )
     if not kind.takes_rival and (request.against is not None or request.form != "sum"):
         raise ValueError('against and form belong to statistic="directed"; pass that too')

@@ -10,21 +10,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import _vine_checks
-from .._base import parallel
-from .._base.notes import Note, noting, warn_of, without_repeats
-from .._base.report import LEVEL
-from .._base.test_result import Outcome
-from .._base.types import Seed, Workers
-from .._base.union import sidak
 from .._core import SMALL_SAMPLE
-from .._nulls import bootstrap
-from .._nulls.monte_carlo import monte_carlo_pvalue
-from .._procedures.evidence import Evidence
-from .._sample.sample import Sample
-from .._sample.serial_check import notes_on_rows
-from ..estimation import Fit, VineFit, fit_vine
-from ..estimation._vine import EdgeByEdge, uniforms_of
+from .._data.sample import Sample
+from .._data.serial_check import notes_on_rows
+from .._fit.result import Fit
+from .._fit.vine import EdgeByEdge, VineFit, fit_vine, uniforms_of
+from .._gof import bootstrap, strength
+from .._gof.procedure import Evidence
+from .._report.notes import Note, noting, warn_of, without_repeats
+from .._report.report import LEVEL, Outcome
+from .._util import parallel
+from .._util.pvalues import monte_carlo_pvalue, sidak
+from .._util.types import Seed, Workers
 from ..exceptions import collecting
 from ..families import _vine_library
 from ..families._vine_kernel import Link
@@ -86,7 +83,7 @@ class _EdgeTask:
             else None,
         )
         if link.given:
-            found = _vine_checks.simplifying(fit, link, self.sample)
+            found = strength.simplifying(fit, link, self.sample)
             edge = edge._replace(
                 simplifying_pvalue=found.pvalue,
                 simplifying_adjusted=_adjusted(found.pvalue, share - own_share),
@@ -104,14 +101,14 @@ class _EdgeTask:
             return replace(self.options, n_resamples=min(count, _MOST_TO_CONFIRM))
         return self.options
 
-    def _in_words(self, found: _vine_checks.Finding) -> str:
+    def _in_words(self, found: strength.Finding) -> str:
         names = self.sample.names
         what = names[found.columns[0]] if len(found.columns) == 1 else "the mean of those given"
         return f"its τ {('varies', 'rises', 'falls')[found.slope]} with {what}"
 
 
 def _truncation(fit: VineFit) -> Truncation | None:
-    found = _vine_checks.beyond_truncation(fit)
+    found = strength.beyond_truncation(fit)
     if found is None:
         return None
     first, second = (fit.columns[j] for j in found.columns)

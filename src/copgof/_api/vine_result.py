@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from .._base.departure import Departure, from_stored_words
-from .._base.notes import Note
-from .._base.report import LEVEL, Table, picture, probability
-from .._base.storage import Fields, Kept, each, kept, public
-from .._base.test_result import Outcome, TestResult
-from .._base.text import edge_name, listed
-from .._constancy import Constancy, constancy, notes_on
-from ..estimation import VineFit
+from .._fit.vine import VineFit
+from .._gof.constancy import Constancy, constancy, notes_on
+from .._report.departure import Departure, from_stored_words
+from .._report.notes import Note
+from .._report.report import LEVEL, Outcome, Table, TestResult, picture, probability
+from .._report.text import edge_name, listed
+from .._util.storage import Fields, Kept, each, kept, public
 
 _MOST_SHOWN = 15
 

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.docstrings import with_shared_arguments
-from .._base.notes import Note, warn_of, without_repeats
-from .._base.report import LEVEL, Table, picture
-from .._base.storage import kept, public
-from .._base.support import Call
-from .._base.test_result import Outcome, TestResult
-from .._base.text import listed
-from .._base.types import Array
-from .._sample.sample import Sample
-from .._sample.serial_check import notes_on_rows
-from ..estimation import Fit, fit, sample_and_margins
+from .._data.sample import Sample
+from .._data.serial_check import notes_on_rows
+from .._fit.call import fit, sample_and_margins
+from .._fit.result import Fit
+from .._report.notes import Note, warn_of, without_repeats
+from .._report.report import LEVEL, Outcome, Table, TestResult, picture
+from .._report.support import Call
+from .._report.text import listed
+from .._util.docstrings import with_shared_arguments
+from .._util.storage import kept, public
+from .._util.types import Array
 from ..families import Copula
 from .candidates import label_of
 

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from .._io.settings import Format
 from . import _parser
 from ._terminal import set_up_streams, tell
 
@@ -15,7 +16,7 @@ from ._terminal import set_up_streams, tell
 def _columns(options: argparse.Namespace, path: str | None) -> Any:
     if path is None and sys.stdin.isatty():
         raise ValueError("name a file, pipe one in, or try --demo; --help lists the options")
-    from ._read import Format, read
+    from .._io.read import read
 
     options.in_time = options.serial != "none" or options.returns or options.changepoint
     form = Format(**{name: getattr(options, name) for name in Format.__dataclass_fields__})

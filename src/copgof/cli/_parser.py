@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib.resources
 
-from .._procedures import REGISTRY
+from .._gof.registry import REGISTRY
 
 SHAPES = ("independence", "exchangeability", "radial-symmetry", "extreme-value")
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}

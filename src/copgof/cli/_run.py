@@ -14,9 +14,10 @@ from .._api.compare import compare
 from .._api.gof import gof
 from .._api.pairwise import pairwise
 from .._api.vuong import vuong
-from .._base.arguments import name_and_settings
-from .._base.notes import reworded
-from .._base.report import LEVEL, Report, probability
+from .._io.time import log_returns
+from .._report.notes import reworded
+from .._report.report import LEVEL, Report, probability
+from .._util.arguments import name_and_settings
 from ..exceptions import collecting
 from ..families import Copula
 from ..families.gumbel import Gumbel
@@ -24,7 +25,6 @@ from ..result import GofResult
 from . import _use
 from ._parser import SHAPES
 from ._terminal import tell, with_flags
-from ._time import log_returns
 
 
 def _family(text: str) -> Copula:

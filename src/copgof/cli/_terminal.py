@@ -6,7 +6,7 @@ import io
 import re
 import sys
 
-from .._base.text import SPELLED_OUT, printable
+from .._report.text import SPELLED_OUT, printable
 
 _AS_FLAGS = {
     'margins="ranks"': "--margins ranks",

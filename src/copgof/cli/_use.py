@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.events import box_of
-from .._base.report import JSON_VERSION, Report, plain
-from .._base.text import printable
-from .._sample.covariates.table import is_category
-from ..estimation import Fit
+from .._data.conditions import box_of
+from .._data.covariates import is_category
+from .._fit.result import Fit
+from .._report.report import JSON_VERSION, Report, plain
+from .._report.text import printable
 
 _CONDITION = re.compile(r"(.+?)\s*((?:<=|>=|==?|<|>)[^<>=]+)")
 #: A spreadsheet would run a cell that starts with one of these.

@@ -8,8 +8,8 @@ import re
 from typing import Any
 
 from .. import _core
-from .._base import arguments
-from .._base.storage import Fields
+from .._util import arguments
+from .._util.storage import Fields
 from ._base import Copula, TailDependence
 from ._vine import Vine
 from .custom import Custom

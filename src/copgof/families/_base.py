@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from .. import _core
-from .._base import arguments
-from .._base.parameters import Parameter
-from .._base.scales import LOGIT_LIMIT, logit_of_normal, logits_to_points, points_to_logits
-from .._base.storage import Fields, Stored
-from .._base.types import Array, Seed
+from .._util import arguments
+from .._util.parameters import Parameter
+from .._util.scales import LOGIT_LIMIT, logit_of_normal, logits_to_points, points_to_logits
+from .._util.storage import Fields, Stored
+from .._util.types import Array, Seed
 from . import _integrals
 from ._walk import Walk
 

@@ -11,8 +11,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from .. import _core
-from .._base.parameters import Parameter
-from .._base.storage import Fields, each
+from .._util.parameters import Parameter
+from .._util.storage import Fields, each
 from ._base import Copula
 from ._integrals import normal_lattice
 

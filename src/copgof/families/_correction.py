@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._base.scales import logit_of_normal, normal_score
-from .._base.types import Array
+from .._util.scales import logit_of_normal, normal_score
+from .._util.types import Array
 from ..exceptions import FitError
 from ._base import Copula
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _core
-from .._base.parameters import Atanh, Parameter
-from .._base.storage import Fields
-from .._base.types import Array
+from .._util.parameters import Atanh, Parameter
+from .._util.storage import Fields
+from .._util.types import Array
 from . import _integrals
 from ._base import MAX_DIM, Copula
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.types import Array
+from .._util.types import Array
 from ._base import MAX_DIM, OneParameter
 
 #: Beyond this a geometric count is an exponential variable, to the last digit.

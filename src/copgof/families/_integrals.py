@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 from scipy import special
 
-from .._base.scales import (
+from .._util.scales import (
     LOGIT_LIMIT,
     blocks,
     log_jacobian,
@@ -19,7 +19,7 @@ from .._base.scales import (
     logit_of_normal,
     normal_score,
 )
-from .._base.types import Array, Indices
+from .._util.types import Array, Indices
 from ..exceptions import AccuracyWarning, warn
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._base.parameters import Parameter
-from .._base.scales import blocks, log_jacobian
-from .._base.types import Array, Indices
+from .._util.parameters import Parameter
+from .._util.scales import blocks, log_jacobian
+from .._util.types import Array, Indices
 from . import _integrals
 
 SCORE_NOISE = 1e-6

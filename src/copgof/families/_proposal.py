@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.scales import normal_score
-from .._base.types import Array
+from .._util.scales import normal_score
+from .._util.types import Array
 from ._base import Kernel
 from ._integrals import normal_lattice, normal_sobol
 from .t import StudentT

@@ -11,7 +11,7 @@ import functools
 import numpy as np
 from scipy import special
 
-from .._base.types import Array
+from .._util.types import Array
 from ._integrals import normal_sobol
 
 _POINTS = 2**15

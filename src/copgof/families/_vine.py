@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._base.storage import Fields, as_fields, each, public
-from .._base.types import Array
+from .._util.storage import Fields, as_fields, each, public
+from .._util.types import Array
 from ._base import MAX_DIM, Copula
 from ._integrals import normal_sobol
 from ._vine_kernel import Link, VineKernel, VineWalk, drawing_order

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from .._base.types import Array
+from .._util.types import Array
 from ._base import Copula
 from ._walk import Walk
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.extras import needed
-from .._base.notes import Note
-from .._base.types import Array
-from .._sample.concordance import kendall_tau
+from .._data.ranks import kendall_tau
+from .._report.notes import Note
+from .._util.extras import needed
+from .._util.types import Array
 from . import FAMILIES, Copula
 from ._vine import Vine
 from ._vine_kernel import Link

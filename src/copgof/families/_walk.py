@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._base.types import Array
+from .._util.types import Array
 
 if TYPE_CHECKING:
     from ._base import Kernel

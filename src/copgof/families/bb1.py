@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._base.parameters import Log, Parameter
+from .._util.parameters import Log, Parameter
 from ._base import TwoParameter
 from .clayton import lower_tail
 from .gumbel import upper_tail

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.parameters import Log, Parameter
-from .._base.types import Array
+from .._util.parameters import Log, Parameter
+from .._util.types import Array
 from ._frailty import WithFrailty, log_gamma_variates
 
 

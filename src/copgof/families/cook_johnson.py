@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._base.parameters import Link, Log, Parameter
+from .._util.parameters import Link, Log, Parameter
 from ._base import Copula
 from .clayton import lower_tail
 

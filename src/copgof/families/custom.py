@@ -11,11 +11,11 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from .._base import arguments
-from .._base.parameters import Asinh, Parameter
-from .._base.scales import logit_of_normal, points_to_logits
-from .._base.storage import Fields
-from .._base.types import Array
+from .._util import arguments
+from .._util.parameters import Asinh, Parameter
+from .._util.scales import logit_of_normal, points_to_logits
+from .._util.storage import Fields
+from .._util.types import Array
 from ._base import MAX_DIM, Copula, Kernel, TailDependence
 from ._integrals import normal_sobol
 from ._numeric_kernel import NumericKernel

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._base.storage import Fields, public
-from .._base.types import Array
+from .._util.storage import Fields, public
+from .._util.types import Array
 from ._base import Copula, TailDependence
 from ._composed import Composed, as_part
 from ._correction import Frame, tables_of

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from .._base.parameters import Asinh, Parameter
-from .._base.types import Array
+from .._util.parameters import Asinh, Parameter
+from .._util.types import Array
 from ._frailty import WithFrailty, log_geometric_variates
 
 _POSITIVE = Parameter("theta", "[0, inf)", (0.0, 8000.0), Asinh(unit=6.0))

@@ -7,7 +7,7 @@ from typing import Any
 import scipy
 from numpy.typing import ArrayLike
 
-from .._base.types import Array
+from .._util.types import Array
 from ._elliptical import Elliptical
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from scipy import special
 
-from .._base.parameters import Log, Parameter
+from .._util.parameters import Log, Parameter
 from ._base import OneParameter
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.parameters import Link, Parameter
-from .._base.scales import LOGIT_LIMIT
-from .._base.storage import public
+from .._util.parameters import Link, Parameter
+from .._util.scales import LOGIT_LIMIT
+from .._util.storage import public
 from ._base import Copula
 from ._composed import Composed, as_part, start_of
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base import arguments
-from .._base.parameters import Link, Parameter
-from .._base.storage import public
+from .._util import arguments
+from .._util.parameters import Link, Parameter
+from .._util.storage import public
 from ._base import Copula
 from ._composed import Composed, as_part, start_of
 

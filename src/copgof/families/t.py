@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.parameters import Parameter, Reciprocal
-from .._base.types import Array
+from .._util.parameters import Parameter, Reciprocal
+from .._util.types import Array
 from . import _integrals
 from ._base import TailDependence
 from ._elliptical import MAX_CORRELATION, Elliptical, t_tail

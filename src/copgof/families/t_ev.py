@@ -3,7 +3,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from .._base.parameters import Atanh, Log, Parameter
+from .._util.parameters import Atanh, Log, Parameter
 from ._base import Copula
 from ._elliptical import t_tail
 

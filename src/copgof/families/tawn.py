@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from .._base.parameters import Link, Log, Parameter
+from .._util.parameters import Link, Log, Parameter
 from ._base import Copula
 
 

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base import arguments
-from .._base.notes import Note
-from .._base.storage import Fields
-from .._base.types import Array
-from .._sample.corner import Tail
+from .._data.corner import Tail
+from .._report.notes import Note
+from .._util import arguments
+from .._util.storage import Fields
+from .._util.types import Array
+from . import _modelled  # noqa: F401 (a pickle may name its kind of effect)
 from ._column import RANKS, ColumnModel
 from ._margin import Margin
 from ._threshold import ThresholdMargin

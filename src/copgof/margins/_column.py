@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.storage import Stored
-from .._base.types import Array
-from .._sample.ranks import impose, tied_logits
-from .._sample.sample import Sample
+from .._data.ranks import impose, tied_logits
+from .._data.sample import Sample
+from .._util.storage import Stored
+from .._util.types import Array
 from ._scale import ByRanks, Scale
 
 

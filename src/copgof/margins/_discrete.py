@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base import arguments
-from .._base.parameters import Asinh, Log, Parameter
-from .._base.scales import LOGIT_LIMIT, logit_between
-from .._base.types import Array
-from .._sample.sample import Sample
+from .._data.sample import Sample
+from .._util import arguments
+from .._util.parameters import Asinh, Log, Parameter
+from .._util.scales import LOGIT_LIMIT, logit_between
+from .._util.types import Array
 from ._margin import Margin, distribution_of
 from ._scipy_law import shape_names
 

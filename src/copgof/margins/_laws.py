@@ -9,9 +9,9 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._base.parameters import Asinh, Link, Log, Parameter, Reciprocal
-from .._base.scales import logit_of_normal, logit_of_t, normal_score
-from .._base.types import Array
+from .._util.parameters import Asinh, Link, Log, Parameter, Reciprocal
+from .._util.scales import logit_of_normal, logit_of_t, normal_score
+from .._util.types import Array
 
 _LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 _TINY = 1e-300

@@ -13,13 +13,13 @@ import numpy as np
 import scipy
 
 from .. import _core
-from .._base import arguments
-from .._base.caching import cached_property
-from .._base.parameters import Link, Log, Parameter
-from .._base.scales import LOGIT_LIMIT, blocks, log_jacobian
-from .._base.storage import Fields, public
-from .._base.types import Array
-from .._sample.sample import Sample
+from .._data.sample import Sample
+from .._util import arguments
+from .._util.caching import cached_property
+from .._util.parameters import Link, Log, Parameter
+from .._util.scales import LOGIT_LIMIT, blocks, log_jacobian
+from .._util.storage import Fields, public
+from .._util.types import Array
 from ._column import ColumnModel
 from ._laws import LAWS, Beta, Law, Normal
 from ._scale import ByLaw, Scale

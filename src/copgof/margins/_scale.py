@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._base.events import Range, just_below
-from .._base.notes import Note
-from .._base.scales import LOGIT_LIMIT
-from .._base.types import Array
-from .._sample.corner import Tail
-from .._sample.npmle import Npmle
+from .._data.conditions import Range, just_below
+from .._data.corner import Tail
+from .._data.npmle import Npmle
+from .._report.notes import Note
+from .._util.scales import LOGIT_LIMIT
+from .._util.types import Array
 
 if TYPE_CHECKING:
     from ._margin import Margin

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.parameters import Asinh, Log, Parameter
-from .._base.scales import LOGIT_LIMIT
-from .._base.types import Array
+from .._util.parameters import Asinh, Log, Parameter
+from .._util.scales import LOGIT_LIMIT
+from .._util.types import Array
 from ..exceptions import FILTERS_IN_USE
 from ._laws import Law
 

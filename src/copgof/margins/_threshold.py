@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base.parameters import Log, Parameter
-from .._base.scales import LOGIT_LIMIT
-from .._base.storage import Fields
-from .._base.types import Array
-from .._sample.corner import Tail
+from .._data.corner import Tail
+from .._util.parameters import Log, Parameter
+from .._util.scales import LOGIT_LIMIT
+from .._util.storage import Fields
+from .._util.types import Array
 from ._margin import Margin
 
 _RATE = Parameter("rate", "(0, 1)", (1e-12, 1 - 1e-6), Log())

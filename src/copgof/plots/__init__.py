@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from .._base.extras import needed
+from .._util.extras import needed
 
 needed("matplotlib", "plot", "drawing")
 
 from ._model import contours, correction, margins, mass, process
 from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
 from ._periods import return_periods
-from ._shape import shape, vuong
 from ._tables import comparison, components, misfit, pairwise, study
 from ._tails import TAIL_SIZE, tail_dependence, thresholds
-from ._time import changepoint, constancy
+from ._tests import changepoint, constancy, shape, vuong
 from ._vine import VINE_SIZE, vine
 
 __all__ = [

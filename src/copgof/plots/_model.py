@@ -9,16 +9,15 @@ import numpy as np
 from scipy import special
 
 from .. import wiener
-from .._base.arguments import pair_of_columns
-from .._base.docstrings import with_shared_arguments
-from .._base.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
-from .._base.types import Array
-from ..estimation import Fit
+from .._fit.result import Fit
+from .._khmaladze.process import Process
+from .._util.arguments import pair_of_columns
+from .._util.docstrings import with_shared_arguments
+from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
+from .._util.types import Array
 from ..families import Copula, Flexible
-from ..process import Process
 from ..result import GofResult
-from ._names import shown_names
-from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal
+from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
 MOST_POINTS = 3000
 _MODEL_SAMPLE = 200_000

@@ -11,14 +11,13 @@ import numpy as np
 
 from .._api.compare import Comparison
 from .._api.vine_result import VineResult
-from .._base import support
-from .._base.docstrings import with_shared_arguments
-from .._base.report import probability
-from .._base.support import Call
+from .._report import support
+from .._report.report import probability
+from .._report.support import Call
+from .._util.docstrings import with_shared_arguments
 from ..result import GofResult
 from ._model import Positions, contours, correction, margins, mass, process
-from ._names import shown_names, with_shown_names
-from ._style import literal, new_figure
+from ._style import literal, new_figure, shown_names, with_shown_names
 from ._tables import comparison, components, misfit
 from ._vine import vine
 

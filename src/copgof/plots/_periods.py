@@ -10,19 +10,20 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base import arguments
-from .._base.docstrings import with_shared_arguments
-from .._base.events import box_of, just_below
-from .._base.notes import Note, warn_of
-from .._base.text import listed
-from .._base.types import Array
-from .._sample.censoring import representatives
-from ..estimation import Fit
-from ..estimation.predictions import KINDS, Joint, joint_at, levels_by_column, signs_for
+from .._data.censoring import representatives
+from .._data.conditions import box_of, just_below
+from .._fit.result import Fit
+from .._predict.at import joint_at
+from .._predict.chances import KINDS, levels_by_column, signs_for
+from .._predict.law import Joint
+from .._report.notes import Note, warn_of
+from .._report.text import listed
+from .._util import arguments
+from .._util.docstrings import with_shared_arguments
+from .._util.types import Array
 from ..exceptions import collecting
 from ._model import FIRST_TWO, MOST_POINTS, pair_of
-from ._names import shown_names
-from ._style import BLUE, GREY, RED, axes, label, literal
+from ._style import BLUE, GREY, RED, axes, label, literal, shown_names
 
 _SIDE = 60
 _TITLES = {"and": "both are exceeded", "or": "either is exceeded", "kendall": "Kendall's"}

@@ -11,10 +11,10 @@ from matplotlib import colors
 from .._api.compare import Comparison
 from .._api.pairwise import Pairwise
 from .._api.study import Study
-from .._base.docstrings import with_shared_arguments
-from ..result import LEVEL, GofResult
-from ._names import shown_names
-from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal
+from .._report.report import LEVEL
+from .._util.docstrings import with_shared_arguments
+from ..result import GofResult
+from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
 #: The most columns whose p-values are written in their cells, and whose names all fit.
 _MOST_WRITTEN, _MOST_TICKS = 12, 34

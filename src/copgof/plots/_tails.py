@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from .._api.gof import gof
-from .._base.docstrings import with_shared_arguments
-from .._base.notes import Note
-from .._base.progress import counted
-from .._base.report import LEVEL, probability
-from .._base.types import Array
-from ..estimation import Fit
+from .._fit.result import Fit
+from .._report.notes import Note
+from .._report.report import LEVEL, probability
+from .._util.docstrings import with_shared_arguments
+from .._util.progress import counted
+from .._util.types import Array
 from ..exceptions import collecting
 from ..result import GofResult
 from ..shape import TailResult

@@ -10,11 +10,10 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from .._api.vine_result import Edge, VineResult
-from .._base.docstrings import with_shared_arguments
-from .._base.report import probability
-from .._base.types import Array
-from ._names import shown_names
-from ._style import GREY, INK, RED, label, literal, new_figure
+from .._report.report import probability
+from .._util.docstrings import with_shared_arguments
+from .._util.types import Array
+from ._style import GREY, INK, RED, label, literal, new_figure, shown_names
 
 VINE_SIZE = (13.0, 9.0)
 _MOST_TREES, _MOST_LABELLED = 6, 24

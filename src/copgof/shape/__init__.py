@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.docstrings import with_shared_arguments
-from .._base.text import listed
-from .._sample.sample import Sample
+from .._data.sample import Sample
+from .._report.text import listed
+from .._util.docstrings import with_shared_arguments
 from ..families import FAMILIES
 from ..families.clayton import Clayton
 from ..families.frank import Frank
@@ -22,10 +22,9 @@ from ..families.t import StudentT
 from . import _pairs, _terms, _words
 from ._pairs import Design
 from ._question import Question, answer, checked_sample
-from ._result import ShapeResult
+from ._result import ShapeResult, TailResult
 from ._sums import Finding
 from ._tail import tail_dependence
-from ._tail_result import TailResult
 
 __all__ = [
     "ShapeResult",

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.polynomials import legendre
-from .._base.types import Array
-from .._sample import ties
-from .._sample.ranks import Ranks
-from .._sample.sample import Sample
+from .._data import ties
+from .._data.ranks import Ranks
+from .._data.sample import Sample
+from .._util.polynomials import legendre
+from .._util.types import Array
 from ..families import Copula
 from . import _terms, _ties
 from ._ranks import levels_of, sums_on_ranks

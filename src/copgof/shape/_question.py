@@ -9,20 +9,19 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._base import support
-from .._base.notes import Note, warn_of, without_repeats
-from .._base.report import LEVEL
-from .._base.support import Call
-from .._base.test_result import Outcome
-from .._base.text import listed
-from .._base.types import Array
-from .._base.union import simes
-from .._sample import ties
-from .._sample.covariates.checks import notes_on_regressions
-from .._sample.reading import check_distinct
-from .._sample.sample import Sample
-from .._sample.serial_check import notes_on_rows
-from ..estimation import sample_and_margins
+from .._data import ties
+from .._data.reading import check_distinct
+from .._data.sample import Sample
+from .._data.serial_check import notes_on_rows
+from .._fit.call import sample_and_margins
+from .._report import support
+from .._report.notes import Note, warn_of, without_repeats
+from .._report.report import LEVEL, Outcome
+from .._report.support import Call
+from .._report.text import listed
+from .._util.pvalues import simes
+from .._util.types import Array
+from ..margins._regression_checks import notes_on_regressions
 from . import _pairs
 from ._result import ShapeResult
 from ._sums import Finding

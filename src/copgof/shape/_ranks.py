@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._base.polynomials import legendre
-from .._base.types import Array
-from .._sample.ranks import rank_effect
+from .._data.ranks import rank_effect
+from .._util.polynomials import legendre
+from .._util.types import Array
 from ._terms import Basis
 
 #: Of rows, for the second-order variance, which is then good to a few per cent.

@@ -1,14 +1,14 @@
-"""The outcome of a test of shape."""
+"""The outcomes of the tests of shape and of tail dependence."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-from .._base.report import Table, picture
-from .._base.storage import kept, public
-from .._base.test_result import TestResult
-from .._base.text import listed
-from .._base.types import Array
+from .._report.report import LEVEL, Table, TestResult, picture
+from .._report.text import listed
+from .._util.storage import kept, public
+from .._util.types import Array
 
 
 @public
@@ -55,3 +55,59 @@ class ShapeResult(TestResult):
 
     def _sections(self) -> list[str | Table]:
         return [f"Shape of {listed(self.columns)}, from {self.n} rows", *super()._sections()]
+
+
+@public
+class TailResult(TestResult):
+    """The outcome of :func:`copgof.shape.tail_dependence`.
+
+    Attributes
+    ----------
+    chi : float
+        About the chance that one column is extreme, given that the other is. It has a 95%
+        ``chi_interval``.
+    eta : float
+        The tail order: 1 if extremes stay dependent, ½ if they are nearly independent. Chance can
+        take it above 1. It has a 95% ``eta_interval``.
+    statistic, pvalue : float
+        A Z that is large if η is below 1, and its p-value.
+    ruled_out : list of str
+        The names of the built-in families that a rejection rules out.
+    threshold : float
+        The quantile beyond which rows were taken as extreme.
+    """
+
+    _kind, _in_a_frame = "tail dependence", "n threshold chi eta"
+    _exported = f"columns tail {_in_a_frame} chi_interval eta_interval ruled_out"
+    _stored = kept(f"{_exported} curves")
+
+    columns: tuple[str, str]
+    n: int
+    tail: tuple[str, str]
+    threshold: float
+    chi: float
+    chi_interval: tuple[float, float]
+    eta: float
+    eta_interval: tuple[float, float]
+    ruled_out: list[str]
+    #: Quantiles, and the share of rows in which both columns pass each.
+    curves: Array
+
+    def plot(self, models: Sequence[Any] = (), figure: Any = None) -> Any:
+        """Draw it; see :func:`copgof.plots.tail_dependence`."""
+        return picture("tail_dependence")(self, models, figure)
+
+    def _explanation(self) -> str:
+        if self.pvalue >= LEVEL:
+            return " The data is consistent with it."
+        names = ", ".join(self.ruled_out)
+        return f" Their dependence fades toward the extremes. That rules out {names}."
+
+    def _sections(self) -> list[str | Table]:
+        rows = [["χ", self.chi, *self.chi_interval], ["η", self.eta, *self.eta_interval]]
+        return [
+            f"Tail of {listed(self.columns)}, from the outer {100 * (1 - self.threshold):.3g}% of "
+            f"{self.n} rows",
+            Table(["", "estimate", "95% interval from", "to"], rows),
+            *super()._sections(),
+        ]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.chi_squares import weighted_tail
-from .._base.types import Array
-from .._sample.sample import Sample
+from .._data.sample import Sample
+from .._util.pvalues import weighted_tail
+from .._util.types import Array
 from ._terms import Basis
 
 #: A term that the earlier ones explain to within this share of its size is left out.

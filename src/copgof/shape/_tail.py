@@ -12,25 +12,24 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._base import support
-from .._base.docstrings import with_shared_arguments
-from .._base.notes import Note, warn_of
-from .._base.report import LEVEL
-from .._base.support import Call
-from .._base.test_result import Outcome
-from .._base.text import listed
-from .._base.types import Array
-from .._sample.corner import share_beyond, signs_of
-from .._sample.covariates.checks import notes_on_regressions
-from .._sample.reading import check_distinct
-from .._sample.sample import Sample
-from .._sample.serial_check import notes_on_rows
-from ..estimation import sample_and_margins
-from ..estimation._margins import fit_margin
+from .._data.corner import share_beyond, signs_of
+from .._data.reading import check_distinct
+from .._data.sample import Sample
+from .._data.serial_check import notes_on_rows
+from .._fit.call import sample_and_margins
+from .._fit.margins import fit_margin
+from .._report import support
+from .._report.notes import Note, warn_of
+from .._report.report import LEVEL, Outcome
+from .._report.support import Call
+from .._report.text import listed
+from .._util.docstrings import with_shared_arguments
+from .._util.types import Array
 from ..families import FAMILIES
 from ..families._base import FLIPS
 from ..margins import named
-from ._tail_result import TailResult
+from ..margins._regression_checks import notes_on_regressions
+from ._result import TailResult
 
 #: A fifth of the rows is the custom. In a long record the bias would then outgrow the error, so
 #: there the count grows only as √n, from where the two rules meet at 1,600 rows.

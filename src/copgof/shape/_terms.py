@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.polynomials import legendre, legendre_slopes
-from .._base.types import Array
+from .._util.polynomials import legendre, legendre_slopes
+from .._util.types import Array
 
 DEGREE = 4
 

@@ -13,8 +13,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._base.types import Array
-from .._sample.sample import Sample, correlation_of
+from .._data.sample import Sample, correlation_of
+from .._util.types import Array
 from ..families import Copula
 from ._terms import Basis
 

@@ -8,13 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base import arguments
-from .._base.docstrings import with_shared_arguments
-from .._base.types import Array, Seed
-from ._cvm import CramerVonMisesLaw
-from ._ks import KolmogorovSmirnovLaw
-from ._law import Law
-from ._paths import paths
+from .._util import arguments
+from .._util.docstrings import with_shared_arguments
+from .._util.types import Array, Seed
+from ._laws import CramerVonMisesLaw, KolmogorovSmirnovLaw, Law, paths
 
 __all__ = ["Law", "cvm", "ks", "simulate"]
 

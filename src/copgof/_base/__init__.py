@@ -1,1 +1,0 @@
-"""What every layer shares: arguments, scales, notes, printing, storing and parallel work."""

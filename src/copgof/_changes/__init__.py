@@ -1,1 +1,0 @@
-"""What the test of a change point is made of."""

@@ -1,0 +1,1 @@
+"""What keeps the promises of earlier releases: their module paths, names and stored formats."""

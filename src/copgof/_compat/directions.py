@@ -1,0 +1,27 @@
+"""What ``copgof.directions`` offered."""
+
+from __future__ import annotations
+
+from .. import _core
+from .._fit.result import Fit
+from .._omnibus.base import LARGE_EFFECT, DefaultTest, Effect, Part, effect_of
+from .._omnibus.base import in_words as effect_in_words
+from .._omnibus.boxes import SummedBoxes, TooCoarse
+from .._omnibus.design import bulk_replicates, canonical_order, has_bulk_replicates
+from .._omnibus.directional import DirectionalTest
+from .._omnibus.misfits import closest_rival
+from .._omnibus.plan import resolve_against
+from .._report.departure import Departure
+
+MAX_DIM = _core.MAX_TEST_DIM
+
+__all__ = [
+    "LARGE_EFFECT", "MAX_DIM", "DefaultTest", "DirectionalTest", "Effect", "Part", "SummedBoxes",
+    "TooCoarse", "bulk_replicates", "canonical_order", "closest_rival", "departure",
+    "effect_in_words", "effect_of", "has_bulk_replicates", "resolve_against",
+]  # fmt: skip
+
+
+def departure(test: DefaultTest, fit: Fit) -> str:
+    """How the model fails, in words."""
+    return str(Departure(fit.family.label, test.misfits()))

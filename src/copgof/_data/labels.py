@@ -1,0 +1,85 @@
+"""What users call their rows: a frame's index, or a file's lines."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._util.types import Array
+from . import dates
+
+_JUDGED = 20
+_HAS_A_YEAR = re.compile(r"(?<![\w.])(1[789]|2[01])\d\d(?![\d])|\d[-/.]\w+[-/.]\d|^(19|20)\d{6}$")
+
+
+class RowLabels(NamedTuple):
+    noun: str
+    values: np.ndarray
+
+    def name(self, position: int) -> str:
+        value = self.values[position]
+        if isinstance(value, np.datetime64):
+            value = np.datetime_as_string(value, "auto")
+        return f"{self.noun} {value}"
+
+    def plain(self) -> tuple[str, np.ndarray]:
+        """For a pickle, which should not need the frame's library."""
+        if self.values.dtype.kind == "O":
+            return self.noun, np.array([str(value) for value in self.values])
+        return self.noun, self.values
+
+
+class LabelledColumns(dict[str, Any]):
+    """Columns by name, with the labels of their rows."""
+
+    def __init__(self, columns: dict[str, Any], labels: RowLabels | None) -> None:
+        super().__init__(columns)
+        self.labels = labels
+        #: The names of those that are covariates.
+        self.covariates: list[str] = []
+
+
+def index_of(frame: Any) -> Any:
+    """A pandas or xarray object's index, or None."""
+    if getattr(frame, "ndim", 0) == 1 and hasattr(frame, "dims") and hasattr(frame, "indexes"):
+        return frame.indexes.get(frame.dims[0])
+    index = getattr(frame, "index", None)
+    return index if hasattr(index, "get_indexer") else None
+
+
+def pandas_index_in(schema: Any) -> list[str]:
+    """The columns of an Arrow table that were a frame's index."""
+    listed = (getattr(schema, "pandas_metadata", None) or {}).get("index_columns", [])
+    return [name for name in listed if isinstance(name, str) and name in schema.names]
+
+
+def labels_of(index: Any) -> RowLabels | None:
+    """None if the index is no more than the rows' positions."""
+    if index is None:
+        return None
+    local = index.tz_localize(None) if getattr(index, "tz", None) else index
+    values = np.asarray(local)
+    if values.dtype.kind in "iu" and np.array_equal(values, np.arange(values.size)):
+        return None
+    return RowLabels("row", values)
+
+
+def row_name(labels: RowLabels | None, position: int) -> str:
+    return labels.name(position) if labels else f"row {position}"
+
+
+def times_of(labels: RowLabels | None) -> list[Array]:
+    """Each reading of a frame's index as seconds; none unless it holds dates, periods or years."""
+    if labels is None or labels.noun != "row":
+        return []
+    values = labels.values
+    if values.dtype.kind == "M":
+        return [values[~np.isnat(values)].astype("datetime64[ms]").astype(float) / 1000]
+    texts = [str(value) for value in values[:_JUDGED]]
+    if not all(map(_HAS_A_YEAR.search, texts)):
+        return []
+    if values.dtype.kind in "iuf" and np.any(values[1:] > values[:-1]):
+        return []  # rising years need nothing, and others may be no years at all
+    return dates.readings([str(value) for value in values])

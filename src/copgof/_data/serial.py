@@ -1,0 +1,175 @@
+"""How rows are related: not at all, through a stationary past, or until a filter was applied."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from .._report.notes import Note
+from .._report.support import Kind
+from .._util.types import Array, Indices
+from .filters import Filter
+
+_MOST_LAGS = 2000
+
+
+def autocorrelations(series: Array, positions: Indices | None) -> Array:
+    """Of each row of ``series``, from lag 0. Rows that were left out are gaps, not neighbours."""
+    n = series.shape[1]
+    places = np.arange(n) if positions is None else positions - positions[0]
+    lags = 2 * min(n // 8, _MOST_LAGS // 2)
+    spread = np.zeros((len(series), int(places[-1]) + 1))
+    spread[:, places] = series - series.mean(axis=1, keepdims=True)
+    size = 1 << (spread.shape[1] + lags).bit_length()
+    products = np.fft.irfft(np.abs(np.fft.rfft(spread, size)) ** 2, size)[:, :lags]
+    # The sum's variance counts each lag as often as it occurs, so gaps need no correction here.
+    return products / (products[:, :1] + 1e-300)
+
+
+def inflation(correlations: Array, n: int) -> float:
+    """1 plus twice the autocorrelations, for as long as the sums of their neighbouring pairs stay
+    positive and fall (Geyer, 1992). That picks the bandwidth."""
+    pairs = np.minimum.accumulate(correlations[::2] + correlations[1::2]).clip(0)
+    bandwidth = 2 * np.count_nonzero(pairs)
+    # Taking off the mean lowers each of them by about the result over n.
+    found = (2 * pairs.sum() - 1) / max(1 - (2 * bandwidth - 1) / n, 0.5)
+    return max(float(found), 1.0)
+
+
+def inflations(series: Array, positions: Indices | None) -> Array:
+    return np.array(
+        [inflation(own, series.shape[1]) for own in autocorrelations(series, positions)]
+    )
+
+
+def common_inflation(series: Array, positions: Indices | None) -> float:
+    """One factor for them all, which is steadier than each one's own."""
+    return inflation(autocorrelations(series, positions).mean(axis=0), series.shape[1])
+
+
+#: In independent rows. benchmarks/time_series.py shows the level about there.
+_SHORT_RECORD = 60
+#: A tail dependence above which the level after a filter passes 7%; see benchmarks/regimes.py.
+TIGHT_TAIL = 0.7
+
+
+class Serial:
+    """Independent rows. ``positions`` are the rows' places in time, if some were left out."""
+
+    name = "none"
+    kinds = frozenset[Kind]()
+    #: Whether a sum over the rows varies more than one over independent rows.
+    has_memory = False
+    are_residuals = False
+
+    def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
+        return np.ones(1)
+
+    def covariance(self, influence: Array, positions: Indices | None, known: Array | None) -> Array:
+        if known is not None:
+            return known
+        centred, n = influence - influence.mean(axis=1, keepdims=True), influence.shape[1]
+        return centred @ centred.T * (n / (n - 1))
+
+    def effective_size(self, logits: Array, positions: Indices | None) -> float:
+        return float(logits.shape[1])
+
+    def in_groups(self, keys: Array) -> Indices:
+        """The rows, in an order whose runs are nearly independent. They are sorted by their keys
+        and then shuffled, so that the order in which they came does not matter."""
+        return np.random.default_rng(0).permutation(np.lexsort(keys))
+
+    def subject(self, columns: str) -> str:
+        """What a hypothesis is about."""
+        return columns
+
+    def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
+        """For rows that were found to depend on earlier ones; ``option`` would allow for it."""
+        return [Note("serial dependence", **facts, option=option)]
+
+    def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
+        return []
+
+    def doubt_about_rejections(self, tail_dependence: Callable[[], float]) -> str | None:
+        """Why any test rejects a model with such a tail too often, if it does."""
+        return None
+
+    def filters_of(self, names: Sequence[str]) -> list[Filter]:
+        """Those that gave these columns, if they are still at hand."""
+        return []
+
+    def notes_on_a_prediction(self) -> list[Note]:
+        return []
+
+    def notes_on_a_sample(self) -> list[Note]:
+        """Warnings, since an array can carry no note."""
+        return []
+
+    def notes_on_a_period(self) -> list[Note]:
+        return []
+
+
+class Filtered(Serial):
+    """Each column's standardised residuals, which count as independent (Chen and Fan, 2006)."""
+
+    name, kinds = "garch", frozenset({Kind.FILTERED})
+    are_residuals = True
+
+    def __init__(self, filters: Mapping[str, Filter] | None = None) -> None:
+        self._filters = filters
+
+    def subject(self, columns: str) -> str:
+        return f"the residuals of {columns}"
+
+    def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
+        return [Note("dependence after filtering", **facts)]
+
+    def doubt_about_rejections(self, tail_dependence: Callable[[], float]) -> str | None:
+        is_tight = tail_dependence() > TIGHT_TAIL
+        return "the filters' own errors blur a tail as tight as this model's" if is_tight else None
+
+    def filters_of(self, names: Sequence[str]) -> list[Filter]:
+        return [self._filters[name] for name in names] if self._filters else []
+
+    def notes_on_a_prediction(self) -> list[Note]:
+        return [Note("about residuals")]
+
+    def notes_on_a_sample(self) -> list[Note]:
+        return [Note("sample of residuals")]
+
+
+class Stationary(Serial):
+    name, kinds = "stationary", frozenset({Kind.STATIONARY})
+    has_memory = True
+
+    def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
+        return inflations(series(), positions)
+
+    def covariance(self, influence: Array, positions: Indices | None, known: Array | None) -> Array:
+        """Each sum keeps its correlations with the others."""
+        centred = influence - influence.mean(axis=1, keepdims=True)
+        centred *= np.sqrt(inflations(centred, positions))[:, None]
+        return centred @ centred.T
+
+    def effective_size(self, logits: Array, positions: Indices | None) -> float:
+        centred = np.tanh(logits / 2)
+        products = centred * np.roll(centred, 1, axis=0)  # each column with one neighbour
+        return logits.shape[1] / common_inflation(products, positions)
+
+    def in_groups(self, keys: Array) -> Indices:
+        return np.arange(keys.shape[1])
+
+    def notes_on_a_period(self) -> list[Note]:
+        return [Note("period of rows")]
+
+    def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
+        return []
+
+    def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
+        size = Note("effective size", n=n, size=effective_size())
+        return [Note("short record"), size] if effective_size() < _SHORT_RECORD else [size]
+
+
+INDEPENDENT, FILTERED, STATIONARY = Serial(), Filtered(), Stationary()
+BY_NAME = {serial.name: serial for serial in (INDEPENDENT, FILTERED, STATIONARY)}

@@ -1,1 +1,0 @@
-"""Numerical work on a fitted model, between it and the tests."""

@@ -1,0 +1,229 @@
+"""Cells that are intervals: tied, censored or discrete."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from .. import _core
+from .._data.corner import in_words
+from .._data.sample import Sample
+from .._data.ties import call_for_boxes
+from .._report import support
+from .._report.notes import Note
+from .._report.support import Call, Kind
+from .._util.caching import cached_property
+from .._util.scales import log_width, logit_between
+from .._util.types import Array
+from ..families import Copula
+from ..margins import ColumnModel, Margin
+from . import pair_by_pair
+from .box_errors import box_covariance, slopes_at_the_ends
+from .box_likelihood import BoxLikelihood, Column, pair_terms
+from .exact import OnRanks, ThroughMargins
+from .margins import fit_margin_to_cells
+from .maximum import climbed
+from .model import Model, parametric
+from .moments import MEASURES, with_definite_matrix
+from .reporting import Reporting
+from .view import MOST_ROWS_FOR_RIVALS, Replicator, View, kinds_of_margins
+
+#: benchmarks/audit.py finds the level too high beyond these. A row is placed if its cell has under
+#: half of the margin's mass.
+_FEW_PLACED, _SMALL_SHARE, _STRONGEST_TAU = 100, 0.25, 0.8
+#: A ridge's width is 1 − τ. Below both of these, the second in mean widths of a box, a true model
+#: can get a p-value of 0, as when Tawn's θ runs off on a coarse table.
+_NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE = 0.3, 3
+#: The other doubts raise the level. But the least p-value that they gave a true model in the audit
+#: is 5e-8, whose log this doubles.
+_BEYOND_DOUBT = 1e-15
+#: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
+_MOST_COLUMNS = 20
+#: In atanh τ, between the rivals that are tried. On a lattice, all families can share them.
+_RIVAL_STEP = 0.1
+
+
+def _given_reason(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
+    kinds = sample.kinds | kinds_of_margins(margins)
+    reasons = (Kind.TAIL, Kind.CENSORING, Kind.COUNTS, Kind.GAPS, Kind.MIXED)
+    return next((kind for kind in reasons if kind in kinds), None)
+
+
+def why_boxes(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
+    """What calls for the box likelihood, if anything does."""
+    if (reason := _given_reason(sample, margins)) or parametric(margins):
+        return reason
+    return Kind.TIES if call_for_boxes(sample) else None
+
+
+def can_use_boxes(kind: Kind, family: Copula, estimator: object) -> bool:
+    """Ties alone can do without, at the price of a bias."""
+    if isinstance(estimator, str) and estimator in MEASURES:
+        support.check(Call.MOMENTS, {kind}, f"estimator={estimator!r}")
+        return False
+    obstacle, reason = None, kind.value
+    if family.dim > 2 and not family.is_compiled:
+        obstacle = f"with {reason}, a family given by its density takes two columns; use pairwise()"
+    if obstacle and kind is not Kind.TIES:
+        raise ValueError(obstacle)
+    return not obstacle and (kind is not Kind.TIES or family.dim <= _MOST_COLUMNS)
+
+
+def _logliks_of_rivals(step: int, lower: Array, upper: Array, counts: Array) -> dict[str, float]:
+    rivals = _core.rival_kernels(math.tanh(step * _RIVAL_STEP))
+    return {label: float(rival.log_mass(lower, upper) @ counts) for label, rival in rivals.items()}
+
+
+class OnBoxes(View):
+    has_boxes = True
+
+    @property
+    def _reason(self) -> Kind:
+        return _given_reason(self.sample, self.model.margins) or Kind.TIES
+
+    @property
+    def kinds(self) -> set[Kind]:
+        return super().kinds | {self._reason}
+
+    @classmethod
+    def estimated(
+        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+    ) -> Self:
+        """Margins that are not all parametric are fitted first, and so are any under ``"mpl"``, or
+        beside a large matrix or a corner of more than two columns, where one search takes minutes.
+        """
+        count = len(parametric(margins))
+        by_pairs = pair_by_pair.is_suited(family)
+        is_too_large = by_pairs or (sample.corner and sample.dim > 2)
+        jointly = estimator == "ml" and count == sample.dim and not is_too_large
+        starts, searched = family.starting_values(sample.rank_correlation), list(margins)
+        values: list[list[float]] = [[] for _ in margins]
+        for j, margin in enumerate(margins):
+            if not isinstance(margin, Margin):
+                continue
+            values[j] = fit_margin_to_cells(margin, sample, j)[0]
+            if jointly:
+                starts = [
+                    [*start, *(values[j][i] for i in margin.free_indices)] for start in starts
+                ]
+            else:
+                searched[j] = margin.known_at(values[j])
+        likelihood = BoxLikelihood(family, sample, searched, values)
+        if by_pairs:
+            found, loglik = pair_by_pair.estimates(family, starts[0], sample, searched), None
+        else:
+            found, loglik = climbed(likelihood, starts, f"the {family.label} copula")
+        copula = with_definite_matrix(family, found, sample)
+        model = Model(family, copula, margins, likelihood.margin_values(found))
+        estimator = "ml" if jointly else "ifm" if count else "mpl"
+        if copula != family.with_estimates(found):
+            return cls(sample, model, estimator, None, [Note("repaired matrix")])
+        return cls(sample, model, estimator, loglik)
+
+    @cached_property
+    def likelihood(self) -> BoxLikelihood:
+        model = self.model
+        return BoxLikelihood(model.family, self.sample, model.margins, model.margin_values)
+
+    def covariance(self) -> Array:
+        return box_covariance(self.sample, self.model, self.likelihood, self.estimator == "ml")
+
+    def _columns(self) -> list[Column]:
+        return [self.likelihood.column(j, self.model.estimates) for j in range(self.sample.dim)]
+
+    def loglik_influence(self) -> Array:
+        likelihood, columns, copula = self.likelihood, self._columns(), self.model.copula
+
+        def of_the_copula(place: int, column: Column) -> Array:
+            at = [*columns[:place], column, *columns[place + 1 :]]
+            terms = [
+                pair_terms(copula.pair_copula(j, k), at[j], at[k]) for j, k in likelihood.pairs
+            ]
+            return np.sum(terms, axis=0) / (len(columns) - 1)
+
+        base, rows = of_the_copula(0, columns[0]), likelihood.place_of_row
+        found = (base + sum(column.loglik for column in columns))[rows] + self._log_jacobians()
+        for j, column in enumerate(columns if self.model.on_ranks else ()):
+            slopes = slopes_at_the_ends(column, functools.partial(of_the_copula, j), base)
+            found += self.sample.cells(j).influence(*(slope[rows] for slope in slopes))
+        return found
+
+    @cached_property
+    def reporting(self) -> Reporting:
+        return self.shared(Reporting, functools.partial(Reporting, self.model, self.sample))
+
+    @cached_property
+    def logits(self) -> Array:
+        if self.sample.bounds is None and self.model.on_ranks:
+            return self.sample.ranks.logits
+        return logit_between(*self.model.cell_logits(self.sample))
+
+    def cell_ends(self) -> tuple[Array, Array]:
+        return self.reporting.lower, self.reporting.upper
+
+    def _plain_replicator(self) -> Replicator:
+        is_exact = self.sample.bounds is None
+        return super()._plain_replicator() if is_exact else self.reporting.observed
+
+    def rival_gains(self) -> dict[str, float]:
+        some = slice(None, None, 1 + self.likelihood.counts.size // MOST_ROWS_FOR_RIVALS)
+        counts, columns, gains = self.likelihood.counts[some], self._columns(), dict[str, float]()
+        for pair in self.likelihood.pairs:
+            lower = np.array([columns[j].lower[some] for j in pair])
+            upper = np.array([columns[j].upper[some] for j in pair])
+            own = self.model.copula.pair_copula(*pair)
+            height = own.make_kernel().log_mass(lower, upper) @ counts
+            # The data's own τ is not known, and a rival may be best a little away from the fit's.
+            nearest, best = round(math.atanh(own.tau) / _RIVAL_STEP), dict[str, float]()
+            for step in range(nearest - 1, nearest + 2):
+                step = max(step, 0) if nearest >= 0 else min(step, -1)
+                find = functools.partial(_logliks_of_rivals, step, lower, upper, counts)
+                found = self.shared(("rivals", pair, step), find)
+                best = {label: max(value, best.get(label, value)) for label, value in found.items()}
+            for label, value in best.items():
+                gains[label] = gains.get(label, 0.0) + value - float(height)
+        return gains
+
+    @property
+    def margins_in_words(self) -> str:
+        return "any margins (ranks)" if self.model.on_ranks else super().margins_in_words
+
+    def notes(self) -> list[Note]:
+        has_cells = self.sample.regression and self.sample.regression.has_cells
+        note = Note("boxes", reason=(Kind.COUNTS if has_cells else self._reason).value)
+        if self.sample.corner:
+            in_tails = self.sample.in_tails
+            counts = {"all": in_tails.all(axis=0).sum(), "any": in_tails.any(axis=0).sum()}
+            where = in_words(self.sample.corner, self.sample.names)
+            note = Note("one corner", where=where, **{k: int(v) for k, v in counts.items()})
+        return [note, Note("composite")] if self.sample.dim > 2 else [note]
+
+    def doubt_about_rejections(self, pvalue: float) -> str | None:
+        widest = np.exp(log_width(*self.cell_ends())).mean(axis=1).max()
+        ridge = 1 - self.model.copula.pair_copula(0, 1).sharpest_tau
+        if ridge < min(_NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE * widest):
+            return "the model has a ridge that is too narrow for these boxes"
+        return None if pvalue < _BEYOND_DOUBT else self._why_boxes_show_little()
+
+    def _why_boxes_show_little(self) -> str | None:
+        lower, upper = self.cell_ends()
+        placed = np.count_nonzero(log_width(lower, upper) < -math.log(2), axis=1)
+        fewest = int((placed + np.count_nonzero(lower == upper, axis=1)).min())
+        if fewest < min(_FEW_PLACED, _SMALL_SHARE * self.sample.n):
+            return f"a column places only {fewest} of its rows with any precision"
+        if abs(self.model.copula.pair_copula(0, 1).tau) > _STRONGEST_TAU:
+            return "the dependence is so strong that boxes hide most of it"
+        return None
+
+    def doubt_about_limits(self) -> str | None:
+        if self.sample.n - self.likelihood.counts.max() + 1 < _core.SMALL_SAMPLE:
+            return f"all but fewer than {_core.SMALL_SAMPLE} rows are alike"
+        return None
+
+
+def view_for(margins: Sequence[ColumnModel], on_boxes: bool) -> type[View]:
+    return OnBoxes if on_boxes else ThroughMargins if parametric(margins) else OnRanks

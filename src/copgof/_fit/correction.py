@@ -1,0 +1,207 @@
+"""The fit of a flexible copula's surface to cells, which may be points or boxes."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._util.scales import LOGIT_LIMIT, log_width, logit_between, logit_of_normal, normal_score
+from .._util.types import Array
+from ..exceptions import FitError
+from ..families import Copula
+from ..families._correction import Frame, Knots, places_of, splines_at, through_values
+from ..families._integrals import normal_lattice
+from ..families.flexible import Flexible
+from .box_likelihood import distinct_rows
+
+#: Surfaces of ever finer knots, each of which adds to those before it.
+_LEVELS = [((_core.BUMP_KNOTS[0] - 1) // k + 1, k * _core.BUMP_KNOTS[1]) for k in (4, 2, 1)]
+#: What the surface must gain in the log of the evidence, in all and at each level that it uses.
+#: benchmarks/flexible.py --only evidence shows what the first costs, on families and beyond them.
+LEAST_EVIDENCE, _LEAST_OF_A_LEVEL = 1.5, 0.5
+#: Of the two rules for the whole square. Each has nodes closer than the finest knots.
+_STEP, _RADIUS, _FRAME_STEP, _FRAME_RADIUS = 0.3, 5.0, 0.35, 7.0
+_NODES_IN_A_SEGMENT, _NODES_IN_A_BOX, _MOST_NODES = 6, 13, 2000
+#: Of more boxes than this, the ends are rounded to this many logits, so that many coincide.
+_MOST_BOXES, _ROUNDED_TO = 4000, 0.1
+#: In the frame: half of the finest knots' spacing, over which the surface is nearly flat.
+_NARROW = _core.BUMP_KNOTS[1] / 2
+#: A bump this high has found a gap between the nodes of a box, and not the data.
+_HIGHEST = 40.0
+_SHARES, _MOST_ROUNDS = (1, 0.8, 0.6, 0.45, 0.3, 0.15), 3
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class _Groups(NamedTuple):
+    """Nodes (2, m) with their log-weights; and for each group, how many it has, and its rows."""
+
+    logits: Array
+    log_weights: Array
+    sizes: np.ndarray
+    counts: Array
+
+
+def _points(logits: Array) -> _Groups:
+    n = logits.shape[1]
+    return _Groups(logits, np.zeros(n), np.ones(n, np.intp), np.ones(n))
+
+
+@functools.lru_cache(maxsize=2)
+def _square(base: Copula) -> tuple[_Groups, Frame]:
+    """Two rules share the square (Veach and Guibas, 1995). A lattice in the base's conditional
+    scores follows its ridge, however sharp. One in the frame reaches where the base has little."""
+    lattice, weights = normal_lattice(_STEP, _RADIUS)
+    kernel = base.make_kernel()
+    on_ridge = kernel.rosenblatt(logit_of_normal(lattice), True)
+    x, y = normal_score(on_ridge)
+    frame = Frame(*(1 / math.sqrt(own**2 @ weights) for own in (x + y, x - y)))
+    total, gap = normal_lattice(_FRAME_STEP, _FRAME_RADIUS)[0] / np.array(frame)[:, None]
+    logits = np.c_[on_ridge, logit_of_normal(np.array([total + gap, total - gap]) / 2)]
+    (x, y), inner = normal_score(logits), normal_score(kernel.rosenblatt(logits, False)[1])
+    log_density = kernel.log_density(logits) - (x * x + y * y) / 2
+    is_in_lattice = x * x + inner * inner < _RADIUS**2 + 1e-6
+    # The logs of each rule's nodes in a unit of area.
+    of_lattice = np.where(is_in_lattice, log_density + (x * x + inner * inner) / 2, -np.inf)
+    of_frame = math.log(2 * frame.along * frame.across / _FRAME_STEP**2)
+    log_weights = log_density - np.logaddexp(of_lattice - 2 * math.log(_STEP), of_frame)
+    return _Groups(logits, log_weights, np.array([log_weights.size]), np.array([-1.0])), frame
+
+
+def _within(base: Copula, lower: Array, upper: Array, counts: Array) -> _Groups:
+    """Nodes of the base in each box, along its first axis. One that many rows share needs more."""
+    in_a_box = np.minimum(_NODES_IN_A_BOX * counts**0.7, _MOST_NODES)
+    sizes = np.where(lower[0] < upper[0], in_a_box, _NODES_IN_A_SEGMENT * np.sqrt(counts)).astype(
+        np.intp
+    )
+    box = np.arange(sizes.size).repeat(sizes)
+    place = np.arange(box.size) - (sizes.cumsum() - sizes)[box]
+    offsets = np.random.default_rng(0).random((2, sizes.size))[:, box]
+    x = logit_between(lower[0, box], upper[0, box], (offsets[0] + _GOLDEN * place) % 1)
+    kernel = base.make_kernel()
+    low, high = (
+        np.where(np.abs(end) < LOGIT_LIMIT, kernel.rosenblatt(np.array([x, end]), False)[1], end)
+        for end in (lower[1, box], upper[1, box])
+    )
+    shares = (place + offsets[1]) / sizes[box]
+    inner = logit_between(low.clip(-300, 300), high.clip(-300, 300), shares)
+    y = kernel.rosenblatt(np.array([x, inner]), True)[1].clip(lower[1, box], upper[1, box])
+    log_weights = np.where(low < high, log_width(low, np.maximum(low, high)), -LOGIT_LIMIT)
+    log_weights -= np.maximum.reduceat(log_weights, sizes.cumsum() - sizes)[box]
+    return _Groups(np.array([x, y]), log_weights, sizes, counts)
+
+
+def _with_narrow_cells_as_points(base: Copula, lower: Array, upper: Array) -> tuple[Array, Array]:
+    if not np.any(lower < upper):
+        return lower, upper
+    widths = normal_score(upper.clip(-30, 30)) - normal_score(lower.clip(-30, 30))
+    is_narrow, middle = widths * max(_square(base)[1]) < _NARROW, logit_between(lower, upper)
+    return np.where(is_narrow, middle, lower), np.where(is_narrow, middle, upper)
+
+
+def _boxes(base: Copula, lower: Array, upper: Array) -> list[_Groups]:
+    if lower.shape[1] > _MOST_BOXES:
+        shift = np.where(upper - lower > 3 * _ROUNDED_TO, 0, (upper - lower) / 2)
+        lower, upper = (
+            np.round([lower + shift, upper - shift] / np.array(_ROUNDED_TO)) * _ROUNDED_TO
+        )
+    first, _, counts = distinct_rows([*lower, *upper])
+    lower, upper, found = lower[:, first], upper[:, first], []
+    widths = np.where(lower < upper, log_width(lower, upper), -np.inf)
+    for axis in np.unique(narrower := widths.argmin(axis=0)).tolist():
+        order, own = [axis, 1 - axis], narrower == axis
+        facing = base.with_column_order(order) or base
+        nodes = _within(facing, lower[order][:, own], upper[order][:, own], counts[own])
+        found.append(nodes._replace(logits=nodes.logits[order]))
+    return found
+
+
+class _Surface(NamedTuple):
+    bumps: Array
+    #: Its effective number of parameters.
+    size: float
+
+
+_FLAT = _Surface(np.zeros((_core.BUMP_KNOTS[0],) * 2), 0.0)
+
+
+@functools.cache
+def _to_the_finest(knots: Knots) -> Array:
+    return through_values(_core.BUMP_KNOTS) @ splines_at(knots, places_of(_core.BUMP_KNOTS))
+
+
+def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
+    """What each level of knots adds, if the evidence is for it."""
+    scores, starts = frame.scores(groups.logits), np.r_[0, groups.sizes.cumsum()]
+    log_weights, counts, (bumps, size), total = (
+        groups.log_weights,
+        worth * groups.counts,
+        _FLAT,
+        0.0,
+    )
+    for knots in _LEVELS:
+        table, gain, own = _core.fit_surface(scores, log_weights, counts, starts, *knots)
+        if gain > _LEAST_OF_A_LEVEL and np.abs(table).max() < _HIGHEST:
+            log_weights = log_weights + _core.surface_at(table, knots[1], scores)
+            finer = _to_the_finest(knots)
+            bumps, size, total = bumps + finer @ table @ finer.T, size + own, total + gain
+    return _Surface(bumps, size) if total > LEAST_EVIDENCE else _FLAT
+
+
+def _improved(
+    copula: Flexible, surface: _Surface, groups: _Groups, frame: Frame, worth: float
+) -> tuple[Flexible, _Surface]:
+    """An addition that is too sharp to make a copula of is lowered until it is not."""
+    gains = gains_by_row(copula, groups.logits, groups.logits)
+    added = _addition(groups._replace(log_weights=groups.log_weights + gains), frame, worth)
+    for share in _SHARES if added.size else ():
+        raised = _Surface(surface.bumps + share * added.bumps, surface.size + share * added.size)
+        with contextlib.suppress(FitError):
+            return Flexible.corrected(copula.parts[0], frame, *raised), raised
+    return copula, surface
+
+
+def corrected(base: Copula, lower: Array, upper: Array, worth: float = 1.0) -> Flexible:
+    """``worth`` is that of a row, in independent ones."""
+    square, frame = _square(base)
+    lower, upper = _with_narrow_cells_as_points(base, lower, upper)
+    is_box = (lower < upper).any(axis=0)
+    parts = [square._replace(counts=square.counts * is_box.size), _points(lower[:, ~is_box])]
+    parts += _boxes(base, lower[:, is_box], upper[:, is_box]) if is_box.any() else []
+    groups = _Groups(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
+    groups = groups._replace(logits=np.ascontiguousarray(groups.logits))
+    copula, surface, height = Flexible.corrected(base, frame, *_FLAT), _FLAT, 0.0
+    # Within a box the data does not hold a margin uniform, so making it so undoes some of the fit.
+    for _ in range(_MOST_ROUNDS if is_box.any() else 1):
+        better, raised = _improved(copula, surface, groups, frame, worth)
+        rise = worth * _gain(better, groups) - height if is_box.any() else math.inf
+        if rise <= (raised.size - surface.size) / 2:
+            break
+        copula, surface, height = better, raised, height + rise
+    return copula
+
+
+def _gain(copula: Flexible, groups: _Groups) -> float:
+    """In log-likelihood over the base, by the rows' nodes."""
+    starts, weights = groups.sizes.cumsum() - groups.sizes, np.exp(groups.log_weights)
+    factors = np.exp(gains_by_row(copula, groups.logits, groups.logits))
+    means = np.add.reduceat(weights * factors, starts) / np.add.reduceat(weights, starts)
+    return float(groups.counts.clip(0) @ np.log(means))
+
+
+def gains_by_row(copula: Flexible, lower: Array, upper: Array) -> Array:
+    """In log-likelihood, over the base."""
+    if not copula.is_corrected:
+        return np.zeros(lower.shape[1])
+    where: np.ndarray | slice = slice(None)
+    lower, upper = _with_narrow_cells_as_points(copula.parts[0], lower, upper)
+    if np.any(lower < upper):
+        first, where, _ = distinct_rows([*lower, *upper])
+        lower, upper = lower[:, first], upper[:, first]
+    ends = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
+    own, of_base = (member.make_kernel().log_mass(*ends) for member in (copula, *copula.parts))
+    return (own - of_base)[where]

@@ -1,0 +1,182 @@
+"""Cells that are exact: taken by their ranks, or through parametric margins."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import numpy as np
+
+from .. import _core
+from .._data.ranks import rank_effect
+from .._data.sample import Sample, correlation_of
+from .._data.ties import HEAVY, Ties, note_on
+from .._report.notes import Note
+from .._report.support import Kind
+from .._util.caching import cached_property
+from .._util.types import Array
+from ..families import Copula
+from ..margins import ColumnModel, Margin
+from . import errors, moments
+from .likelihood import Likelihood
+from .margins import fit_margin
+from .maximum import maximize
+from .model import Model, Scores, logits_through, parametric
+from .view import MOST_ROWS_FOR_RIVALS, View
+
+
+def _fit_copula(family: Copula, logits: Array, correlation: Array) -> tuple[Copula, float]:
+    starts = family.starting_values(correlation)
+    found, loglik = maximize(Likelihood(family, logits), starts, f"the {family.label} copula")
+    return family.with_estimates(found), loglik
+
+
+def _fit_to_ranks(
+    family: Copula, estimator: str, sample: Sample
+) -> tuple[Copula, float, list[Note]]:
+    rest, notes = (family, []) if estimator == "mpl" else moments.match(family, sample, estimator)
+    return *_fit_copula(rest, sample.ranks.logits, sample.rank_correlation), notes
+
+
+def _fit_margins(sample: Sample, margins: Sequence[Margin]) -> list[list[float]]:
+    return [fit_margin(m, sample.columns[j], sample.label(j))[0] for j, m in enumerate(margins)]
+
+
+def _some_pairs(dim: int) -> list[tuple[int, int]]:
+    """All, or else as many as ten columns have, spread evenly."""
+    pairs = list(itertools.combinations(range(dim), 2))
+    return pairs[:: math.ceil(len(pairs) / math.comb(_core.MAX_TEST_DIM, 2))]
+
+
+def _logliks_of_rivals(points: Array) -> dict[str, float]:
+    rivals = _core.rival_kernels(_core.kendall_taus(points)[0, 1])
+    return {label: rival.log_density(points).sum() for label, rival in rivals.items()}
+
+
+class Exact(View):
+    likelihood: Likelihood
+
+    def rival_gains(self) -> dict[str, float]:
+        logits, gains = self.sample.ranks.logits, dict[str, float]()
+        if self.sample.n > MOST_ROWS_FOR_RIVALS:
+            some = logits[0].argsort(kind="stable")[:: self.sample.n // MOST_ROWS_FOR_RIVALS]
+            logits = logits.take(some, axis=1)
+        for pair in _some_pairs(self.sample.dim):
+            points = logits.take(pair, axis=0)
+            own = self.model.copula.pair_copula(*pair).make_kernel().log_density(points).sum()
+            find = functools.partial(_logliks_of_rivals, points)
+            for label, height in self.sample.remembered(("rivals", pair), find).items():
+                gains[label] = gains.get(label, 0.0) + height - own
+        return gains
+
+
+class OnRanks(Exact):
+    margins_in_words = "any continuous margins (ranks)"
+
+    @property
+    def kinds(self) -> set[Kind]:
+        return (
+            self.sample.kinds | {Kind.MEAN_RANKS}
+            if self.has_ties_that_matter
+            else self.sample.kinds
+        )
+
+    @classmethod
+    def estimated(
+        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+    ) -> Self:
+        copula, loglik, notes = _fit_to_ranks(family, estimator, sample)
+        model = Model(family, copula, margins, [[]] * sample.dim)
+        return cls(sample, model, estimator, loglik, notes)
+
+    @cached_property
+    def logits(self) -> Array:
+        return self.sample.ranks.logits
+
+    @cached_property
+    def likelihood(self) -> Likelihood:  # type: ignore[override]
+        return Likelihood(self.model.family, self.logits)
+
+    def covariance(self) -> Array:
+        influence = errors.rank_influence(self.sample, self.model, self.estimator)
+        return errors.in_own_units(self.sample.covariance(influence), self.model, self.likelihood)
+
+    def loglik_influence(self) -> Array:
+        kernel, logits = self.model.copula.make_kernel(), self.logits
+        in_u = np.stack([2 + 2 * np.cosh(logits), np.zeros_like(logits)])
+        rows = kernel.evaluate(logits, np.arange(self.sample.dim, dtype=np.intc), in_u)
+        return rows[0] + np.vstack(list(map(rank_effect, logits, rows[1:, None]))).sum(axis=0)
+
+    def notes_on_ties(self, are_allowed_for: bool) -> list[Note]:
+        if min(self.ties.distinct.values()) == self.sample.n:
+            return []
+        kind = "ties allowed for" if are_allowed_for else "ties negligible"
+        return [note_on(self.ties, self.sample.n, kind)]
+
+    def doubt_about_limits(self) -> str | None:
+        return "the ties are heavy" if self.ties.severity > HEAVY else None
+
+
+class ThroughMargins(Exact):
+    @classmethod
+    def estimated(
+        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+    ) -> Self:
+        if estimator == "ml":
+            return cls._estimated_jointly(family, parametric(margins), sample)
+        values, notes = _fit_margins(sample, parametric(margins)), list[Note]()
+        if estimator == "ifm":
+            logits = logits_through(margins, values, sample)
+            copula, _ = _fit_copula(family, logits, correlation_of(np.tanh(logits / 4)))
+        else:
+            copula, _, notes = _fit_to_ranks(family, estimator, sample)
+        return cls(sample, Model(family, copula, margins, values), estimator, None, notes)
+
+    @classmethod
+    def _estimated_jointly(cls, family: Copula, margins: Sequence[Margin], sample: Sample) -> Self:
+        if sample.moments and all(margin.is_plain_normal for margin in margins):
+            means, deviations, correlation = sample.moments
+            near = [list(pair) for pair in zip(means, deviations, strict=True)]
+        else:
+            near = _fit_margins(sample, margins)
+            correlation = correlation_of(np.tanh(logits_through(margins, near, sample) / 4))
+        own = [values[i] for m, values in zip(margins, near, strict=True) for i in m.free_indices]
+        starts = [[*start, *own] for start in family.starting_values(correlation)]
+        likelihood = Likelihood(family, sample.columns, margins, near)
+        found, loglik = maximize(likelihood, starts, f"the {family.label} copula with its margins")
+        values = likelihood.margin_values(found)
+        view = cls(
+            sample, Model(family, family.with_estimates(found), margins, values), "ml", loglik
+        )
+        view.likelihood = likelihood
+        return view
+
+    @cached_property
+    def logits(self) -> Array:
+        return logits_through(self.model.margins, self.model.margin_values, self.sample)
+
+    @cached_property
+    def likelihood(self) -> Likelihood:  # type: ignore[override]
+        model, margins = self.model, parametric(self.model.margins)
+        return Likelihood(model.family, self.sample.columns, margins, model.margin_values)
+
+    def covariance(self) -> Array:
+        working = errors.with_margins(self.sample, self.model, self.estimator, self.likelihood)
+        return errors.in_own_units(working, self.model, self.likelihood)
+
+    def scored_rows(self, scores: Scores) -> Array:
+        # The logits come free with the scores.
+        self.logits, rows = self.likelihood.rows_under(scores.kernel, self.model.margin_values)
+        return rows
+
+    def loglik_influence(self) -> Array:
+        columns = self.sample.columns
+        own = (m.log_density(values, columns[j]) for j, m, values in self.model.parametric_margins)
+        of_copula = self.model.copula.make_kernel().log_density(self.logits)
+        return of_copula + sum(own) + self._log_jacobians()
+
+    def notes_on_rounding(self, is_felt: Callable[[Ties], bool]) -> list[Note]:
+        return [note_on(self.ties, self.sample.n, "rounded")] if is_felt(self.ties) else []

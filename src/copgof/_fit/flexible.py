@@ -1,0 +1,99 @@
+"""A flexible fit: the choice of its base, and what its correction does and gains."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+import numpy as np
+
+from .._data.sample import Sample
+from .._util.progress import counted
+from ..exceptions import FitError
+from ..families import Copula, _common
+from ..families.flexible import Flexible
+from . import jackknife
+from .correction import corrected, gains_by_row
+
+if TYPE_CHECKING:
+    from .view import View
+
+Fitted = TypeVar("Fitted", bound="View")
+
+_FOLDS = 5
+#: Rows enough to choose among families; and to know the gain to about 0.005.
+_MOST_TO_CHOOSE_BY, _MOST_HELD_OUT = 20_000, 20_000
+_EDGES, _PLACES = (0, 0.2, 0.8, 1), ("low", "middling", "high")
+
+
+def best_base(family: Flexible, sample: Sample, fit: Callable[[Copula, Sample], Fitted]) -> Fitted:
+    if family.base:
+        return fit(family.base.with_dim(2), sample)
+    step = 1 + sample.n // _MOST_TO_CHOOSE_BY
+    some = sample.on_rows(jackknife.shuffled(sample)[::step]) if step > 1 else sample
+    is_negative, views = some.rank_correlation[0, 1] < 0, []
+    for base in _common.common(is_negative) + _common.asymmetric(is_negative):
+        with contextlib.suppress(FitError):  # a family that cannot be fitted is no better
+            views.append(fit(base.with_dim(2), some))
+    if not views:
+        raise FitError("no family could be fitted as the flexible copula's base; name one")
+    best = min(views, key=lambda view: len(view.model.estimates) - view.loglik)
+    return fit(best.model.family, sample) if step > 1 else best
+
+
+def correction_of(view: View, base: Copula, rows: np.ndarray | slice = slice(None)) -> Flexible:
+    sample, (lower, upper) = view.sample, view.cell_ends()
+    worth = sample.serial.effective_size(view.logits, sample.rows) / sample.n
+    return corrected(base, lower[:, rows], upper[:, rows], worth)
+
+
+class Correction(NamedTuple):
+    """What a flexible fit adds to its ``base``.
+
+    ``gain`` is in mean log-density, on rows that were held out of the correction's fit, and has the
+    standard error ``stderr``. ``size`` is the correction's effective number of parameters.
+    ``moved[i][j]`` is the mass added where the first column is in its lowest fifth, middle or
+    highest fifth (i), and the second likewise (j).
+    """
+
+    base: Copula
+    size: float
+    gain: float
+    stderr: float
+    moved: list[list[float]]
+
+    def in_words(self, columns: tuple[str, ...]) -> str:
+        if not self.size:
+            return f"The data demands no correction, so the model is {self.base!r}."
+
+        def where(at: int) -> str:
+            first, second = (_PLACES[k] for k in divmod(at, 3))
+            return f"{columns[0]} is {first} and {columns[1]} is {second}"
+
+        return (
+            f"The base is {self.base!r}, and its correction is worth {self.size:.1f} parameters. "
+            f"On held-out rows it gains {self.gain:.3f} in mean log-density, with a "
+            f"standard error of {self.stderr:.3f}. It adds most mass where "
+            f"{where(int(np.argmax(self.moved)))}, and removes most where "
+            f"{where(int(np.argmin(self.moved)))}. Beyond the data its tails are the base's."
+        )
+
+
+def described(view: View, copula: Flexible) -> Correction:
+    (base,), (lower, upper), gains = copula.parts, view.cell_ends(), np.zeros(view.sample.n)
+    if not copula.is_corrected:
+        return Correction(base, 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
+    order, scored = jackknife.shuffled(view.sample), np.zeros(gains.size, bool)
+    for fold in counted(np.array_split(order, _FOLDS), "Held-out rows"):
+        others, rows = (
+            correction_of(view, base, np.setdiff1d(order, fold)),
+            fold[: _MOST_HELD_OUT // _FOLDS],
+        )
+        gains[rows], scored[rows] = gains_by_row(others, lower[:, rows], upper[:, rows]), True
+    variance = gains[scored].var(ddof=1) * view.sample.inflations(lambda: gains[None]).item()
+    corners = np.stack(np.meshgrid(_EDGES, _EDGES, indexing="ij"), axis=-1)
+    moved = np.diff(np.diff(copula.cdf(corners) - base.cdf(corners), axis=0))
+    stderr = math.sqrt(variance / scored.sum())
+    return Correction(base, copula.shape_size, float(gains[scored].mean()), stderr, moved.tolist())

@@ -1,0 +1,65 @@
+"""Errors by leaving out groups of rows: of predictions, and of a matrix too large for the sandwich,
+whose cost grows like d⁶."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from .._data.sample import Sample
+from .._util.progress import counted
+from .._util.types import Array
+from ..exceptions import collecting
+from .model import Model
+
+Refit = TypeVar("Refit")
+
+#: The sandwich takes a few seconds here, with some 2,000 correlations.
+_MOST_COLUMNS_FOR_A_SANDWICH = 64
+#: Each standard error is then good to about 1 / √(2 × 29), or 13%.
+_GROUPS = 30
+
+
+def is_needed(model: Model) -> bool:
+    is_wide = model.family.dim > _MOST_COLUMNS_FOR_A_SANDWICH
+    has_a_matrix = len(model.family.free_indices) > model.family.dim
+    return model.family.is_adaptive or (is_wide and has_a_matrix)
+
+
+def shuffled(sample: Sample) -> np.ndarray:
+    """The rows, in an order whose runs are nearly independent."""
+    keys = sample.columns if sample.bounds is None else sample.bounds.reshape(-1, sample.n)
+    return sample.serial.in_groups(keys)
+
+
+def without_each_group(sample: Sample) -> Iterator[Sample]:
+    groups = np.array_split(shuffled(sample), min(_GROUPS, sample.n))
+    for group in counted(groups, "Jackknife"):
+        yield sample.on_rows(np.delete(np.arange(sample.n), group))
+
+
+def as_deviations(estimates: Array) -> Array:
+    """From one column for each group left out; their cross-products are the covariance."""
+    centred = estimates - estimates.mean(axis=-1, keepdims=True)
+    return centred * math.sqrt(1 - 1 / estimates.shape[-1])
+
+
+def refitted(sample: Sample, refit: Callable[[Sample], Refit]) -> Iterator[Refit]:
+    """The model fitted again without each group of rows."""
+    for rest in without_each_group(sample):
+        with collecting():  # the fit's own notes have been given
+            found = refit(rest)
+        yield found
+
+
+def deviations(sample: Sample, refit: Callable[[Sample], Model]) -> Array:
+    """Of the estimates. The models are not kept, since a matrix of many columns is large."""
+    if sample.n - math.ceil(sample.n / _GROUPS) < sample.dim + 2:
+        raise ValueError(
+            f"{sample.n} rows are too few for standard errors on {sample.dim} columns; the "
+            "estimates are in params"
+        )
+    return as_deviations(np.array([refit(rest).estimates for rest in without_each_group(sample)]).T)

@@ -1,0 +1,84 @@
+"""Fitting one margin alone, and picking one by BIC."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+
+import numpy as np
+
+from .._data.reading import MIN_ROWS
+from .._data.sample import Sample
+from .._util.types import Array
+from ..exceptions import FitError
+from ..margins import Margin, inside_support, named
+from .box_likelihood import BoxLikelihood
+from .likelihood import Likelihood
+from .maximum import climbed, maximize
+
+CANDIDATES = (
+    *("norm", "logistic", "t", "gumbel_r", "genextreme"),
+    *("expon", "lognorm", "gamma", "weibull_min", "lomax", "genpareto", "beta"),
+)
+#: A law can gain without bound by narrowing onto one value that stands out by this share of rows.
+_MOST_AT_ONE_VALUE = 0.1
+
+
+def fit_margin(margin: Margin, x: Array, label: str) -> tuple[list[float], float]:
+    """Every parameter's value, and the log-likelihood."""
+    what = f"the {margin.name} margin of {label}"
+    try:
+        start = margin.starting_values(x)
+    except (ArithmeticError, RuntimeError, ValueError) as error:
+        raise FitError(f"{what} could not be fitted ({error}); try another margin") from error
+    likelihood = Likelihood(None, x[None], [margin], [start])
+    estimates, loglik = maximize(likelihood, [[start[i] for i in margin.free_indices]], what)
+    return margin.with_estimates(estimates), loglik
+
+
+def fit_margin_to_cells(margin: Margin, sample: Sample, j: int) -> tuple[list[float], float]:
+    """Every parameter's value, and the log-likelihood."""
+    what, (low, high) = f"the {margin.name} margin of {sample.label(j)}", margin.fixed_support()
+    x = sample.columns[j]
+    try:
+        start = margin.starting_values(x if margin.is_discrete else x[(low < x) & (x < high)])
+    except (ArithmeticError, RuntimeError, ValueError) as error:
+        raise FitError(f"{what} could not be fitted ({error}); try another margin") from error
+    likelihood = BoxLikelihood(None, sample.subset([j]), [margin], [start])
+    estimates, loglik = climbed(likelihood, [[start[i] for i in margin.free_indices]], what)
+    return margin.with_estimates(estimates), loglik
+
+
+def is_irregular(margin: Margin, values: list[float]) -> bool:
+    """Whether an estimated end of the support is too sharp for the theory."""
+    sign = {"genpareto": 1, "genextreme": -1}.get(margin.name, 0)
+    return bool(margin.free_indices) and sign * values[0] <= -0.499
+
+
+def _refuse_an_atom(x: Array, label: str) -> None:
+    values, counts = np.unique(x, return_counts=True)
+    second, most = np.sort(np.r_[0, 0, counts])[-2:]
+    if most > max(_MOST_AT_ONE_VALUE * x.size, 3 * second, MIN_ROWS):
+        raise ValueError(
+            f"{label} has {most} values of exactly {values[counts.argmax()]:g}, an atom that none "
+            'of the continuous laws of margins="auto" can describe; use margins="ranks", or give '
+            "those values as censored"
+        )
+
+
+def pick_margin(sample: Sample, j: int) -> Margin:
+    """The candidate with the least BIC, among those that the theory covers."""
+    best, candidates = (math.inf, 0), [named(name) for name in CANDIDATES]
+    x, label, is_exact = sample.columns[j], sample.label(j), np.equal(*sample.ends(j))
+    _refuse_an_atom(x[is_exact], label)
+    for index, margin in enumerate(candidates):
+        with contextlib.suppress(ValueError):  # outside its support, or it cannot be fitted
+            inside = inside_support(x[is_exact], margin, label)[0]
+            values, loglik = (
+                fit_margin(margin, inside, label)
+                if is_exact.all()
+                else fit_margin_to_cells(margin, sample, j)
+            )
+            if not is_irregular(margin, values):
+                best = min(best, (len(margin.free_indices) * math.log(x.size) - 2 * loglik, index))
+    return candidates[best[1]]

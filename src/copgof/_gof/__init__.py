@@ -1,0 +1,1 @@
+"""The tests of fit, their calibration, and the checks of what they assume."""

@@ -1,0 +1,112 @@
+"""The parametric bootstrap: draw from the fit, refit, and compute the statistic again."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Callable
+
+import numpy as np
+
+from .._data.filters import Filter
+from .._data.sample import Sample
+from .._fit.result import Fit
+from .._omnibus.design import canonical_order
+from .._report.notes import Note
+from .._report.report import LEVEL
+from .._util import parallel
+from .._util.types import Array, Seed, Workers
+from ..exceptions import FitError, collecting
+from ..margins import RANKS
+
+_MOST_FAILED = 0.25
+_BATCH = 25  # enough for a p-value below 5% to have been possible
+#: Draws many replicates at once, and gives each one's statistic or else its logits.
+Bulk = Callable[[int, np.random.Generator], list[float | Array]]
+
+
+def filters_to_repeat(fit: Fit) -> list[Filter]:
+    """They are slow, and matter only under a tight tail."""
+    can_and_must = not fit.sample.corner and fit.view.doubt_about_filters()
+    return fit.sample.serial.filters_of(fit.columns) if can_and_must else []
+
+
+class _Replicate:
+    """Holds only what censoring and filters need, so that it is cheap to send to a worker."""
+
+    def __init__(self, fit: Fit, statistic: Callable[[Fit], float], root: tuple[int, ...]) -> None:
+        self.n, self.statistic, self.root = fit.n, statistic, root
+        self.observed, self.refit = fit.view.replicator(), fit.view.refit
+        self._filters = filters_to_repeat(fit)
+        is_ranked = [bool(self._filters) and margin is RANKS for margin in fit.model.margins]
+        self._ranked = {j: np.sort(fit.sample.columns[j]) for j in np.flatnonzero(is_ranked)}
+        # Drawing the columns in an order set by their contents makes the p-value symmetric in them.
+        order = canonical_order(fit.logits)
+        arranged = fit.copula.with_column_order(order)
+        self.copula, self.order = (arranged, order) if arranged else (fit.copula, sorted(order))
+
+    def __call__(self, index: int) -> float | str:
+        """The statistic, or why there is none."""
+        logits = np.empty((self.copula.dim, self.n))
+        rng = parallel.generator(self.root, index)
+        logits[self.order] = self.copula.sample_logits(self.n, rng)
+        return self.at(logits, rng)
+
+    def _filtered(self, sample: Sample) -> Sample:
+        if not self._filters:
+            return sample
+        innovations = sample.columns.copy()
+        for j, residuals in self._ranked.items():
+            innovations[j, innovations[j].argsort()] = residuals
+        return Sample(np.array(list(map(Filter.blurred, self._filters, innovations))))
+
+    def at(self, logits: Array, rng: np.random.Generator) -> float | str:
+        try:
+            with collecting():
+                return self.statistic(Fit(self.refit(self._filtered(self.observed(logits, rng)))))
+        except (ValueError, FloatingPointError) as error:
+            return str(error)
+
+
+def replicates(
+    fit: Fit,
+    statistic: Callable[[Fit], float],
+    count: int,
+    rng: Seed,
+    workers: Workers,
+    in_bulk: Bulk | None = None,
+    until_passing: float | None = None,
+) -> tuple[Array, int, list[Note]]:
+    """The statistic on each replicate that succeeded, the number drawn, and a note if any failed.
+
+    It stops early once so many have passed ``until_passing`` that this value cannot be among the
+    highest 5% (Besag and Clifford, 1991).
+    """
+    replicate, outcomes = _Replicate(fit, statistic, parallel.entropy(rng)), list[float | str]()
+    step = count if until_passing is None else _BATCH
+    for start in range(0, count, step):
+        batch = range(start, min(start + step, count))
+        if in_bulk and not (filters_to_repeat(fit) or fit.sample.regression):
+            generator = parallel.generator(replicate.root, start)
+            found = in_bulk(len(batch), generator)
+            outcomes += [o if isinstance(o, float) else replicate.at(o, generator) for o in found]
+        else:
+            outcomes += parallel.run(replicate, batch, workers, "Bootstrap")
+        bar = np.inf if until_passing is None else until_passing
+        if sum(not isinstance(o, str) and o >= bar for o in outcomes) >= LEVEL * (count + 1):
+            break
+    return _without_failures(outcomes)
+
+
+def _without_failures(outcomes: list[float | str]) -> tuple[Array, int, list[Note]]:
+    count = len(outcomes)
+    values = np.array([outcome for outcome in outcomes if not isinstance(outcome, str)])
+    failed = count - values.size
+    if not failed:
+        return values, count, []
+    reason = collections.Counter(o for o in outcomes if isinstance(o, str)).most_common(1)[0][0]
+    if failed > _MOST_FAILED * count:
+        raise FitError(
+            f"{failed} of {count} bootstrap replicates failed, too many for a p-value. "
+            f"Most often: {reason}"
+        )
+    return values, count, [Note("failed replicates", failed=failed, count=count, reason=reason)]

@@ -1,0 +1,156 @@
+"""The tests of the literature. Each is a statistic of the ranks, with a bootstrap."""
+
+from __future__ import annotations
+
+import functools
+from typing import ClassVar
+
+import numpy as np
+
+from .. import _core
+from .._data.ranks import highest_logits
+from .._data.sample import Sample
+from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
+from .._fit.result import Fit
+from .._util.parameters import Parameter
+from .._util.types import Array, Seed
+from ..families import Copula
+from ..families._cdf import cdf, kendall_law
+from . import multiplier
+from .bootstrap import Bulk
+from .procedure import Evidence, Observation, Procedure
+
+#: Beyond this the bulk saves little, and workers can share out single replicates.
+_MOST_ROWS_IN_BULK = 2000
+
+
+class Classical(Procedure):
+    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+        """The statistic of these ranks, for this member of the family."""
+        raise NotImplementedError
+
+    def ranks_of(self, sample: Sample) -> Array:
+        return sample.ranks.logits
+
+    def observe(self, evidence: Evidence) -> Observation:
+        fit = evidence.fit
+        return Observation(self.measure(fit.family, fit.copula, self.ranks_of(fit.sample)))
+
+    def bulk_replicates(self, evidence: Evidence) -> Bulk | None:
+        fit = evidence.fit
+        is_worth_it = fit.n <= _MOST_ROWS_IN_BULK and can_refit_in_bulk(fit)
+        return functools.partial(self._in_bulk, fit) if is_worth_it else None
+
+    def _in_bulk(self, fit: Fit, count: int, rng: np.random.Generator) -> list[float | Array]:
+        def outcome(logits: Array, values: list[float] | None) -> float | Array:
+            if values is None:
+                return logits
+            try:
+                return self.measure(fit.family, fit.family.with_estimates(values), logits)
+            except (ValueError, FloatingPointError):
+                return logits  # it is tried again alone, and counted if it fails
+
+        return [outcome(*replicate) for replicate in refitted_in_bulk(fit, count, rng)]
+
+
+#: They leave out a bias of order 1 / n; see benchmarks/classical_level.py.
+_FEW_FOR_MULTIPLIERS = 1000
+
+
+class Sn(Classical):
+    """The distance between the empirical copula and the fitted one."""
+
+    name, title = "sn", "Cramér–von Mises test Sn"
+    has_multipliers = True
+
+    def ranks_of(self, sample: Sample) -> Array:
+        # The empirical copula counts the whole of a tie, so the model must too (Kojadinovic, 2017).
+        return highest_logits(sample.ranks)
+
+    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+        return _core.sn(logits, cdf(copula, logits, logits.shape[1]))
+
+    def doubt_about_rejection(self, evidence: Evidence, observation: Observation) -> str | None:
+        is_few = evidence.fit.n < _FEW_FOR_MULTIPLIERS
+        return f"multipliers have fewer than {_FEW_FOR_MULTIPLIERS} rows" if is_few else None
+
+    def multiplier_replicates(self, evidence: Evidence, count: int, rng: Seed) -> Array:
+        return multiplier.replicates(evidence.fit, count, rng)
+
+
+class SnB(Classical):
+    """The distance from independence after the Rosenblatt transform."""
+
+    name, title = "snb", "Rosenblatt test SnB"
+
+    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+        return _core.snb(copula.make_kernel().rosenblatt(logits, False))
+
+
+class Kendall(Classical):
+    """The Cramér–von Mises distance of Kendall's process (Genest, Quessy and Rémillard, 2006)."""
+
+    name, title = "kendall", "Test of Kendall's process"
+
+    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+        return _core.kendall_distance(logits, *kendall_law(copula, logits.shape[1]))
+
+
+_STEP = 1e-4
+
+
+def _ends_of_a_step(parameter: Parameter, value: float) -> tuple[float, float]:
+    """About the value, or on one side of it at an end of its range."""
+    step = _STEP * min(max(abs(value), 1), abs(parameter.link.slope(value)))
+    return parameter.clipped(value - step), parameter.clipped(value + step)
+
+
+class OnInformation(Classical):
+    is_ratio: ClassVar[bool]
+    most_parameters: ClassVar[int]
+
+    def check(self, evidence: Evidence, method: str) -> None:
+        count = len(evidence.fit.family.free_indices)
+        if not 0 < count <= self.most_parameters:
+            raise ValueError(
+                f"the {self.name} test needs 1 to {self.most_parameters} free parameters in the "
+                f'copula, and this one has {count}; use the default test, or statistic="sn"'
+            )
+        super().check(evidence, method)
+
+    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+        free = family.free_indices
+        estimates = [copula.known_values[index] for index in free]
+
+        def scores(place: int, value: float) -> Array:
+            moved = family.with_estimates([*estimates[:place], value, *estimates[place + 1 :]])
+            return moved.make_kernel(free).evaluate(logits)[1:]
+
+        hessians = np.empty((len(free), len(free), logits.shape[1]))
+        for place, index in enumerate(free):
+            low, high = _ends_of_a_step(family.parameters[index], estimates[place])
+            hessians[place] = (scores(place, high) - scores(place, low)) / (high - low)
+        rows = copula.make_kernel(free).evaluate(logits)
+        try:
+            return _core.information_test(rows, hessians, self.is_ratio)
+        except FloatingPointError:
+            raise ValueError(
+                f"the information of {copula!r} is singular on this data, so the {self.name} test "
+                "has no value; use the default test"
+            ) from None
+
+
+class White(OnInformation):
+    """White's information matrix test, as Huang and Prokhorov (2014) apply it to copulas."""
+
+    name, title = "white", "White's information matrix test"
+    is_ratio = False
+    most_parameters = 7  # a t copula of four columns, whose matrix already has 28 entries
+
+
+class Pios(OnInformation):
+    """The pseudo in-and-out-of-sample test, in its information ratio form, which refits nothing."""
+
+    name, title = "pios", "PIOS test"
+    is_ratio = True
+    most_parameters = 46  # a t copula of ten columns

@@ -1,0 +1,171 @@
+"""Whether the dependence itself changes with the covariates."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._data.covariates import Table, is_category
+from .._data.ranks import Ranks
+from .._data.sample import Sample
+from .._fit.result import Fit
+from .._fit.vine import VineFit
+from .._report.notes import Note
+from .._report.report import LEVEL, Outcome, TestResult, picture
+from .._report.support import Kind
+from .._report.text import listed
+from .._util.polynomials import legendre
+from .._util.pvalues import sidak
+from .._util.storage import kept, public
+from .._util.types import Array
+from .strength import chance_of_the_clearest, strength_by_box, strength_by_row, unit_rows
+
+#: A test's printed result mentions a change only below this, so that it seldom does so wrongly.
+_CLEAR = 0.01
+_PARTS = 4  # of a number's range, for showing τ
+
+
+@public
+class Constancy(TestResult):
+    """The test that the copula is the same at all values of the covariates.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        The clearest Z, and a p-value that allows for all those that were tried.
+    covariate : str
+        The one that the dependence changes with most clearly.
+    direction : int
+        1 or −1 if Kendall's τ rises or falls with it, or in its ``category``; 0 if it bends.
+    category : str or None
+        The one that stands out, if the covariate has categories.
+    columns : tuple of str
+        The pair that shows it most clearly.
+    taus : dict
+        That pair's τ in each category, or in each quarter of the covariate's values.
+    """
+
+    _kind, _exported = "constancy", "covariate direction category columns taus"
+    _stored, _in_a_frame = kept(_exported), "covariate direction category"
+    covariate: str
+    direction: int
+    category: str | None
+    columns: tuple[str, str]
+    taus: dict[str, float]
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw it; see :func:`copgof.plots.constancy`."""
+        return picture("constancy")(self, ax)
+
+    @property
+    def change(self) -> str:
+        """The clearest change in words, whether or not it is significant."""
+        how = f"{('bends', 'rises', 'falls')[self.direction]} with {self.covariate}"
+        if self.category is not None:
+            side = "higher" if self.direction > 0 else "lower"
+            how = f"is {side} where {self.covariate} is {self.category}"
+        return f"Kendall's τ of {listed(self.columns)} {how}"
+
+    def _explanation(self) -> str:
+        return f" {self.change}." if self.pvalue < LEVEL else ""
+
+
+class _Term(NamedTuple):
+    covariate: str
+    category: str | None
+    is_a_bend: bool
+    values: Array
+
+
+def _terms(table: Table) -> Iterator[_Term]:
+    for name, values in table.items():
+        levels = np.unique(values)
+        if is_category(values):
+            for level in levels[levels.size <= 2 :].tolist():
+                yield _Term(name, level, False, 1.0 * (values == level))
+        elif levels.size > 1:
+            _, trend, bend = legendre(np.tanh(Ranks(values[None]).logits[0] / 2), 2)
+            yield _Term(name, None, False, trend)
+            yield from [_Term(name, None, True, bend)] if levels.size > 2 else []
+
+
+class _Pair(NamedTuple):
+    columns: tuple[str, ...]
+    logits: Array
+    strength: Array
+    #: Its own, and where that lies among the fit's rows; a vine's edge lacks those with gaps.
+    sample: Sample
+    rows: Any = slice(None)
+
+
+def _pairs(fit: Fit) -> Iterator[_Pair]:
+    """A vine's edges; or all pairs of up to ten columns, and beyond that each with the next."""
+    if isinstance(fit, VineFit):
+        for link, edge in zip(fit.links, fit.pair_fits, strict=True):
+            yield next(_pairs(edge))._replace(rows=fit.sample.rows_with(link.columns))
+        return
+    columns, (lower, upper) = range(fit.sample.dim), fit.view.cell_ends()
+    has_few = len(columns) <= _core.MAX_TEST_DIM
+    for j, k in itertools.combinations(columns, 2) if has_few else itertools.pairwise(columns):
+        copula, logits = fit.copula.pair_copula(j, k), fit.logits[[j, k]]
+        if fit.view.has_boxes:
+            strength = strength_by_box(copula, lower[[j, k]], upper[[j, k]])
+        else:
+            strength = strength_by_row(copula, logits)
+        yield _Pair((fit.columns[j], fit.columns[k]), logits, strength, fit.sample)
+
+
+def _z_of(terms: Array, pair: _Pair) -> Array:
+    """Each sum over its own root of squares, since rows may differ in how much they tell. That also
+    keeps one far row from making a large Z."""
+    products = unit_rows(terms[:, pair.rows]) * unit_rows(pair.strength[None])
+    variances = (products**2).sum(axis=1) * pair.sample.inflations(lambda: products)
+    return products.sum(axis=1) / np.sqrt(variances + 1e-300)
+
+
+def _taus(logits: Array, values: np.ndarray) -> dict[str, float]:
+    if is_category(values):
+        groups = {level: values == level for level in np.unique(values).tolist()}
+    else:
+        parts = np.quantile(values, np.arange(1, _PARTS) / _PARTS).searchsorted(values)
+        rows = (parts == part for part in np.unique(parts))
+        groups = {f"{values[own].min():.5g} to {values[own].max():.5g}": own for own in rows}
+    return {
+        name: float(_core.kendall_taus(np.ascontiguousarray(logits[:, own]))[0, 1])
+        for name, own in groups.items()
+        if np.ptp(logits[:, own], axis=1).all()
+    }
+
+
+def constancy(fit: Fit) -> Constancy | None:
+    """None if the fit has no covariates, or no pair."""
+    if not fit.sample.regression or not (pairs := list(_pairs(fit))):
+        return None
+    table = fit.sample.regression.table
+    terms = list(_terms(table))
+    units = unit_rows(np.array([term.values for term in terms]))
+    every_z = np.array([_z_of(units, pair) for pair in pairs])
+    at, index = np.unravel_index(np.abs(every_z).argmax(), every_z.shape)
+    pair, term, z = pairs[at], terms[index], float(every_z[at, index])
+    pvalue = float(sidak(chance_of_the_clearest(units, z), len(pairs)))
+    beyond = ", beyond the fitted slopes" if Kind.VARYING in fit.sample.kinds else ""
+    return Constancy(
+        Outcome("constancy", "Test of constancy", z, pvalue),
+        f"the copula of {listed(fit.columns)} does not change with {listed(list(table))}{beyond}",
+        [],
+        covariate=term.covariate,
+        direction=0 if term.is_a_bend else int(np.sign(z)),
+        category=term.category,
+        columns=pair.columns,
+        taus=_taus(pair.logits, table[term.covariate][pair.rows]),
+    )
+
+
+def notes_on(found: Constancy | None) -> list[Note]:
+    if found is None or found.pvalue >= _CLEAR:
+        return []
+    return [Note("dependence changes", change=found.change, pvalue=found.pvalue)]

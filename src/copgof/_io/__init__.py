@@ -1,0 +1,1 @@
+"""From a file, as agencies, vendors and spreadsheets lay it out, to columns of numbers."""

@@ -1,0 +1,120 @@
+"""Where a table's data ends, and which rows within it are not data."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .._util.types import Indices
+from .cells import EMPTY, NUMBER, Rows, has, is_text
+from .header import Shape
+
+_SAMPLE_ROWS = 300
+
+
+class Body:
+    def __init__(
+        self, shape: Shape, begin: int, heading: int | None, start: int, table: int | str | None
+    ) -> None:
+        self.shape, self.cells, self.table = shape, shape.cells, table
+        cells = self.cells
+        self.preamble = {tuple(cells.words(row)) for row in range(max(begin, start - 40), start)}
+        self.names = None if heading is None else tuple(cells.words(heading))
+        self.names_hold_numbers = heading is not None and has(shape.kinds(heading), NUMBER).any()
+        self.rows = np.flatnonzero(~shape.is_comment)[np.count_nonzero(~shape.is_comment[:start]) :]
+        self.listed = Rows(cells, self.rows)
+        self.has_numbers = np.zeros(self.rows.size, bool)
+        self.has_text = np.zeros(self.rows.size, bool)
+        for column in shape.numeric[:100].tolist():
+            kinds = cells.kinds_of(self.listed.column(column))
+            self.has_numbers |= has(kinds, NUMBER)
+            self.has_text |= is_text(kinds)
+        gaps = self.listed.gap
+        self.after_gap = gaps > (np.median(gaps[:_SAMPLE_ROWS]) if gaps.size else 0)
+        self.after_gap[:1] = False
+
+    def _is_title(self, position: int) -> bool:
+        kinds = self.cells.kinds(self.rows[position])
+        filled = kinds[~has(kinds, EMPTY)]
+        is_dated = re.match(r"\W*\d", self.cells.words(self.rows[position])[0])
+        return bool(not self.has_numbers[position] and is_text(filled).all() and not is_dated)
+
+    def _is_header(self, position: int) -> bool:
+        if position >= self.rows.size or self.has_numbers[position]:
+            return False
+        kinds = self.cells.kinds(self.rows[position])
+        return is_text(kinds).sum() >= 2 and bool(self.has_text[position])
+
+    def _starts_a_table(self, position: int, is_repeat: bool) -> bool:
+        has_title = (
+            position > 0 and self._is_title(position - 1) and not self._is_header(position - 1)
+        )
+        if has_title and tuple(self.cells.words(self.rows[position - 1])) not in self.preamble:
+            return True
+        if not is_repeat:
+            if self.after_gap[position] or self._is_header(position + 1):
+                return True
+            return self.table is not None and self._is_header(position)
+        if self.table == "all" or not self.after_gap[position] or has_title:
+            return False
+        if self.table is None:
+            raise ValueError(
+                f"line {self.cells.line[self.rows[position]]} repeats the names after a blank "
+                f"line, and "
+                "may start another table; pass --table 1 for the first, or --table all to join them"
+            )
+        return True
+
+    def split(self) -> tuple[Indices, int | None]:
+        """The rows of data, and the row at which another table starts."""
+        cells, rows = self.cells, self.rows
+        last_number = rows.size - 1 - self.has_numbers[::-1].argmax() if rows.size else 0
+        is_odd = ~self.has_numbers & (self.has_text | (self.listed.count == 1))
+        is_odd |= self.after_gap & (self.listed.count != self.shape.width)
+        if self.names_hold_numbers:
+            is_odd |= self._may_repeat_the_names()
+        kept, end = np.ones(rows.size, bool), rows.size
+        for tries, position in enumerate(np.flatnonzero(is_odd).tolist()):
+            words = tuple(cells.words(rows[position]))
+            if words in self.preamble:
+                ends_here = words == self.names and self._starts_a_table(position, True)
+                kept[position] = False
+            elif self.has_numbers[position]:
+                ends_here = self._changes_width(position)
+            else:
+                ends_here = self._starts_a_table(position, False)
+                if not ends_here and tries > _SAMPLE_ROWS:
+                    break  # so many words are a code, which will be reported
+            if ends_here:
+                end = position
+                break
+        while end and (not kept[end - 1] or self._is_footer(end - 1)):
+            end -= 1
+        return rows[:end] if kept.all() else rows[:end][kept[:end]], int(
+            rows[end]
+        ) if end < last_number else None
+
+    def _may_repeat_the_names(self) -> np.ndarray:
+        assert self.names
+        found = self.cells.count[self.rows] == len(self.names)
+        for j, name in enumerate(self.names[:3]):
+            at = self.cells.at(self.rows[found], j)
+            opening = np.frombuffer(self.cells.text, np.uint8)[
+                self.cells.start[at].clip(max=len(self.cells.text) - 1)
+            ]
+            same_length = self.cells.end[at] - self.cells.start[at] == len(name.encode())
+            found[found] = same_length & (opening == name.encode()[0] if name else True)
+        return found & (np.count_nonzero(found) < self.rows.size / 4)
+
+    def _changes_width(self, position: int) -> bool:
+        following = self.cells.count[self.rows[position : position + 5]]
+        return bool(self.after_gap[position] and np.all(following != self.shape.width))
+
+    def _is_footer(self, position: int) -> bool:
+        filled = np.count_nonzero(~has(self.cells.kinds(self.rows[position]), EMPTY))
+        is_narrow = (
+            filled < max(2, self.shape.numeric.size)
+            or self.cells.count[self.rows[position]] != self.shape.width
+        )
+        return bool(is_narrow) and self._is_title(position)

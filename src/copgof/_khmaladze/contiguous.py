@@ -1,0 +1,225 @@
+"""Contiguous alternatives: the drift of W_n, the optimal test, and local power."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .. import _core, families
+from .. import margins as margin_specs
+from .._data.sample import correlation_of
+from .._fit.likelihood import Likelihood
+from .._fit.maximum import maximize
+from .._fit.model import Scores
+from .._omnibus.plan import direction, no_direction, null_of, resolve_against
+from .._report.notes import warn_of
+from .._util import arguments
+from .._util.arguments import DEFAULT_DELTA
+from .._util.scales import blocks, log_jacobian, normal_score
+from .._util.types import Array
+from ..families import Copula
+from ..families._integrals import normal_sobol
+from .process import PYTHON_NODE_BUDGET, Process, Quadrature, scores_of
+
+_NODES_PER_PANEL = {2: 4, 3: 3, 4: 2}
+_WIDEST_PANEL = {2: 0.7, 3: 1.5, 4: 2.5}
+_ATOM_MASS = 1000.0  # the drift is then as accurate as W_n on that many rows
+
+
+def _axis_rule(dim: int, delta: float, grid: int) -> tuple[Array, Array]:
+    """Gauss nodes and weights in u over the strip's side, on panels that respect the cells."""
+    bounds = special.logit(np.r_[np.linspace(delta, 1 - delta, grid + 1), 1 - delta / 2])
+    pieces = np.ceil(np.diff(bounds) / _WIDEST_PANEL[dim]).astype(int)
+    edges = np.interp(np.arange(pieces.sum() + 1), np.r_[0, pieces.cumsum()], bounds)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL[dim])
+    half = np.diff(edges)[:, None] / 2
+    logit = (edges[:-1, None] + half * (1 + nodes)).ravel()
+    return logit, (half * weights).ravel() * np.exp(log_jacobian(logit))
+
+
+def drift_of(scores: Scores, h: Callable[[Array], Array], delta: float, grid: int) -> Array:
+    """S(u), which is to h dC what W_n is to the empirical measure."""
+    dim = scores.copula.dim
+    axis, axis_weights = _axis_rule(dim, delta, grid)
+    if axis.size**dim > 2e7:
+        raise ValueError(
+            f"grid={grid} is too fine for the drift to fit in memory; use a coarser one"
+        )
+    logits = axis[np.indices((axis.size,) * dim, dtype=np.int32).reshape(dim, -1)]
+    weights = functools.reduce(np.multiply.outer, [axis_weights] * dim).ravel()
+    values = np.empty((1 + scores.count, weights.size))
+    for part in blocks(weights.size):
+        points = np.ascontiguousarray(logits[:, part])
+        values[:, part] = scores(points, on_grid=True)
+        weights[part] *= h(points) * np.exp(values[0, part])
+    scale = _ATOM_MASS / np.abs(weights).sum()
+    budget = PYTHON_NODE_BUDGET if scores.in_python else 0
+    drift, report = scores.field().transform(
+        logits, values, delta, grid, 1e-3, budget, scale * weights
+    )
+    warn_of(Quadrature(*report).notes("The drift", 1e-3))
+    return drift * math.sqrt(_ATOM_MASS) / scale
+
+
+def increments_of(values: Array) -> Array:
+    for axis in range(values.ndim):
+        values = np.diff(values, axis=axis, prepend=0)
+    return values.ravel()
+
+
+_SIEVE_SIZE = 12
+_CUBATURE_LEVEL = 2  # the norm is then right to six digits for a smooth h
+
+
+class _Direction:
+    """h, less its projection on the scores."""
+
+    def __init__(
+        self, copula: Copula, scored: Sequence[int], parametric: Scores | None, against: Any
+    ) -> None:
+        self._plan = _core.Plan(
+            null_of(copula, scored, parametric),
+            1,
+            sieve=0 if parametric else _SIEVE_SIZE,
+            direction=direction(against, copula),
+            least_level=_CUBATURE_LEVEL,
+        )
+        self.norm = math.sqrt(self._plan.covariance.item())
+        if self.norm**2 < 1e-8 * self._plan.raw_variance.item() + 1e-20:
+            raise no_direction(copula)
+
+    def __call__(self, logit: Array) -> Array:
+        return self._plan.values(np.ascontiguousarray(logit), np.ones((1, 1)))[0]
+
+
+def process_statistic(process: Process, against: Any) -> float:
+    """The integral of g √c against W_n, over ‖g‖, with g √c averaged over each cell of the grid."""
+    scores = scores_of(process.fit)
+    h = _Direction(scores.copula, process.fit.family.free_indices, scores, against)
+    drift = increments_of(drift_of(scores, h, process.delta, process.grid))
+    return float(
+        drift @ increments_of(process.values) * math.sqrt(drift.size) / np.linalg.norm(drift)
+    )
+
+
+def _closest_member(family: Copula, truth: Copula) -> Copula:
+    """Where the estimates settle when the data comes from another copula."""
+    logits, ratio = truth.cubature_nodes(next(normal_sobol(truth.dim, 2**15, 2**15)))
+    if np.ndim(ratio):
+        logits = truth.sample_logits(2**16, np.random.default_rng(0))
+    starts = family.starting_values(correlation_of(normal_score(logits)))
+    return family.with_estimates(maximize(Likelihood(family, logits), starts, family.label)[0])
+
+
+class Alternative:
+    """A departure from a null copula, and how well it can be detected.
+
+    The paper's contiguous alternatives have √(dC_n / dC) ≈ 1 + h / (2√n), with h orthogonal to
+    the scores of everything that is estimated. Whatever is given here is first made so.
+
+    Parameters
+    ----------
+    null
+        A family or a copula. Free parameters take the values closest to ``against``, or those
+        of ``at``; either way they count as estimated.
+    against
+        The paper's h, as a function of points (n, d); a copula c₁, for which h is
+        2√n (c₁ − c) / (c₁ + c); or a family, whose member of the null's strength is taken.
+    margins
+        As for :func:`gof`. A margin with free shapes needs their values in ``at``.
+    n
+        The sample size at which a copula or family is faced. h is multiplied by √n.
+    at
+        Values of the free parameters, named as in ``Fit.params``.
+    """
+
+    def __init__(
+        self,
+        null: Copula | type[Copula] | str,
+        against: Any,
+        margins: Any = "ranks",
+        *,
+        n: float = 1,
+        at: dict[str, float] | None = None,
+    ) -> None:
+        family, at = families.resolve(null, "null"), dict(at or {})
+        family = family.with_dim(family.given_dim or getattr(against, "given_dim", None) or 2)
+        rival = resolve_against(against, family.dim)
+        self.n = arguments.between("n", n, 0, math.inf)
+        copula = family.fix(**{name: at.pop(name) for name in family.free if name in at})
+        if copula.free_indices and (not isinstance(rival, Copula) or rival.free_indices):
+            raise ValueError(
+                f"null's {', '.join(copula.free)} must be given in at=, unless against is a "
+                "fully specified copula"
+            )
+        #: The null copula at which the departure is measured.
+        self.copula = _closest_member(copula, rival) if copula.free_indices else copula  # type: ignore[arg-type]
+        names = [f"x{j}" for j in range(family.dim)]
+        models = margin_specs.resolve(margins, names) or []
+        if None in models:
+            raise ValueError('margins="auto" needs data; name the margins')
+        known, values = [m for m in models if m], []
+        for column, margin in zip(names, known, strict=False):
+            defaults = {"loc": 0.0, "scale": 1.0}
+            wanted = [margin.parameter_names[i] for i in margin.free_indices]
+            if missing := [
+                f"{column}.{k}" for k in wanted if f"{column}.{k}" not in at and k not in defaults
+            ]:
+                raise ValueError(f"at= must give the margins' shapes, such as {missing[0]!r}")
+            values.append(
+                margin.with_estimates(
+                    [at.pop(f"{column}.{k}", defaults.get(k, 0.0)) for k in wanted]
+                )
+            )
+        if at:
+            raise ValueError(f"at= names {list(at)}, which the null does not estimate")
+        self._scores = Scores(self.copula, family.free_indices, known, values) if known else None
+        self._h = _Direction(self.copula, family.free_indices, self._scores, rival)
+
+    def __repr__(self) -> str:
+        return f"<Alternative to {self.copula!r}: ‖h‖ = {self.norm:.4g} at n = {self.n:g}>"
+
+    def h(self, u: Any) -> Array:
+        """h at points (n, d), orthogonal to the scores."""
+        return math.sqrt(self.n) * self.copula.apply_at(u, lambda copula, logit: self._h(logit))
+
+    @property
+    def norm(self) -> float:
+        """‖h‖ in L²(C), which is the mean of the directed Z."""
+        return math.sqrt(self.n) * self._h.norm
+
+    @property
+    def variation_distance(self) -> float:
+        """ν(h) = 2Φ(‖h‖ / 2) − 1, the limiting distance between the two laws of the sample."""
+        return float(2 * special.ndtr(self.norm / 2) - 1)
+
+    def power(self, alpha: float = 0.05) -> float:
+        """The local power of the directed test at level ``alpha``, which no test exceeds."""
+        return float(
+            special.ndtr(self.norm + special.ndtri(arguments.between("alpha", alpha, 0, 1)))
+        )
+
+    def sample_size(self, power: float = 0.8, alpha: float = 0.05) -> int:
+        """The rows that the directed test needs to reach this power."""
+        alpha = arguments.between("alpha", alpha, 0, 1)
+        needed = special.ndtri(arguments.between("power", power, alpha, 1)) - special.ndtri(alpha)
+        return math.ceil((needed / self._h.norm) ** 2)
+
+    def drift(self, delta: float = DEFAULT_DELTA, grid: int | None = None) -> Array:
+        """S(u), the limit of W_n's mean, on the grid of :func:`transform`."""
+        if self._scores is None:
+            raise ValueError('the drift of W_n needs parametric margins, such as margins="norm"')
+        grid = arguments.grid_size(self.copula.dim, grid)
+        return math.sqrt(self.n) * drift_of(
+            self._scores, self._h, arguments.delta_value(delta), grid
+        )
+
+    def g_norm(self, delta: float = DEFAULT_DELTA, grid: int | None = None) -> float:
+        """‖g‖ as far as the grid resolves it. It rises to ‖h‖ as δ → 0 and the grid is refined."""
+        increments = increments_of(self.drift(delta, grid))
+        return float(np.linalg.norm(increments)) * math.sqrt(increments.size)

@@ -1,1 +1,0 @@
-"""A copula with its margins: likelihood, scores and simulation."""

@@ -1,1 +1,0 @@
-"""Null laws that are found by resampling."""

@@ -1,0 +1,1 @@
+"""The default test: sums along directions for a few columns, and pooled sums for many."""

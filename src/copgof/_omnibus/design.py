@@ -1,0 +1,171 @@
+"""From a fit, or from each replicate of a bootstrap, to the design of its test.
+
+Two things make plans reusable and p-values symmetric. The estimates are rounded to a lattice
+about one standard error wide; a sum that is orthogonal to the scores does not feel that to
+first order, just as it does not feel the estimation. And the columns are put in an order that
+depends on their contents alone.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
+from .._fit.result import Fit
+from .._util.parameters import Parameter
+from .._util.scales import blocks
+from .._util.types import Array
+from ..families import Copula
+from ..families._base import Kernel
+from ..margins import Margin
+from .plan import Against, Design, plan_for
+
+_CONDENSE_FROM = 100_000
+_REACH = 11.0
+_STEP = 0.08  # times 1 - |τ|, which is about the width of the ridge in logits
+
+
+class Points:
+    """Given the ``copula``, a large bivariate sample is condensed onto a fine lattice.
+
+    The omnibus terms are smooth on the scale of the ridge, so their sums change by far less
+    than 0.01 standard errors, and they are then evaluated some 30 times less often.
+    """
+
+    def __init__(self, logits: Array, copula: Copula | None) -> None:
+        self.n = logits.shape[1]
+        self.logits: Array = logits
+        self.weights: Array | None = None
+        # An asymmetric family's ridge, or a user's, can be much sharper than its τ suggests.
+        if self.n >= _CONDENSE_FROM and copula and copula.dim == 2 and copula.is_exchangeable:
+            step = _STEP * (1 - abs(copula.tau))
+            half = int(_REACH / step)
+            if half**2 < self.n:
+                lattice, outside = _core.spread_on_lattice(logits, step, half)
+                occupied = np.nonzero(lattice)
+                self.logits = np.c_[step * (np.array(occupied) - half), logits[:, outside]]
+                self.weights = np.r_[lattice[occupied], np.ones(outside.sum())]
+
+    def sums_of_squared_scores(self, kernel: Kernel) -> Array:
+        total: Any = 0.0
+        for part in blocks(self.logits.shape[1]):
+            squares = kernel.evaluate(np.ascontiguousarray(self.logits[:, part]))[1:] ** 2
+            total += squares.sum(axis=1) if self.weights is None else squares @ self.weights[part]
+        return total
+
+
+# In standard errors. Rounding by w of them biases a Z by about w² / (12 √n).
+_LATTICE_WIDTH = 1.0
+_WIDEST = 0.2  # in the working coordinate, over which a family's shape hardly changes
+_MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no plan recurs anyway
+
+
+def lattice_spacings(fit: Fit, points: Points) -> list[float]:
+    """For each of the copula's estimates, in its working coordinate."""
+    family, scored = fit.family, fit.family.free_indices
+    squares = points.sums_of_squared_scores(fit.copula.make_kernel(scored)).tolist()
+    recurs = len(scored) <= _MOST_ROUNDED and not getattr(family, "pairs_differ", False)
+    width, spacings = _LATTICE_WIDTH if recurs else 1e-3, []
+    for i, value, square in zip(scored, fit.model.estimates, squares, strict=False):
+        # One outlier can inflate the scores, which errs on the side of a finer lattice.
+        error = 1 / (family.parameters[i].link.slope(value) * math.sqrt(square) + 1e-300)
+        spacings.append(2.0 ** round(math.log2(width * min(error, _WIDEST))))
+    return spacings
+
+
+def on_lattice(parameter: Parameter, value: float, spacing: float) -> float:
+    """An estimate on an end of its range stays there."""
+    if not parameter.search[0] < value < parameter.search[1]:
+        return value
+    low, high = parameter.bounds
+    working = round(parameter.link.forward(value) / spacing) * spacing
+    return parameter.value_at(min(max(working, low), high))
+
+
+def _rounded(fit: Fit, points: Points) -> Copula:
+    family = fit.family
+    if not family.free_indices:
+        return fit.copula
+    parameters = [family.parameters[i] for i in family.free_indices]
+    rounded = map(on_lattice, parameters, fit.model.estimates, lattice_spacings(fit, points))
+    return family.with_estimates(list(rounded))
+
+
+def canonical_order(logits: Array) -> list[int]:
+    """An order of the columns that depends on neither their given order nor that of the rows.
+
+    Each column is keyed by a sum over the rows. On ranks a sum of one column alone would be the
+    same for all, so it is weighted by the whole row. The offsets are arbitrary: they only keep a
+    column and its mirror image from sharing a key.
+    """
+    own_offset, row_offset = 0.3, 0.7
+    keys = np.zeros(len(logits))
+    for part in blocks(logits.shape[1]):
+        x = logits[:, part]
+        row_weights = np.abs(x.sum(axis=0) + row_offset)
+        keys += (x * x + own_offset * x) @ row_weights
+    return keys.argsort().tolist()
+
+
+def _rough_values(margin: Margin, values: Sequence[float]) -> tuple[float, ...]:
+    """Only a margin's shapes matter to the span of its scores, and only roughly."""
+    shapes = [
+        float(f"{value:.2g}") if i in margin.free_indices else value
+        for i, value in enumerate(values[:-2])
+    ]
+    return *shapes, 0.0, 1.0
+
+
+def design_for(
+    fit: Fit,
+    points: Points,
+    statistic: str,
+    against: Against | None,
+    with_ties: bool,
+) -> tuple[Design, list[int]]:
+    """The design, and the order of columns that it is for."""
+    copula, order = _rounded(fit, points), canonical_order(fit.logits)
+    arranged, family = copula.with_column_order(order), fit.family.with_column_order(order)
+    rival = against.with_column_order(order) if isinstance(against, Copula) else against
+    if arranged is None or family is None or not (against is None or isinstance(rival, Copula)):
+        arranged, family, rival, order = copula, fit.family, against, sorted(order)
+    listed = fit.model.parametric_margins
+    margins = tuple(listed[j][1] for j in order if listed)
+    shapes = tuple(_rough_values(*listed[j][1:]) for j in order if listed)
+    sizes = [fit.sample.ranks.ties[j] for j in order] if with_ties and not margins else []
+    ties = tuple(None if s is None else s.tobytes() for s in sizes)
+    return Design(
+        statistic, rival, arranged, family.free_indices, margins, shapes, fit.n, ties
+    ), order
+
+
+def has_bulk_replicates(fit: Fit) -> bool:
+    return fit.n < _core.SMALL_SAMPLE and can_refit_in_bulk(fit)
+
+
+def bulk_replicates(
+    fit: Fit, statistic: str, count: int, rng: np.random.Generator
+) -> list[float | Array]:
+    """Each replicate's statistic, or its logits if its fit needs more care."""
+    family, parameters = fit.family, fit.view.likelihood.parameters
+    spacings = lattice_spacings(fit, Points(fit.logits, None))
+    plans: dict[tuple[float, ...], _core.Plan] = {}
+    found: list[float | Array] = []
+    for logits, values in refitted_in_bulk(fit, count, rng):
+        if values is None:
+            found.append(logits)
+            continue
+        rounded = tuple(map(on_lattice, parameters, values, spacings))
+        if rounded not in plans:
+            copula = family.with_estimates(rounded)
+            plans[rounded] = plan_for(
+                Design(statistic, None, copula, family.free_indices, (), (), fit.n)
+            )
+        plan = plans[rounded]
+        found.append(-plan.score(plan.sums(logits), 0.0)[0] / math.log(10))
+    return found

@@ -1,0 +1,147 @@
+"""The default test in the form that suits a fit, and the columns that ranks can resolve."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from .. import _core
+from .._fit.family import fit_family
+from .._fit.result import Fit
+from .._report.notes import Note
+from .._report.text import listed
+from .._util.progress import counted
+from ..exceptions import collecting
+from ..families import Copula
+from ..families._elliptical import Elliptical
+from .base import DefaultTest
+from .boxes import SummedBoxes
+from .directional import DirectionalTest
+from .joined import EqualStrengths, Joined, Share
+from .plan import Against
+from .pooled import PooledTest
+
+#: Ranks place a normal score with an error whose variance is a few over n. That passes for misfit
+#: if a column's variance given others is below both of these; see benchmarks/regimes.py.
+_LEAST_TIMES_N, _LEAST_VARIANCE = 25.0, 0.05
+#: As many as twelve columns have.
+_MOST_PAIRS = 66
+#: With fewer rows a pair's p-value is too rough in the far tail, where a share of the level lies.
+_LEAST_ROWS_FOR_PAIRS = 100
+
+
+def _least_variance(fit: Fit) -> float:
+    return min(_LEAST_TIMES_N / fit.effective_size, _LEAST_VARIANCE)
+
+
+def well_separated(fit: Fit) -> list[int]:
+    """Each next column is the one that those before it explain least, as in a pivoted Cholesky
+    factor. At least two are kept."""
+    if not (isinstance(fit.copula, Elliptical) and fit.copula.pairs_differ):
+        return list(range(fit.copula.dim))
+    rest, least = fit.copula.correlation, _least_variance(fit)
+    kept = [int(np.abs(rest).sum(axis=0).argmin())]
+    while len(kept) < len(rest):
+        rest = rest - np.outer(rest[kept[-1]], rest[kept[-1]]) / rest[kept[-1], kept[-1]]
+        # Each column that is given also explains some by chance.
+        if len(kept) >= 2 and rest.diagonal().max() < least * (1 - len(kept) / fit.n):
+            break
+        kept.append(int(rest.diagonal().argmax()))
+    return sorted(kept)
+
+
+def pairs_to_test(fit: Fit) -> list[tuple[int, int]]:
+    """All that ranks can resolve; or of very many, a tree of the closest and a spread of others.
+    The rest have p-values that are too small in the far tail, where a share of the level lies."""
+    if fit.n < _LEAST_ROWS_FOR_PAIRS or not fit.family.is_compiled:
+        return []
+    unexplained = np.triu(1 - fit.sample.rank_correlation**2, 1)
+    unexplained[unexplained < _least_variance(fit)] = 0  # which is no edge
+    pairs = [(j, k) for j, k in np.argwhere(unexplained).tolist()]
+    if len(pairs) <= _MOST_PAIRS:
+        return pairs
+    edges = scipy.sparse.csgraph.minimum_spanning_tree(unexplained).nonzero()
+    tree = {(min(pair), max(pair)) for pair in np.transpose(edges).tolist()}
+    others = sorted(set(pairs) - tree, key=unexplained.__getitem__)
+    room = max(_MOST_PAIRS - len(tree), 0)
+    return sorted([*tree, *(others[len(others) * k // room] for k in range(room))])
+
+
+#: Shares of the level, which are choices and were not tuned: of the pairs beside a test of all
+#: columns, and of the pairs' having one strength beside their shapes.
+_OF_PAIRS, _OF_STRENGTHS = 0.2, 0.25
+
+
+def _on_columns(fit: Fit, columns: Sequence[int]) -> Fit:
+    """The family's margin on these columns, fitted again on ranks."""
+    with collecting():  # the data's own notes have been given
+        return fit_family(fit.sample.subset(columns), fit.family.on_columns(columns))
+
+
+def _whole(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
+    if fit.view.has_boxes:
+        return DirectionalTest(fit, statistic, against, summed=SummedBoxes(fit, statistic, against))
+    if fit.copula.dim > _core.MAX_TEST_DIM:
+        return PooledTest(fit)
+    return DirectionalTest(fit, statistic, against, with_ties)
+
+
+def _of_pairs(
+    fit: Fit, statistic: str, against: Copula | None, pairs: Sequence[tuple[int, int]], share: float
+) -> tuple[list[Share], list[ValueError]]:
+    """Each pair's own test, and why any has none."""
+    tests, failures = {}, []
+    for pair in counted(pairs, "Pairs"):
+        try:
+            own, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
+            tests[pair] = _whole(own, statistic, rival, own.view.has_ties_that_matter)
+        except ValueError as error:
+            failures.append(error)
+    return [Share(share / len(tests), pair, test) for pair, test in tests.items()], failures
+
+
+def _left_out(failures: Sequence[ValueError]) -> list[Note]:
+    return (
+        [Note("pairs left out", count=len(failures), reason=str(failures[0]))] if failures else []
+    )
+
+
+def _on_boxes(fit: Fit, statistic: str, against: Against | None) -> Joined:
+    if against is not None and not (isinstance(against, Copula) and against.is_compiled):
+        raise ValueError(
+            "with tied or censored data in more than two columns, against must be a built-in family"
+        )
+    pairs = list(itertools.combinations(range(fit.copula.dim), 2))
+    share = _OF_STRENGTHS if fit.family.has_one_free_strength and against is None else 0.0
+    parts, failures = _of_pairs(fit, statistic, against, pairs, 1 - share)
+    if share:
+        parts.append(Share(share if parts else 1.0, (), EqualStrengths(fit)))
+    if not parts:
+        raise failures[0]
+    return Joined(fit.columns, parts, _left_out(failures), against is not None)
+
+
+def default_test(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
+    if fit.copula.dim == 2:
+        return _whole(fit, statistic, against, with_ties)
+    if fit.view.has_boxes:
+        return _on_boxes(fit, statistic, against)
+    kept, notes = well_separated(fit), []
+    if against is not None or not fit.family.is_compiled:
+        kept = list(range(fit.copula.dim))  # it has no margin on fewer
+    if len(kept) < fit.copula.dim:
+        some = _on_columns(fit, kept)
+        whole = default_test(some, statistic, None, some.view.has_ties_that_matter)
+        notes.append(
+            Note("collinear columns", count=fit.copula.dim - len(kept), kept=listed(some.columns))
+        )
+    else:
+        whole = _whole(fit, statistic, against, with_ties)
+        if fit.copula.dim <= _core.MAX_TEST_DIM:  # its terms take in each pair
+            return whole
+    parts, failures = _of_pairs(fit, statistic, None, pairs_to_test(fit), _OF_PAIRS)
+    first = Share(1 - _OF_PAIRS if parts else 1.0, tuple(kept), whole)
+    return Joined(fit.columns, [first, *parts], notes + _left_out(failures))

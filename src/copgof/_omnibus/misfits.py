@@ -1,0 +1,161 @@
+"""Which columns depart from the model, and the one or two traits that best describe how.
+
+The traits' rows are those of directions/terms.h.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .. import _core
+from .._fit.result import Fit
+from .._report.departure import BEYOND, Misfit, oriented
+from .._util.types import Array
+
+_FIRST_CORNER = 32
+_CORNERS = ("lower tail", "upper-left", "lower-right", "upper tail")
+_LEAST_SHARE = 1e-3  # of a term's variance that the scores must leave
+_MIRRORED = {"upper-left": "lower-right", "lower-right": "upper-left"}
+
+
+class Trait(NamedTuple):
+    """``columns`` are in the user's order, and empty for a sum over all pairs."""
+
+    name: str
+    columns: tuple[int, ...]
+    z: float
+
+
+def _contrasts_in_plane() -> list[tuple[str, tuple[int, ...], dict[int, float]]]:
+    rows = {"strength": 0} | {name: row for row, name in enumerate(_CORNERS, _FIRST_CORNER)}
+    return [(name, (0, 1), {row: 1.0}) for name, row in rows.items()]
+
+
+def _contrasts_beyond_plane(
+    dim: int, pooled: int
+) -> list[tuple[str, tuple[int, ...], dict[int, float]]]:
+    pairs = list(itertools.combinations(range(dim), 2))
+    listed: list[tuple[str, tuple[int, ...], dict[int, float]]] = [
+        ("lower tail", (), {pooled: 1}),
+        ("upper tail", (), {pooled + 1: 1}),
+    ]
+    for index, pair in enumerate(pairs):
+        strength, one_two, two_one, two_two = range(index, 4 * len(pairs), len(pairs))
+        listed += [
+            ("strength", pair, {strength: 1}),
+            ("tail balance", pair, {one_two: 1, two_one: 1}),
+            ("asymmetry", pair, {one_two: 1, two_one: -1}),
+            ("joint extremes", pair, {two_two: 1}),
+        ]
+    triples = enumerate(itertools.combinations(range(dim), 3), 4 * len(pairs))
+    return listed + [("three-way", triple, {row: 1}) for row, triple in triples]
+
+
+def traits(plan: _core.Plan, order: list[int], sums: Array) -> list[Trait]:
+    dim = len(order)
+    listed = _contrasts_in_plane() if dim == 2 else _contrasts_beyond_plane(dim, plan.first_pooled)
+    contrasts = np.zeros((len(listed), plan.n_terms))
+    for contrast, (_, _, amounts) in zip(contrasts, listed, strict=True):
+        for row, amount in amounts.items():
+            contrast[row] = amount
+    variances = ((contrasts @ plan.covariance) * contrasts).sum(axis=1)
+    is_live = variances > _LEAST_SHARE * (contrasts**2 @ plan.raw_variance)
+    totals, found = contrasts @ sums, []
+    for index in np.flatnonzero(is_live):
+        name, axes, _ = listed[index]
+        columns = [order[axis] for axis in axes]
+        name = name if columns == sorted(columns) else _MIRRORED.get(name, name)
+        z = float(totals[index] / math.sqrt(variances[index]))
+        is_swapped = name == "asymmetry" and columns != sorted(columns)
+        found.append(Trait(name, tuple(sorted(columns)), -z if is_swapped else z))
+    return found
+
+
+_CLEAR_Z = 2.0
+_CLEAR_LOG_P = -5.3  # 0.005
+#: The components that describe a misfit themselves, if no trait does.
+_TELLING = ("stray points", "varying strength", "steady strength")
+
+
+def z_of(log_pvalue: float) -> float:
+    """The size of a Z that has this two-sided p-value."""
+    return float(-special.ndtri_exp(log_pvalue - math.log(2)))
+
+
+def closest_rival(fit: Fit) -> str | None:
+    """The catalogue's copula of highest pairwise likelihood, if it beats the fit."""
+    gains = fit.view.rival_gains()
+    if fit.family.free_indices:
+        gains.pop(fit.family.label, None)
+    best = max(gains, key=gains.__getitem__)
+    return best if gains[best] > 0 else None
+
+
+def named(columns: Sequence[int], fit: Fit) -> tuple[str, ...]:
+    """None, if there are only two."""
+    return tuple(fit.columns[j] for j in sorted(columns)) if fit.copula.dim > 2 else ()
+
+
+def _misfit(trait: Trait, fit: Fit) -> Misfit:
+    name, columns, z = trait
+    if name in ("upper-left", "lower-right"):
+        low, high = columns if name == "upper-left" else columns[::-1]
+        return Misfit((fit.columns[low], fit.columns[high]), "corner", z)
+    is_negative = len(columns) == 2 and fit.sample.rank_correlation[columns] < 0
+    if name == "strength":  # which is stronger or weaker than the model's
+        is_negative = fit.copula.pair_copula(*columns).tau < 0
+    return oriented(named(columns, fit), name, z, is_negative)
+
+
+def _salient(found: list[Trait], salience: list[float]) -> list[Trait]:
+    ranked = sorted(zip(salience, found, strict=True), reverse=True)
+    clear = [(weight, trait) for weight, trait in ranked if abs(trait.z) > _CLEAR_Z][:2]
+    return [trait for weight, trait in clear if weight > 0.6 * clear[0][0]]
+
+
+def _weight(trait: Trait) -> float:
+    """An excess comes before a shortfall."""
+    return abs(trait.z) * (1.5 if trait.z > 0 else 1)
+
+
+def _in_plane(found: list[Trait], is_strength_tested: bool, is_negative: bool) -> list[Trait]:
+    # What an estimate leaves of the strength is hard to read.
+    found = [trait for trait in found if trait.name != "strength" or is_strength_tested]
+    corners = ("upper-left", "lower-right") if is_negative else ("lower tail", "upper tail")
+    on_ridge = ("strength", *corners)
+    return _salient(found, [_weight(t) * (1 if t.name in on_ridge else 0.5) for t in found])
+
+
+def _beyond_plane(found: list[Trait]) -> list[Trait]:
+    """What all pairs share, if anything is clear, and then the columns that depart most."""
+    pooled = [trait for trait in found if not trait.columns]
+    local = sorted((trait for trait in found if trait.columns), key=lambda trait: -abs(trait.z))
+    shared = _salient(pooled, list(map(_weight, pooled)))[:1]
+    shared = [trait for trait in shared if not local or abs(trait.z) > 0.6 * abs(local[0].z)]
+    return shared + (_salient(local, [abs(trait.z) for trait in local]) or local[:1])
+
+
+def clearest(
+    found: list[Trait], log_p: dict[str, float], order: list[int], fit: Fit
+) -> list[Misfit]:
+    """``log_p`` is of each component of the test on the columns in ``order``."""
+    if len(order) == 2:
+        chosen = _in_plane(found, "strength" in log_p, fit.sample.rank_correlation[*order] < 0)
+    else:
+        chosen = _beyond_plane(found)
+    misfits = [_misfit(trait, fit) for trait in chosen]
+    leader = min(log_p, key=log_p.__getitem__)
+    clear = min(_CLEAR_LOG_P, 0.5 * log_p[leader])
+    if log_p.get("asymmetry", 0) < clear:
+        feature = "asymmetry" if fit.copula.is_exchangeable else "other asymmetry"
+        misfits.insert(0, Misfit(named(order, fit), feature, z_of(log_p["asymmetry"])))
+    if log_p.get(BEYOND, 0) < clear and (len(fit.family.free_indices) == 1 or not misfits):
+        return [Misfit(named(order, fit), BEYOND, z_of(log_p[BEYOND]))]
+    otherwise = leader if leader in _TELLING else "shape"
+    return misfits[:2] or [Misfit(named(order, fit), otherwise, z_of(log_p[leader]))]

@@ -1,0 +1,98 @@
+"""Samples, perhaps given some conditions."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._data.conditions import Box, Conditions, Range
+from .._report.notes import Note, warn_of
+from .._report.support import Call
+from .._util import arguments
+from .._util.types import Array, Seed
+from ..families import Copula
+from . import regions
+from .chances import law_of, read
+from .law import Joint
+from .regions import Ends
+
+if TYPE_CHECKING:
+    from .._fit.result import Fit
+
+#: Draws to choose from, for each one that is wanted, when they are not equally likely.
+_POOL_FOR_A_DRAW, _LEAST_POOL = 10, 10_000
+
+
+def _draws_within(copula: Copula, ends: Ends, size: int, rng: np.random.Generator) -> Array:
+    """Exact if the draws are equally likely, and otherwise picked from a pool by their weights."""
+    steps = regions.Steps(copula, ends)
+
+    def drawn(count: int) -> tuple[Array, Array]:
+        innovations, log_weights = steps.within(rng.uniform(1e-16, 1, (steps.depth, count)))
+        if log_weights.max() == -np.inf:
+            raise ValueError("the model gives those conditions too small a chance; give fewer")
+        return innovations, np.exp(log_weights - log_weights.max())
+
+    if drawn(100)[1].min() > 0.999:
+        return steps.completed(drawn(size)[0], rng)
+    pool, weights = drawn(max(_POOL_FOR_A_DRAW * size, _LEAST_POOL))
+    worth = weights.sum() ** 2 / (weights @ weights)
+    if worth < size:
+        Note("repeated draws", count=worth).warn()
+    return steps.completed(pool[:, rng.choice(weights.size, size, p=weights / weights.sum())], rng)
+
+
+def _as_categories(fit: Fit, values: Array) -> np.ndarray:
+    """With each category in place of its position; of objects, if any is text."""
+    named = [fit.sample.categories.get(name) for name in fit.columns]
+    has_text = any(own and isinstance(own[0], str) for own in named)
+    found = values.astype(object) if has_text else values
+    for j, own in enumerate(named):
+        if own and not np.isin(values[:, j], np.arange(len(own))).all():
+            raise ValueError(
+                f'the margin of {fit.sample.label(j)} gives more than its categories; use "ranks"'
+            )
+        if own:
+            found[:, j] = np.array(own, object)[values[:, j].astype(int)]
+    return found
+
+
+def _draws(joint: Joint, box: Box, size: int, rng: np.random.Generator) -> Array:
+    ends = joint.ends(box)
+    copula = joint.copula
+    logits = _draws_within(copula, ends, size, rng) if ends else copula.sample_logits(size, rng)
+    values = np.empty((size, copula.dim))
+    for j, own in enumerate(logits):
+        asked = box.get(j, Range())
+        values[:, j] = asked.high if asked.is_one_value else joint.scale(j).values(own)
+    return values
+
+
+def _of_any_part(joint: Joint, box: Box, size: int, rng: np.random.Generator) -> Array:
+    if len(parts := joint.parts()) == 1:
+        return _draws(joint, box, size, rng)
+    chances = np.array([weight * (part.chance([box]) if box else 1) for weight, part in parts])
+    counts = zip(parts, rng.multinomial(size, chances / chances.sum()), strict=True)
+    found = [_draws(part, box, count, rng) for (_, part), count in counts if count]
+    return rng.permutation(np.concatenate(found))
+
+
+def _check_within_the_corner(fit: Fit, box: Box) -> None:
+    for j, tail in enumerate(fit.sample.corner):
+        if math.isinf(box.get(j, Range())[tail.sign < 0]):
+            fit.view.check(Call.SAMPLE, "simulate")
+
+
+def simulate(fit: Fit, size: int, given: Conditions | None, at: Any, rng: Seed) -> Array:
+    size, joint = arguments.integer("size", size, 1), law_of(fit, at)
+    box, notes = joint.checked(read(fit, given, "given"))
+    _check_within_the_corner(fit, box)
+    values = _of_any_part(joint, box, size, np.random.default_rng(rng))
+    for j, column in enumerate(values.T):
+        notes += joint.scale(j).notes_on_draws()
+        if count := int(np.isinf(column).sum()):
+            notes.append(Note("beyond the last limit", count=count, column=joint.scale(j).label))
+    warn_of(notes + fit.doubts + fit.sample.serial.notes_on_a_sample())
+    return _as_categories(fit, values)

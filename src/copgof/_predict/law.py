@@ -1,0 +1,123 @@
+"""A copula with each column's scale, which makes a law on the data's own scale."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from .._data.conditions import Box, any_of
+from .._data.sample import Sample
+from .._fit.model import Model
+from .._report.notes import Note
+from .._util.types import Array
+from ..families import Copula
+from ..margins._scale import Scale
+from . import kendall, regions
+from .kendall import Turned
+from .regions import Ends
+
+#: The cdf's absolute error is about 1e-11, which leaves three digits here.
+RAREST_CONTOUR = 1e-8
+#: By the column's position, 1 if its high values are the extreme ones, and −1 if its low ones are.
+Signs = dict[int, int]
+
+
+class Joint:
+    _is_rough = False
+
+    def __init__(
+        self,
+        model: Model,
+        sample: Sample,
+        copula: Copula | None = None,
+        scales: dict[int, Scale] | None = None,
+    ) -> None:
+        """``copula`` and ``scales`` replace the model's own."""
+        self._model, self._sample, self.copula = model, sample, copula or model.copula
+        self._scales = scales or {}
+        #: With covariates: where it holds, in words, and what the user should know of that.
+        self.where, self.notes = "", list[Note]()
+
+    def like(self, model: Model, sample: Sample) -> Joint:
+        """The same law under other estimates, as closely as an interval's width needs."""
+        return _Rough(model, sample)
+
+    def parts(self) -> list[tuple[float, Joint]]:
+        """The laws that it is a mixture of, with their weights."""
+        return [(1.0, self)]
+
+    def check_is_one_law(self, what: str) -> None:
+        """Raise ValueError if it is a mixture."""
+
+    def scale(self, column: int) -> Scale:
+        if column not in self._scales:
+            self._scales[column] = self._model.scale(self._sample, column)
+        return self._scales[column]
+
+    def checked(self, box: Box, needs_all: bool = True) -> tuple[Box, list[Note]]:
+        """The same conditions as far as the margins can tell, or a ValueError. If any one of them
+        will do, one that has no chance only gets a note."""
+        kept, notes = {}, []
+        for j, asked in box.items():
+            scale = self.scale(j)
+            kept[j], own = scale.checked(asked)
+            notes += own
+            if scale.ends(kept[j]):
+                continue
+            if needs_all:
+                raise ValueError(
+                    f"the fitted margin of {scale.label} gives that condition no chance"
+                )
+            notes.append(Note("beyond the support", column=scale.label))
+        return kept, notes
+
+    def ends(self, box: Box) -> Ends | None:
+        """As logits, or None if it has no chance."""
+        found = {j: own for j, asked in box.items() if (own := self.scale(j).ends(asked))}
+        return found if len(found) == len(box) else None
+
+    def log_mass(self, box: Box) -> float:
+        ends = self.ends(box)
+        return -math.inf if ends is None else regions.log_mass(self.copula, ends, self._is_rough)
+
+    def chance(self, boxes: Sequence[Box], given: Box | None = None) -> float:
+        """Of any of these disjoint boxes, which lie within the one that is given."""
+        whole = self.log_mass(given) if given else 0.0
+        if whole == -math.inf:
+            return 0.0
+        return min(sum(math.exp(self.log_mass(box) - whole) for box in boxes), 1.0)
+
+    def turned(self, signs: Signs) -> Turned:
+        return Turned(self.copula.pair_copula(*sorted(signs)), [signs[j] for j in sorted(signs)])
+
+    def beyond_contours(self, signs: Signs, levels: Array) -> Array:
+        """The chance that the joint cdf of two columns, at a row, is above each level."""
+        atoms = [self.scale(j).atoms().turned(signs[j]) for j in sorted(signs)]
+        return kendall.beyond_the_contour(self.turned(signs), levels, *atoms)
+
+    def check_contour_is_modelled(self, signs: Signs, level: float) -> None:
+        """A contour of the cdf reaches down to its level in each column."""
+        for j, sign in signs.items():
+            low, high = self.scale(j).reach
+            if self._sample.corner and not low < sign * special.logit(level) < high:
+                raise self.scale(j).short_of_the_threshold("part of Kendall's contour")
+
+    def beyond_the_contour(self, beyond: Box, signs: Signs) -> float:
+        """Likewise for the contour through the corner of this box."""
+        self.check_is_one_law("Kendall's return period")
+        if len(beyond) != 2:
+            raise ValueError("Kendall's return period needs the levels of exactly two columns")
+        outside = self.chance(any_of(beyond))
+        if outside < RAREST_CONTOUR:
+            return 0.0
+        level = max(1 - outside, RAREST_CONTOUR)
+        if not self.copula.knows_pair(*beyond):
+            return kendall.beyond_a_simulated_contour(self.copula, signs, level)
+        return float(self.beyond_contours(signs, np.array([level]))[0])
+
+
+class _Rough(Joint):
+    _is_rough = True

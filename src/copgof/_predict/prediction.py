@@ -1,0 +1,121 @@
+"""A prediction, as the user gets it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from .._report.notes import Note, warn_of, without_repeats
+from .._report.report import ReportWithNotes, Table, number
+from .._util.storage import Fields, kept, public
+from .._util.types import Array
+
+if TYPE_CHECKING:
+    from .._fit.result import Fit
+
+
+@public
+class Prediction(ReportWithNotes):
+    """A probability, a return period or a quantile. ``float(prediction)`` is its value.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    interval : tuple of float or None
+        Its confidence interval, which takes the model as right. It is ``None`` if it was not asked
+        for, or if the estimates were given.
+    """
+
+    _kind, _exported = "prediction", "quantity value interval confidence unit model notes"
+    _stored = kept("_figures")
+    quantity: str
+    value: float
+    interval: tuple[float, float] | None
+    confidence: float | None
+    unit: str
+    model: str
+
+    def __init__(self, figures: Fields, findings: list[Note]) -> None:
+        vars(self).update(figures, _figures=figures, _notes=findings)
+
+    def __float__(self) -> float:
+        return self.value
+
+    def _sections(self) -> list[str | Table]:
+        figure = f"{number(self.value)} {self.unit}".rstrip()
+        if self.interval and self.confidence:
+            low, high = map(number, self.interval)
+            figure += f" ({100 * self.confidence:g}% interval {low} to {high})"
+        return [f"{self.quantity}: {figure}", *self._note_lines()]
+
+    def _records(self) -> list[dict[str, Any]]:
+        low, high = self.interval or (None, None)
+        return [{"quantity": self.quantity, "value": self.value, "low": low, "high": high}]
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore(fields)
+        vars(self).update(fields["figures"])
+
+
+@public
+class DesignEvent(Prediction):
+    """The likeliest point of a contour. Made by ``Fit.design_event``.
+
+    Attributes
+    ----------
+    columns : tuple of str
+        The two columns.
+    value : ndarray
+        One number for each of them.
+    interval : ndarray or None
+        For each, a row with the lower and upper end of its confidence interval.
+    sample : ndarray
+        Other events of the same return period, drawn as often as they occur; one to a row.
+    """
+
+    _kind, _exported = "design event", "columns sample"
+
+    columns: tuple[str, str]
+    value: Any
+    interval: Any
+    sample: Array
+
+    def _sections(self) -> list[str | Table]:
+        rows = [list(record.values()) for record in self._records()]
+        share = f"{100 * (self.confidence or 0):g}%"
+        header = ["column", "value", f"{share} interval from", "to"]
+        kept = 2 if self.interval is None else 4
+        table = Table(header[:kept], [row[:kept] for row in rows])
+        return [f"{self.quantity}:", table, *self._note_lines()]
+
+    def _records(self) -> list[dict[str, Any]]:
+        ends = [(None, None)] * 2 if self.interval is None else self.interval.tolist()
+        return [
+            {"column": name, "value": value, "low": low, "high": high}
+            for name, value, (low, high) in zip(
+                self.columns, self.value.tolist(), ends, strict=True
+            )
+        ]
+
+
+Made = TypeVar("Made", bound=Prediction)
+
+
+def made(
+    fit: Fit,
+    notes: list[Note],
+    quantity: str,
+    value: Any,
+    interval: Any,
+    confidence: float | None,
+    unit: str = "",
+    kind: type[Made] = Prediction,  # type: ignore[assignment]
+    **others: Any,
+) -> Made:
+    """With all that makes it doubtful. What the fit has warned of is not warned of again."""
+    notes = without_repeats(notes + fit.doubts + fit.sample.serial.notes_on_a_prediction())
+    warn_of(notes)
+    figures = {"quantity": quantity, "value": value, "interval": interval, "unit": unit}
+    figures["model"] = f"{fit.family.label} copula with {fit.view.margins_in_words}"
+    figures["confidence"] = None if interval is None else confidence
+    return kind(figures | others, notes + [note for note in fit.findings if note.is_a_warning])

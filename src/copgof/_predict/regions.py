@@ -1,0 +1,106 @@
+"""A copula's mass in a region, and draws from within one. Everything is in logits."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import TypeAlias
+
+import numpy as np
+from scipy import special
+
+from .._report.notes import Note
+from .._util.scales import LOGIT_LIMIT, log_jacobian, log_width, logit_between
+from .._util.types import Array
+from ..families import Copula
+from ..families._integrals import normal_sobol
+from ..families._walk import Walk
+
+#: By column, the two ends of its range. Equal ends are one value, and make the mass a density.
+Ends: TypeAlias = dict[int, tuple[float, float]]
+
+#: A value stands as a range this wide, whose effect is of the order of its square.
+_POINT_WIDTH = 2e-5
+#: Quasi-random points for three or more ranges, which give about three digits.
+_POINTS = 4096
+#: More are taken if their weights are so uneven that they are worth fewer than this many.
+_MOST_POINTS, _LEAST_WORTH = 2**16, 400
+
+
+def _range_ahead(walk: Walk, place: int, low: float, high: float) -> tuple[Array, Array, Array]:
+    """The innovations at its ends, and the log of its chance; of its density, for a point."""
+    log_unit = 0.0
+    if low == high:
+        log_unit = math.log(_POINT_WIDTH) + float(log_jacobian(np.array(low)))
+        low, high = low - _POINT_WIDTH / 2, high + _POINT_WIDTH / 2
+    lower, upper = (
+        walk.innovation_at(place, end).clip(-LOGIT_LIMIT, LOGIT_LIMIT)
+        if abs(end) < LOGIT_LIMIT
+        else np.full(walk.innovations.shape[1], end)
+        for end in (low, high)
+    )
+    upper = np.maximum(lower, upper)
+    return lower, upper, np.where(lower < upper, log_width(lower, upper), -np.inf) - log_unit
+
+
+class Steps:
+    """Draws each column within its range, given those before it (Geweke, 1991). A draw's weight is
+    the product of the ranges' conditional chances."""
+
+    def __init__(self, copula: Copula, ends: Ends) -> None:
+        # The narrowest range comes first and the free columns last, as far as the copula allows.
+        order = sorted(ends, key=lambda j: np.ptp(special.expit(ends[j])))
+        self._order = copula.order_to_draw(order + [j for j in range(copula.dim) if j not in ends])
+        self._copula = copula.with_column_order(self._order) or copula
+        self._ends = {self._order.index(j): pair for j, pair in ends.items()}
+        #: The columns up to the last one that has a range.
+        self.depth = 1 + max(self._ends, default=-1)
+
+    def within(self, uniforms: Array) -> tuple[Array, Array]:
+        """From uniforms (depth, m): the Rosenblatt transform of draws, and their log-weights."""
+        innovations = np.zeros((len(self._order), uniforms.shape[1]))
+        innovations[: self.depth] = special.logit(uniforms)
+        walk, log_weights = self._copula.walk(innovations), np.zeros(uniforms.shape[1])
+        for place, innovation in enumerate(innovations[: self.depth]):
+            if place in self._ends:
+                lower, upper, log_chance = _range_ahead(walk, place, *self._ends[place])
+                log_weights += log_chance
+                innovation = logit_between(lower, upper, uniforms[place])
+            walk.step(place, innovation)
+        return walk.innovations[: self.depth], log_weights
+
+    def completed(self, innovations: Array, rng: np.random.Generator) -> Array:
+        """Logits in the copula's own order, with the other columns drawn freely."""
+        free = rng.logistic(size=(len(self._order) - self.depth, innovations.shape[1]))
+        logits = np.empty((len(self._order), innovations.shape[1]))
+        every = np.ascontiguousarray(np.vstack([innovations, free]))
+        logits[self._order] = self._copula.make_kernel().rosenblatt(every, True)
+        return logits
+
+
+@functools.lru_cache(maxsize=24)
+def _uniforms(dim: int, count: int) -> Array:
+    return special.ndtr(next(normal_sobol(dim, count, count)))
+
+
+def log_mass(copula: Copula, ends: Ends, roughly: bool = False) -> float:
+    """``roughly`` will do to compare models, since they share their points."""
+    columns = sorted(ends)
+    lower, upper = np.array([ends[j] for j in columns]).reshape(-1, 2).T.copy()
+    if len(columns) < 2:
+        return float(log_width(lower, upper).sum())
+    if len(columns) == 2 and copula.knows_pair(*columns):
+        kernel = copula.pair_copula(*columns).make_kernel()
+        return float(kernel.log_mass(lower[:, None], upper[:, None])[0])
+    steps = Steps(copula, ends)
+    for count in (_POINTS // 8 if roughly else _POINTS, _MOST_POINTS):
+        log_weights = steps.within(_uniforms(steps.depth, count))[1]
+        log_total = float(special.logsumexp(log_weights))
+        if log_total == -math.inf:
+            return log_total
+        worth = 1 / np.exp(2 * (log_weights - log_total)).sum()
+        if worth > _LEAST_WORTH * min(count / _POINTS, 1):
+            break
+    else:
+        Note("rough chance", error=1 / math.sqrt(worth)).warn()
+    return log_total - math.log(count)

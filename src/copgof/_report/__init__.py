@@ -1,0 +1,1 @@
+"""Findings as data, and their words: notes, departures, refusals and printed results."""

@@ -1,0 +1,76 @@
+"""What a user should know about a result: a kind and its facts, put into words when shown."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextvars import ContextVar
+from typing import Any
+
+from .._util.storage import Stored, kept
+from ..exceptions import collecting, warn
+from .note_kinds import KINDS
+
+_reword: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
+
+
+@contextlib.contextmanager
+def reworded(reword: Callable[[str], str]) -> Iterator[None]:
+    """Pass our own wording through ``reword``, before the user's names are put into it."""
+    token = _reword.set(reword)
+    try:
+        yield
+    finally:
+        _reword.reset(token)
+
+
+class Note(Stored):
+    """``kind`` is a key of ``note_kinds.KINDS``, and the facts are plain values."""
+
+    _stored = kept("kind facts")
+
+    def __init__(self, kind: str, /, **facts: Any) -> None:
+        self.kind, self.facts = kind, facts
+
+    def __str__(self) -> str:
+        return _reword.get()(KINDS[self.kind].wording).format(**self.facts)
+
+    def __repr__(self) -> str:
+        return f"<Note {self.kind}: {self}>"
+
+    @property
+    def gist(self) -> Hashable:
+        """Equal for two notes that differ only as one fit of the same data does from the next."""
+        varying = KINDS[self.kind].varying
+        return self.kind, *(repr(v) for name, v in self.facts.items() if name not in varying)
+
+    @property
+    def is_a_warning(self) -> bool:
+        return KINDS[self.kind].warning is not None
+
+    def warn(self) -> None:
+        """Give it as a warning, if it is of such a kind."""
+        if category := KINDS[self.kind].warning:
+            warning = category(str(self))
+            warning.note = self
+            warn(warning)
+
+
+def warn_of(notes: Iterable[Note]) -> None:
+    for note in notes:
+        note.warn()
+
+
+@contextlib.contextmanager
+def noting(notes: list[Note]) -> Iterator[None]:
+    """Add the package's warnings to these notes, in place of giving them."""
+    with collecting() as warnings:
+        yield
+    notes += [getattr(w, "note", None) or Note("text", text=str(w)) for w in warnings]
+
+
+def without_repeats(notes: Iterable[Note]) -> list[Note]:
+    found: dict[Hashable, Note] = {}
+    for note in notes:
+        found.setdefault(note.gist, note)
+    return list(found.values())

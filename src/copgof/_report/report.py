@@ -1,0 +1,281 @@
+"""How results print, show in a notebook, and export; and what the result of every test has.
+
+Users' text stays text throughout.
+"""
+
+from __future__ import annotations
+
+import html
+import importlib.util
+import json
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from .._util.caching import cached_property
+from .._util.storage import Kept, Stored, as_fields, each, kept, public
+from .._util.types import Array
+from .notes import Note
+from .text import for_the_terminal, printable
+
+JSON_VERSION = 1
+_WIDTH = 100
+#: The level at which results give their verdicts.
+LEVEL = 0.05
+
+
+def number(value: float) -> str:
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def probability(value: float) -> str:
+    return "<1e-300" if value < 1e-300 else f"{value:.1e}" if value < 1e-4 else f"{value:.4f}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of numbers, and those named in ``right``, are set flush right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    right: Sequence[str] = ()
+
+    def _cells(self) -> list[list[str]]:
+        return [
+            [
+                number(c) if isinstance(c, float) else printable("" if c is None else str(c))
+                for c in row
+            ]
+            for row in (self.header, *self.rows)
+        ]
+
+    def _flush_right(self) -> list[bool]:
+        return [
+            name in self.right or any(isinstance(row[j], float | int) for row in self.rows)
+            for j, name in enumerate(self.header)
+        ]
+
+    def text(self) -> str:
+        cells = [list(map(for_the_terminal, row)) for row in self._cells()]
+        right = self._flush_right()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = (
+            (c.rjust(w) if r else c.ljust(w) for c, w, r in zip(row, widths, right, strict=True))
+            for row in cells
+        )
+        return "\n".join(("  " + "  ".join(line)).rstrip() for line in lines)
+
+    def html(self) -> str:
+        sides = ["right" if right else "left" for right in self._flush_right()]
+        rows = (
+            "".join(
+                f'<{tag} style="text-align:{side}">{_escaped(cell)}</{tag}>'
+                for cell, side in zip(row, sides, strict=True)
+            )
+            for tag, row in zip(["th"] + ["td"] * len(self.rows), self._cells(), strict=True)
+        )
+        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+
+def _wrapped(paragraph: str) -> str:
+    text = for_the_terminal(paragraph)
+    if len(text) <= _WIDTH:  # textwrap would take a tenth of the time of a whole test
+        return text
+    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _escaped(text: str) -> str:
+    # A notebook would set the text between two dollar signs as mathematics.
+    return html.escape(printable(text)).replace("$", "<span>$</span>")
+
+
+def plain(value: Any) -> Any:
+    """Nothing but what strict JSON has. An infinite number becomes ``None``."""
+    if isinstance(value, Report):
+        return value.to_dict()
+    if isinstance(value, Stored) or hasattr(value, "_asdict"):
+        return plain(as_fields(value))
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def from_above(module: str, name: str) -> Any:
+    """For a result's method whose work is done by a later layer."""
+    return getattr(importlib.import_module(f"copgof.{module}"), name)
+
+
+def picture(name: str) -> Any:
+    """A function of copgof.plots, which needs matplotlib."""
+    return from_above("plots", name)
+
+
+class Report(Stored):
+    """What every result can do."""
+
+    _kind: ClassVar[str]
+    #: The attributes that a class adds to the JSON, and to a frame's one row.
+    _exported: ClassVar[str] = ""
+    _in_a_frame: ClassVar[str] = ""
+
+    def _values_of(self, listing: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in " ".join(self._declared(listing)).split()}
+
+    def _sections(self) -> list[str | Table]:
+        """A title, then paragraphs and tables."""
+        raise NotImplementedError
+
+    def _contents(self) -> dict[str, Any]:
+        return self._values_of("_exported")
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [self._values_of("_in_a_frame")]
+
+    def __repr__(self) -> str:
+        parts = self._sections()
+        return "\n".join(p.text() if isinstance(p, Table) else _wrapped(p) for p in parts)
+
+    def _repr_html_(self) -> str:
+        title, *rest = self._sections()
+        body = (p.html() if isinstance(p, Table) else f"<p>{_escaped(p)}</p>" for p in rest if p)
+        opening = '<div class="tex2jax_ignore mathjax_ignore">'
+        return f"{opening}<p><strong>{_escaped(str(title))}</strong></p>{''.join(body)}</div>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain Python values, with the format's ``kind`` and ``version``."""
+        return {"kind": self._kind, "version": JSON_VERSION, **plain(self._contents())}
+
+    def to_json(self, indent: int | None = 2) -> str:
+        """``to_dict`` as strict JSON, which has no NaN or Infinity."""
+        return json.dumps(self.to_dict(), indent=indent, allow_nan=False)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame, or a polars one if only polars is installed."""
+        for library in ("pandas", "polars"):
+            if importlib.util.find_spec(library):
+                # polars would judge each column's type by its first hundred rows.
+                options = {"infer_schema_length": None} if library == "polars" else {}
+                return importlib.import_module(library).DataFrame(self._records(), **options)
+        raise ImportError("to_frame needs pandas or polars; install one, or use to_dict")
+
+
+class ReportWithNotes(Report):
+    _notes: list[Note]
+    _stored = kept(notes=Kept("findings", each(Note)))
+
+    @cached_property
+    def findings(self) -> list[Note]:
+        """The notes, each as a ``kind`` and its ``facts``."""
+        return self._notes
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about this result, in words."""
+        return [str(note) for note in self.findings]
+
+    def _note_lines(self) -> list[str]:
+        return [f"Note: {note}" for note in self.findings]
+
+
+class Outcome(NamedTuple):
+    """A statistic, its p-value, and how that was found."""
+
+    statistic_name: str
+    title: str
+    statistic: float
+    pvalue: float
+    method: str = "asymptotic"
+    #: Why that method was taken, if it is not the limit law.
+    reason: str | None = None
+    n_resamples: int = 0
+    n_failed: int = 0
+    null_distribution: Array | None = None
+
+
+@public
+class TestResult(ReportWithNotes):
+    """The outcome of a test. Print it for an account in words.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        The statistic, and the chance of one at least as extreme if the hypothesis holds.
+    statistic_name, method : str
+        Which statistic it is, and how its p-value was found.
+    """
+
+    __test__ = False  # so that pytest does not collect it from users' test modules
+    _kind = "test"
+    _stored = kept(" ".join([*Outcome._fields, "hypothesis"]))
+    _in_a_frame = "statistic_name statistic pvalue method"
+    _exported = f"hypothesis {_in_a_frame} reason n_resamples n_failed notes"
+
+    statistic_name: str
+    title: str
+    statistic: float
+    pvalue: float
+    method: str
+    reason: str | None
+    n_resamples: int
+    n_failed: int
+    null_distribution: Array | None
+
+    def __init__(
+        self, outcome: Outcome, hypothesis: str, notes: list[Note], **figures: Any
+    ) -> None:
+        """``figures`` are a subclass's further attributes."""
+        vars(self).update(outcome._asdict())
+        self._hypothesis, self._notes = hypothesis, notes
+        vars(self).update(figures)
+
+    @cached_property
+    def hypothesis(self) -> str:
+        """The null hypothesis in words."""
+        return self._hypothesis
+
+    def _test_in_words(self) -> str:
+        if self.method == "asymptotic":
+            how = "asymptotic" + (
+                f", from {self.n_resamples} Wiener paths" if self.n_resamples else ""
+            )
+        elif self.method == "simulated":
+            how = f"from {self.n_resamples} samples of the model"
+        else:
+            method = "multiplier bootstrap" if self.method == "multiplier" else self.method
+            how = f"{method} of {self.n_resamples}, since {self.reason}"
+        figures = f"statistic {number(self.statistic)}, p-value {probability(self.pvalue)}"
+        return f"{self.title}: {figures} ({how})"
+
+    @property
+    def least_pvalue(self) -> float:
+        """The smallest p-value that this many resamples could have given."""
+        if not self.n_resamples or self.method == "simulated":  # which fits a law to its samples
+            return 0.0
+        return 1 / (1 + self.n_resamples - self.n_failed)
+
+    @property
+    def verdict(self) -> str:
+        """The outcome at the 5% level, in words."""
+        if self.least_pvalue >= LEVEL:
+            return "none, since so few resamples could not have rejected at the 5% level."
+        outcome = "rejected" if self.pvalue < LEVEL else "not rejected"
+        return f"{outcome} at the 5% level.{self._explanation()}"
+
+    def _explanation(self) -> str:
+        return ""
+
+    def _sections(self) -> list[str | Table]:
+        return [
+            f"Null hypothesis: {self.hypothesis}.",
+            self._test_in_words(),
+            f"Verdict: {self.verdict}",
+            *self._note_lines(),
+        ]

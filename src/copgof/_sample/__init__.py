@@ -1,1 +1,0 @@
-"""From a user's data to a checked sample, with its ranks and ties."""

@@ -1,1 +1,0 @@
-"""Covariates, and what taking their effect off each column leaves."""

@@ -1,0 +1,1 @@
+"""What every layer shares: arguments, scales, storing and parallel work."""
