@@ -87,7 +87,8 @@ arm_wheel() {
         "$work"/dist/*_aarch64.whl pytest hypothesis mpmath pandas
     cd "$root"
     "$work/arm-python" -m copgof --demo
-    "$work/arm-python" -m pytest -q -p no:cacheprovider tests/test_{builds,stieltjes,wiener,gof}.py
+    "$work/arm-python" -m pytest -q -p no:cacheprovider \
+        tests/{test_builds,khmaladze/test_stieltjes,wiener/test_wiener,api/test_gof}.py
 }
 
 (($#)) || set -- arm windows macos arm_wheel

@@ -1,7 +1,7 @@
 """Which calls take which kinds of data.
 
 This one table makes the refusals and the manual's page (tools/support_page.py), and
-tests/test_support.py runs every cell of it. Whatever it does not refuse is taken.
+tests/report/test_support.py runs every cell of it. Whatever it does not refuse is taken.
 """
 
 from __future__ import annotations
