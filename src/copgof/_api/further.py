@@ -11,7 +11,11 @@ import numpy as np
 from .._report import support
 from .._report.report import LEVEL
 from .._report.support import Call
-from ..families import FAMILIES, Copula, Flexible, Khoudraji, Mixture, Vine, _common
+from ..families import FAMILIES, Copula, _common
+from ..families._vine import Vine
+from ..families.flexible import Flexible
+from ..families.khoudraji import Khoudraji
+from ..families.mixture import Mixture
 from ..result import GofResult
 from .candidates import is_negative
 

@@ -2,14 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from .._data.sample import Sample
+from .._fit.boxes import can_use_boxes, view_for, why_boxes
 from .._fit.call import fit, sample_and_margins
-from .._fit.family import estimate, fit_family
+from .._fit.family import fit_family
+from .._fit.model import Model
 from .._fit.result import Fit
 from .._fit.view import default_estimator
 from .._fit.vine import VineFit, fit_vine
 from .._predict.prediction import DesignEvent, Prediction
+from ..families._base import Copula
+from ..margins._column import RANKS, ColumnModel
 
 __all__ = [
     "DesignEvent", "Fit", "Prediction", "VineFit", "default_estimator", "estimate", "fit",
-    "fit_family", "fit_vine", "sample_and_margins",
+    "fit_family", "fit_vine", "refit", "sample_and_margins",
 ]  # fmt: skip
+
+
+def estimate(
+    data: Sample,
+    family: Copula,
+    margins: Sequence[ColumnModel],
+    estimator: str,
+    on_boxes: bool = False,
+) -> Fit:
+    """Fit a model whose arguments are already checked. No margins means ranks."""
+    margins = margins or [RANKS] * data.dim
+    return Fit(view_for(margins, on_boxes).estimated(family, margins, estimator, data))
+
+
+def refit(model: Model, estimator: str, data: Sample) -> Fit:
+    """The same model on other data. Estimates that were given are now made."""
+    if estimator == "given":
+        estimator = default_estimator(model.family, not model.on_ranks)
+    reason = why_boxes(data, model.margins)
+    on_boxes = reason is not None and can_use_boxes(reason, model.family, estimator)
+    return estimate(data, model.family, model.margins, estimator, on_boxes)

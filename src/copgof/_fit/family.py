@@ -40,11 +40,6 @@ def _chosen(estimator: object, family: Copula, parametric: bool) -> str:
     return name
 
 
-def estimate(data: Sample, family: Copula, margins: Sequence[ColumnModel], estimator: str) -> Fit:
-    """Fit a model to exact cells, with arguments that are already checked."""
-    return Fit(view_for(margins, False).estimated(family, margins, estimator, data))
-
-
 def _with_estimates(
     data: Sample,
     family: Copula,

@@ -81,7 +81,8 @@ def _on_columns(fit: Fit, columns: Sequence[int]) -> Fit:
         return fit_family(fit.sample.subset(columns), fit.family.on_columns(columns))
 
 
-def _whole(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
+def in_one_piece(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
+    """The test of all the columns at once, without the tests of their pairs."""
     if fit.view.has_boxes:
         return DirectionalTest(fit, statistic, against, summed=SummedBoxes(fit, statistic, against))
     if fit.copula.dim > _core.MAX_TEST_DIM:
@@ -97,7 +98,7 @@ def _of_pairs(
     for pair in counted(pairs, "Pairs"):
         try:
             own, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
-            tests[pair] = _whole(own, statistic, rival, own.view.has_ties_that_matter)
+            tests[pair] = in_one_piece(own, statistic, rival, own.view.has_ties_that_matter)
         except ValueError as error:
             failures.append(error)
     return [Share(share / len(tests), pair, test) for pair, test in tests.items()], failures
@@ -126,7 +127,7 @@ def _on_boxes(fit: Fit, statistic: str, against: Against | None) -> Joined:
 
 def default_test(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
     if fit.copula.dim == 2:
-        return _whole(fit, statistic, against, with_ties)
+        return in_one_piece(fit, statistic, against, with_ties)
     if fit.view.has_boxes:
         return _on_boxes(fit, statistic, against)
     kept, notes = well_separated(fit), []
@@ -139,7 +140,7 @@ def default_test(fit: Fit, statistic: str, against: Against | None, with_ties: b
             Note("collinear columns", count=fit.copula.dim - len(kept), kept=listed(some.columns))
         )
     else:
-        whole = _whole(fit, statistic, against, with_ties)
+        whole = in_one_piece(fit, statistic, against, with_ties)
         if fit.copula.dim <= _core.MAX_TEST_DIM:  # its terms take in each pair
             return whole
     parts, failures = _of_pairs(fit, statistic, None, pairs_to_test(fit), _OF_PAIRS)

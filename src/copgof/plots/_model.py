@@ -15,7 +15,8 @@ from .._util.arguments import pair_of_columns
 from .._util.docstrings import with_shared_arguments
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
 from .._util.types import Array
-from ..families import Copula, Flexible
+from ..families import Copula
+from ..families.flexible import Flexible
 from ..result import GofResult
 from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
