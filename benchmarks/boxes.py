@@ -60,8 +60,8 @@ def cell(scheme: str, family: str, n: int, count: int, dim: int = 2) -> np.ndarr
             data = SCHEMES[scheme](truth.rvs(n, rng), rng)
             result = copgof.gof(data, family, method="asymptotic")
             fit = result.fit
-            error = abs(fit.model.estimates[0] - truth.known_values[0])
-            tau = fit.copula.pair_copula(0, 1).tau
+            error = abs(fit.model.estimates[0] - truth.internal.known_values[0])
+            tau = fit.copula.internal.pair_copula(0, 1).tau
             found.append(
                 [tau - 0.5, error < 1.96 * fit.covariance[0, 0] ** 0.5, result.pvalue < 0.05]
             )

@@ -25,7 +25,7 @@ class Classical:
 
     def __init__(self, family: str, n: int, replicates: int = 2000) -> None:
         self.family = copgof.FAMILIES[family]()
-        self._values = [self.family.with_tau(tau).known_values[0] for tau in _FINE]
+        self._values = [self.family.with_tau(tau).internal.known_values[0] for tau in _FINE]
         rng = np.random.default_rng(common.seed("classical", family, n))
         members = [self.family.with_tau(tau) for tau in TAUS]
         drawn = [[self.statistics(m.rvs(n, rng))[0] for _ in range(replicates)] for m in members]
@@ -35,7 +35,9 @@ class Classical:
         with copgof.exceptions.collecting():
             fit = copgof.fit(data, self.family)
         tau = kendall_tau(*fit.logits)
-        by_tau = self.family.with_estimates([float(np.interp(tau, _FINE, self._values))])
+        by_tau = self.family.fix(
+            **{self.family.free[0]: float(np.interp(tau, _FINE, self._values))}
+        )
         members = zip(_TESTS, (by_tau, by_tau, fit.copula, fit.copula), strict=True)
         return [test.measure(self.family, member, fit.logits) for test, member in members], tau
 

@@ -38,7 +38,7 @@ def gain(truth: copgof.Copula, n: int, least: float, index: int) -> tuple[float,
     """Over the base, on new rows; and whether there is a correction at all."""
     correction.LEAST_EVIDENCE, rng = least, generator("gain", truth, n, index)
     copula, new = copgof.fit(truth.rvs(n, rng), "flexible").copula, truth.rvs(5000, rng)
-    return np.mean(copula.logpdf(new) - copula.base.logpdf(new)), copula.is_corrected
+    return np.mean(copula.logpdf(new) - copula.base.logpdf(new)), copula.internal.is_corrected
 
 
 def report_evidence(samples: int, workers: int) -> None:

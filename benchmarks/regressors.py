@@ -36,7 +36,9 @@ def varying_points(truth: copgof.Copula, z: np.ndarray, rng: np.random.Generator
     z[:, 0], u = z[:, 0].round(1), rng.uniform(size=(len(z), truth.dim))
     first, slope = truth.parameters[0], rng.uniform(-0.25, 0.25)
     for value in np.unique(z[:, 0]):
-        strength = first.value_at(first.link.forward(truth.known_values[0]) + slope * value)
+        strength = first.value_at(
+            first.link.forward(truth.internal.known_values[0]) + slope * value
+        )
         own = truth.fix(**{first.name: strength})
         u[z[:, 0] == value] = own.inverse_rosenblatt(u[z[:, 0] == value])
     return u

@@ -442,7 +442,9 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
         "sn": {"statistic": "sn"},
     }.get(of.call, {})
     family = (
-        truth.with_all_free() if of.family in COMPOSED else type(truth)(rotation=truth.rotation)
+        truth.fix(**dict.fromkeys(truth.params))
+        if of.family in COMPOSED
+        else type(truth)(rotation=truth.rotation)
     )
     found = copgof.gof(data, family, margins, rng=rng, **{"n_resamples": _RESAMPLES} | options)
     return found.constancy if of.call == "constancy" else found

@@ -44,7 +44,7 @@ def stationary(kind: float | str, n: int, rng: np.random.Generator) -> list[floa
         else series.markov_chain(truth, n, rng)
     )
     result = copgof.gof(data, truth.name, serial="stationary")
-    error = abs(result.fit.model.estimates[0] - truth.known_values[0])
+    error = abs(result.fit.model.estimates[0] - truth.internal.known_values[0])
     covers = error < 1.96 * result.fit.covariance[0, 0] ** 0.5
     return [
         result.pvalue < 0.05,

@@ -19,7 +19,7 @@ DAX = common.DOCS.parents[1] / "shared" / "data" / "daxreturns.csv"
 
 
 def pair_copula(name: str, tau: float, rotation: int = 0) -> pv.Bicop:
-    values = common.member("t" if name == "student" else name, tau).known_values
+    values = common.member("t" if name == "student" else name, tau).internal.known_values
     return pv.Bicop(pv.BicopFamily[name], rotation, np.array(values)[:, None])
 
 

@@ -58,7 +58,7 @@ def test_tab_completion_offers_what_the_manual_has():
     copulas = [family() for family in copgof.FAMILIES.values()]
     for thing in (copgof.Copula, *copulas, copgof.gof(data, "frank"), copgof.fit(data, "frank")):
         kind = thing if isinstance(thing, type) else type(thing)
-        known = {*re.findall(r"\w+", manual + str(inspect.getdoc(kind))), "title"}
+        known = {*re.findall(r"\w+", manual + str(inspect.getdoc(kind))), "title", "model_class"}
         for name in (name for name in dir(thing) if name[0] != "_" and name not in known):
             is_a_result = not issubclass(kind, copgof.Copula)
             assert is_a_result and getattr(kind, name).__doc__, name

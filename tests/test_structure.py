@@ -44,7 +44,7 @@ def test_frank_is_radially_symmetric_in_the_plane_alone():
     for dim in (2, 3):
         frank, u = copgof.Frank(4.0, dim=dim), [0.1, 0.2, 0.3][:dim]
         mirrored = frank.pdf([1 - value for value in u])
-        assert frank.is_radially_symmetric == (frank.pdf(u) == pytest.approx(mirrored))
+        assert frank.internal.is_radially_symmetric == (frank.pdf(u) == pytest.approx(mirrored))
 
 
 def names_taken_from_the_root(source, depth):

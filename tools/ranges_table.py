@@ -26,7 +26,9 @@ def entry(family: copgof.Copula) -> str:
     starts = []
     for tau in START_TAUS:
         rho = math.sin(math.pi / 2 * tau)
-        values = family.starting_values(np.array([[1, rho], [rho, 1]]))[-1] if names else []
+        values = (
+            family.internal.starting_values(np.array([[1, rho], [rho, 1]]))[-1] if names else []
+        )
         starts.append(braced([f"{value:.4g}" for value in values]))
     head = f'"{family.name.replace("-", "_")}", {len(names)}, {strength}'
     return f"{{{head},\n {braced(parameters or ['{{0, 0, 0}, 0, 0}'])},\n {braced(starts)}}},\n"

@@ -168,7 +168,12 @@ _HOMES = {
     "exceptions": (
         "AccuracyWarning AssumptionWarning CopgofWarning DataWarning FitError ReplicateWarning"
     ),
-    "families": "FAMILIES Copula Custom Flexible Khoudraji Mixture Vine",
+    "families": "FAMILIES Copula",
+    "families._vine": "Vine",
+    "families.custom": "Custom",
+    "families.flexible": "Flexible",
+    "families.khoudraji": "Khoudraji",
+    "families.mixture": "Mixture",
     "margins": "Margin",
     "_khmaladze.process": "Process transform",
     "result": "GofResult",

@@ -99,7 +99,7 @@ class GofResult(TestResult):
         """W_n, computed on first use. It needs two to four columns."""
         if self._process is None:
             self.fit.view.check(Call.PROCESS, "W_n")
-            grid = arguments.grid_size(self.fit.copula.dim, self._grid or None)
+            grid = arguments.grid_size(self.fit.view.copula.dim, self._grid or None)
             self._process = Process(self.fit, self._delta, grid)
             warn_of(self._process.inaccuracies)
         return self._process
@@ -148,7 +148,7 @@ class GofResult(TestResult):
         if self.pvalue >= LEVEL:
             return None
         misfits = self._evidence.omnibus.misfits()
-        return Departure(self.fit.family.label, misfits, closest_rival(self.fit))
+        return Departure(self.fit.view.family.label, misfits, closest_rival(self.fit))
 
     @cached_property
     def departure(self) -> str | None:
@@ -255,7 +255,7 @@ class GofResult(TestResult):
     @cached_property
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
-        family = self.fit.family
+        family = self.fit.view.family
         known = {self.fit.shown_name(k): v for k, v in family.params.items() if v is not None}
         fixed = ", ".join(f"{name} = {number(value)}" for name, value in known.items())
         if len(known) > family.dim > _core.MAX_TEST_DIM:
@@ -274,12 +274,12 @@ class GofResult(TestResult):
         if self.pvalue < LEVEL <= (self.pvalue_without_row or 0):
             row = self.fit.sample.position_name(self.diagnostics.influential_rows[0].row)
             return f" That hangs on {row}: without it the model is not rejected."
-        if self.fit.family.is_adaptive and self.departure:
+        if self.fit.view.family.is_adaptive and self.departure:
             return (
                 f" The data still has {self.departure}. Clusters, or a sharp edge, can be finer "
                 "than the correction can follow."
             )
-        if self.fit.family.is_adaptive:
+        if self.fit.view.family.is_adaptive:
             return " No misfit is left that the test can find."
         if self.departure:
             return f" The data has {self.departure}."
@@ -303,7 +303,7 @@ class GofResult(TestResult):
     def _sections(self) -> list[str | Table]:
         hypothesis, test, *verdict_and_notes = super()._sections()
         return [
-            f"Goodness of fit of the {self.fit.family.label} copula to {self.fit.n} rows",
+            f"Goodness of fit of the {self.fit.view.family.label} copula to {self.fit.n} rows",
             hypothesis,
             *self.fit.estimates_table(),
             test,
@@ -313,7 +313,7 @@ class GofResult(TestResult):
         ]
 
     def _records(self) -> list[dict[str, Any]]:
-        model = {"copula": self.fit.family.label, "n": self.fit.n}
+        model = {"copula": self.fit.view.family.label, "n": self.fit.n}
         return [model | super()._records()[0] | self.fit.params]
 
     def _restore(self, fields: Fields) -> None:
@@ -321,6 +321,6 @@ class GofResult(TestResult):
         vars(self).pop("hypothesis")  # it follows from the fit
         if words := fields.get("departure"):
             rival = fields["closest_rival"]
-            self.how_it_fails = from_stored_words(words, self.fit.family.label, rival)
+            self.how_it_fails = from_stored_words(words, self.fit.view.family.label, rival)
         if self._process:
             self._process.fit = self.fit

@@ -14,6 +14,7 @@ import copgof
 from copgof import Clayton, Frank, Gaussian, Gumbel, Khoudraji, Mixture, StudentT
 from copgof.exceptions import collecting
 from copgof.families import resolve
+from copgof.families._base import as_public
 
 #: By the names of their twins.
 MEMBERS = {
@@ -37,7 +38,10 @@ OF_ELLIPSES = [
 @pytest.mark.parametrize("name", MEMBERS)
 def test_every_formula_matches_mpmath(name, rotation):
     copula = MEMBERS[name](rotation=rotation)
-    params, inner = copula.known_values, [twin.unrotated_point(u, rotation) for u in POINTS]
+    params, inner = (
+        copula.internal.known_values,
+        [twin.unrotated_point(u, rotation) for u in POINTS],
+    )
     logpdf, scores, _ = map(
         np.array, zip(*(twin.logpdf_and_derivatives(name, u, params) for u in inner), strict=True)
     )
@@ -55,7 +59,11 @@ def test_khoudrajis_device_on_gumbel_is_tawn():
     u = tawn.rvs(20, 0)
     assert_allclose(own.logpdf_gradient(u), tawn.logpdf_gradient(u), 1e-6, 1e-6)
     assert own.tau == pytest.approx(tawn.tau, abs=3e-4)
-    assert_allclose(own.unrotated().tail_dependence, tawn.unrotated().tail_dependence, atol=1e-6)
+    assert_allclose(
+        own.internal.unrotated().tail_dependence,
+        tawn.internal.unrotated().tail_dependence,
+        atol=1e-6,
+    )
 
 
 @pytest.mark.parametrize("copula", [*(made() for made in MEMBERS.values()), *OF_ELLIPSES], ids=repr)
@@ -65,7 +73,7 @@ def test_it_is_a_copula_that_samples_its_cdf_and_is_stored(copula):
         (u[:, None] <= corners).all(axis=2).mean(axis=0), copula.cdf(corners), atol=0.02
     )
     assert copula.tau == pytest.approx(stats.kendalltau(*u.T)[0], abs=0.03)
-    swapped = copula.with_column_order([1, 0])
+    swapped = as_public(copula.internal.with_column_order([1, 0]))
     assert_allclose(swapped.logpdf(u[:9, ::-1]), copula.logpdf(u[:9]))
     edges = [[0, 0], [0, 1], [1, 0.5], [0.5, 0], [1, 1]]
     assert np.isfinite(
@@ -103,7 +111,9 @@ def test_the_tests_keep_the_truth_and_reject_another(name, way):
             )
 
     own = result(MEMBERS[name]())
-    errors = np.subtract(own.fit.copula.known_values, MEMBERS[name]().known_values)
+    errors = np.subtract(
+        own.fit.copula.internal.known_values, MEMBERS[name]().internal.known_values
+    )
     assert np.all(np.abs(errors) < 4 * np.array(list(own.fit.stderr.values()))[:3])
     assert own.pvalue > 1e-3 > result(Mixture([Frank(12.0), Frank(-12.0)], (0.6, 0.4))).pvalue
 

@@ -30,7 +30,7 @@ GUMBEL = copgof.Gumbel(2.0)
 
 def log_mass(copula, lower, upper):
     ends = (np.array(end, float)[:, None] for end in (lower, upper))
-    return copula.make_kernel().log_mass(*ends)[0]
+    return copula.internal.make_kernel().log_mass(*ends)[0]
 
 
 def zeros(u, rng):
@@ -228,7 +228,7 @@ def test_beyond_two_columns(truth):
     data = drawn(censored, truth, 500)
     result = copgof.gof(data, type(truth))
     assert (
-        abs(result.fit.model.estimates[0] - truth.known_values[0])
+        abs(result.fit.model.estimates[0] - truth.internal.known_values[0])
         < 3.5 * result.fit.covariance[0, 0] ** 0.5
     )
     assert result.pvalue > 1e-3 > (wrong := copgof.gof(data, "gumbel")).pvalue
@@ -240,7 +240,7 @@ def test_beyond_two_columns(truth):
 @pytest.mark.parametrize("scheme", [censored, inspected])
 def test_replicates_are_censored_like_the_data(scheme, margins):
     fit, rng = copgof.fit(drawn(scheme, n=1500), "gumbel", margins), np.random.default_rng(0)
-    replicate = fit.view.replicator()(fit.copula.sample_logits(1500, rng), rng)
+    replicate = fit.view.replicator()(fit.copula.internal.sample_logits(1500, rng), rng)
     shares = [np.less(*s.bounds).mean(axis=1) for s in (fit.sample, replicate)]
     assert_allclose(*shares, atol=0.05)
     assert copgof.fit(replicate, "gumbel", margins).copula.tau == pytest.approx(0.5, abs=0.06)

@@ -13,6 +13,7 @@ import copgof
 from copgof._api.choice import choose
 from copgof.cli import main
 from copgof.exceptions import collecting
+from copgof.families._base import as_public
 
 TRUTH = copgof.Mixture([copgof.Frank(12.0), copgof.Clayton(3.0, rotation=90)], (0.65, 0.35))
 SHARP = copgof.Mixture([copgof.Tawn(0.3, 0.9, 12.0), copgof.Frank(-8.0)], (0.8, 0.2))
@@ -28,7 +29,10 @@ def gain(copula):
 @pytest.mark.parametrize("order", [[0, 1], [1, 0]])
 @pytest.mark.parametrize("name", FITS)
 def test_its_margins_are_uniform_and_its_conditional_laws_are_its_densitys(name, order):
-    copula, x = FITS[name].copula.with_column_order(order), np.arange(-25, 25, 0.002)
+    copula, x = (
+        as_public(FITS[name].copula.internal.with_column_order(order)),
+        np.arange(-25, 25, 0.002),
+    )
     for level in (0.004, 0.1, 0.47, 0.93):
         line = np.c_[np.full_like(x, level), special.expit(x)]
         masses = copula.pdf(line) * 0.002 * stats.logistic.pdf(x)

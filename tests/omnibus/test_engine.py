@@ -16,7 +16,7 @@ from copgof._omnibus.plan import null_of
 
 
 def plan_on_ranks(copula, n, **options):
-    null = null_of(copula, range(len(copula.params)), None)
+    null = null_of(copula.internal, range(len(copula.params)), None)
     return _core.Plan(null, n, sieve=8, with_rivals=True, **options)
 
 
@@ -29,7 +29,10 @@ def logits(u):
     "null", [copgof.Plackett(4.0), rotated(copgof.BB1(0.4, 1.2), 270)], ids=repr
 )
 def test_every_z_equals_the_twins(null):
-    data, plan = copgof.StudentT(0.4 * null.tau_sign, 3.0).rvs(300, 0), plan_on_ranks(null, 10**4)
+    data, plan = (
+        copgof.StudentT(0.4 * null.internal.tau_sign, 3.0).rvs(300, 0),
+        plan_on_ranks(null, 10**4),
+    )
     sums = plan.sums(logits(data)) * np.sqrt(10**4 / 300)
     values = dict(zip(plan.names, plan.score(sums, 0.0)[1], strict=True))
     not_absorbed = plan.component(plan.names.index("high-order terms"))[0].any(axis=0)

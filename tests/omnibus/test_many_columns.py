@@ -61,7 +61,7 @@ def test_wide_densities_match_mpmath(name):
 @pytest.mark.parametrize("name", [*GENERATORS, "gumbel-180"])
 def test_the_quick_sampler_has_the_copula(name):
     copula = copgof.families.resolve(name).with_dim(3).fix(theta=2.5)
-    columns = copula.sample_order(20_000, np.random.default_rng(0))
+    columns = copula.internal.sample_order(20_000, np.random.default_rng(0))
     assert copgof.gof(columns.T, copula).pvalue > 1e-3
 
 

@@ -12,7 +12,7 @@ from .._report.report import TestResult
 from .._util import parallel
 from .._util.types import Seed, Workers
 from ..exceptions import collecting, warn
-from ..families import Copula
+from ..families._model import CopulaModel
 from .gof import fit_and_test
 from .testing import Options
 
@@ -22,7 +22,7 @@ _MOST_NOTES = 15
 
 @dataclass(frozen=True)
 class Job:
-    copula: Copula
+    copula: CopulaModel
     margins: Any
     #: The columns to test, if not all of them.
     columns: tuple[int, ...] | None = None

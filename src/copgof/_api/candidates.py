@@ -9,14 +9,15 @@ from .._data.sample import Sample
 from .._fit.call import fit
 from .._fit.result import Fit
 from ..exceptions import collecting
-from ..families import Copula, _common
+from ..families import _common
+from ..families._model import CopulaModel
 
 
 def is_negative(data: Sample) -> bool:
     return data.dim == 2 and kendall_tau(*data.ranks.logits) < 0
 
 
-def common_families(data: Sample) -> list[Copula]:
+def common_families(data: Sample) -> list[CopulaModel]:
     return [member for member in _common.common(is_negative(data)) if data.dim <= member.max_dim]
 
 
@@ -30,9 +31,9 @@ def better_for_an_edge(own: Fit) -> str | None:
         # A family that cannot be fitted is no better.
         with contextlib.suppress(ValueError, FloatingPointError), collecting():
             best = min(best, fit(own.sample, member), key=lambda found: found.aic)
-    return None if best.family.label == own.family.label else best.family.label
+    return None if best.family.label == own.view.family.label else best.family.label
 
 
-def label_of(family: Copula) -> str:
+def label_of(family: CopulaModel) -> str:
     fixed = ", ".join(family.shown_arguments()[family.name == family.title :])
     return f"{family.label} ({fixed})" if fixed else family.label

@@ -23,7 +23,7 @@ _LESS_USUAL = ("joe", "plackett")
 
 
 def name_of(result: Result) -> str:
-    return label_of(result.fit.family)
+    return label_of(result.fit.view.family)
 
 
 def _is_worth_it(result: Result) -> bool:
@@ -63,7 +63,9 @@ def choose(
     ]
 
     def plainness(result: Result) -> tuple[float, float]:
-        return result.fit.size, criterion(result) + _NEAR * (result.fit.family.name in _LESS_USUAL)
+        return result.fit.size, criterion(result) + _NEAR * (
+            result.fit.view.family.name in _LESS_USUAL
+        )
 
     chosen = min(ties, key=plainness)
     return Choice(chosen, ranked[0], best, [result for result in ties if result is not chosen])

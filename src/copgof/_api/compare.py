@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .. import families
 from .._fit.call import sample_and_margins
 from .._report import support
 from .._report.report import LEVEL, Report, Table, number, picture, probability
@@ -17,7 +16,9 @@ from .._util.caching import cached_property
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import Fields, each, kept, public
 from .._util.types import Seed, Workers
-from ..families import Copula
+from ..families._base import Copula
+from ..families._model import CopulaModel
+from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
 from ..result import GofResult
 from . import further
@@ -86,7 +87,9 @@ class Comparison(Report):
         if not isinstance(key, str):
             return self.results[key]
         for result, label in zip(self.results, self.labels, strict=True):
-            short = f"{result.fit.family.name}-{result.fit.family.rotation}".removesuffix("-0")
+            short = f"{result.fit.view.family.name}-{result.fit.view.family.rotation}".removesuffix(
+                "-0"
+            )
             if key.lower() in (label.lower(), short):
                 return result
         raise KeyError(f"{key!r} is not among {self.labels}")
@@ -216,7 +219,7 @@ def _still_in_doubt(outcomes: Sequence[Result | str]) -> list[int]:
 @with_shared_arguments
 def compare(
     data: Any,
-    copulas: Sequence[Copula | type[Copula] | str | Any] | None = None,
+    copulas: Sequence[CopulaLike | Any] | None = None,
     margins: Any = "ranks",
     *,
     sort: str = "aic",
@@ -266,9 +269,7 @@ def compare(
     if named is None:
         members = common_families(sample)
     else:
-        members = [
-            named_by(copula, sample.dim) or families.resolve(copula, "copulas") for copula in named
-        ]
+        members = [named_by(copula, sample.dim) or model_of(copula, "copulas") for copula in named]
     if not members:
         raise ValueError("copulas is empty; name at least one family, or leave it out")
     if any(map(named_by, members)):
@@ -278,7 +279,7 @@ def compare(
     at_first = replace(checked, may_be_outdone=can_weigh)
     batch = Batch(sample, estimator, at_first, rng, workers, "Families")
 
-    def job(member: Copula) -> Job:
+    def job(member: CopulaModel) -> Job:
         return Job(
             member, margins, None, checked_options(2, **options) if named_by(member) else None
         )

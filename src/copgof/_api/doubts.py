@@ -25,7 +25,7 @@ def _on_the_family(fit: Fit) -> list[Note]:
     if pvalue is None:
         return [Note("untested model")]
     kind = "rejected model" if pvalue < clear else "doubtful model"
-    return [Note(kind, family=fit.family.label, pvalue=pvalue)] if pvalue < LEVEL else []
+    return [Note(kind, family=fit.view.family.label, pvalue=pvalue)] if pvalue < LEVEL else []
 
 
 def doubts_about(fit: Fit) -> list[Note]:

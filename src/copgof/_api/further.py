@@ -11,11 +11,13 @@ import numpy as np
 from .._report import support
 from .._report.report import LEVEL
 from .._report.support import Call
-from ..families import FAMILIES, Copula, _common
-from ..families._vine import Vine
-from ..families.flexible import Flexible
-from ..families.khoudraji import Khoudraji
-from ..families.mixture import Mixture
+from ..families import _common
+from ..families._flexible_model import FlexibleModel
+from ..families._khoudraji_model import KhoudrajiModel
+from ..families._mixture_model import MixtureModel
+from ..families._model import CopulaModel
+from ..families._names import MODELS
+from ..families._vine import VineModel
 from ..result import GofResult
 from .candidates import is_negative
 
@@ -35,66 +37,76 @@ def _points_to(result: GofResult, *components: str) -> bool:
     return any(result.omnibus_components.get(name, 1) < _CLEAR for name in components)
 
 
-def simple(results: Sequence[GofResult]) -> list[Copula]:
+def simple(results: Sequence[GofResult]) -> list[CopulaModel]:
     """Independence and Tawn."""
     leader = _leader(results)
-    sample, further = leader.fit.sample, list[Copula]()
+    sample, further = leader.fit.sample, list[CopulaModel]()
     strongest = np.abs(sample.rank_correlation - np.eye(sample.dim)).max()
     if strongest * math.sqrt(sample.n) < _CLEAR_DEPENDENCE:
-        further.append(FAMILIES["independence"]())
+        further.append(MODELS["independence"]())
     if sample.dim == 2 and (_points_to(leader, "asymmetry") or leader.pvalue < LEVEL):
         further += _common.asymmetric(is_negative(sample))
     return further
 
 
-def composed(results: Sequence[GofResult]) -> list[Copula]:
+def composed(results: Sequence[GofResult]) -> list[CopulaModel]:
     """If all are rejected: Khoudraji's device if the best family of one parameter fails by
     asymmetry, and a mixture if it fails toward a rival or by its spread."""
-    plain = [result for result in results if len(result.fit.family.parameters) == 1]
+    plain = [result for result in results if len(result.fit.view.family.parameters) == 1]
     if not plain or plain[0].fit.sample.dim > 2 or any(r.pvalue >= LEVEL for r in results):
         return []
     plain.sort(key=lambda result: result.fit.aic)
-    first, families, further = plain[0], [result.fit.family for result in plain], list[Copula]()
+    first, families, further = (
+        plain[0],
+        [result.fit.view.family for result in plain],
+        list[CopulaModel](),
+    )
     if _points_to(first, "asymmetry", "skew of the ridge"):
         bases = [family for family in families if family.name in _BASES]
-        further += map(Khoudraji, bases[: 1 if first.fit.view.has_boxes else 2])  # boxes are slow
+        further += map(
+            KhoudrajiModel, bases[: 1 if first.fit.view.has_boxes else 2]
+        )  # boxes are slow
     rivals = [family for family in families if _points_to(first, family.label)]
     if rivals:
-        further.append(Mixture([families[0], rivals[0]]))
+        further.append(MixtureModel([families[0], rivals[0]]))
     elif _points_to(first, *_OF_A_MIXED_STRENGTH):
-        further.append(Mixture([families[0]] * 2))
+        further.append(MixtureModel([families[0]] * 2))
     return further
 
 
-def flexible(results: Sequence[GofResult]) -> list[Copula]:
+def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
     """If all are still rejected. Beyond two columns it is a vine, where the data allows one."""
     if any(result.pvalue >= LEVEL for result in results):
         return []
-    fit = _leader([result for result in results if result.fit.family.name in FAMILIES]).fit
+    fit = _leader([result for result in results if result.fit.view.family.name in MODELS]).fit
     if fit.sample.dim == 2:
-        return [Flexible(fit.family)]
+        return [FlexibleModel(fit.view.family)]
     is_refused = (
         support.refusal_of(Call.VINE_AMONG, fit.view.kinds) or support.Kind.MANY in fit.view.kinds
     )
     can_select = importlib.util.find_spec("pyvinecopulib") and not is_refused
-    return [Vine(is_flexible=True)] if can_select else []
+    return [VineModel(is_flexible=True)] if can_select else []
 
 
-def with_another_base(results: Sequence[GofResult]) -> list[Copula]:
+def with_another_base(results: Sequence[GofResult]) -> list[CopulaModel]:
     """If that is rejected too. A symmetric base has no corner or edge of its own to undo."""
-    tried = [r.fit.family.base for r in results if isinstance(r.fit.family, Flexible)]
+    tried = [
+        r.fit.view.family.base for r in results if isinstance(r.fit.view.family, FlexibleModel)
+    ]
     if not tried or any(result.pvalue >= LEVEL for result in results):
         return []
     others = [
-        r for r in results if r.fit.family.is_radially_symmetric and r.fit.family not in tried
+        r
+        for r in results
+        if r.fit.view.family.is_radially_symmetric and r.fit.view.family not in tried
     ]
-    return [Flexible(_leader(others).fit.family)] if others else []
+    return [FlexibleModel(_leader(others).fit.view.family)] if others else []
 
 
 def unless_needless(outcome: GofResult | str) -> GofResult | str:
     """A flexible copula that is still its base would pass only by its test's being conservative."""
-    copula = None if isinstance(outcome, str) else outcome.fit.copula
-    is_needless = isinstance(copula, Flexible) and not copula.is_corrected
+    copula = None if isinstance(outcome, str) else outcome.fit.view.copula
+    is_needless = isinstance(copula, FlexibleModel) and not copula.is_corrected
     return "the data demands no correction" if is_needless else outcome
 
 

@@ -14,8 +14,9 @@ from .._util import parallel
 from .._util.arguments import DEFAULT_DELTA
 from .._util.docstrings import with_shared_arguments
 from .._util.types import Array, Seed, Workers
-from ..families import Copula, _vine_library
-from ..families._vine import Vine
+from ..families import _vine_library
+from ..families._names import CopulaLike
+from ..families._vine import Vine, VineModel
 from ..result import GofResult
 from .testing import Options, checked_options, run_test
 from .vine import verdict_on_a_vine
@@ -56,12 +57,12 @@ def gof(
 ) -> VineResult: ...
 @overload
 def gof(
-    data: Any, copula: Copula | type[Copula] | str, margins: Any = ..., **options: Unpack[_Keywords]
+    data: Any, copula: CopulaLike, margins: Any = ..., **options: Unpack[_Keywords]
 ) -> GofResult: ...
 @with_shared_arguments
 def gof(
     data: Any,
-    copula: Copula | type[Copula] | str | Vinecop,
+    copula: CopulaLike | Vinecop,
     margins: Any = "ranks",
     *,
     statistic: str | Callable[[Array], float] = "omnibus",
@@ -138,7 +139,7 @@ def fit_and_test(
     rng: Seed,
     workers: Workers,
 ) -> GofResult | VineResult:
-    if not isinstance(copula, Vine):
+    if not isinstance(copula, VineModel):
         return run_test(
             Evidence(fit(sample, copula, margins, estimator=estimator)), options, rng, workers
         )

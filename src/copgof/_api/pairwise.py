@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import families
 from .._fit.call import sample_and_margins
 from .._report import support
 from .._report.report import LEVEL, Report, Table, picture, probability
@@ -20,7 +19,7 @@ from .._util.caching import cached_property
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import each, kept, public
 from .._util.types import Array, Seed, Workers
-from ..families import Copula
+from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
 from ..margins import for_each_column
 from ..result import GofResult
@@ -95,7 +94,7 @@ class Pairwise(Report):
     @property
     def label(self) -> str:
         """The family's name."""
-        return next(iter(self.results.values())).fit.family.label
+        return next(iter(self.results.values())).fit.view.family.label
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.pairwise`."""
@@ -111,7 +110,7 @@ class Pairwise(Report):
             if result := self.results.get(pair):
                 figures = (
                     result.fit.n,
-                    float(result.fit.copula.tau),
+                    float(result.fit.view.copula.tau),
                     result.pvalue,
                     self.adjusted[pair],
                     result.effect_size,
@@ -184,7 +183,7 @@ class Pairwise(Report):
 @with_shared_arguments
 def pairwise(
     data: Any,
-    copula: Copula | type[Copula] | str,
+    copula: CopulaLike,
     margins: Any = "ranks",
     *,
     adjust: str = "holm",
@@ -223,7 +222,7 @@ def pairwise(
     )
     support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else sample.kinds, "pairwise")
     adjust = arguments.choice("adjust", adjust, _ADJUSTMENTS)
-    family, checked = families.resolve(copula).with_dim(2), checked_options(2, **options)
+    family, checked = model_of(copula).with_dim(2), checked_options(2, **options)
     specs, names = for_each_column(margins, sample.names), sample.names
     pairs = itertools.combinations(range(sample.dim), 2)
     batch = Batch(sample, estimator, checked, rng, workers, "Pairs")

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import families
 from .. import margins as margin_specs
 from .._data.reading import MIN_ROWS, prepare
 from .._fit.call import fit
@@ -21,7 +20,9 @@ from .._util.docstrings import with_shared_arguments
 from .._util.storage import kept, public
 from .._util.types import Array, Seed, Workers
 from ..exceptions import ReplicateWarning, collecting, warn
-from ..families import Copula
+from ..families._base import Copula
+from ..families._model import CopulaModel
+from ..families._names import CopulaLike, model_of
 from ..margins import Margin
 from .testing import Options, checked_options, run_test
 
@@ -30,7 +31,7 @@ _LEVELS = (0.01, 0.05, 0.10)
 
 @dataclass(frozen=True)
 class _CopulaTruth:
-    copula: Copula
+    copula: CopulaModel
     margins: Sequence[Margin]
 
     def __call__(self, n: int, rng: np.random.Generator) -> Array:
@@ -62,7 +63,7 @@ def _truth_margins(given: Any, assumed: Any, dim: int) -> list[Margin]:
 @dataclass(frozen=True)
 class _Trial:
     truth: Callable[[int, np.random.Generator], Any]
-    null: Copula
+    null: CopulaModel
     margins: Any
     estimator: str
     serial: Any
@@ -183,7 +184,7 @@ class Study(Report):
 @with_shared_arguments
 def study(
     truth: Copula | Callable[[int, np.random.Generator], Any],
-    null: Copula | type[Copula] | str,
+    null: CopulaLike,
     n: int,
     n_samples: int = 1000,
     *,
@@ -230,15 +231,15 @@ def study(
     """
     n, count = arguments.integer("n", n, MIN_ROWS), arguments.integer("n_samples", n_samples, 1)
     family, root, workers = (
-        families.resolve(null, "null"),
+        model_of(null, "null"),
         parallel.entropy(rng),
         parallel.checked_workers(workers),
     )
     draw: Callable[[int, np.random.Generator], Any]
     if isinstance(truth, Copula):
         dim, source = truth.dim, repr(truth)
-        draw = _CopulaTruth(truth, _truth_margins(truth_margins, margins, dim))
-        truth.make_kernel()  # refuses a family at once
+        draw = _CopulaTruth(truth.internal, _truth_margins(truth_margins, margins, dim))
+        truth.internal.make_kernel()  # refuses a family at once
     elif callable(truth) and not isinstance(truth, type) and truth_margins is None:
         draw, source = truth, getattr(truth, "__name__", "a function")
         dim = prepare(truth(n, parallel.generator(root, 0))).dim

@@ -71,15 +71,15 @@ class _EdgeTask:
             tree=link.tree,
             columns=(names[link.pair[0]], names[link.pair[1]]),
             given=tuple(names[j] for j in link.given),
-            family=fit.family.label,
+            family=fit.view.family.label,
             params=fit.params,
-            tau=float(fit.copula.tau),
+            tau=float(fit.view.copula.tau),
             pvalue=result.pvalue,
             adjusted=_adjusted(result.pvalue, own_share),
             effect_size=result.effect_size,
             how_it_fails=result.how_it_fails and result.how_it_fails._replace(closest_rival=None),
             better_family=better_for_an_edge(fit)
-            if is_doubtful and not fit.family.is_adaptive
+            if is_doubtful and not fit.view.family.is_adaptive
             else None,
         )
         if link.given:

@@ -20,7 +20,7 @@ from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import kept, public
 from .._util.types import Array
-from ..families import Copula
+from ..families._names import CopulaLike
 from .candidates import label_of
 
 #: benchmarks/shapes.py checks the level here. With fewer rows it is up to 11%.
@@ -97,7 +97,7 @@ def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong
     extra = len(first.model.estimates) - len(second.model.estimates)
     z = _z(_less_the_lead_of_size(difference, extra), stderr)
     pvalue = 2 * float(special.ndtr(-abs(z)))
-    names = label_of(first.family), label_of(second.family)
+    names = label_of(first.view.family), label_of(second.view.family)
     notes = without_repeats([*first.findings, *second.findings, *on_rows])
     figures = {
         "families": names,
@@ -116,7 +116,7 @@ def can_be_weighed(first: Fit, second: Fit) -> bool:
     return is_alike and first.view.is_a_maximum and second.view.is_a_maximum
 
 
-def _fitted(sample: Sample, family: Copula | type[Copula] | str, margins: Any) -> Fit:
+def _fitted(sample: Sample, family: CopulaLike, margins: Any) -> Fit:
     """A fully specified copula would by default have its margins fitted alone."""
     found = fit(sample, family, margins)
     found.view.check(Call.VUONG, "vuong")
@@ -126,8 +126,8 @@ def _fitted(sample: Sample, family: Copula | type[Copula] | str, margins: Any) -
 @with_shared_arguments
 def vuong(
     data: Any,
-    first: Copula | type[Copula] | str,
-    second: Copula | type[Copula] | str,
+    first: CopulaLike,
+    second: CopulaLike,
     margins: Any = "ranks",
     *,
     nan_policy: str = "raise",

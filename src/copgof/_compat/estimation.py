@@ -13,7 +13,8 @@ from .._fit.result import Fit
 from .._fit.view import default_estimator
 from .._fit.vine import VineFit, fit_vine
 from .._predict.prediction import DesignEvent, Prediction
-from ..families._base import Copula
+from ..families._base import Copula, as_public
+from ..families._names import model_of
 from ..margins._column import RANKS, ColumnModel
 
 __all__ = [
@@ -31,7 +32,7 @@ def estimate(
 ) -> Fit:
     """Fit a model whose arguments are already checked. No margins means ranks."""
     margins = margins or [RANKS] * data.dim
-    return Fit(view_for(margins, on_boxes).estimated(family, margins, estimator, data))
+    return Fit(view_for(margins, on_boxes).estimated(model_of(family), margins, estimator, data))
 
 
 def refit(model: Model, estimator: str, data: Sample) -> Fit:
@@ -40,4 +41,4 @@ def refit(model: Model, estimator: str, data: Sample) -> Fit:
         estimator = default_estimator(model.family, not model.on_ranks)
     reason = why_boxes(data, model.margins)
     on_boxes = reason is not None and can_use_boxes(reason, model.family, estimator)
-    return estimate(data, model.family, model.margins, estimator, on_boxes)
+    return estimate(data, as_public(model.family), model.margins, estimator, on_boxes)

@@ -39,8 +39,8 @@ def _fit(old: Attributes) -> Attributes:
     data = vars(old["_data"])
     on_ranks = not old["_margins"]
     model = {
-        "family": old["family"].stored_fields(),
-        "copula": old["copula"].stored_fields(),
+        "family": old["family"].internal.stored_fields(),
+        "copula": old["copula"].internal.stored_fields(),
         "margins": [margin.stored_fields() for margin in old["_margins"]] or [{}] * data["dim"],
         "margin_values": [()] * data["dim"] if on_ranks else old["_margin_values"],
     }

@@ -17,7 +17,7 @@ from .._data.sample import Sample
 from .._util.parameters import Parameter
 from .._util.scales import log_width
 from .._util.types import Array, Indices
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..margins import ColumnModel, Margin
 from .likelihood import Uncompiled
 
@@ -61,7 +61,7 @@ def through_margin(margin: Margin, values: Sequence[float], lower: Array, upper:
     return Column(low, high, widths, loglik)
 
 
-def pair_terms(copula: Copula, first: Column, second: Column) -> Array:
+def pair_terms(copula: CopulaModel, first: Column, second: Column) -> Array:
     """The log of the density's mean over each box, which is 0 under independence."""
     lower, upper = np.array([first.lower, second.lower]), np.array([first.upper, second.upper])
     return copula.make_kernel().log_mass(lower, upper) - first.log_width - second.log_width
@@ -75,7 +75,7 @@ class BoxLikelihood(Uncompiled):
 
     def __init__(
         self,
-        family: Copula | None,
+        family: CopulaModel | None,
         sample: Sample,
         margins: Sequence[ColumnModel],
         near: Sequence[Sequence[float]],

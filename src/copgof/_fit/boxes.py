@@ -19,7 +19,7 @@ from .._report.support import Call, Kind
 from .._util.caching import cached_property
 from .._util.scales import log_width, logit_between
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..margins import ColumnModel, Margin
 from . import pair_by_pair
 from .box_errors import box_covariance, slopes_at_the_ends
@@ -60,7 +60,7 @@ def why_boxes(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
     return Kind.TIES if call_for_boxes(sample) else None
 
 
-def can_use_boxes(kind: Kind, family: Copula, estimator: object) -> bool:
+def can_use_boxes(kind: Kind, family: CopulaModel, estimator: object) -> bool:
     """Ties alone can do without, at the price of a bias."""
     if isinstance(estimator, str) and estimator in MEASURES:
         support.check(Call.MOMENTS, {kind}, f"estimator={estimator!r}")
@@ -91,7 +91,7 @@ class OnBoxes(View):
 
     @classmethod
     def estimated(
-        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         """Margins that are not all parametric are fitted first, and so are any under ``"mpl"``, or
         beside a large matrix or a corner of more than two columns, where one search takes minutes.

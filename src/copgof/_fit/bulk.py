@@ -22,7 +22,7 @@ _ROWS_AT_ONCE = 2**17  # a few megabytes
 
 
 def can_refit_in_bulk(fit: Fit) -> bool:
-    family = fit.family
+    family = fit.view.family
     is_plain = family.is_compiled and family.dim == 2 and fit.estimator == "mpl"
     is_untied = all(sizes is None for sizes in fit.sample.ranks.ties)
     is_ranked = isinstance(fit.view, OnRanks)
@@ -33,7 +33,7 @@ def _ranked_samples(fit: Fit, count: int, rng: np.random.Generator) -> Iterator[
     pattern, at_once = rank_logits(np.arange(1.0, fit.n + 1)), max(_ROWS_AT_ONCE // fit.n, 1)
     for start in range(0, count, at_once):
         size = min(at_once, count - start)
-        drawn = fit.copula.sample_logits(size * fit.n, rng).reshape(2, size, fit.n)
+        drawn = fit.view.copula.sample_logits(size * fit.n, rng).reshape(2, size, fit.n)
         yield from impose(drawn.swapaxes(0, 1), pattern[None, None])
 
 
@@ -41,9 +41,9 @@ def refitted_in_bulk(
     fit: Fit, count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Array, list[float] | None]]:
     """Each replicate's logits, and its estimates unless its fit needs more care."""
-    family, start, parameters = fit.family, fit.model.estimates, fit.view.likelihood.parameters
+    family, start, parameters = fit.view.family, fit.model.estimates, fit.view.likelihood.parameters
     specification = family.core_specification(family.parameter_values, family.free_indices)
-    ends_are_singular = bool(family.singular_limits(fit.copula))
+    ends_are_singular = bool(family.singular_limits(fit.view.copula))
     for logits in _ranked_samples(fit, count, rng):
         objective = _core.BuiltInObjective(parameters, specification, logits)
         values, _, settled = objective.climb(start, fit.n)

@@ -12,7 +12,8 @@ from .._data.sample import Sample
 from .._report import support
 from .._report.support import Call
 from .._util.docstrings import with_shared_arguments
-from ..families import Copula, _vine_library
+from ..families import _vine_library
+from ..families._names import CopulaLike
 from ..margins import column_models, for_a_tail, for_each_column, named
 from ..margins._modelled import is_a_fitted_model
 from ..margins._regression_reading import check_pairing, taken_from, with_covariates
@@ -70,7 +71,7 @@ def _whole(
 @with_shared_arguments
 def fit(
     data: Any,
-    copula: Copula | type[Copula] | str,
+    copula: CopulaLike,
     margins: Any = "ranks",
     *,
     estimator: str | Fit = "auto",

@@ -13,10 +13,10 @@ from .. import _core
 from .._util.scales import LOGIT_LIMIT, log_width, logit_between, logit_of_normal, normal_score
 from .._util.types import Array
 from ..exceptions import FitError
-from ..families import Copula
 from ..families._correction import Frame, Knots, places_of, splines_at, through_values
+from ..families._flexible_model import FlexibleModel
 from ..families._integrals import normal_lattice
-from ..families.flexible import Flexible
+from ..families._model import CopulaModel
 from .box_likelihood import distinct_rows
 
 #: Surfaces of ever finer knots, each of which adds to those before it.
@@ -52,7 +52,7 @@ def _points(logits: Array) -> _Groups:
 
 
 @functools.lru_cache(maxsize=2)
-def _square(base: Copula) -> tuple[_Groups, Frame]:
+def _square(base: CopulaModel) -> tuple[_Groups, Frame]:
     """Two rules share the square (Veach and Guibas, 1995). A lattice in the base's conditional
     scores follows its ridge, however sharp. One in the frame reaches where the base has little."""
     lattice, weights = normal_lattice(_STEP, _RADIUS)
@@ -72,7 +72,7 @@ def _square(base: Copula) -> tuple[_Groups, Frame]:
     return _Groups(logits, log_weights, np.array([log_weights.size]), np.array([-1.0])), frame
 
 
-def _within(base: Copula, lower: Array, upper: Array, counts: Array) -> _Groups:
+def _within(base: CopulaModel, lower: Array, upper: Array, counts: Array) -> _Groups:
     """Nodes of the base in each box, along its first axis. One that many rows share needs more."""
     in_a_box = np.minimum(_NODES_IN_A_BOX * counts**0.7, _MOST_NODES)
     sizes = np.where(lower[0] < upper[0], in_a_box, _NODES_IN_A_SEGMENT * np.sqrt(counts)).astype(
@@ -95,7 +95,9 @@ def _within(base: Copula, lower: Array, upper: Array, counts: Array) -> _Groups:
     return _Groups(np.array([x, y]), log_weights, sizes, counts)
 
 
-def _with_narrow_cells_as_points(base: Copula, lower: Array, upper: Array) -> tuple[Array, Array]:
+def _with_narrow_cells_as_points(
+    base: CopulaModel, lower: Array, upper: Array
+) -> tuple[Array, Array]:
     if not np.any(lower < upper):
         return lower, upper
     widths = normal_score(upper.clip(-30, 30)) - normal_score(lower.clip(-30, 30))
@@ -103,7 +105,7 @@ def _with_narrow_cells_as_points(base: Copula, lower: Array, upper: Array) -> tu
     return np.where(is_narrow, middle, lower), np.where(is_narrow, middle, upper)
 
 
-def _boxes(base: Copula, lower: Array, upper: Array) -> list[_Groups]:
+def _boxes(base: CopulaModel, lower: Array, upper: Array) -> list[_Groups]:
     if lower.shape[1] > _MOST_BOXES:
         shift = np.where(upper - lower > 3 * _ROUNDED_TO, 0, (upper - lower) / 2)
         lower, upper = (
@@ -153,19 +155,19 @@ def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
 
 
 def _improved(
-    copula: Flexible, surface: _Surface, groups: _Groups, frame: Frame, worth: float
-) -> tuple[Flexible, _Surface]:
+    copula: FlexibleModel, surface: _Surface, groups: _Groups, frame: Frame, worth: float
+) -> tuple[FlexibleModel, _Surface]:
     """An addition that is too sharp to make a copula of is lowered until it is not."""
     gains = gains_by_row(copula, groups.logits, groups.logits)
     added = _addition(groups._replace(log_weights=groups.log_weights + gains), frame, worth)
     for share in _SHARES if added.size else ():
         raised = _Surface(surface.bumps + share * added.bumps, surface.size + share * added.size)
         with contextlib.suppress(FitError):
-            return Flexible.corrected(copula.parts[0], frame, *raised), raised
+            return FlexibleModel.corrected(copula.parts[0], frame, *raised), raised
     return copula, surface
 
 
-def corrected(base: Copula, lower: Array, upper: Array, worth: float = 1.0) -> Flexible:
+def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0) -> FlexibleModel:
     """``worth`` is that of a row, in independent ones."""
     square, frame = _square(base)
     lower, upper = _with_narrow_cells_as_points(base, lower, upper)
@@ -174,7 +176,7 @@ def corrected(base: Copula, lower: Array, upper: Array, worth: float = 1.0) -> F
     parts += _boxes(base, lower[:, is_box], upper[:, is_box]) if is_box.any() else []
     groups = _Groups(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
     groups = groups._replace(logits=np.ascontiguousarray(groups.logits))
-    copula, surface, height = Flexible.corrected(base, frame, *_FLAT), _FLAT, 0.0
+    copula, surface, height = FlexibleModel.corrected(base, frame, *_FLAT), _FLAT, 0.0
     # Within a box the data does not hold a margin uniform, so making it so undoes some of the fit.
     for _ in range(_MOST_ROUNDS if is_box.any() else 1):
         better, raised = _improved(copula, surface, groups, frame, worth)
@@ -185,7 +187,7 @@ def corrected(base: Copula, lower: Array, upper: Array, worth: float = 1.0) -> F
     return copula
 
 
-def _gain(copula: Flexible, groups: _Groups) -> float:
+def _gain(copula: FlexibleModel, groups: _Groups) -> float:
     """In log-likelihood over the base, by the rows' nodes."""
     starts, weights = groups.sizes.cumsum() - groups.sizes, np.exp(groups.log_weights)
     factors = np.exp(gains_by_row(copula, groups.logits, groups.logits))
@@ -193,7 +195,7 @@ def _gain(copula: Flexible, groups: _Groups) -> float:
     return float(groups.counts.clip(0) @ np.log(means))
 
 
-def gains_by_row(copula: Flexible, lower: Array, upper: Array) -> Array:
+def gains_by_row(copula: FlexibleModel, lower: Array, upper: Array) -> Array:
     """In log-likelihood, over the base."""
     if not copula.is_corrected:
         return np.zeros(lower.shape[1])

@@ -15,7 +15,7 @@ from .._data.sample import Sample
 from .._report import support
 from .._report.support import Call, Kind
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..margins import ColumnModel, Margin
 from .margins import fit_margin, fit_margin_to_cells
 from .maximum import climbed
@@ -58,7 +58,9 @@ def in_the_margins_form(sample: Sample, margins: Sequence[ColumnModel]) -> Sampl
     return sample if regression is sample.regression else sample.with_regression(regression)
 
 
-def check_can_vary(sample: Sample, family: Copula, kinds: set[Kind], estimator: object) -> None:
+def check_can_vary(
+    sample: Sample, family: CopulaModel, kinds: set[Kind], estimator: object
+) -> None:
     if Kind.VARYING not in sample.kinds:
         return
     support.check(Call.FIT, sample.kinds | kinds)
@@ -84,7 +86,7 @@ def joint_likelihood(model: Model, sample: Sample) -> MarginSlopes:
     return likelihood.starting_at(model.estimates)
 
 
-def is_joint(family: Copula, margins: Sequence[ColumnModel], estimator: str) -> bool:
+def is_joint(family: CopulaModel, margins: Sequence[ColumnModel], estimator: str) -> bool:
     return estimator == "ml" and len(parametric(margins)) == len(margins) and not family.is_adaptive
 
 
@@ -155,7 +157,7 @@ def _with_a_varying_strength(view: Fitted) -> Fitted:
 
 def fitted(
     plainly: Callable[[str, Sample], Fitted],
-    family: Copula,
+    family: CopulaModel,
     margins: Sequence[ColumnModel],
     estimator: str,
     sample: Sample,

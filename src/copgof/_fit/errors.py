@@ -13,7 +13,7 @@ from .._data.ranks import rank_effect
 from .._data.sample import Sample
 from .._util.parameters import Parameter
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from . import moments
 from .correlations import correlation_scores_by_logit, count_if_many, curvature_in_correlations
 from .likelihood import Likelihood
@@ -92,17 +92,17 @@ def _measure_influence(estimator: str, pair: Array) -> Array:
     return 4 / n * (_core.empirical_cdf(sample, pair) + _core.empirical_cdf(-sample, -pair))
 
 
-def _measure_of(family: Copula, estimator: str, values: list[float]) -> Array:
+def _measure_of(family: CopulaModel, estimator: str, values: list[float]) -> Array:
     return np.array([getattr(family.with_estimates(values), moments.MEASURES[estimator])])
 
 
-def _logit_gradient(family: Copula, logits: Array, values: list[float]) -> Array:
+def _logit_gradient(family: CopulaModel, logits: Array, values: list[float]) -> Array:
     terms = np.stack([np.ones_like(logits), np.zeros_like(logits)])
     axes = np.arange(family.dim, dtype=np.intc)
     return family.with_estimates(values).make_kernel().evaluate(logits, axes, terms)[1:].ravel()
 
 
-def _moving_each_column(family: Copula, logits: Array, values: Sequence[float]) -> Array:
+def _moving_each_column(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
     """The scores' derivatives in the logits, with shape (parameters, d, n)."""
     units = np.array(Likelihood(family, logits).working_units(values))[:, None]
     kernel, found = family.with_estimates(values).make_kernel(family.free_indices), []
@@ -115,7 +115,7 @@ def _moving_each_column(family: Copula, logits: Array, values: Sequence[float]) 
     return np.stack(found, axis=1)
 
 
-def _moving_each_parameter(family: Copula, logits: Array, values: Sequence[float]) -> Array:
+def _moving_each_parameter(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
     """The same by differentiating in the other order, which serves all columns at once."""
     gradient = functools.partial(_logit_gradient, family, logits)
     parameters = [family.parameters[index] for index in family.free_indices]

@@ -18,7 +18,7 @@ from .._report.notes import Note
 from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..margins import ColumnModel, Margin
 from . import errors, moments
 from .likelihood import Likelihood
@@ -28,15 +28,17 @@ from .model import Model, Scores, logits_through, parametric
 from .view import MOST_ROWS_FOR_RIVALS, View
 
 
-def _fit_copula(family: Copula, logits: Array, correlation: Array) -> tuple[Copula, float]:
+def _fit_copula(
+    family: CopulaModel, logits: Array, correlation: Array
+) -> tuple[CopulaModel, float]:
     starts = family.starting_values(correlation)
     found, loglik = maximize(Likelihood(family, logits), starts, f"the {family.label} copula")
     return family.with_estimates(found), loglik
 
 
 def _fit_to_ranks(
-    family: Copula, estimator: str, sample: Sample
-) -> tuple[Copula, float, list[Note]]:
+    family: CopulaModel, estimator: str, sample: Sample
+) -> tuple[CopulaModel, float, list[Note]]:
     rest, notes = (family, []) if estimator == "mpl" else moments.match(family, sample, estimator)
     return *_fit_copula(rest, sample.ranks.logits, sample.rank_correlation), notes
 
@@ -86,7 +88,7 @@ class OnRanks(Exact):
 
     @classmethod
     def estimated(
-        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         copula, loglik, notes = _fit_to_ranks(family, estimator, sample)
         model = Model(family, copula, margins, [[]] * sample.dim)
@@ -123,7 +125,7 @@ class OnRanks(Exact):
 class ThroughMargins(Exact):
     @classmethod
     def estimated(
-        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         if estimator == "ml":
             return cls._estimated_jointly(family, parametric(margins), sample)
@@ -136,7 +138,9 @@ class ThroughMargins(Exact):
         return cls(sample, Model(family, copula, margins, values), estimator, None, notes)
 
     @classmethod
-    def _estimated_jointly(cls, family: Copula, margins: Sequence[Margin], sample: Sample) -> Self:
+    def _estimated_jointly(
+        cls, family: CopulaModel, margins: Sequence[Margin], sample: Sample
+    ) -> Self:
         if sample.moments and all(margin.is_plain_normal for margin in margins):
             means, deviations, correlation = sample.moments
             near = [list(pair) for pair in zip(means, deviations, strict=True)]

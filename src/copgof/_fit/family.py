@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import families
 from .._data.reading import check_distinct
 from .._data.sample import Sample
 from .._report import support
 from .._report.notes import Note, warn_of
 from .._report.support import Call, Kind
 from .._util import arguments
-from ..families import Copula
 from ..families._elliptical import Elliptical
+from ..families._model import CopulaModel
+from ..families._names import CopulaLike, in_dimensions
 from ..margins import ColumnModel, Margin, column_models, moved_inside_support
 from . import covariates
 from .boxes import can_use_boxes, view_for, why_boxes
@@ -28,7 +28,7 @@ from .view import View, default_estimator, kinds_of_margins
 _CHOICES = ("auto", "ml", "ifm", "mpl", "itau", "irho")
 
 
-def _chosen(estimator: object, family: Copula, parametric: bool) -> str:
+def _chosen(estimator: object, family: CopulaModel, parametric: bool) -> str:
     name = arguments.choice("estimator", estimator, _CHOICES)
     if name == "auto":
         return default_estimator(family, parametric)
@@ -42,7 +42,7 @@ def _chosen(estimator: object, family: Copula, parametric: bool) -> str:
 
 def _with_estimates(
     data: Sample,
-    family: Copula,
+    family: CopulaModel,
     margins: Sequence[ColumnModel],
     given: Mapping[str, float],
     kind: type[View],
@@ -66,7 +66,11 @@ def _are_equal_to_rounding(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _rebound(
-    earlier: Fit, data: Sample, family: Copula, margins: Sequence[ColumnModel], kind: type[View]
+    earlier: Fit,
+    data: Sample,
+    family: CopulaModel,
+    margins: Sequence[ColumnModel],
+    kind: type[View],
 ) -> Fit:
     """An earlier fit's estimates, on this data."""
     model = earlier.model
@@ -114,7 +118,7 @@ def _inside_supports(sample: Sample, margins: Sequence[ColumnModel]) -> tuple[Sa
     return sample, notes
 
 
-def _check_estimable(sample: Sample, family: Copula, margins: Sequence[ColumnModel]) -> None:
+def _check_estimable(sample: Sample, family: CopulaModel, margins: Sequence[ColumnModel]) -> None:
     linear = all(isinstance(margin, Margin) and margin.is_plain_normal for margin in margins)
     check_distinct(sample, sample.correlation if linear else sample.rank_correlation)
     for j in range(sample.dim if sample.bounds is not None else 0):
@@ -146,12 +150,12 @@ def _check_filtered_margins(sample: Sample, margins: Sequence[ColumnModel]) -> N
 
 def fit_family(
     sample: Sample,
-    copula: Copula | type[Copula] | str,
+    copula: CopulaLike,
     margins: Any = "ranks",
     estimator: str | Fit = "auto",
     estimates: Mapping[str, float] | None = None,
 ) -> Fit:
-    family = families.in_dimensions(copula, sample.dim)
+    family = in_dimensions(copula, sample.dim)
     asked = column_models(margins, sample.names)
     models = _margins_for(sample, asked, estimator)
     _check_filtered_margins(sample, models)
@@ -183,7 +187,7 @@ def fit_family(
         chosen = _chosen(estimator, family, bool(parametric(models)))
         result = Fit(kind.fitted(family, models, chosen, sample))
 
-    result.copula.check_density()
+    result.view.copula.check_density()
     for j, margin, values in result.model.parametric_margins:
         if asked[j] is None and not isinstance(estimator, Fit):
             result.picked[sample.names[j]] = margin.name

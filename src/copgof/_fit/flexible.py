@@ -12,8 +12,10 @@ import numpy as np
 from .._data.sample import Sample
 from .._util.progress import counted
 from ..exceptions import FitError
-from ..families import Copula, _common
-from ..families.flexible import Flexible
+from ..families import _common
+from ..families._base import Copula, as_public
+from ..families._flexible_model import FlexibleModel
+from ..families._model import CopulaModel
 from . import jackknife
 from .correction import corrected, gains_by_row
 
@@ -28,7 +30,9 @@ _MOST_TO_CHOOSE_BY, _MOST_HELD_OUT = 20_000, 20_000
 _EDGES, _PLACES = (0, 0.2, 0.8, 1), ("low", "middling", "high")
 
 
-def best_base(family: Flexible, sample: Sample, fit: Callable[[Copula, Sample], Fitted]) -> Fitted:
+def best_base(
+    family: FlexibleModel, sample: Sample, fit: Callable[[CopulaModel, Sample], Fitted]
+) -> Fitted:
     if family.base:
         return fit(family.base.with_dim(2), sample)
     step = 1 + sample.n // _MOST_TO_CHOOSE_BY
@@ -43,7 +47,9 @@ def best_base(family: Flexible, sample: Sample, fit: Callable[[Copula, Sample], 
     return fit(best.model.family, sample) if step > 1 else best
 
 
-def correction_of(view: View, base: Copula, rows: np.ndarray | slice = slice(None)) -> Flexible:
+def correction_of(
+    view: View, base: CopulaModel, rows: np.ndarray | slice = slice(None)
+) -> FlexibleModel:
     sample, (lower, upper) = view.sample, view.cell_ends()
     worth = sample.serial.effective_size(view.logits, sample.rows) / sample.n
     return corrected(base, lower[:, rows], upper[:, rows], worth)
@@ -81,10 +87,10 @@ class Correction(NamedTuple):
         )
 
 
-def described(view: View, copula: Flexible) -> Correction:
+def described(view: View, copula: FlexibleModel) -> Correction:
     (base,), (lower, upper), gains = copula.parts, view.cell_ends(), np.zeros(view.sample.n)
     if not copula.is_corrected:
-        return Correction(base, 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
+        return Correction(as_public(base), 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
     order, scored = jackknife.shuffled(view.sample), np.zeros(gains.size, bool)
     for fold in counted(np.array_split(order, _FOLDS), "Held-out rows"):
         others, rows = (
@@ -94,6 +100,8 @@ def described(view: View, copula: Flexible) -> Correction:
         gains[rows], scored[rows] = gains_by_row(others, lower[:, rows], upper[:, rows]), True
     variance = gains[scored].var(ddof=1) * view.sample.inflations(lambda: gains[None]).item()
     corners = np.stack(np.meshgrid(_EDGES, _EDGES, indexing="ij"), axis=-1)
-    moved = np.diff(np.diff(copula.cdf(corners) - base.cdf(corners), axis=0))
+    moved = np.diff(np.diff(as_public(copula).cdf(corners) - as_public(base).cdf(corners), axis=0))
     stderr = math.sqrt(variance / scored.sum())
-    return Correction(base, copula.shape_size, float(gains[scored].mean()), stderr, moved.tolist())
+    return Correction(
+        as_public(base), copula.shape_size, float(gains[scored].mean()), stderr, moved.tolist()
+    )

@@ -10,8 +10,8 @@ from .. import _core
 from .._util.parameters import Parameter
 from .._util.scales import BLOCK_ROWS, blocks
 from .._util.types import Array
-from ..families import Copula
-from ..families._base import Kernel
+from ..families._kernel import Kernel
+from ..families._model import CopulaModel
 from ..margins import Margin
 
 
@@ -40,7 +40,7 @@ class Likelihood:
 
     def __init__(
         self,
-        family: Copula | None,
+        family: CopulaModel | None,
         columns: Array,
         margins: Sequence[Margin] = (),
         near: Sequence[Sequence[float]] = (),

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .. import _core, families
+from .. import _core
 from .. import margins as margin_specs
 from .._data.sample import Sample
 from .._util.caching import cached_property
 from .._util.storage import Fields, Stored
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel, model_from_fields
 from ..families._numeric_kernel import SCORE_NOISE
 from ..margins import ColumnModel, Margin, named
 from ..margins._scale import Scale
@@ -24,7 +24,7 @@ class Scores:
 
     def __init__(
         self,
-        copula: Copula,
+        copula: CopulaModel,
         scored: Sequence[int],
         margins: Sequence[Margin],
         margin_values: Sequence[Sequence[float]],
@@ -37,7 +37,7 @@ class Scores:
         self.count = len(scored) + self._axes.size
 
     @classmethod
-    def with_normal_margins(cls, copula: Copula, scored: Sequence[int]) -> Scores:
+    def with_normal_margins(cls, copula: CopulaModel, scored: Sequence[int]) -> Scores:
         """For ranks, whose normal scores have a fitted mean and variance by construction."""
         return cls(copula, scored, [named("norm")] * copula.dim, [[0.0, 1.0]] * copula.dim)
 
@@ -100,8 +100,8 @@ class Model(Stored):
 
     def __init__(
         self,
-        family: Copula,
-        copula: Copula,
+        family: CopulaModel,
+        copula: CopulaModel,
         margins: Sequence[ColumnModel],
         margin_values: Sequence[Sequence[float]],
     ) -> None:
@@ -172,15 +172,15 @@ class Model(Stored):
     def _restore(self, fields: Fields) -> None:
         Model.__init__(
             self,
-            families.from_fields(fields["family"]),
-            families.from_fields(fields["copula"]),
+            model_from_fields(fields["family"]),
+            model_from_fields(fields["copula"]),
             [margin_specs.from_fields(margin) for margin in fields["margins"]],
             fields["margin_values"],
         )
 
 
 def names_of_estimates(
-    family: Copula, margins: Sequence[ColumnModel], columns: Sequence[str]
+    family: CopulaModel, margins: Sequence[ColumnModel], columns: Sequence[str]
 ) -> list[str]:
     names = list(family.free)
     for column, margin in zip(columns, margins, strict=True):

@@ -12,13 +12,13 @@ from .. import _core
 from .._data.sample import Sample
 from .._report.notes import Note
 from .._util.types import Array
-from ..families import Copula
 from ..families._elliptical import MAX_CORRELATION, Elliptical
+from ..families._model import CopulaModel
 
 MEASURES = {"itau": "tau", "irho": "spearman_rho"}
 
 
-def matched_pairs(family: Copula, estimator: str) -> dict[int, list[tuple[int, int]]]:
+def matched_pairs(family: CopulaModel, estimator: str) -> dict[int, list[tuple[int, int]]]:
     """For each parameter that the measure determines, the pairs of columns it averages."""
     pairs = list(itertools.combinations(range(family.dim), 2))
     if isinstance(family, Elliptical):
@@ -51,7 +51,9 @@ def _nearest_definite(matrix: Array, of_scores: Array) -> Array:
     return raised / np.sqrt(np.outer(raised.diagonal(), raised.diagonal()))
 
 
-def with_definite_matrix(family: Copula, estimates: list[float], sample: Sample) -> Copula:
+def with_definite_matrix(
+    family: CopulaModel, estimates: list[float], sample: Sample
+) -> CopulaModel:
     """The member with these estimates, once any free correlations are made to fit together."""
     member = family.with_estimates(estimates)
     if not (isinstance(member, Elliptical) and member.pairs_differ):
@@ -62,7 +64,7 @@ def with_definite_matrix(family: Copula, estimates: list[float], sample: Sample)
     return family.with_estimates([values[i] for i in family.free_indices])
 
 
-def match(family: Copula, sample: Sample, estimator: str) -> tuple[Copula, list[Note]]:
+def match(family: CopulaModel, sample: Sample, estimator: str) -> tuple[CopulaModel, list[Note]]:
     """The family with those parameters fixed that the measure determines."""
     values, notes = list(family.parameter_values), []
     matched = matched_pairs(family, estimator)

@@ -9,8 +9,8 @@ import numpy as np
 
 from .._data.sample import Sample
 from .._util.types import Array
-from ..families import Copula
 from ..families._elliptical import Elliptical
+from ..families._model import CopulaModel
 from ..margins import ColumnModel, Margin
 from .box_likelihood import BoxLikelihood
 from .likelihood import Uncompiled
@@ -26,7 +26,7 @@ def values_of(margin: ColumnModel) -> list[float]:
     return margin.with_estimates([]) if isinstance(margin, Margin) else []
 
 
-def is_suited(family: Copula) -> bool:
+def is_suited(family: CopulaModel) -> bool:
     is_a_matrix = isinstance(family, Elliptical) and len(family.free_indices) > family.dim
     return is_a_matrix and family.dim > _FEW_COLUMNS
 
@@ -51,7 +51,7 @@ class _Shared(Uncompiled):
 
 
 def estimates(
-    family: Copula, start: list[float], sample: Sample, margins: Sequence[ColumnModel]
+    family: CopulaModel, start: list[float], sample: Sample, margins: Sequence[ColumnModel]
 ) -> list[float]:
     """The margins are ranks, or known."""
     assert isinstance(family, Elliptical)

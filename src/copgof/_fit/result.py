@@ -20,7 +20,8 @@ from .._util.caching import cached_property
 from .._util.scales import logits_to_points
 from .._util.storage import Fields, Kept, each, kept, public
 from .._util.types import Array, Seed
-from ..families.flexible import Flexible
+from ..families._base import Copula, as_public
+from ..families._flexible_model import FlexibleModel
 from ..margins._regression_checks import notes_on_regressions
 from . import jackknife, regression_noise, slope_errors
 from .answers import Answers
@@ -77,11 +78,9 @@ class Fit(Answers, ReportWithNotes):
 
     def __init__(self, view: View) -> None:
         self.view, self.sample, self.model = view, view.sample, view.model
-        self.family, self.copula, self.estimator = (
-            view.model.family,
-            view.model.copula,
-            view.estimator,
-        )
+        self.family: Copula = as_public(view.family)
+        self.copula: Copula = as_public(view.copula)
+        self.estimator = view.estimator
         self.columns, self.n, self.n_omitted = (
             view.sample.names,
             view.sample.n,
@@ -156,7 +155,7 @@ class Fit(Answers, ReportWithNotes):
 
     @property
     def _names(self) -> list[str]:
-        return names_of_estimates(self.family, self.model.margins, self.columns)
+        return names_of_estimates(self.view.family, self.model.margins, self.columns)
 
     @property
     def params(self) -> dict[str, float]:
@@ -218,8 +217,8 @@ class Fit(Answers, ReportWithNotes):
     def correction(self) -> Correction | None:
         """For a flexible copula, its ``base``, its ``gain`` over that on held-out rows with a
         ``stderr``, and where it has ``moved`` mass. It takes five more fits."""
-        is_flexible = self.family.is_adaptive and isinstance(self.copula, Flexible)
-        return described(self.view, cast(Flexible, self.copula)) if is_flexible else None
+        is_flexible = self.view.family.is_adaptive and isinstance(self.view.copula, FlexibleModel)
+        return described(self.view, cast(FlexibleModel, self.view.copula)) if is_flexible else None
 
     @property
     def aic(self) -> float:
@@ -278,32 +277,32 @@ class Fit(Answers, ReportWithNotes):
         return reports + regression_noise.notes_on_bias(self.view)
 
     def _rotation_advice(self) -> list[Note]:
-        family = self.family
+        family = self.view.family
         if family.dim > 2 or family.is_radially_symmetric or not family.free_indices:
             return []
         rho = float(correlation_of(np.tanh(self.logits / 2))[0, 1])
-        if rho * family.tau_sign * math.sqrt(self.n) > -2.5 or self.copula.tau * rho > 0.01:
+        if rho * family.tau_sign * math.sqrt(self.n) > -2.5 or self.view.copula.tau * rho > 0.01:
             return []
         kind = "negative dependence" if rho < 0 else "positive dependence"
         return [Note(kind, rho=rho, family=family.label)]
 
     def shown_name(self, parameter: str) -> str:
         """A correlation is shown by its columns."""
-        pair = getattr(self.family, "correlated_pairs", {}).get(parameter)
+        pair = getattr(self.view.family, "correlated_pairs", {}).get(parameter)
         return f"rho({self.columns[pair[0]]}, {self.columns[pair[1]]})" if pair else parameter
 
     def summary(self) -> tuple[dict[str, float], float | None]:
         """For a row of a table: the copula's own estimates, and its mean τ."""
-        tau, params = np.asarray(self.copula.tau), self.params
-        mean = tau[np.triu_indices(self.copula.dim, 1)].mean() if tau.ndim else tau
-        if self.family.is_adaptive:
+        tau, params = np.asarray(self.view.copula.tau), self.params
+        mean = tau[np.triu_indices(self.view.copula.dim, 1)].mean() if tau.ndim else tau
+        if self.view.family.is_adaptive:
             return {"parameters": round(self.model.adapted_size, 1)}, float(mean)
-        return {name: params[name] for name in self.family.free}, float(mean)
+        return {name: params[name] for name in self.view.family.free}, float(mean)
 
     def _estimates_in_brief(self) -> list[str | Table]:
         """Without the standard errors, which take longer than the test."""
-        pairs, params = getattr(self.family, "correlated_pairs", {}), self.params
-        own = {name: params[name] for name in self.family.free}
+        pairs, params = getattr(self.view.family, "correlated_pairs", {}), self.params
+        own = {name: params[name] for name in self.view.family.free}
         correlations = [value for name, value in own.items() if name in pairs]
         shown = [f"{name} {number(value)}" for name, value in own.items() if name not in pairs]
         if correlations:
@@ -351,7 +350,7 @@ class Fit(Answers, ReportWithNotes):
             {"name": margin.name, "params": dict(zip(margin.parameter_names, values, strict=True))}
             for margin, values in zip(self.model.margins, self.model.margin_values, strict=True)
         ]
-        copula = self.copula
+        copula = self.view.copula
         is_slow = self.view.needs_a_jackknife and not regression_noise.add_to_the_errors(self.view)
         return {
             "copula": {

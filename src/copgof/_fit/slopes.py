@@ -14,7 +14,7 @@ from .._data.effects import LOCATION, Linear
 from .._data.sample import Sample
 from .._util.parameters import Link, Parameter
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..margins import Margin
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood, Uncompiled
@@ -71,7 +71,11 @@ class MarginSlopes(WithSlopes):
     """Of parametric margins, with the ``family`` or, for one column, alone."""
 
     def __init__(
-        self, family: Copula | None, sample: Sample, margins: Sequence[Any], near: Sequence[Any]
+        self,
+        family: CopulaModel | None,
+        sample: Sample,
+        margins: Sequence[Any],
+        near: Sequence[Any],
     ) -> None:
         assert sample.regression
         self._family, self._sample, self._margins, self._near = family, sample, margins, near
@@ -122,7 +126,7 @@ def with_margin_slopes(
     return sample.with_regression(regression)
 
 
-def member_at(model: Model, shift: float) -> Copula:
+def member_at(model: Model, shift: float) -> CopulaModel:
     """The copula whose strength is this far from the model's, on the scale of its link."""
     strength, (first, *rest) = model.family.parameters[0], model.estimates
     return model.family.with_estimates(
@@ -141,7 +145,7 @@ def _limits(model: Model) -> Array:
     return np.sort(strength.bounds) - strength.link.forward(model.estimates[0])
 
 
-def at_own_strengths(model: Model, shifts: Array, formula: Callable[[Copula], Array]) -> Array:
+def at_own_strengths(model: Model, shifts: Array, formula: Callable[[CopulaModel], Array]) -> Array:
     """A formula that gives values along its last axis, with each row under its own copula."""
     shifts = shifts.clip(*_limits(model))
     low, width = shifts.min(), np.ptp(shifts)
@@ -171,7 +175,7 @@ class StrengthSlopes(WithSlopes):
             model.family, model.family.with_estimates(own), model.margins, model.margin_values
         )
 
-    def _density_and_scores(self, copula: Copula) -> Array:
+    def _density_and_scores(self, copula: CopulaModel) -> Array:
         scored = self._model.family.free_indices
         units = [copula.parameters[i].link.slope(copula.known_values[i]) for i in scored]
         return copula.make_kernel(scored).evaluate(self._logits) * np.array([1, *units])[:, None]

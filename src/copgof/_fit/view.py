@@ -16,8 +16,8 @@ from .._report.support import Call, Kind
 from .._util.caching import cached_property
 from .._util.scales import blocks
 from .._util.types import Array
-from ..families import Copula
-from ..families.flexible import Flexible
+from ..families._flexible_model import FlexibleModel
+from ..families._model import CopulaModel
 from ..margins import RANKS, ColumnModel
 from . import covariates, flexible, jackknife, regression_noise
 from .box_likelihood import BoxLikelihood
@@ -41,7 +41,7 @@ def kinds_of_margins(margins: Sequence[ColumnModel | None]) -> set[Kind]:
     return found | {Kind.COUNTS for law in laws if law and law.is_discrete}
 
 
-def default_estimator(family: Copula, parametric: bool) -> str:
+def default_estimator(family: CopulaModel, parametric: bool) -> str:
     return "mpl" if not parametric else "ml" if family.free_indices else "ifm"
 
 
@@ -65,6 +65,14 @@ class View:
         self.events = list(events)
 
     @property
+    def family(self) -> CopulaModel:
+        return self.model.family
+
+    @property
+    def copula(self) -> CopulaModel:
+        return self.model.copula
+
+    @property
     def kinds(self) -> set[Kind]:
         return self.sample.kinds | kinds_of_margins(self.model.margins)
 
@@ -76,14 +84,14 @@ class View:
 
     @classmethod
     def estimated(
-        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         """The arguments are already checked."""
         raise NotImplementedError
 
     @classmethod
     def fitted(
-        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         """Likewise for any family, and with any covariates."""
         plainly = functools.partial(cls._with_any_correction, family, margins)
@@ -93,17 +101,17 @@ class View:
 
     @classmethod
     def _with_any_correction(
-        cls, family: Copula, margins: Sequence[ColumnModel], estimator: str, sample: Sample
+        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
     ) -> Self:
         """A flexible copula is its base's fit, with a correction."""
-        if not (isinstance(family, Flexible) and family.is_adaptive):
+        if not (isinstance(family, FlexibleModel) and family.is_adaptive):
             return cls.estimated(family, margins, estimator, sample)
         base = flexible.best_base(
             family, sample, lambda own, rows: cls.estimated(own, margins, estimator, rows)
         )
         copula = flexible.correction_of(base, base.model.copula)
         model = Model(
-            Flexible(base.model.family).with_dim(2), copula, margins, base.model.margin_values
+            FlexibleModel(base.model.family).with_dim(2), copula, margins, base.model.margin_values
         )
         gain = float(gains_by_row(copula, *base.cell_ends()).sum())
         return cls(sample, model, base.estimator, base.loglik + gain, base.events)

@@ -26,11 +26,12 @@ from .._util.scales import logits_to_points
 from .._util.storage import Fields, as_fields, each, public
 from .._util.types import Array, Indices
 from ..exceptions import FitError, collecting
-from ..families import Copula, _common, _vine_library
-from ..families._vine import Vine
+from ..families import _common, _vine_library
+from ..families._flexible_model import FlexibleModel
+from ..families._model import CopulaModel
+from ..families._vine import VineModel
 from ..families._vine_kernel import Conditionals, Link
-from ..families.flexible import Flexible
-from ..families.independence import Independence
+from ..families.independence import IndependenceModel
 from ..margins import RANKS, ColumnModel, column_models
 from .exact import OnRanks
 from .family import fit_family
@@ -75,7 +76,7 @@ def _has_heavy_ties(sample: Sample) -> bool:
 
 def _of_lowest_aic(fit: Fit, estimator: str) -> Fit:
     is_negative = fit.sample.rank_correlation[0, 1] < 0
-    for family in (Independence(), *_common.of_vines(is_negative)):
+    for family in (IndependenceModel(), *_common.of_vines(is_negative)):
         with contextlib.suppress(ValueError):  # a family that cannot be fitted is no better
             fit = min(fit, fit_family(fit.sample, family, estimator=estimator), key=lambda f: f.aic)
     return fit
@@ -85,7 +86,7 @@ def _corrected(fit: Fit, estimator: str) -> Fit:
     """An edge stays its family unless the data demands a correction."""
     fit = _of_lowest_aic(fit, estimator)
     with contextlib.suppress(FitError):  # one that cannot be made is no better
-        flexible = fit_family(fit.sample, Flexible(fit.family), estimator=estimator)
+        flexible = fit_family(fit.sample, FlexibleModel(fit.view.family), estimator=estimator)
         return flexible if flexible.size > fit.size else fit
     return fit
 
@@ -94,10 +95,10 @@ class EdgeByEdge(OnRanks):
     # An edge's errors pass to all the later ones, and no one likelihood is maximised.
     needs_a_jackknife, is_a_maximum = True, False
 
-    def __init__(self, sample: Sample, structure: Vine, pair_fits: list[Fit]) -> None:
+    def __init__(self, sample: Sample, structure: VineModel, pair_fits: list[Fit]) -> None:
         self.pair_fits = pair_fits
-        family = structure.with_edges([fit.family for fit in pair_fits])
-        self.vine = structure.with_edges([fit.copula for fit in pair_fits])
+        family = structure.with_edges([fit.view.family for fit in pair_fits])
+        self.vine = structure.with_edges([fit.view.copula for fit in pair_fits])
         model = Model(family, self.vine, [RANKS] * sample.dim, [[]] * sample.dim)
         super().__init__(sample, model, pair_fits[0].estimator if pair_fits else "mpl")
 
@@ -107,7 +108,7 @@ class EdgeByEdge(OnRanks):
 
     def _tail_of_the_closest_pair(self) -> float:
         """A first edge's. Later trees feel a narrow ridge as they do a tight tail."""
-        first = (fit.copula for fit in self.pair_fits[: self.sample.dim - 1])
+        first = (fit.view.copula for fit in self.pair_fits[: self.sample.dim - 1])
         return max(
             (max(*own.unrotated().tail_dependence, abs(own.tau)) for own in first), default=0
         )
@@ -123,7 +124,7 @@ class EdgeByEdge(OnRanks):
     @classmethod
     def estimated(
         cls,
-        family: Copula,
+        family: CopulaModel,
         margins: Sequence[ColumnModel],
         estimator: str,
         sample: Sample,
@@ -131,7 +132,7 @@ class EdgeByEdge(OnRanks):
     ) -> Self:
         """Each edge's inputs are ranked again. A misfit in an earlier tree bends their margins, and
         would otherwise be blamed on this edge too."""
-        assert isinstance(family, Vine)
+        assert isinstance(family, VineModel)
         serial = BY_NAME[sample.serial.name]  # an edge's inputs are no filter's residuals
         conditionals, fits = Conditionals(sample.ranks.logits), []
         for link, edge in counted(list(zip(family.links, family.edges, strict=True)), "Edges"):
@@ -154,7 +155,7 @@ class EdgeByEdge(OnRanks):
             except ValueError as error:
                 raise type(error)(f"on the edge {_name_of(link, sample.names)}, {error}") from None
             ranked = sample.with_zeros_at_gaps(pair.ranks.logits, link.columns)
-            conditionals.add(link, fits[-1].copula, ranked)
+            conditionals.add(link, fits[-1].view.copula, ranked)
         return cls(sample, family, fits)
 
     @cached_property
@@ -205,7 +206,9 @@ class VineFit(Fit):
 
     def _restore(self, fields: Fields) -> None:
         links, fits = each(Link)(fields["links"]), each(Fit)(fields["pair_fits"])
-        vine = Vine(fields["matrix"], links, [fit.family for fit in fits], fields["is_selected"])
+        vine = VineModel(
+            fields["matrix"], links, [fit.view.family for fit in fits], fields["is_selected"]
+        )
         VineFit.__init__(self, EdgeByEdge(Sample.from_fields(fields["sample"]), vine, fits))
         self.tested_pvalue = fields.get("tested_pvalue")
 
@@ -243,13 +246,15 @@ class VineFit(Fit):
         rows = []
         for link, fit in zip(self.links, self.pair_fits, strict=True):
             estimates = ", ".join(f"{name} {number(value)}" for name, value in fit.params.items())
-            name, tau = _name_of(link, self.columns), f"{fit.copula.tau:.2f}"
-            rows.append([link.tree, name, fit.family.label, estimates, tau])
+            name, tau = _name_of(link, self.columns), f"{fit.view.copula.tau:.2f}"
+            rows.append([link.tree, name, fit.view.family.label, estimates, tau])
         table = Table(["tree", "edge", "family", "estimates", "τ"], rows, ["τ"])
         return [f"Edges, by {ESTIMATORS[self.estimator]}:", table]
 
 
-def fit_vine(sample: Sample, vine: Vine, margins: Any, estimator: Any, threads: int = 1) -> VineFit:
+def fit_vine(
+    sample: Sample, vine: VineModel, margins: Any, estimator: Any, threads: int = 1
+) -> VineFit:
     support.check(Call.VINE, kinds_of_margins(column_models(margins, sample.names)))
     if not isinstance(estimator, str):
         raise TypeError("a vine's parameters are always estimated again; name an estimator")

@@ -41,8 +41,10 @@ class _Replicate:
         self._ranked = {j: np.sort(fit.sample.columns[j]) for j in np.flatnonzero(is_ranked)}
         # Drawing the columns in an order set by their contents makes the p-value symmetric in them.
         order = canonical_order(fit.logits)
-        arranged = fit.copula.with_column_order(order)
-        self.copula, self.order = (arranged, order) if arranged else (fit.copula, sorted(order))
+        arranged = fit.view.copula.with_column_order(order)
+        self.copula, self.order = (
+            (arranged, order) if arranged else (fit.view.copula, sorted(order))
+        )
 
     def __call__(self, index: int) -> float | str:
         """The statistic, or why there is none."""

@@ -14,8 +14,8 @@ from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
 from .._fit.result import Fit
 from .._util.parameters import Parameter
 from .._util.types import Array, Seed
-from ..families import Copula
 from ..families._cdf import cdf, kendall_law
+from ..families._model import CopulaModel
 from . import multiplier
 from .bootstrap import Bulk
 from .procedure import Evidence, Observation, Procedure
@@ -25,7 +25,7 @@ _MOST_ROWS_IN_BULK = 2000
 
 
 class Classical(Procedure):
-    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+    def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         """The statistic of these ranks, for this member of the family."""
         raise NotImplementedError
 
@@ -34,7 +34,9 @@ class Classical(Procedure):
 
     def observe(self, evidence: Evidence) -> Observation:
         fit = evidence.fit
-        return Observation(self.measure(fit.family, fit.copula, self.ranks_of(fit.sample)))
+        return Observation(
+            self.measure(fit.view.family, fit.view.copula, self.ranks_of(fit.sample))
+        )
 
     def bulk_replicates(self, evidence: Evidence) -> Bulk | None:
         fit = evidence.fit
@@ -46,7 +48,7 @@ class Classical(Procedure):
             if values is None:
                 return logits
             try:
-                return self.measure(fit.family, fit.family.with_estimates(values), logits)
+                return self.measure(fit.view.family, fit.view.family.with_estimates(values), logits)
             except (ValueError, FloatingPointError):
                 return logits  # it is tried again alone, and counted if it fails
 
@@ -67,7 +69,7 @@ class Sn(Classical):
         # The empirical copula counts the whole of a tie, so the model must too (Kojadinovic, 2017).
         return highest_logits(sample.ranks)
 
-    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+    def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         return _core.sn(logits, cdf(copula, logits, logits.shape[1]))
 
     def doubt_about_rejection(self, evidence: Evidence, observation: Observation) -> str | None:
@@ -83,7 +85,7 @@ class SnB(Classical):
 
     name, title = "snb", "Rosenblatt test SnB"
 
-    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+    def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         return _core.snb(copula.make_kernel().rosenblatt(logits, False))
 
 
@@ -92,7 +94,7 @@ class Kendall(Classical):
 
     name, title = "kendall", "Test of Kendall's process"
 
-    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+    def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         return _core.kendall_distance(logits, *kendall_law(copula, logits.shape[1]))
 
 
@@ -110,7 +112,7 @@ class OnInformation(Classical):
     most_parameters: ClassVar[int]
 
     def check(self, evidence: Evidence, method: str) -> None:
-        count = len(evidence.fit.family.free_indices)
+        count = len(evidence.fit.view.family.free_indices)
         if not 0 < count <= self.most_parameters:
             raise ValueError(
                 f"the {self.name} test needs 1 to {self.most_parameters} free parameters in the "
@@ -118,7 +120,7 @@ class OnInformation(Classical):
             )
         super().check(evidence, method)
 
-    def measure(self, family: Copula, copula: Copula, logits: Array) -> float:
+    def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         free = family.free_indices
         estimates = [copula.known_values[index] for index in free]
 

@@ -111,7 +111,7 @@ def _pairs(fit: Fit) -> Iterator[_Pair]:
     columns, (lower, upper) = range(fit.sample.dim), fit.view.cell_ends()
     has_few = len(columns) <= _core.MAX_TEST_DIM
     for j, k in itertools.combinations(columns, 2) if has_few else itertools.pairwise(columns):
-        copula, logits = fit.copula.pair_copula(j, k), fit.logits[[j, k]]
+        copula, logits = fit.view.copula.pair_copula(j, k), fit.logits[[j, k]]
         if fit.view.has_boxes:
             strength = strength_by_box(copula, lower[[j, k]], upper[[j, k]])
         else:

@@ -9,14 +9,14 @@ from .._khmaladze.process import Process
 from .._omnibus.plan import resolve_against
 from .._report.support import Call
 from .._util.types import Seed
-from ..families import Copula
+from ..families._model import CopulaModel
 from .along_directions import AlongDirections, Sums
 from .on_process import OnProcess, ProcessValue
 from .procedure import Evidence, Procedure, Request
 
 
 def _title_toward(against: object) -> str:
-    return f"Directed test toward {against.label if isinstance(against, Copula) else 'h'}"
+    return f"Directed test toward {against.label if isinstance(against, CopulaModel) else 'h'}"
 
 
 class Directed(AlongDirections):

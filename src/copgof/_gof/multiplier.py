@@ -33,9 +33,9 @@ def _slopes_in_the_columns(logits: Array) -> Array:
 
 def _slopes_in_the_estimates(fit: Fit) -> Array:
     def at(values: list[float]) -> Array:
-        return _cdf.cdf(fit.family.with_estimates(values), fit.logits, fit.n)
+        return _cdf.cdf(fit.view.family.with_estimates(values), fit.logits, fit.n)
 
-    step = _WIDE_STEP if _cdf.is_simulated(fit.copula) else STEP
+    step = _WIDE_STEP if _cdf.is_simulated(fit.view.copula) else STEP
     return jacobian(at, fit.view.likelihood.parameters, fit.model.estimates, step).T
 
 

@@ -24,7 +24,7 @@ class ProcessValue(Observation):
         """The jump of W_n at each row."""
         fit = self.process.fit
         inside = np.abs(fit.logits).max(axis=0) < math.log(1 / self.process.delta - 1)
-        log_jump = np.minimum(-0.5 * fit.copula.make_kernel().log_density(fit.logits), 300)
+        log_jump = np.minimum(-0.5 * fit.view.copula.make_kernel().log_density(fit.logits), 300)
         return inside * np.exp(log_jump) / math.sqrt(fit.n)
 
 

@@ -35,7 +35,7 @@ class Evidence:
     @property
     def is_pooled(self) -> bool:
         """Whether there are too many columns to give each pair and triple its own terms."""
-        return self.fit.copula.dim > _core.MAX_TEST_DIM and not self.fit.view.has_boxes
+        return self.fit.view.copula.dim > _core.MAX_TEST_DIM and not self.fit.view.has_boxes
 
     @cached_property
     def omnibus(self) -> DefaultTest:

@@ -18,14 +18,14 @@ from .._util.polynomials import legendre
 from .._util.pvalues import chance_of_the_largest, sidak
 from .._util.scales import LOGIT_LIMIT, log_jacobian, logit_between, normal_score
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..families._vine_kernel import Link
-from ..families.gaussian import Gaussian
+from ..families.gaussian import GaussianModel
 
 _STEP = 1e-4
 
 
-def strength_by_row(copula: Copula, logits: Array) -> Array:
+def strength_by_row(copula: CopulaModel, logits: Array) -> Array:
     """The product of the normal scores, less its projection on the scores of the two margins.
 
     An error in a regression, or in a vine's earlier tree, moves these margins by amounts that
@@ -47,10 +47,10 @@ def _less_its_projection(product: Array, of_margins: Array) -> Array:
     return product - weights @ of_margins
 
 
-def strength_by_box(copula: Copula, lower: Array, upper: Array) -> Array:
+def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
     """Likewise from the score of the first parameter, whose mean is 0 wherever a row's boxes have
     their edges."""
-    copula = copula if copula.parameters else Gaussian(0.0)
+    copula = copula if copula.parameters else GaussianModel(0.0)
     ends, kernel = np.array([lower, upper]), copula.make_kernel()
     heights, of_margins = kernel.log_mass(lower, upper), [np.ones(lower.shape[1])]
     for axis in range(2):
@@ -111,7 +111,7 @@ def simplifying(fit: Fit, link: Link, sample: Sample) -> Finding:
         mean = Ranks(levels.mean(axis=0, keepdims=True)).logits
         levels, owners = np.concatenate([levels, np.tanh(mean / 2)]), [*owners, given]
     terms = unit_rows(np.concatenate(legendre(levels, _DEGREE)[1:]))
-    strength = strength_by_row(fit.copula, fit.sample.ranks.logits)
+    strength = strength_by_row(fit.view.copula, fit.sample.ranks.logits)
     index, z = clearest(terms * unit_rows(strength[None]), sample)
     pvalue = chance_of_the_clearest(terms, z)
     degree, owner = divmod(index, len(owners))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import _core, families
+from .. import _core
 from .. import margins as margin_specs
 from .._data.sample import correlation_of
 from .._fit.likelihood import Likelihood
@@ -22,8 +22,10 @@ from .._util import arguments
 from .._util.arguments import DEFAULT_DELTA
 from .._util.scales import blocks, log_jacobian, normal_score
 from .._util.types import Array
-from ..families import Copula
+from ..families._base import Copula, as_public
 from ..families._integrals import normal_sobol
+from ..families._model import CopulaModel
+from ..families._names import CopulaLike, model_of
 from .process import PYTHON_NODE_BUDGET, Process, Quadrature, scores_of
 
 _NODES_PER_PANEL = {2: 4, 3: 3, 4: 2}
@@ -80,7 +82,7 @@ class _Direction:
     """h, less its projection on the scores."""
 
     def __init__(
-        self, copula: Copula, scored: Sequence[int], parametric: Scores | None, against: Any
+        self, copula: CopulaModel, scored: Sequence[int], parametric: Scores | None, against: Any
     ) -> None:
         self._plan = _core.Plan(
             null_of(copula, scored, parametric),
@@ -100,14 +102,14 @@ class _Direction:
 def process_statistic(process: Process, against: Any) -> float:
     """The integral of g √c against W_n, over ‖g‖, with g √c averaged over each cell of the grid."""
     scores = scores_of(process.fit)
-    h = _Direction(scores.copula, process.fit.family.free_indices, scores, against)
+    h = _Direction(scores.copula, process.fit.view.family.free_indices, scores, against)
     drift = increments_of(drift_of(scores, h, process.delta, process.grid))
     return float(
         drift @ increments_of(process.values) * math.sqrt(drift.size) / np.linalg.norm(drift)
     )
 
 
-def _closest_member(family: Copula, truth: Copula) -> Copula:
+def _closest_member(family: CopulaModel, truth: CopulaModel) -> CopulaModel:
     """Where the estimates settle when the data comes from another copula."""
     logits, ratio = truth.cubature_nodes(next(normal_sobol(truth.dim, 2**15, 2**15)))
     if np.ndim(ratio):
@@ -140,25 +142,28 @@ class Alternative:
 
     def __init__(
         self,
-        null: Copula | type[Copula] | str,
+        null: CopulaLike,
         against: Any,
         margins: Any = "ranks",
         *,
         n: float = 1,
         at: dict[str, float] | None = None,
     ) -> None:
-        family, at = families.resolve(null, "null"), dict(at or {})
-        family = family.with_dim(family.given_dim or getattr(against, "given_dim", None) or 2)
+        family, at = model_of(null, "null"), dict(at or {})
+        dim_of_the_rival = against.internal.given_dim if isinstance(against, Copula) else None
+        family = family.with_dim(family.given_dim or dim_of_the_rival or 2)
         rival = resolve_against(against, family.dim)
         self.n = arguments.between("n", n, 0, math.inf)
         copula = family.fix(**{name: at.pop(name) for name in family.free if name in at})
-        if copula.free_indices and (not isinstance(rival, Copula) or rival.free_indices):
-            raise ValueError(
-                f"null's {', '.join(copula.free)} must be given in at=, unless against is a "
-                "fully specified copula"
-            )
+        if copula.free_indices:
+            if not isinstance(rival, CopulaModel) or rival.free_indices:
+                raise ValueError(
+                    f"null's {', '.join(copula.free)} must be given in at=, unless against is a "
+                    "fully specified copula"
+                )
+            copula = _closest_member(copula, rival)
         #: The null copula at which the departure is measured.
-        self.copula = _closest_member(copula, rival) if copula.free_indices else copula  # type: ignore[arg-type]
+        self.copula: Copula = as_public(copula)
         names = [f"x{j}" for j in range(family.dim)]
         models = margin_specs.resolve(margins, names) or []
         if None in models:
@@ -178,15 +183,17 @@ class Alternative:
             )
         if at:
             raise ValueError(f"at= names {list(at)}, which the null does not estimate")
-        self._scores = Scores(self.copula, family.free_indices, known, values) if known else None
-        self._h = _Direction(self.copula, family.free_indices, self._scores, rival)
+        self._scores = Scores(copula, family.free_indices, known, values) if known else None
+        self._h = _Direction(copula, family.free_indices, self._scores, rival)
 
     def __repr__(self) -> str:
         return f"<Alternative to {self.copula!r}: ‖h‖ = {self.norm:.4g} at n = {self.n:g}>"
 
     def h(self, u: Any) -> Array:
         """h at points (n, d), orthogonal to the scores."""
-        return math.sqrt(self.n) * self.copula.apply_at(u, lambda copula, logit: self._h(logit))
+        return math.sqrt(self.n) * self.copula.internal.apply_at(
+            u, lambda copula, logit: self._h(logit)
+        )
 
     @property
     def norm(self) -> float:

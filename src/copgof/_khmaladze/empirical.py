@@ -19,7 +19,7 @@ from .._util import arguments
 from .._util.scales import logits_to_points
 from .._util.storage import Stored, kept, public
 from .._util.types import Array
-from ..families import Copula
+from ..families._names import CopulaLike
 from .process import PYTHON_NODE_BUDGET, Quadrature
 from .variation import box_grid, checked_box, tabulate, variation
 
@@ -46,7 +46,7 @@ class EmpiricalProcess(Stored):
     def __init__(
         self,
         data: Any,
-        copula: Copula | type[Copula] | str,
+        copula: CopulaLike,
         margins: Any = "ranks",
         *,
         estimator: str | Fit = "auto",
@@ -63,7 +63,7 @@ class EmpiricalProcess(Stored):
         empirical copula.
         """
         # A rank's u can come back from its logit one rounding error too high.
-        return self.fit.copula.apply_at(
+        return self.fit.view.copula.apply_at(
             u, lambda _, x: _core.empirical_cdf(self.fit.logits, x + 1e-13)
         )
 
@@ -86,7 +86,7 @@ class EmpiricalProcess(Stored):
         summed exactly, and the model's part is found by quadrature. With ``grid``, the value is
         an array: the integrals over the boxes from ``lower`` to each point of a grid.
         """
-        dim, kernel = self.fit.copula.dim, self.fit.copula.make_kernel()
+        dim, kernel = self.fit.view.copula.dim, self.fit.view.copula.make_kernel()
         size, box = (
             arguments.grid_size(dim, 1 if grid is None else grid),
             checked_box(lower, upper, dim),
@@ -124,7 +124,7 @@ class EmpiricalProcess(Stored):
         It is the sum of \\|f η_n\\| over the box's vertices, plus sup \\|η_n\\| times the
         Hardy–Krause variation of f. The supremum and the variation are taken on a grid.
         """
-        dim = self.fit.copula.dim
+        dim = self.fit.view.copula.dim
         arguments.grid_size(dim, None)
         box = checked_box(lower, upper, dim)
         axes = box_grid(box, _BOUND_GRIDS[dim])

@@ -20,7 +20,7 @@ from .._util.caching import cached_property
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import Kept, each, kept, public
 from .._util.types import Array
-from ..families import Copula
+from ..families._names import CopulaLike
 
 #: A density written in Python is some hundred times slower than a compiled one.
 PYTHON_NODE_BUDGET = 2e7
@@ -111,7 +111,7 @@ class Process(ReportWithNotes):
     @property
     def dim(self) -> int:
         """The number of columns."""
-        return self.fit.copula.dim
+        return self.fit.view.copula.dim
 
     @cached_property
     def axis(self) -> Array:
@@ -148,7 +148,7 @@ class Process(ReportWithNotes):
 @with_shared_arguments
 def transform(
     data: Any,
-    copula: Copula | type[Copula] | str,
+    copula: CopulaLike,
     margins: Any = "ranks",
     delta: float = DEFAULT_DELTA,
     grid: int | None = None,

@@ -124,7 +124,7 @@ class Smoothness(Report):
     _stored = kept("delta growth holds", variations=each(Variation))
 
     def __init__(self, fit: Fit, delta: float) -> None:
-        scores, dim = fit.model.scores(), fit.copula.dim
+        scores, dim = fit.model.scores(), fit.view.copula.dim
         axes = box_grid(checked_box(delta, 1 - delta / 2, dim), _GRIDS[dim])
         tables = tabulate(lambda logit: scores(logit, on_grid=True), axes)
         tables[0] = np.exp(np.minimum(-tables[0] / 2, 600))

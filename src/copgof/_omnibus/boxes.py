@@ -111,14 +111,15 @@ def _too_coarse(fit: Fit) -> TooCoarse:
     levels = [np.unique(lower).size for lower in fit.view.cell_ends()[0]]
     return TooCoarse(
         f"{' and '.join(fit.columns)} make a {levels[0]} × {levels[1]} table, which is too coarse "
-        f"to test: once the margins and {fit.family.label}'s parameters are estimated, it has no "
+        f"to test: once the margins and {fit.view.family.label}'s parameters are "
+        "estimated, it has no "
         "freedom left to disagree. fit() still estimates the model; a test needs more categories"
     )
 
 
 class SummedBoxes(Summed):
     def __init__(self, fit: Fit, statistic: str, against: Against | None) -> None:
-        view, copula, scored = fit.view, fit.copula, fit.family.free_indices
+        view, copula, scored = fit.view, fit.view.copula, fit.view.family.free_indices
         assert isinstance(view, OnBoxes)
         chances = np.min([coarsening.chances for coarsening in view.reporting.coarsenings], axis=0)
         observed, self._place_of_row = _Boxes(*view.cell_ends(), chances, np.ones(fit.n)).merged()

@@ -20,8 +20,8 @@ from .._fit.result import Fit
 from .._util.parameters import Parameter
 from .._util.scales import blocks
 from .._util.types import Array
-from ..families import Copula
-from ..families._base import Kernel
+from ..families._kernel import Kernel
+from ..families._model import CopulaModel
 from ..margins import Margin
 from .plan import Against, Design, plan_for
 
@@ -37,7 +37,7 @@ class Points:
     than 0.01 standard errors, and they are then evaluated some 30 times less often.
     """
 
-    def __init__(self, logits: Array, copula: Copula | None) -> None:
+    def __init__(self, logits: Array, copula: CopulaModel | None) -> None:
         self.n = logits.shape[1]
         self.logits: Array = logits
         self.weights: Array | None = None
@@ -67,8 +67,8 @@ _MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no pla
 
 def lattice_spacings(fit: Fit, points: Points) -> list[float]:
     """For each of the copula's estimates, in its working coordinate."""
-    family, scored = fit.family, fit.family.free_indices
-    squares = points.sums_of_squared_scores(fit.copula.make_kernel(scored)).tolist()
+    family, scored = fit.view.family, fit.view.family.free_indices
+    squares = points.sums_of_squared_scores(fit.view.copula.make_kernel(scored)).tolist()
     recurs = len(scored) <= _MOST_ROUNDED and not getattr(family, "pairs_differ", False)
     width, spacings = _LATTICE_WIDTH if recurs else 1e-3, []
     for i, value, square in zip(scored, fit.model.estimates, squares, strict=False):
@@ -87,10 +87,10 @@ def on_lattice(parameter: Parameter, value: float, spacing: float) -> float:
     return parameter.value_at(min(max(working, low), high))
 
 
-def _rounded(fit: Fit, points: Points) -> Copula:
-    family = fit.family
+def _rounded(fit: Fit, points: Points) -> CopulaModel:
+    family = fit.view.family
     if not family.free_indices:
-        return fit.copula
+        return fit.view.copula
     parameters = [family.parameters[i] for i in family.free_indices]
     rounded = map(on_lattice, parameters, fit.model.estimates, lattice_spacings(fit, points))
     return family.with_estimates(list(rounded))
@@ -130,10 +130,14 @@ def design_for(
 ) -> tuple[Design, list[int]]:
     """The design, and the order of columns that it is for."""
     copula, order = _rounded(fit, points), canonical_order(fit.logits)
-    arranged, family = copula.with_column_order(order), fit.family.with_column_order(order)
-    rival = against.with_column_order(order) if isinstance(against, Copula) else against
-    if arranged is None or family is None or not (against is None or isinstance(rival, Copula)):
-        arranged, family, rival, order = copula, fit.family, against, sorted(order)
+    arranged, family = copula.with_column_order(order), fit.view.family.with_column_order(order)
+    rival = against.with_column_order(order) if isinstance(against, CopulaModel) else against
+    if (
+        arranged is None
+        or family is None
+        or not (against is None or isinstance(rival, CopulaModel))
+    ):
+        arranged, family, rival, order = copula, fit.view.family, against, sorted(order)
     listed = fit.model.parametric_margins
     margins = tuple(listed[j][1] for j in order if listed)
     shapes = tuple(_rough_values(*listed[j][1:]) for j in order if listed)
@@ -152,7 +156,7 @@ def bulk_replicates(
     fit: Fit, statistic: str, count: int, rng: np.random.Generator
 ) -> list[float | Array]:
     """Each replicate's statistic, or its logits if its fit needs more care."""
-    family, parameters = fit.family, fit.view.likelihood.parameters
+    family, parameters = fit.view.family, fit.view.likelihood.parameters
     spacings = lattice_spacings(fit, Points(fit.logits, None))
     plans: dict[tuple[float, ...], _core.Plan] = {}
     found: list[float | Array] = []

@@ -43,7 +43,7 @@ class DirectionalTest(DefaultTest):
         if fit.sample.serial.has_memory:
             self._allow_for_persistence()
         # A flexible fit has estimated the strength, as any family's has, but has no score for it.
-        self._left_out = "strength" if fit.family.is_adaptive else None
+        self._left_out = "strength" if fit.view.family.is_adaptive else None
         if self._left_out in self.plan.names:
             self._leave_out(self.plan.names.index("strength"))
         #: Z for one direction; else -log10 of the least p-value over its weight.

@@ -124,7 +124,7 @@ class EqualStrengths(DefaultTest):
     def __init__(self, fit: Fit) -> None:
         view, sample = fit.view, fit.sample
         if not fit.model.on_ranks:
-            view = OnBoxes.estimated(fit.family, [RANKS] * sample.dim, "mpl", sample)
+            view = OnBoxes.estimated(fit.view.family, [RANKS] * sample.dim, "mpl", sample)
         assert isinstance(view, OnBoxes)
         scores, influence = scores_by_pair(sample, view.model, view.likelihood)
         information = (scores * scores).sum(axis=1, keepdims=True)
@@ -159,6 +159,6 @@ class EqualStrengths(DefaultTest):
             Misfit(
                 names,
                 "strength",
-                math.copysign(1, self._fit.copula.pair_copula(0, 1).tau) * float(self._z[at]),
+                math.copysign(1, self._fit.view.copula.pair_copula(0, 1).tau) * float(self._z[at]),
             )
         ]

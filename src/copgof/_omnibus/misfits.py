@@ -91,15 +91,15 @@ def z_of(log_pvalue: float) -> float:
 def closest_rival(fit: Fit) -> str | None:
     """The catalogue's copula of highest pairwise likelihood, if it beats the fit."""
     gains = fit.view.rival_gains()
-    if fit.family.free_indices:
-        gains.pop(fit.family.label, None)
+    if fit.view.family.free_indices:
+        gains.pop(fit.view.family.label, None)
     best = max(gains, key=gains.__getitem__)
     return best if gains[best] > 0 else None
 
 
 def named(columns: Sequence[int], fit: Fit) -> tuple[str, ...]:
     """None, if there are only two."""
-    return tuple(fit.columns[j] for j in sorted(columns)) if fit.copula.dim > 2 else ()
+    return tuple(fit.columns[j] for j in sorted(columns)) if fit.view.copula.dim > 2 else ()
 
 
 def _misfit(trait: Trait, fit: Fit) -> Misfit:
@@ -109,7 +109,7 @@ def _misfit(trait: Trait, fit: Fit) -> Misfit:
         return Misfit((fit.columns[low], fit.columns[high]), "corner", z)
     is_negative = len(columns) == 2 and fit.sample.rank_correlation[columns] < 0
     if name == "strength":  # which is stronger or weaker than the model's
-        is_negative = fit.copula.pair_copula(*columns).tau < 0
+        is_negative = fit.view.copula.pair_copula(*columns).tau < 0
     return oriented(named(columns, fit), name, z, is_negative)
 
 
@@ -153,9 +153,9 @@ def clearest(
     leader = min(log_p, key=log_p.__getitem__)
     clear = min(_CLEAR_LOG_P, 0.5 * log_p[leader])
     if log_p.get("asymmetry", 0) < clear:
-        feature = "asymmetry" if fit.copula.is_exchangeable else "other asymmetry"
+        feature = "asymmetry" if fit.view.copula.is_exchangeable else "other asymmetry"
         misfits.insert(0, Misfit(named(order, fit), feature, z_of(log_p["asymmetry"])))
-    if log_p.get(BEYOND, 0) < clear and (len(fit.family.free_indices) == 1 or not misfits):
+    if log_p.get(BEYOND, 0) < clear and (len(fit.view.family.free_indices) == 1 or not misfits):
         return [Misfit(named(order, fit), BEYOND, z_of(log_p[BEYOND]))]
     otherwise = leader if leader in _TELLING else "shape"
     return misfits[:2] or [Misfit(named(order, fit), otherwise, z_of(log_p[leader]))]

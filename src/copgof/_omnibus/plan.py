@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import _core, families
+from .. import _core
 from .._data.ranks import tied_logits
 from .._fit.likelihood import Likelihood
 from .._fit.maximum import maximize
@@ -18,13 +18,14 @@ from .._fit.model import Scores
 from .._util import arguments
 from .._util.scales import logits_to_points
 from .._util.types import Array
-from ..families import Copula
-from ..families._base import Kernel
 from ..families._integrals import normal_lattice
+from ..families._kernel import Kernel
+from ..families._model import CopulaModel
+from ..families._names import model_of
 from ..margins import Margin
 
 #: A copula, or the paper's h.
-Against: TypeAlias = Copula | Callable[[Array], Array]
+Against: TypeAlias = CopulaModel | Callable[[Array], Array]
 
 LEAST_TAU = 0.1  # at independence every rival would coincide with the null
 
@@ -34,14 +35,14 @@ def toward(log_rival: Array, log_null: Array) -> Array:
     return np.tanh((log_rival - log_null) / 2)
 
 
-def pair_taus(copula: Copula) -> Array:
+def pair_taus(copula: CopulaModel) -> Array:
     taus = np.eye(copula.dim)
     for j, k in itertools.combinations(range(copula.dim), 2):
         taus[j, k] = taus[k, j] = copula.pair_copula(j, k).tau
     return taus
 
 
-def member_near(rival: Copula, null: Copula) -> Copula:
+def member_near(rival: CopulaModel, null: CopulaModel) -> CopulaModel:
     """The member of a rival family with about the null's strength of dependence."""
     if not rival.free_indices:
         return rival
@@ -63,19 +64,19 @@ def resolve_against(against: Any, dim: int) -> Against:
         raise ValueError('statistic="directed" needs against=: a family, a copula or a function h')
     if callable(against) and not isinstance(against, type):
         return against
-    return families.resolve(against, "against").with_dim(dim)
+    return model_of(against, "against").with_dim(dim)
 
 
-def no_direction(null: Copula) -> ValueError:
+def no_direction(null: CopulaModel) -> ValueError:
     return ValueError(
         f"against gives no direction in which {null.label} could fail: its estimates "
         "and margins absorb all of it. Choose an alternative outside the family."
     )
 
 
-def direction(against: Against, null: Copula) -> Callable[[Array, Array], Array]:
+def direction(against: Against, null: CopulaModel) -> Callable[[Array, Array], Array]:
     """The paper's h, as a function of the logits and the null's log-density there."""
-    if isinstance(against, Copula):
+    if isinstance(against, CopulaModel):
         kernel = member_near(against, null).make_kernel()
         return lambda logit, log_null: 2 * toward(kernel.log_density(logit), log_null)
     return lambda logit, log_null: arguments.finite_values(
@@ -88,7 +89,7 @@ class Design(NamedTuple):
 
     statistic: str
     against: Against | None
-    copula: Copula
+    copula: CopulaModel
     scored: tuple[int, ...]
     margins: tuple[Margin, ...]
     margin_values: tuple[tuple[float, ...], ...]
@@ -109,7 +110,7 @@ def _with_shift_scores(kernel: Kernel, logit: Array, with_scores: bool) -> Array
     return kernel.evaluate(logit, np.arange(len(logit), dtype=np.intc), terms)
 
 
-def _stand_in(pair: Copula) -> _core.Kernel:
+def _stand_in(pair: CopulaModel) -> _core.Kernel:
     """The pair if it is built in, or else the rival of highest expected log-density."""
     if pair.is_compiled:
         return pair.compiled_kernel()
@@ -119,7 +120,7 @@ def _stand_in(pair: Copula) -> _core.Kernel:
     return max(rivals, key=lambda rival: rival.log_density(logit) @ (weights * ratio))
 
 
-def null_of(copula: Copula, scored: Sequence[int], parametric: Scores | None) -> _core.Null:
+def null_of(copula: CopulaModel, scored: Sequence[int], parametric: Scores | None) -> _core.Null:
     """The model as C takes it; on ranks unless the ``parametric`` model's scores are given."""
     if copula.is_compiled:
         margins = parametric.core_margins() if parametric else None

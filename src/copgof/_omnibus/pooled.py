@@ -23,8 +23,8 @@ from .._util.caching import cached_property
 from .._util.pvalues import chance_of_any, sidak
 from .._util.types import Array
 from ..exceptions import collecting
-from ..families import Copula
 from ..families._elliptical import Elliptical
+from ..families._model import CopulaModel
 from . import pooled_features
 from .base import DefaultTest, Effect, Part, effect_of
 from .design import canonical_order
@@ -55,7 +55,7 @@ def mean_tau(logits: Array) -> float:
     return float(np.mean(list(map(kendall_tau, logits, np.roll(logits, 1, axis=0)))))
 
 
-def _strengths(member: Copula, tau: float, n: int, count: int) -> Array:
+def _strengths(member: CopulaModel, tau: float, n: int, count: int) -> Array:
     """Values of the first parameter about that of this τ."""
     pair = member.pair_copula(0, 1)
     pair = pair.fix(**{pair.parameters[0].name: None})
@@ -67,7 +67,9 @@ def _strengths(member: Copula, tau: float, n: int, count: int) -> Array:
         shifted = max(tau, 0) + 1 / member.dim  # since the error does not vanish with τ
         ends = special.expit(special.logit(min(shifted, _MOST_TAU)) + np.array([-reach, reach]))
         ends = np.maximum(ends - 1 / member.dim, _LEAST_TAU)
-    low, high = (pair.with_tau(float(end)).known_values[0] for end in ends)
+    low, high = (
+        pair.matching_measure("tau", float(end), clip=False).known_values[0] for end in ends
+    )
     return np.linspace(low, high, count)
 
 
@@ -77,14 +79,16 @@ def _degrees_of_freedom(df: float, n: int, dim: int, count: int) -> Array:
 
 
 def simulated(
-    family: Copula, member: Copula, tau: float, n: int, rng: np.random.Generator
+    family: CopulaModel, member: CopulaModel, tau: float, n: int, rng: np.random.Generator
 ) -> Iterator[Array]:
     """Samples with shape (d, n), each up to increasing maps of its columns."""
     count, varied = how_many(n, family.dim), {}
     if family.has_one_free_strength:
         varied[0] = _strengths(member, tau, n, count)
     if "df" in family.free:
-        varied[-1] = rng.permutation(_degrees_of_freedom(member.df, n, family.dim, count))
+        varied[-1] = rng.permutation(
+            _degrees_of_freedom(member.known_values[-1], n, family.dim, count)
+        )
     values = list(member.known_values)
     open_family = member.with_all_free()
     for index in range(count):
@@ -98,18 +102,18 @@ _TINY_LOG = -30  # below this log of a chance, a union is the sum
 
 def _signs(fit: Fit, order: list[int]) -> Array:
     """Those of the leading principal component, where the model lets pairs differ."""
-    if not getattr(fit.family, "pairs_differ", False):
-        return np.ones(fit.family.dim)
+    if not getattr(fit.view.family, "pairs_differ", False):
+        return np.ones(fit.view.family.dim)
     leading = np.linalg.eigh(fit.sample.rank_correlation[np.ix_(order, order)])[1][:, -1]
     return np.where(leading * leading.sum() < 0, -1.0, 1.0)
 
 
-def _member(fit: Fit) -> Copula:
+def _member(fit: Fit) -> CopulaModel:
     """Other estimators can leave the degrees of freedom far off when n is near d."""
-    if fit.estimator == "mpl" or "df" not in fit.family.free:
-        return fit.copula
+    if fit.estimator == "mpl" or "df" not in fit.view.family.free:
+        return fit.view.copula
     with collecting():  # the data's own notes have been given
-        return fit_family(fit.sample, fit.family).copula
+        return fit_family(fit.sample, fit.view.family).view.copula
 
 
 def _as_normal(log_pvalue: Array) -> Array:
@@ -175,7 +179,10 @@ class PooledTest(DefaultTest):
         """Of the data, and then of each simulated sample."""
         fit, order = self._fit, self._order
         logits = fit.sample.ranks.logits[order]
-        family, member = fit.family.with_column_order(order), _member(fit).with_column_order(order)
+        family, member = (
+            fit.view.family.with_column_order(order),
+            _member(fit).with_column_order(order),
+        )
         assert family and member
         self._known = ~np.eye(family.dim, dtype=bool)  # the pairs whose strength is not their own
         matrix: Array | str = "equal"
@@ -196,7 +203,7 @@ class PooledTest(DefaultTest):
 
     def _estimated_shapes(self, of_rows: dict[str, Array], strength: Array) -> Array:
         """A constant, and the features that estimation has used up, which leave ``of_rows``."""
-        family = self._fit.family
+        family = self._fit.view.family
         columns = [np.ones(len(strength))]
         if self._is_free:
             del of_rows["size of the radius"]
@@ -228,7 +235,7 @@ class PooledTest(DefaultTest):
                 continue
             if name != "strength" and self._is_free:
                 term = pooled_features.less_what_strength_explains(term, strength)
-            is_used_up = name == "strength" and self._fit.family.has_one_free_strength
+            is_used_up = name == "strength" and self._fit.view.family.has_one_free_strength
             if name != "asymmetry" and not is_used_up:
                 self._add(f"{name} of all pairs", term[:, kept].mean(axis=1), design)
             found = pooled_features.residuals(term[:, kept], design)

@@ -44,7 +44,7 @@ class SummedPoints(Summed):
         if fit.sample.serial.has_memory:
             self._sum_dependent_rows(fit, statistic, against)
             return
-        points = Points(fit.logits, fit.copula if against is None else None)
+        points = Points(fit.logits, fit.view.copula if against is None else None)
         design, self.order = design_for(fit, points, statistic, against, with_ties)
         self.plan = plan_for(design)
         if self.plan.fine_share:

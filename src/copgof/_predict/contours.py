@@ -55,7 +55,7 @@ def period_of(fit: Fit, years: float, kind: str, per_year: float, pair: Any, tai
     if pair is None and fit.sample.dim > 2:
         raise ValueError("a contour is of two columns; name them in pair=")
     columns = [0, 1] if pair is None else arguments.pair_of_columns(fit.columns, pair)
-    if not fit.copula.knows_pair(*columns):
+    if not fit.view.copula.knows_pair(*columns):
         raise ValueError("a contour needs a pair whose copula the model knows")
     return Period(
         years, arguments.choice("kind", kind, KINDS), chance, signs_for(fit, tail, columns)

@@ -12,7 +12,7 @@ from .._report.notes import Note, warn_of
 from .._report.support import Call
 from .._util import arguments
 from .._util.types import Array, Seed
-from ..families import Copula
+from ..families._model import CopulaModel
 from . import regions
 from .chances import law_of, read
 from .law import Joint
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _POOL_FOR_A_DRAW, _LEAST_POOL = 10, 10_000
 
 
-def _draws_within(copula: Copula, ends: Ends, size: int, rng: np.random.Generator) -> Array:
+def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Generator) -> Array:
     """Exact if the draws are equally likely, and otherwise picked from a pool by their weights."""
     steps = regions.Steps(copula, ends)
 

@@ -11,16 +11,16 @@ from scipy import special
 from .. import _core
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal
 from .._util.types import Array
-from ..families import Copula
 from ..families._cdf import cdf
 from ..families._integrals import normal_sobol
+from ..families._model import CopulaModel
 from ..margins._scale import Atoms
 
 
 class Turned:
     """Points are logits with shape (2, n). A sign of −1 reverses its axis."""
 
-    def __init__(self, pair: Copula, signs: Sequence[int]) -> None:
+    def __init__(self, pair: CopulaModel, signs: Sequence[int]) -> None:
         self._pair, self._kernel, self._signs = pair, pair.make_kernel(), np.array(signs)[:, None]
 
     def _orthant(self, points: Array, sides: Array) -> Array:
@@ -116,7 +116,7 @@ def beyond_the_contour(pair: Turned, levels: Array, across: Atoms, along: Atoms)
     return np.array([_with_atoms(pair, level, across, along) for level in levels])
 
 
-def beyond_a_simulated_contour(copula: Copula, signs: dict[int, int], level: float) -> float:
+def beyond_a_simulated_contour(copula: CopulaModel, signs: dict[int, int], level: float) -> float:
     """The same for two columns whose copula has no formula; 0 if it is too rare to count."""
     noise = logit_of_normal(next(normal_sobol(copula.dim, _POINTS, _POINTS)))
     pair = copula.make_kernel().rosenblatt(noise, True)[list(signs)]

@@ -13,7 +13,7 @@ from .._data.sample import Sample
 from .._fit.model import Model
 from .._report.notes import Note
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from ..margins._scale import Scale
 from . import kendall, regions
 from .kendall import Turned
@@ -32,7 +32,7 @@ class Joint:
         self,
         model: Model,
         sample: Sample,
-        copula: Copula | None = None,
+        copula: CopulaModel | None = None,
         scales: dict[int, Scale] | None = None,
     ) -> None:
         """``copula`` and ``scales`` replace the model's own."""

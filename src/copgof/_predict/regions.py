@@ -12,9 +12,9 @@ from scipy import special
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT, log_jacobian, log_width, logit_between
 from .._util.types import Array
-from ..families import Copula
 from ..families._integrals import normal_sobol
-from ..families._walk import Walk
+from ..families._kernel import Walk
+from ..families._model import CopulaModel
 
 #: By column, the two ends of its range. Equal ends are one value, and make the mass a density.
 Ends: TypeAlias = dict[int, tuple[float, float]]
@@ -47,7 +47,7 @@ class Steps:
     """Draws each column within its range, given those before it (Geweke, 1991). A draw's weight is
     the product of the ranges' conditional chances."""
 
-    def __init__(self, copula: Copula, ends: Ends) -> None:
+    def __init__(self, copula: CopulaModel, ends: Ends) -> None:
         # The narrowest range comes first and the free columns last, as far as the copula allows.
         order = sorted(ends, key=lambda j: np.ptp(special.expit(ends[j])))
         self._order = copula.order_to_draw(order + [j for j in range(copula.dim) if j not in ends])
@@ -83,7 +83,7 @@ def _uniforms(dim: int, count: int) -> Array:
     return special.ndtr(next(normal_sobol(dim, count, count)))
 
 
-def log_mass(copula: Copula, ends: Ends, roughly: bool = False) -> float:
+def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
     """``roughly`` will do to compare models, since they share their points."""
     columns = sorted(ends)
     lower, upper = np.array([ends[j] for j in columns]).reshape(-1, 2).T.copy()

@@ -17,7 +17,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._util.caching import cached_property
-from .._util.storage import Kept, Stored, as_fields, each, kept, public
+from .._util.storage import Facade, Kept, Stored, as_fields, each, kept, public
 from .._util.types import Array
 from .notes import Note
 from .text import for_the_terminal, printable
@@ -97,7 +97,7 @@ def plain(value: Any) -> Any:
     """Nothing but what strict JSON has. An infinite number becomes ``None``."""
     if isinstance(value, Report):
         return value.to_dict()
-    if isinstance(value, Stored) or hasattr(value, "_asdict"):
+    if isinstance(value, Stored | Facade) or hasattr(value, "_asdict"):
         return plain(as_fields(value))
     if isinstance(value, Mapping):
         return {str(key): plain(entry) for key, entry in value.items()}

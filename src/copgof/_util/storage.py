@@ -42,6 +42,8 @@ def kept(plain: str = "", **nested: Any) -> dict[str, Kept]:
 
 
 def as_fields(value: Any) -> Any:
+    if isinstance(value, Facade):
+        value = value.internal
     if isinstance(value, Stored):
         return value.stored_fields()
     if hasattr(value, "_asdict"):
@@ -70,6 +72,21 @@ def each(kind: Any) -> Callable[[Any], Any]:
         return [_rebuilt(kind, entry) for entry in entries or ()]
 
     return rebuilt
+
+
+def state_of(fields: Fields) -> Fields:
+    """What a pickle holds of an object with these fields."""
+    return {"version": PICKLE_VERSION, "fields": fields}
+
+
+def fields_in(state: Fields, kind: type) -> Fields:
+    """Today's fields for an object of this kind, from what any release pickled of it."""
+    version = state.get("version", 1)  # in version 1 only results had one
+    if version == 1:
+        return migrations.migrate(kind, state.get("attributes", state))
+    if version > PICKLE_VERSION or "fields" not in state:
+        raise ValueError("this result was saved by a later copgof; upgrade to open it")
+    return state["fields"]
 
 
 def _without_internals(cls: type, names: Iterable[str]) -> list[str]:
@@ -111,17 +128,30 @@ class Stored(metaclass=_Listed):
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:
         made = cls.__new__(cls)
-        made.__setstate__({"version": PICKLE_VERSION, "fields": fields})
+        made._restore(fields)  # noqa: SLF001
         return made
 
     def __getstate__(self) -> Fields:
-        return {"version": PICKLE_VERSION, "fields": self.stored_fields()}
+        return state_of(self.stored_fields())
 
     def __setstate__(self, state: Fields) -> None:
-        version = state.get("version", 1)  # in version 1 only results had one
-        if version == 1:
-            self._restore(migrations.migrate(type(self), state.get("attributes", state)))
-        elif version <= PICKLE_VERSION and "fields" in state:
-            self._restore(state["fields"])
-        else:
-            raise ValueError("this result was saved by a later copgof; upgrade to open it")
+        self._restore(fields_in(state, type(self)))
+
+
+class Facade:
+    """What users hold of one of the package's own objects. It is stored as that object is."""
+
+    #: What the package's own layers work with. It may change in any release.
+    internal: Stored
+
+    def __getstate__(self) -> Fields:
+        return state_of(self.internal.stored_fields())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Facade) and self.internal == other.internal
+
+    def __hash__(self) -> int:
+        return hash(self.internal)
+
+    def __repr__(self) -> str:
+        return repr(self.internal)

@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import _core
 from .._util.types import Array
-from . import Copula
 from ._elliptical import Elliptical
 from ._integrals import normal_sobol
+from ._model import CopulaModel
 
 #: Quasi-random points stand in where there is no formula. With this many for each row, their error
 #: is a small part of the data's own.
@@ -22,18 +22,18 @@ def _scores(dim: int, count: int) -> Array:
     return np.ascontiguousarray(next(normal_sobol(dim, count, count)))
 
 
-def _stand_in(copula: Copula, n: int) -> tuple[Array, Array]:
+def _stand_in(copula: CopulaModel, n: int) -> tuple[Array, Array]:
     """Logits and weights that stand for the copula beside n rows; always the same ones."""
     count = 1 << (max(_LEAST_POINTS, _POINTS_FOR_A_ROW * n) - 1).bit_length()
     logits, weights = copula.cubature_nodes(_scores(copula.dim, count))
     return np.ascontiguousarray(logits), np.broadcast_to(weights, count)
 
 
-def is_simulated(copula: Copula) -> bool:
+def is_simulated(copula: CopulaModel) -> bool:
     return isinstance(copula, Elliptical) and copula.dim > 2
 
 
-def cdf(copula: Copula, logits: Array, n: int) -> Array:
+def cdf(copula: CopulaModel, logits: Array, n: int) -> Array:
     """Its error is absolute, and small beside that of the empirical cdf of n rows."""
     if copula.is_compiled and copula.dim == 2:
         return _core.pair_cdf(copula.compiled_kernel(), logits)
@@ -42,7 +42,7 @@ def cdf(copula: Copula, logits: Array, n: int) -> Array:
     return copula.cdf_at_logits(logits)
 
 
-def kendall_law(copula: Copula, n: int) -> tuple[Array, Array]:
+def kendall_law(copula: CopulaModel, n: int) -> tuple[Array, Array]:
     """Rising values of C(U), and the chance of at most each."""
     logits, weights = _stand_in(copula, n)
     levels = cdf(copula, logits, n)

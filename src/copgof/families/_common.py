@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from . import FAMILIES, Copula
+from ._model import CopulaModel
+from ._names import MODELS
 
 _SYMMETRIC = ("gaussian", "t", "frank", "plackett")
 _ROTATED = ("clayton", "gumbel", "joe", "bb1")
@@ -12,15 +13,15 @@ def rotations(is_negative: bool) -> tuple[int, int]:
     return (90, 270) if is_negative else (0, 180)
 
 
-def common(is_negative: bool) -> list[Copula]:
-    turned = [FAMILIES[name](rotation=r) for name in _ROTATED for r in rotations(is_negative)]
-    return [FAMILIES[name]() for name in _SYMMETRIC] + turned
+def common(is_negative: bool) -> list[CopulaModel]:
+    turned = [MODELS[name](rotation=r) for name in _ROTATED for r in rotations(is_negative)]
+    return [MODELS[name]() for name in _SYMMETRIC] + turned
 
 
-def asymmetric(is_negative: bool) -> list[Copula]:
-    return [FAMILIES["tawn"](rotation=r) for r in rotations(is_negative)]
+def asymmetric(is_negative: bool) -> list[CopulaModel]:
+    return [MODELS["tawn"](rotation=r) for r in rotations(is_negative)]
 
 
-def of_vines(is_negative: bool) -> list[Copula]:
+def of_vines(is_negative: bool) -> list[CopulaModel]:
     """Those that pyvinecopulib has too."""
     return [family for family in common(is_negative) if family.name != "plackett"]

@@ -6,15 +6,16 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from .. import _core
 from .._util.parameters import Parameter
 from .._util.storage import Fields, each
-from ._base import Copula
+from ._base import Copula, as_public
 from ._integrals import normal_lattice
+from ._model import CopulaModel, model_from_fields
 
 #: A part with more τ than this could narrow onto a few rows, and gain likelihood without bound.
 _STRONGEST_TAU = 0.96
@@ -22,17 +23,15 @@ _STRONGEST_TAU = 0.96
 _STRONGEST = {"rho": 0.998, "theta": 25.0, "delta": 25.0}
 
 
-def as_part(copula: Any, owner: str) -> Copula:
-    from . import resolve  # which lists the composed classes
-
-    part = resolve(copula, f"a part of {owner}")
+def as_part(part: CopulaModel, owner: str) -> CopulaModel:
+    """The same copula, or a ValueError if others cannot be made from it."""
     if not part.is_compiled or part.name == "flexible" or part.dim != 2:
         raise ValueError(f"{owner} is made from built-in bivariate families, not from {part!r}")
     return part
 
 
 @functools.lru_cache(maxsize=64)
-def _held_back(family: Copula) -> tuple[Parameter, ...]:
+def _held_back(family: CopulaModel) -> tuple[Parameter, ...]:
     limits = dict(_STRONGEST)
     if len(family.parameters) == 1:
         strongest = family.matching_measure("tau", _STRONGEST_TAU, clip=True)
@@ -44,13 +43,13 @@ def _held_back(family: Copula) -> tuple[Parameter, ...]:
     )
 
 
-def start_of(part: Copula, tau: float) -> Sequence[float]:
+def start_of(part: CopulaModel, tau: float) -> Sequence[float]:
     """Every parameter's value, rough where it is free."""
     rho = math.sin(math.pi / 2 * tau)
     return part.with_estimates(part.starting_values(np.array([[1, rho], [rho, 1]]))[0]).known_values
 
 
-class Composed(Copula):
+class Composed(CopulaModel):
     """Its parameters are each part's, and then its own."""
 
     is_exchangeable = False
@@ -58,22 +57,24 @@ class Composed(Copula):
     #: Only the package's own layers swap a copula's axes.
     _is_swapped = False
 
-    def _set_parts(self, parts: Sequence[Copula]) -> None:
+    def _set_parts(self, parts: Sequence[CopulaModel]) -> None:
         """With the name, the title and the parameters."""
         raise NotImplementedError
 
-    def _parameters_of(self, part: Copula, suffix: str = "") -> list[Parameter]:
+    def _parameters_of(self, part: CopulaModel, suffix: str = "") -> list[Parameter]:
         plain = part.with_all_free().unrotated()
         return [p._replace(name=p.name + suffix) for p in _held_back(plain)]
 
-    def _compose(self, parts: Sequence[Copula], own: Sequence[float | None], rotation: int) -> None:
+    def _compose(
+        self, parts: Sequence[CopulaModel], own: Sequence[float | None], rotation: int
+    ) -> None:
         self._families = tuple(part.with_all_free() for part in parts)
         self._set_parts(parts)
         values = [value for part in parts for value in part.parameter_values]
-        Copula.__init__(self, [*values, *own], rotation=rotation)
+        CopulaModel.__init__(self, *values, *own, rotation=rotation)
 
     @property
-    def parts(self) -> tuple[Copula, ...]:
+    def parts(self) -> tuple[CopulaModel, ...]:
         """The copulas that it is made from."""
         values = iter(self._values)
         return tuple(
@@ -86,9 +87,8 @@ class Composed(Copula):
         return super().stored_fields() | {"parts": parts, "is_swapped": self._is_swapped}
 
     def _restore(self, fields: Fields) -> None:
-        from . import from_fields  # which lists this class
 
-        parts = each(from_fields)(fields["parts"])
+        parts = each(model_from_fields)(fields["parts"])
         own = fields["values"][sum(len(part.parameters) for part in parts) :]
         self._compose(parts, own, fields["rotation"])
         self._dim, self._is_swapped = fields["dim"], fields["is_swapped"]
@@ -98,7 +98,7 @@ class Composed(Copula):
 
     def _written(self, *arguments: str) -> str:
         turned = [f"rotation={self.rotation}"] if self.rotation else []
-        text = f"{type(self).__name__}({', '.join([*arguments, *turned])})"
+        text = f"{self.public_class.__name__}({', '.join([*arguments, *turned])})"
         return f"<{text}, with its axes swapped>" if self._is_swapped else text
 
     @property
@@ -143,3 +143,14 @@ def _rough_tau(plain: Composed) -> float:
     scores, weights = normal_lattice(0.35, 4.5)
     nodes = plain.cubature_nodes(scores)[0]
     return 4 * float(_core.pair_cdf(plain.compiled_kernel(), nodes, True) @ weights) - 1
+
+
+class WithParts(Copula):
+    """What users get of a composed copula."""
+
+    internal: Composed
+
+    @property
+    def parts(self) -> tuple[Copula, ...]:
+        """The copulas that it is made from."""
+        return tuple(map(as_public, self.internal.parts))

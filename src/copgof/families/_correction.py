@@ -13,7 +13,7 @@ from .. import _core
 from .._util.scales import logit_of_normal, normal_score
 from .._util.types import Array
 from ..exceptions import FitError
-from ._base import Copula
+from ._model import CopulaModel
 
 #: The root mean square of the log of a margin's density: where the search stops, and what it must
 #: reach.
@@ -80,7 +80,7 @@ class Frame(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def _points(base: Copula, knots: Knots) -> Array:
+def _points(base: CopulaModel, knots: Knots) -> Array:
     """They are a quarter of a fit's work, and recur for the other axis and for each fold."""
     given, inner = (logit_of_normal(places_of(own)) for own in (_core.GIVEN_KNOTS, knots))
     grid = np.array([given.repeat(inner.size), np.tile(inner, given.size)])
@@ -91,7 +91,7 @@ class _Lines:
     """At each knot of one axis, the base's conditional quantiles at even normal scores. A base
     with a sharp ridge has few of those away from it, and gets several times as many."""
 
-    def __init__(self, base: Copula, frame: Frame, bumps: Array, axis: int) -> None:
+    def __init__(self, base: CopulaModel, frame: Frame, bumps: Array, axis: int) -> None:
         facing = base.with_column_order([axis, 1 - axis]) or base
         scores = frame.scores(_points(facing, _FEWEST)[:: 1 - 2 * axis])
         count, spacing = _FEWEST
@@ -172,7 +172,7 @@ def _balanced(lines: list[_Lines]) -> _Balance:
     return best
 
 
-def tables_of(base: Copula, frame: Frame, bumps: Array) -> Array:
+def tables_of(base: CopulaModel, frame: Frame, bumps: Array) -> Array:
     """A cg_correction."""
     lines = [_Lines(base, frame, bumps, axis) for axis in range(2)]
     found = _balanced(lines)

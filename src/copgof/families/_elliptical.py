@@ -17,7 +17,8 @@ from .._util.parameters import Atanh, Parameter
 from .._util.storage import Fields
 from .._util.types import Array
 from . import _integrals
-from ._base import MAX_DIM, Copula
+from ._base import Copula
+from ._model import MAX_DIM, CopulaModel
 
 MAX_CORRELATION = 1 - 1e-7
 
@@ -27,21 +28,18 @@ def _named_pairs(dim: int) -> dict[str, tuple[int, int]]:
     return {f"rho_{j}_{k}": (j, k) for j, k in itertools.combinations(range(dim), 2)}
 
 
-class Elliptical(Copula):
+class Elliptical(CopulaModel):
     max_dim = MAX_DIM
     _own_survival_copula = True
-    _internal = """
-        correlated_pairs degrees_of_freedom matrix_of n_correlations pairs_differ with_scatter
-    """
     _shape_parameters: tuple[Parameter, ...] = ()
 
     def __init__(
         self,
-        rho: ArrayLike | None,
-        shapes: Sequence[float | None],
-        dim: int | None,
-        exchangeable: bool,
-        rotation: int,
+        rho: ArrayLike | None = None,
+        *shapes: float | None,
+        dim: int | None = None,
+        exchangeable: bool = False,
+        rotation: int = 0,
     ) -> None:
         correlations: list[Any] = [rho]
         self._shared = bool(exchangeable) or (rho is not None and np.ndim(rho) == 0)
@@ -52,7 +50,8 @@ class Elliptical(Copula):
         self._dim = dim if isinstance(dim, (int, np.integer)) and 2 <= dim <= MAX_DIM else None
         self._name_parameters()
         correlations += [None] * (self.n_correlations - len(correlations))
-        super().__init__([*correlations, *shapes], dim=dim, rotation=rotation)
+        shapes = shapes or (None,) * len(self._shape_parameters)
+        super().__init__(*correlations, *shapes, dim=dim, rotation=rotation)
 
     def _checked_matrix(self, rho: ArrayLike, dim: int | None, exchangeable: bool) -> Array:
         matrix = np.array(rho, dtype=float)
@@ -85,7 +84,7 @@ class Elliptical(Copula):
             names = list(self.correlated_pairs)
             least = -MAX_CORRELATION
         own = [Parameter(name, "(-1, 1)", (least, MAX_CORRELATION), Atanh()) for name in names]
-        self.__dict__["parameters"] = (*own, *self._shape_parameters)
+        self.parameters = (*own, *self._shape_parameters)
 
     def _check(self) -> None:
         super()._check()
@@ -157,7 +156,7 @@ class Elliptical(Copula):
             return super().kernel_slots()
         return [0] * (self.dim * (self.dim - 1) // 2) + list(range(1, len(self._values)))
 
-    def pair_copula(self, first: int, second: int) -> Copula:
+    def pair_copula(self, first: int, second: int) -> CopulaModel:
         shapes = self._values[self.n_correlations :]
         low, high = sorted((first, second))
         place = low * (2 * self.dim - low - 3) // 2 + high - 1 if self.pairs_differ else 0
@@ -175,7 +174,7 @@ class Elliptical(Copula):
     def has_one_free_strength(self) -> bool:
         return super().has_one_free_strength and not self.pairs_differ
 
-    def pair_family(self, index: int) -> Copula:
+    def pair_family(self, index: int) -> CopulaModel:
         shapes = [value or 4.0 for value in self._values[self.n_correlations :]]  # τ ignores df
         return self._replace(_dim=2, _values=(None, *shapes))
 
@@ -230,9 +229,25 @@ class Elliptical(Copula):
 
     def cdf_at_logits(self, logit: Array) -> Array:
         if self.dim == 2 or logit.size == 0:
-            return _integrals.cdf_from_conditional(self, logit)
+            return _integrals.cdf_from_conditional(self.make_kernel(), logit)
         quantiles = _core.t_quantile(logit.clip(-40, 40), self.degrees_of_freedom)
         return np.array([self._joint_cdf(point) for point in quantiles.T])
+
+
+class WithCorrelations(Copula):
+    """What users get of an elliptical copula."""
+
+    internal: Elliptical
+
+    @property
+    def correlation(self) -> Array:
+        """The correlation matrix, with NaN where an entry is to be estimated."""
+        return self.internal.correlation
+
+    @property
+    def rho(self) -> Any:
+        """The correlation: one number, or the matrix if the pairs can differ."""
+        return self.internal.rho
 
 
 def t_tail(rho: float, df: float) -> float:

@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._util.types import Array
-from ._base import MAX_DIM, OneParameter
+from ._model import MAX_DIM, CopulaModel
 
 #: Beyond this a geometric count is an exponential variable, to the last digit.
 _LOG_OF_HUGE = 36.0
@@ -25,7 +25,7 @@ def log_geometric_variates(log_chance: Array, rng: np.random.Generator) -> Array
     return np.where(log_chance < -_LOG_OF_HUGE, np.log(waits) - log_chance, np.log(counts))
 
 
-class WithFrailty(OneParameter):
+class WithFrailty(CopulaModel):
     max_dim = MAX_DIM
     #: The θ of independence, where the frailty is constant.
     _independent_at: float

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import scipy
@@ -21,9 +20,7 @@ from .._util.scales import (
 )
 from .._util.types import Array, Indices
 from ..exceptions import AccuracyWarning, warn
-
-if TYPE_CHECKING:
-    from ._base import Copula
+from ._kernel import Kernel
 
 # Lobatto's rule takes in both ends of a panel, so a sharp step cannot hide beside one.
 _LEGENDRE = np.polynomial.Legendre.basis(9)
@@ -96,9 +93,8 @@ def lower_limit(logit: Array) -> Array:
     return -np.abs(logit).max(axis=0) - 32
 
 
-def cdf_from_conditional(copula: Copula, logit: Array, tolerance: float = 1e-11) -> Array:
+def cdf_from_conditional(kernel: Kernel, logit: Array, tolerance: float = 1e-11) -> Array:
     """C(u, v) as the integral of C(v | s) up to u, which keeps its relative precision."""
-    kernel = copula.make_kernel()
 
     def conditional(first: Array, point: Indices) -> Array:
         return special.expit(kernel.rosenblatt(np.stack([first, logit[1, point]]), False)[1])
@@ -107,30 +103,28 @@ def cdf_from_conditional(copula: Copula, logit: Array, tolerance: float = 1e-11)
     return integral_below(conditional, capped[0], lower_limit(capped), tolerance)
 
 
-def cdf_as_a_mass(pair: Copula, logit: Array) -> Array:
+def cdf_as_a_mass(kernel: Kernel, logit: Array) -> Array:
     """The same in C, as the mass of the box below each point."""
     upper = np.ascontiguousarray(logit.clip(1 - LOGIT_LIMIT, None))
-    return np.exp(pair.make_kernel().log_mass(np.full(upper.shape, -2 * LOGIT_LIMIT), upper))
+    return np.exp(kernel.log_mass(np.full(upper.shape, -2 * LOGIT_LIMIT), upper))
 
 
-def reflected_cdf(copula: Copula, logit: Array) -> Array:
-    """By inclusion and exclusion, and in two dimensions by quadrature where that cancels."""
-    if copula.dim > 16:
+def reflected_cdf(
+    unreflected: Kernel, flipped_axes: Sequence[bool], logit: Array
+) -> tuple[Array, np.ndarray]:
+    """The cdf by inclusion and exclusion, and the points at which its terms cancel."""
+    if len(flipped_axes) > 16:
         raise ValueError("a survival copula's cdf has 2^dim terms; use at most 16 dimensions")
-    plain = copula.unreflected().make_kernel()
-    flipped = np.flatnonzero(copula.flipped_axes)
-    total, largest = np.zeros(logit.shape[1]), np.zeros(logit.shape[1])
+    flipped = np.flatnonzero(flipped_axes)
+    total = np.zeros(logit.shape[1])
+    largest = np.zeros(logit.shape[1])
     for taken in itertools.product((False, True), repeat=flipped.size):
         corner = logit.copy()
         corner[flipped] = np.where(np.array(taken)[:, None], -logit[flipped], np.inf)
-        term = plain.cdf(corner)
+        term = unreflected.cdf(corner)
         total += (-1) ** sum(taken) * term
         largest = np.maximum(largest, term)
-    cancels = total < 1e-3 * largest
-    if copula.dim == 2 and cancels.any():
-        precisely = cdf_as_a_mass if copula.is_compiled else cdf_from_conditional
-        total[cancels] = precisely(copula, logit[:, cancels])
-    return total
+    return total, total < 1e-3 * largest
 
 
 @functools.cache
@@ -156,18 +150,16 @@ def normal_sobol(dim: int, count: int, block: int) -> Iterator[Array]:
         yield special.ndtri(engine.random(block).T + 2.0**-31)
 
 
-def expectation(copula: Copula, function: Callable[[Array], Array]) -> float:
-    """The mean of a bounded function of the logits under a bivariate copula."""
+def expectation(
+    nodes_for: Callable[[Array], tuple[Array, Array | float]], function: Callable[[Array], Array]
+) -> float:
+    """The mean of a bounded function of the logits, under the bivariate copula that has these
+    ``cubature_nodes``."""
     estimate = np.inf
     for step in (0.4, 0.2, 0.1, 0.05, 0.025):
         scores, weights = normal_lattice(step, 7.0)
-        logit, ratio = copula.cubature_nodes(scores)
+        logit, ratio = nodes_for(scores)
         before, estimate = estimate, float(np.average(function(logit), weights=weights * ratio))
         if abs(estimate - before) < 1e-8:
             break
     return estimate
-
-
-def spearman_rho(pair: Copula) -> float:
-    """Of a bivariate copula before its rotation."""
-    return 3 * expectation(pair.unrotated(), lambda x: np.tanh(x / 2).prod(axis=0))

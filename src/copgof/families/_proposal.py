@@ -6,9 +6,9 @@ import numpy as np
 
 from .._util.scales import normal_score
 from .._util.types import Array
-from ._base import Kernel
 from ._integrals import normal_lattice, normal_sobol
-from .t import StudentT
+from ._kernel import Kernel
+from .t import StudentTModel
 
 _DF = 4.0
 _UNIFORM_SHARE = 0.2  # of the sampler's proposals; bounds the ratio away from the t's ridge
@@ -26,7 +26,7 @@ class Proposal:
         self.correlation = np.eye(dim)
         for _ in range(3 if dim == 2 else 5):
             # A little wider than the target, so that the weights stay bounded.
-            self._near = StudentT(0.97 * self.correlation + 0.03 * np.eye(dim), _DF)
+            self._near = StudentTModel(0.97 * self.correlation + 0.03 * np.eye(dim), _DF)
             logit, ratio = self.nodes(scores)
             covariance = np.cov(normal_score(logit), aweights=weights * ratio + 1e-300, ddof=0)
             self.correlation = covariance / np.sqrt(np.outer(*[np.diag(covariance)] * 2))

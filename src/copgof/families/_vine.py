@@ -11,32 +11,25 @@ from scipy import special
 from .. import _core
 from .._util.storage import Fields, as_fields, each, public
 from .._util.types import Array
-from ._base import MAX_DIM, Copula
+from ._base import Copula, as_public
 from ._integrals import normal_sobol
+from ._model import MAX_DIM, CopulaModel, model_from_fields
 from ._vine_kernel import Link, VineKernel, VineWalk, drawing_order
 
 #: Quasi-random points for what has no formula. They give about three decimals.
 _POINTS = 2**15
 
 
-@public
-class Vine(Copula):
-    """A fitted vine's ``copula``. Its parameters are its edges', as in ``theta_0_1``.
-
-    Its cdf, τ and ρ come from quasi-random points. Its Rosenblatt transform takes the columns in
-    an order that its trees allow.
-    """
-
+class VineModel(CopulaModel):
     name = "vine"
     max_dim = MAX_DIM
     is_exchangeable = is_compiled = False
-    _internal = "is_flexible is_selected links matrix with_edges"
 
     def __init__(
         self,
         matrix: np.ndarray | None = None,
         links: Sequence[Link] = (),
-        edges: Sequence[Copula] = (),
+        edges: Sequence[CopulaModel] = (),
         is_selected: bool = True,
         is_flexible: bool = False,
     ) -> None:
@@ -51,19 +44,19 @@ class Vine(Copula):
             for parameter in edge.parameters
         )
         values = [value for edge in edges for value in edge.parameter_values]
-        super().__init__(values, dim=None if matrix is None else len(matrix))
+        super().__init__(*values, dim=None if matrix is None else len(matrix))
 
     @property
-    def edges(self) -> list[Copula]:
+    def edges(self) -> list[CopulaModel]:
         """Each edge's copula, tree by tree."""
         values = iter(self._values)
         return [edge.fix(**{p.name: next(values) for p in edge.parameters}) for edge in self._edges]
 
-    def with_edges(self, edges: Sequence[Copula]) -> Vine:
-        return Vine(self.matrix, self.links, edges, self.is_selected)
+    def with_edges(self, edges: Sequence[CopulaModel]) -> VineModel:
+        return VineModel(self.matrix, self.links, edges, self.is_selected)
 
-    def size_beyond(self, family: Copula) -> float:
-        assert isinstance(family, Vine)
+    def size_beyond(self, family: CopulaModel) -> float:
+        assert isinstance(family, VineModel)
         return sum(own.size_beyond(of) for own, of in zip(self.edges, family.edges, strict=True))
 
     def stored_fields(self) -> Fields:
@@ -71,10 +64,9 @@ class Vine(Copula):
         return {"family": "Vine", "matrix": self.matrix, **as_fields(parts)}
 
     def _restore(self, fields: Fields) -> None:
-        from . import from_fields  # which lists this class
 
-        links, edges = each(Link)(fields["links"]), each(from_fields)(fields["edges"])
-        Vine.__init__(self, fields["matrix"], links, edges, fields["is_selected"])
+        links, edges = each(Link)(fields["links"]), each(model_from_fields)(fields["edges"])
+        VineModel.__init__(self, fields["matrix"], links, edges, fields["is_selected"])
 
     def _key(self) -> tuple[object, ...]:
         return self.links, *self.edges
@@ -93,7 +85,7 @@ class Vine(Copula):
     def knows_pair(self, first: int, second: int) -> bool:
         return any(not link.given and {*link.pair} == {first, second} for link in self.links)
 
-    def pair_copula(self, first: int, second: int) -> Copula:
+    def pair_copula(self, first: int, second: int) -> CopulaModel:
         if not self.knows_pair(first, second):
             raise ValueError("that needs two columns that the vine's first tree joins")
         at = [{*link.pair} for link in self.links].index({first, second})
@@ -134,3 +126,22 @@ class Vine(Copula):
 
     def _tails(self, *values: float) -> tuple[Any, Any]:
         raise ValueError("a vine has tail dependence only for each of its edges")
+
+
+@public
+class Vine(Copula, model=VineModel):
+    """A fitted vine's ``copula``. Its parameters are its edges', as in ``theta_0_1``.
+
+    Its cdf, τ and ρ come from quasi-random points. Its Rosenblatt transform takes the columns in
+    an order that its trees allow.
+    """
+
+    internal: VineModel
+
+    def __init__(self) -> None:
+        self._hold(VineModel())
+
+    @property
+    def edges(self) -> list[Copula]:
+        """Each edge's copula, tree by tree."""
+        return list(map(as_public, self.internal.edges))

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from .._util.types import Array
-from ._base import Copula
-from ._walk import Walk
+from ._kernel import Walk
+from ._model import CopulaModel
 
 
 class Link(NamedTuple):
@@ -41,7 +41,7 @@ def drawing_order(links: Sequence[Link], preferred: Sequence[int]) -> list[int]:
     return order
 
 
-def _facing(member: Copula, link: Link, own: int) -> Copula:
+def _facing(member: CopulaModel, link: Link, own: int) -> CopulaModel:
     """The edge with this column second."""
     facing = member if own == link.pair[1] else member.with_column_order([1, 0])
     assert facing
@@ -57,7 +57,7 @@ class Conditionals:
     def inputs(self, link: Link) -> Array:
         return np.array([self.found[j, frozenset(link.given)] for j in link.pair])
 
-    def add(self, link: Link, member: Copula, inputs: Array) -> None:
+    def add(self, link: Link, member: CopulaModel, inputs: Array) -> None:
         for (other, own), points in ((link.pair, inputs), (link.pair[::-1], inputs[::-1].copy())):
             kernel = _facing(member, link, own).make_kernel()
             self.found[own, frozenset((*link.given, other))] = kernel.rosenblatt(points, False)[1]
@@ -66,13 +66,13 @@ class Conditionals:
 class VineKernel:
     """Its Rosenblatt transform takes the columns in ``order``."""
 
-    def __init__(self, links: Sequence[Link], members: Sequence[Copula], dim: int) -> None:
+    def __init__(self, links: Sequence[Link], members: Sequence[CopulaModel], dim: int) -> None:
         self.order, self._edges = (
             drawing_order(links, range(dim)),
             list(zip(links, members, strict=True)),
         )
         #: For each column, its edges with the columns before it, from the first tree on.
-        self.chains: dict[int, list[tuple[Link, Copula]]] = {j: [] for j in range(dim)}
+        self.chains: dict[int, list[tuple[Link, CopulaModel]]] = {j: [] for j in range(dim)}
         for link, member in self._edges:
             self.chains[max(link.pair, key=self.order.index)].append((link, member))
 
@@ -118,7 +118,9 @@ class VineWalk(Walk):
         super().__init__(kernel, innovations)
         self._chains, self.conditionals = kernel.chains, Conditionals(innovations[:0])
 
-    def _through(self, link: Link, member: Copula, own: int, values: Array, back: bool) -> Array:
+    def _through(
+        self, link: Link, member: CopulaModel, own: int, values: Array, back: bool
+    ) -> Array:
         """One edge's conditional cdf of this column, or its inverse."""
         other = self.conditionals.found[sum(link.pair) - own, frozenset(link.given)]
         kernel = _facing(member, link, own).make_kernel()

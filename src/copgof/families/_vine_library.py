@@ -11,8 +11,11 @@ from .._data.ranks import kendall_tau
 from .._report.notes import Note
 from .._util.extras import needed
 from .._util.types import Array
-from . import FAMILIES, Copula
-from ._vine import Vine
+from ._base import Copula
+from ._flexible_model import FlexibleModel
+from ._model import CopulaModel
+from ._names import MODELS
+from ._vine import VineModel
 from ._vine_kernel import Link
 from .flexible import Flexible
 
@@ -29,19 +32,19 @@ def _library() -> Any:
     return needed("pyvinecopulib", "vine", "a vine")
 
 
-def _family_of(pair_copula: Any, link: Link) -> Copula:
+def _family_of(pair_copula: Any, link: Link) -> CopulaModel:
     name = pair_copula.family.name
-    if _OUR_NAMES.get(name, name) not in FAMILIES:
+    if _OUR_NAMES.get(name, name) not in MODELS:
         first, second = (j + 1 for j in link.pair)
         raise ValueError(
             f"the edge {first}, {second} in tree {link.tree} is nonparametric ({name}), so it has "
             "no family to test; select the vine with "
             "FitControlsVinecop(family_set=pyvinecopulib.families.parametric)"
         )
-    return FAMILIES[_OUR_NAMES.get(name, name)](rotation=pair_copula.rotation)
+    return MODELS[_OUR_NAMES.get(name, name)](rotation=pair_copula.rotation)
 
 
-def _read(vinecop: Any, is_selected: bool) -> Vine:
+def _read(vinecop: Any, is_selected: bool) -> VineModel:
     if "d" in vinecop.var_types:
         raise ValueError(
             "the vine has discrete variables, which its test cannot take; use pairwise()"
@@ -53,19 +56,20 @@ def _read(vinecop: Any, is_selected: bool) -> Vine:
             link = Link(tree + 1, (structure.order[edge] - 1, partner), tuple(sorted(given)))
             links.append(link)
             families.append(_family_of(vinecop.get_pair_copula(tree, edge), link))
-    return Vine(np.array(vinecop.matrix), links, families, is_selected)
+    return VineModel(np.array(vinecop.matrix), links, families, is_selected)
 
 
-def named_by(copula: Any, dim: int = 2) -> Vine | None:
+def named_by(copula: Any, dim: int = 2) -> VineModel | None:
     """The vine that an argument names, if it names one. Beyond two columns, the flexible copula is
     a vine whose edges may be flexible."""
+    copula = copula.internal if isinstance(copula, Copula) else copula
     name = copula.strip().lower() if isinstance(copula, str) else None
     is_flexible = name == "flexible" or copula is Flexible
-    if dim > 2 and (is_flexible or (isinstance(copula, Flexible) and not copula.base)):
-        return Vine(is_flexible=True)
+    if dim > 2 and (is_flexible or (isinstance(copula, FlexibleModel) and not copula.base)):
+        return VineModel(is_flexible=True)
     if name is not None:
-        return Vine() if name == "vine" else None
-    if isinstance(copula, Vine):
+        return VineModel() if name == "vine" else None
+    if isinstance(copula, VineModel):
         return copula
     is_theirs = any(c.__module__.startswith("pyvinecopulib") for c in type(copula).__mro__)
     if is_theirs and not isinstance(copula, _library().Vinecop):
@@ -87,12 +91,12 @@ def _selected(uniforms: Array, **controls: Any) -> Any:
     return library.Vinecop.from_data(np.asfortranarray(uniforms), settings)
 
 
-def select(uniforms: Array, threads: int) -> Vine:
+def select(uniforms: Array, threads: int) -> VineModel:
     """By Dißmann's trees."""
     return _read(_selected(uniforms, num_threads=threads), True)
 
 
-def with_other_trees(uniforms: Array, tries: int) -> Iterator[Vine]:
+def with_other_trees(uniforms: Array, tries: int) -> Iterator[VineModel]:
     """Those that have a lower AIC than Dißmann's, the lowest first.
 
     His rule joins the columns of highest |τ|, which two columns can have through a third. So each
@@ -112,9 +116,9 @@ def with_other_trees(uniforms: Array, tries: int) -> Iterator[Vine]:
         yield _read(by_aic[aic], True)
 
 
-def _pair_copula(member: Copula) -> Any:
+def _pair_copula(member: CopulaModel) -> Any:
     library = _library()
-    if isinstance(member, Flexible):
+    if isinstance(member, FlexibleModel):
         raise ValueError("pyvinecopulib has no flexible edges; use the fit itself for predictions")
     family = library.BicopFamily[_THEIR_NAMES.get(member.name, member.name)]
     default = library.Bicop(family)
@@ -128,7 +132,7 @@ def _pair_copula(member: Copula) -> Any:
     return library.Bicop(family, member.rotation, within)
 
 
-def export(vine: Vine) -> Any:
+def export(vine: VineModel) -> Any:
     if not vine.links:  # the library crashes on a matrix with no trees
         return _library().Vinecop(vine.dim)
     trees: dict[int, list[Any]] = {}

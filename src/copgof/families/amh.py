@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from .._util.parameters import Log, Parameter
 from ._base import OneParameter
+from ._model import CopulaModel
 
 
-class AliMikhailHaq(OneParameter):
-    """The Ali–Mikhail–Haq copula, for weak dependence. −1 ≤ ``theta`` < 1."""
-
-    name, title = "amh", "Ali–Mikhail–Haq"
+class AliMikhailHaqModel(CopulaModel):
+    name = "amh"
+    title = "Ali–Mikhail–Haq"
     parameters = (Parameter("theta", "[-1, 1)", (-1.0, 0.9999), Log(1.02, -1.0)),)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
@@ -21,3 +21,7 @@ class AliMikhailHaq(OneParameter):
         if abs(theta) < 0.1:
             return 4 / 3 * sum(theta**k / (k * (k + 1) * (k + 2)) for k in range(1, 16))
         return 1 - 2 * (theta + (1 - theta) ** 2 * math.log1p(-theta)) / (3 * theta**2)
+
+
+class AliMikhailHaq(OneParameter, model=AliMikhailHaqModel):
+    """The Ali–Mikhail–Haq copula, for weak dependence. −1 ≤ ``theta`` < 1."""

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from .._util.parameters import Log, Parameter
 from ._base import TwoParameter
+from ._model import CopulaModel
 from .gumbel import upper_tail
 from .joe import joe_tau
 
 
-class BB6(TwoParameter):
-    """Joe's BB6, with an upper tail: Joe at ``delta`` = 1 and Gumbel at ``theta`` = 1."""
-
-    name, title = "bb6", "BB6"
+class BB6Model(CopulaModel):
+    name = "bb6"
+    title = "BB6"
     parameters = (
         Parameter("theta", "[1, inf)", (1.0, 4000.0), Log()),
         Parameter("delta", "[1, inf)", (1.0, 2000.0), Log()),
@@ -27,3 +27,7 @@ class BB6(TwoParameter):
     def _tails(self, *values: float) -> tuple[float, float]:
         theta, delta = values
         return 0.0, upper_tail(theta * delta)
+
+
+class BB6(TwoParameter, model=BB6Model):
+    """Joe's BB6, with an upper tail: Joe at ``delta`` = 1 and Gumbel at ``theta`` = 1."""

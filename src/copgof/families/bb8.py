@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from .._util.parameters import Log, Parameter
 from ._base import TwoParameter
+from ._model import CopulaModel
 from .gumbel import upper_tail
 
 
-class BB8(TwoParameter):
-    """Joe's BB8: Joe at ``delta`` = 1, and Frank as ``theta`` grows with their product fixed."""
-
-    name, title = "bb8", "BB8"
+class BB8Model(CopulaModel):
+    name = "bb8"
+    title = "BB8"
     # At delta = 1 its score has no variance when theta is small.
     parameters = (
         Parameter("theta", "[1, inf)", (1.0, 4000.0), Log()),
@@ -24,3 +24,7 @@ class BB8(TwoParameter):
     def _tails(self, *values: float) -> tuple[float, float]:
         theta, delta = values
         return 0.0, upper_tail(theta) if delta == 1 else 0.0
+
+
+class BB8(TwoParameter, model=BB8Model):
+    """Joe's BB8: Joe at ``delta`` = 1, and Frank as ``theta`` grows with their product fixed."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._util.parameters import Log, Parameter
 from .._util.types import Array
+from ._base import OneParameter
 from ._frailty import WithFrailty, log_gamma_variates
 
 
@@ -13,10 +14,9 @@ def lower_tail(theta: float, base: float = 2) -> float:
     return base ** (-1 / theta) if theta > 0 else 0.0
 
 
-class Clayton(WithFrailty):
-    """Clayton's copula, with lower-tail dependence. ``theta`` ≥ 0, and 0 is independence."""
-
-    name, title = "clayton", "Clayton"
+class ClaytonModel(WithFrailty):
+    name = "clayton"
+    title = "Clayton"
     _independent_at = 0.0
     parameters = (Parameter("theta", "[0, inf)", (0.0, 4000.0), Log(-1.0)),)
 
@@ -31,3 +31,7 @@ class Clayton(WithFrailty):
 
     def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
         return log_gamma_variates(1 / theta, size, rng)
+
+
+class Clayton(OneParameter, model=ClaytonModel):
+    """Clayton's copula, with lower-tail dependence. ``theta`` ≥ 0, and 0 is independence."""

@@ -16,11 +16,13 @@ from .._util.parameters import Asinh, Parameter
 from .._util.scales import logit_of_normal, points_to_logits
 from .._util.storage import Fields
 from .._util.types import Array
-from ._base import MAX_DIM, Copula, Kernel, TailDependence
+from ._base import Copula
 from ._integrals import normal_sobol
+from ._kernel import Kernel
+from ._model import MAX_DIM, CopulaModel, TailDependence
 from ._numeric_kernel import NumericKernel
 from ._proposal import Proposal
-from .gaussian import Gaussian
+from .gaussian import GaussianModel
 
 _TAIL_LEVEL = 1e-6
 
@@ -43,30 +45,11 @@ def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
 
 
 @functools.lru_cache(maxsize=32)
-def _proposal(copula: Custom) -> Proposal:
+def _proposal(copula: CustomModel) -> Proposal:
     return Proposal(copula.make_kernel(), copula.dim)
 
 
-class Custom(Copula):
-    """A family of your own.
-
-    Parameters
-    ----------
-    logpdf
-        ``logpdf(u, *parameters)`` takes points of shape (n, d) and returns n log-densities.
-    bounds
-        Each parameter's name and (low, high), in the order that ``logpdf`` takes them.
-    name
-        What results call the family.
-    start
-        Values to start a fit from. By default a coarse grid is searched.
-    sampler
-        ``sampler(size, rng, *parameters)`` returns a sample of shape (size, d). Without it,
-        samples are drawn from the density by rejection.
-    **fixed
-        Parameters that are known.
-    """
-
+class CustomModel(CopulaModel):
     max_dim = MAX_DIM
     is_exchangeable = False
     is_compiled = False
@@ -74,25 +57,24 @@ class Custom(Copula):
     def __init__(
         self,
         logpdf: Callable[..., Array],
-        bounds: Mapping[str, Sequence[float | None]] | None = None,
-        *,
-        name: str = "custom",
-        start: Mapping[str, float] | None = None,
-        sampler: Callable[..., Array] | None = None,
-        dim: int | None = None,
-        rotation: int = 0,
-        **fixed: float,
+        bounds: Mapping[str, Sequence[float | None]] | None,
+        name: str,
+        start: Mapping[str, float],
+        sampler: Callable[..., Array] | None,
+        dim: int | None,
+        rotation: int,
+        fixed: Mapping[str, float],
     ) -> None:
         if not callable(logpdf):
             raise TypeError(f"logpdf must be a function of (u, *parameters), not {logpdf!r}")
         if not isinstance(bounds, Mapping | None):
             raise TypeError("bounds must be a dict such as {'theta': (0, 20)}")
-        self.name = self.title = str(name)
+        self.name = self.title = name
         self.parameters = tuple(itertools.starmap(_parameter, (bounds or {}).items()))
         self._logpdf, self._sampler = logpdf, sampler
-        super().__init__([None] * len(self.parameters), dim=dim, rotation=rotation)
-        self._start = self.fix(**(start or {})).parameter_values
-        self._values = self.fix(**fixed).parameter_values
+        super().__init__(dim=dim, rotation=rotation)
+        self._start = self.fix(**start).parameter_values
+        self._set_values(self.fix(**fixed).parameter_values)
 
     def stored_fields(self) -> Fields:
         own = {"name": self.name, "logpdf": self._logpdf, "sampler": self._sampler}
@@ -150,11 +132,11 @@ class Custom(Copula):
         below = [ratio @ (nodes <= point[:, None]).all(axis=0) for point in logit.T]
         return np.array(below) / ratio.sum()
 
-    def pair_copula(self, first: int, second: int) -> Copula:
+    def pair_copula(self, first: int, second: int) -> CopulaModel:
         """In more than two dimensions, a Gaussian copula that stands in for the margin."""
         if self.dim == 2:
             return self
-        return Gaussian(float(_proposal(self).correlation[first, second]))
+        return GaussianModel(float(_proposal(self).correlation[first, second]))
 
     def with_column_order(self, order: Sequence[int]) -> Self | None:
         other = super().with_column_order(order)
@@ -198,4 +180,41 @@ class Custom(Copula):
         opposite = self._replace(_rotation=(self.rotation + 180) % 360)
         return TailDependence(
             *(float(c.cdf_at_logits(corner)[0]) / _TAIL_LEVEL for c in (self, opposite))
+        )
+
+
+class Custom(Copula, model=CustomModel):
+    """A family of your own.
+
+    Parameters
+    ----------
+    logpdf
+        ``logpdf(u, *parameters)`` takes points of shape (n, d) and returns n log-densities.
+    bounds
+        Each parameter's name and (low, high), in the order that ``logpdf`` takes them.
+    name
+        What results call the family.
+    start
+        Values to start a fit from. By default a coarse grid is searched.
+    sampler
+        ``sampler(size, rng, *parameters)`` returns a sample of shape (size, d). Without it,
+        samples are drawn from the density by rejection.
+    **fixed
+        Parameters that are known.
+    """
+
+    def __init__(
+        self,
+        logpdf: Callable[..., Array],
+        bounds: Mapping[str, Sequence[float | None]] | None = None,
+        *,
+        name: str = "custom",
+        start: Mapping[str, float] | None = None,
+        sampler: Callable[..., Array] | None = None,
+        dim: int | None = None,
+        rotation: int = 0,
+        **fixed: float,
+    ) -> None:
+        self._hold(
+            CustomModel(logpdf, bounds, str(name), start or {}, sampler, dim, rotation, fixed)
         )

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from .._util.parameters import Link, Parameter
 from ._base import OneParameter
+from ._model import CopulaModel
 
 
-class FGM(OneParameter):
-    """The Farlie–Gumbel–Morgenstern copula, for weak dependence. −1 ≤ ``theta`` ≤ 1."""
-
-    name, title = "fgm", "FGM"
+class FGMModel(CopulaModel):
+    name = "fgm"
+    title = "FGM"
     _own_survival_copula = True
     parameters = (Parameter("theta", "[-1, 1]", (-1.0, 1.0), Link()),)
 
@@ -21,3 +21,7 @@ class FGM(OneParameter):
 
     def _spearman_rho(self, *values: float) -> float:
         return values[0] / 3
+
+
+class FGM(OneParameter, model=FGMModel):
+    """The Farlie–Gumbel–Morgenstern copula, for weak dependence. −1 ≤ ``theta`` ≤ 1."""

@@ -1,20 +1,16 @@
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from .. import _core
-from .._util.storage import Fields, public
-from .._util.types import Array
-from ._base import Copula, TailDependence
-from ._composed import Composed, as_part
-from ._correction import Frame, tables_of
+from .._util.storage import public
+from ._base import Copula, as_public
+from ._composed import WithParts
+from ._flexible_model import FlexibleModel
+from ._names import model_of
 
 
 @public
-class Flexible(Composed):
+class Flexible(WithParts, model=FlexibleModel):
     """A family, corrected where the data demands it.
 
     A fit multiplies the density of ``base`` by a smooth surface, and keeps the margins uniform. The
@@ -22,101 +18,13 @@ class Flexible(Composed):
     family's. With no ``base``, the common family of lowest AIC is taken.
     """
 
-    name, _device = "flexible", "flexible"
-    _internal = "corrected is_corrected shape_size"
-    #: The correction's effective number of parameters.
-    shape_size: float
-    _frame: Frame
-    _bumps: Array
-    _tables: Array | None = None
+    internal: FlexibleModel
 
     def __init__(self, base: Any = None) -> None:
-        self._base = None if base is None else as_part(base, "the flexible copula")
-        self._families, self.is_adaptive = (), True
-        self.title = f"Flexible {self._base.label}" if self._base else "Flexible"
-        Copula.__init__(self)
-
-    @classmethod
-    def corrected(cls, base: Copula, frame: Frame, bumps: Array, size: float) -> Flexible:
-        made = {"is_adaptive": False, "shape_size": size, "_families": (base,)}
-        tables = tables_of(base, frame, bumps) if bumps.any() else None
-        return cls(base)._replace(**made, _frame=frame, _bumps=bumps, _tables=tables)
+        part = None if base is None else model_of(base, "a part of the flexible copula")
+        self._hold(FlexibleModel(part))
 
     @property
     def base(self) -> Copula | None:
         """The family that is corrected."""
-        return self._base
-
-    @property
-    def parts(self) -> tuple[Copula, ...]:
-        return self._families
-
-    @property
-    def is_corrected(self) -> bool:
-        return self._tables is not None
-
-    def size_beyond(self, family: Copula) -> float:
-        if not (isinstance(family, Flexible) and family.is_adaptive and family.base):
-            return 0.0
-        return len(family.base.free) + self.shape_size
-
-    def stored_fields(self) -> Fields:
-        fields = super().stored_fields() | {"base": self._base and self._base.stored_fields()}
-        if self.is_adaptive:
-            return fields
-        return fields | {"frame": [*self._frame], "bumps": self._bumps, "size": self.shape_size}
-
-    def _restore(self, fields: Fields) -> None:
-        from . import from_fields  # which lists this class
-
-        made = Flexible(fields["base"] and from_fields(fields["base"]))
-        if made.base and "bumps" in fields:
-            made = self.corrected(
-                made.base, Frame(*fields["frame"]), fields["bumps"], fields["size"]
-            )
-        vars(self).update(vars(made), _dim=fields["dim"], _is_swapped=fields["is_swapped"])
-
-    def _key(self) -> tuple[object, ...]:
-        surface = None if self.is_adaptive else (self._frame, self._bumps.tobytes())
-        return *super()._key(), self._base, surface
-
-    def __repr__(self) -> str:
-        if self.is_adaptive:
-            return self._written(repr(self._base) if self._base else "")
-        return f"<{self._base!r}, with a correction worth {self.shape_size:.1f} parameters>"
-
-    @property
-    def known_values(self) -> tuple[float, ...]:
-        if self.is_adaptive:
-            raise ValueError(f"{self!r} takes its shape from data; use fit(...).copula")
-        return ()
-
-    def _plain_base(self) -> Copula:
-        """As its axes are taken."""
-        _ = self.known_values
-        (base,) = self._families
-        return base.with_column_order([1, 0] if self._is_swapped else [0, 1]) or base
-
-    def kernel_tables(self) -> Array:
-        (base,) = self._families
-        return np.r_[[base.known_values[slot] for slot in base.kernel_slots()], self._tables]
-
-    def kernel_slots(self) -> Sequence[int]:
-        return ()
-
-    def core_specification(
-        self, values: Sequence[float | None], scored: Sequence[int]
-    ) -> _core.Specification:
-        if self.is_corrected:
-            return super().core_specification(values, scored)
-        return self._plain_base().core_specification(self._plain_base().known_values, ())
-
-    def cdf_at_logits(self, logit: Array) -> Array:
-        if self.is_corrected:
-            return super().cdf_at_logits(logit)
-        return self._plain_base().cdf_at_logits(logit)
-
-    @property
-    def tail_dependence(self) -> TailDependence:
-        """That of the base, which the data's own range may be far from reaching."""
-        return self._plain_base().tail_dependence
+        return as_public(self.internal.base) if self.internal.base else None

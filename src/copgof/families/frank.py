@@ -8,22 +8,22 @@ from scipy import special
 
 from .._util.parameters import Asinh, Parameter
 from .._util.types import Array
+from ._base import OneParameter
 from ._frailty import WithFrailty, log_geometric_variates
 
 _POSITIVE = Parameter("theta", "[0, inf)", (0.0, 8000.0), Asinh(unit=6.0))
 
 
-class Frank(WithFrailty):
-    """Frank's copula, with no tail dependence. ``theta`` may be negative in two dimensions."""
-
-    name, title = "frank", "Frank"
+class FrankModel(WithFrailty):
+    name = "frank"
+    title = "Frank"
     _independent_at = 0.0
     parameters = (Parameter("theta", "(-inf, inf)", (-8000.0, 8000.0), Asinh(unit=6.0)),)
 
     def _check(self) -> None:
         super()._check()
         if self.dim > 2:
-            self.__dict__["parameters"] = (_POSITIVE,)
+            self.parameters = (_POSITIVE,)
             if self._values[0] is not None:
                 _POSITIVE.checked(self._values[0], f"in {self.dim} dimensions, Frank")
 
@@ -47,3 +47,7 @@ class Frank(WithFrailty):
     def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
         """Logarithmic, which is a mixture of geometric laws (Kemp, 1981)."""
         return log_geometric_variates(-theta * rng.random(size), rng)
+
+
+class Frank(OneParameter, model=FrankModel):
+    """Frank's copula, with no tail dependence. ``theta`` may be negative in two dimensions."""

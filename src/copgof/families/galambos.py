@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from .._util.parameters import Log, Parameter
 from ._base import OneParameter
+from ._model import CopulaModel
 
 
-class Galambos(OneParameter):
-    """Galambos's extreme-value copula. ``theta`` > 0, with independence as it nears 0."""
-
-    name, title = "galambos", "Galambos"
+class GalambosModel(CopulaModel):
+    name = "galambos"
+    title = "Galambos"
     is_extreme_value = True
     parameters = (Parameter("theta", "(0, inf)", (0.1, 2000.0), Log()),)
 
@@ -18,3 +18,7 @@ class Galambos(OneParameter):
 
     def _tails(self, *values: float) -> tuple[float, float]:
         return 0.0, 2 ** (-1 / values[0])
+
+
+class Galambos(OneParameter, model=GalambosModel):
+    """Galambos's extreme-value copula. ``theta`` > 0, with independence as it nears 0."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._util.parameters import Log, Parameter
 from .._util.types import Array
+from ._base import OneParameter
 from ._frailty import WithFrailty
 
 
@@ -13,10 +14,9 @@ def upper_tail(theta: float) -> float:
     return 2 - 2 ** (1 / theta)
 
 
-class Gumbel(WithFrailty):
-    """Gumbel's copula, with upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""
-
-    name, title = "gumbel", "Gumbel"
+class GumbelModel(WithFrailty):
+    name = "gumbel"
+    title = "Gumbel"
     is_extreme_value = True
     _independent_at = 1.0
     parameters = (Parameter("theta", "[1, inf)", (1.0, 2000.0), Log()),)
@@ -35,3 +35,7 @@ class Gumbel(WithFrailty):
         alpha, angle = 1 / theta, np.pi * (1 - rng.random(size))
         rest = np.log(np.sin((1 - alpha) * angle) / rng.exponential(size=size))
         return np.log(np.sin(alpha * angle)) - theta * np.log(np.sin(angle)) + (theta - 1) * rest
+
+
+class Gumbel(OneParameter, model=GumbelModel):
+    """Gumbel's copula, with upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""

@@ -6,12 +6,12 @@ from scipy import special
 
 from .._util.parameters import Log, Parameter
 from ._base import OneParameter
+from ._model import CopulaModel
 
 
-class HuslerReiss(OneParameter):
-    """The Hüsler–Reiss extreme-value copula. ``theta`` > 0, with independence as it nears 0."""
-
-    name, title = "husler-reiss", "Hüsler–Reiss"
+class HuslerReissModel(CopulaModel):
+    name = "husler-reiss"
+    title = "Hüsler–Reiss"
     is_extreme_value = True
     parameters = (Parameter("theta", "(0, inf)", (0.3, 2000.0), Log()),)
 
@@ -20,3 +20,7 @@ class HuslerReiss(OneParameter):
 
     def _tails(self, *values: float) -> tuple[float, float]:
         return 0.0, float(2 * special.ndtr(-1 / values[0]))
+
+
+class HuslerReiss(OneParameter, model=HuslerReissModel):
+    """The Hüsler–Reiss extreme-value copula. ``theta`` > 0, with independence as it nears 0."""

@@ -7,6 +7,7 @@ from scipy import special
 
 from .._util.parameters import Log, Parameter
 from .._util.types import Array
+from ._base import OneParameter
 from ._frailty import WithFrailty, log_gamma_variates, log_geometric_variates
 from .gumbel import upper_tail
 
@@ -20,10 +21,9 @@ def joe_tau(theta: float) -> float:
     return float(1 - 2 * quotient / theta)
 
 
-class Joe(WithFrailty):
-    """Joe's copula, with strong upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""
-
-    name, title = "joe", "Joe"
+class JoeModel(WithFrailty):
+    name = "joe"
+    title = "Joe"
     _independent_at = 1.0
     parameters = (Parameter("theta", "[1, inf)", (1.0, 4000.0), Log()),)
 
@@ -40,3 +40,7 @@ class Joe(WithFrailty):
         """Sibuya's, which is geometric with a beta chance."""
         first, second = (log_gamma_variates(a, size, rng) for a in (1 / theta, 1 - 1 / theta))
         return log_geometric_variates(first - np.logaddexp(first, second), rng)
+
+
+class Joe(OneParameter, model=JoeModel):
+    """Joe's copula, with strong upper-tail dependence. ``theta`` ≥ 1, and 1 is independence."""

@@ -1,71 +1,31 @@
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from scipy import special
-
-from .._util.parameters import Link, Parameter
-from .._util.scales import LOGIT_LIMIT
 from .._util.storage import public
-from ._base import Copula
-from ._composed import Composed, as_part, start_of
-
-#: At a shape of exactly 1 its score has no variance.
-_SEARCH = (0.01, 0.9999)
-_TAIL_LEVEL = 1e-12
+from ._composed import WithParts
+from ._khoudraji_model import KhoudrajiModel
+from ._names import model_of
 
 
 @public
-class Khoudraji(Composed):
+class Khoudraji(WithParts, model=KhoudrajiModel):
     """Khoudraji's asymmetric form of a copula C: u^(1 − a) v^(1 − b) C(u^a, v^b).
 
     ``shapes`` are a and b, each in (0, 1] or ``None`` to estimate it. With both at 1 it is C, and
     from Gumbel's copula it is Tawn's. ``rotation`` turns the whole, and C may have its own.
     """
 
-    _device = "khoudraji"
+    internal: KhoudrajiModel
 
     def __init__(
         self, base: Any, shapes: Sequence[float | None] = (None, None), *, rotation: int = 0
     ) -> None:
-        if np.array(shapes, object).shape != (2,):
-            raise ValueError(f"shapes must be two numbers in (0, 1], or None, not {shapes!r}")
-        base = as_part(base, "Khoudraji's device")
-        if isinstance(base, Khoudraji):
-            raise ValueError("Khoudraji's device twice is the same as once; multiply the shapes")
-        self._compose([base], shapes, rotation)
-
-    def _set_parts(self, parts: Sequence[Copula]) -> None:
-        (base,) = parts
-        self.name = f"khoudraji-{base.name}"
-        self.title = f"Khoudraji–{base.label if base.label.isalnum() else f'({base.label})'}"
-        shapes = [Parameter(name, "(0, 1]", _SEARCH, Link()) for name in ("shape1", "shape2")]
-        self.parameters = (*self._parameters_of(base), *shapes)
+        part = model_of(base, "a part of Khoudraji's device")
+        self._hold(KhoudrajiModel(part, shapes, rotation=rotation))
 
     @property
     def shapes(self) -> tuple[float | None, ...]:
         """a and b."""
-        return self._values[-2:]
-
-    def __repr__(self) -> str:
-        shown = ", ".join("None" if shape is None else f"{shape:.6g}" for shape in self.shapes)
-        return self._written(repr(self.parts[0]), f"shapes=({shown})")
-
-    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
-        stronger = tau + math.copysign(0.4 * (1 - abs(tau)), tau)
-        low = max(0.4, abs(tau))
-        return [
-            [*start_of(self.parts[0], strength), *shapes]
-            for strength in (tau, stronger)
-            for shapes in ((0.95, low), (low, 0.95), (0.9, 0.9))
-        ]
-
-    def _tails(self, *values: float) -> tuple[float, float]:
-        base, shapes = self.parts[0], np.array(values[-2:])
-        lower, upper = base.tail_dependence
-        corner = -special.logit(_TAIL_LEVEL * shapes)[:, None]
-        log_mass = base.make_kernel().log_mass(corner, np.full((2, 1), LOGIT_LIMIT))
-        return lower if shapes.min() == 1 else 0.0, upper and math.exp(log_mass[0]) / _TAIL_LEVEL
+        return self.internal.shapes

@@ -3,29 +3,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from .._util import arguments
-from .._util.parameters import Link, Parameter
 from .._util.storage import public
-from ._base import Copula
-from ._composed import Composed, as_part, start_of
-
-#: A part with less weight than this rests on too few rows to have parameters of its own.
-_SEARCH = (0.005, 0.995)
-
-
-def _shares(weights: Sequence[float], count: int) -> list[float]:
-    if np.shape(weights) != (count,):
-        raise ValueError(f"weights must be {count} numbers, one for each part, not {weights!r}")
-    given = [arguments.real("a weight", weight) for weight in weights]
-    if not (min(given) >= 0 and abs(sum(given) - 1) < 1e-5):
-        raise ValueError(f"weights must not be negative, and must sum to 1, not {weights!r}")
-    return [weight / (sum(given[at:]) or 1) for at, weight in enumerate(given[:-1])]
+from ._composed import WithParts
+from ._mixture_model import MixtureModel, check_count
+from ._names import model_of
 
 
 @public
-class Mixture(Composed):
+class Mixture(WithParts, model=MixtureModel):
     """A mixture of two or three bivariate copulas. ``weights`` sum to 1, and are estimated unless
     they are given.
 
@@ -33,53 +18,16 @@ class Mixture(Composed):
     weight; of three parts, ``share2`` is the second's share of the rest.
     """
 
-    _device = "mixture"
+    internal: MixtureModel
 
     def __init__(
         self, copulas: Sequence[Any], weights: Sequence[float] | None = None, *, rotation: int = 0
     ) -> None:
-        if not isinstance(copulas, list | tuple) or len(copulas) not in (2, 3):
-            raise ValueError(f"a mixture takes a list of two or three copulas, not {copulas!r}")
-        count, parts = len(copulas), [as_part(copula, "a mixture") for copula in copulas]
-        own = [None] * (count - 1) if weights is None else _shares(weights, count)
-        self._compose(parts, own, rotation)
-
-    def _set_parts(self, parts: Sequence[Copula]) -> None:
-        self.name = "+".join(f"{part.name}-{part.rotation}".removesuffix("-0") for part in parts)
-        self.title = " + ".join(part.label for part in parts)
-        numbered = [
-            parameter
-            for k, part in enumerate(parts, 1)
-            for parameter in self._parameters_of(part, str(k))
-        ]
-        names = ("weight1", "share2")[: len(parts) - 1]
-        self.parameters = (*numbered, *(Parameter(n, "[0, 1]", _SEARCH, Link()) for n in names))
+        check_count(copulas)
+        parts = [model_of(copula, "a part of a mixture") for copula in copulas]
+        self._hold(MixtureModel(parts, weights, rotation=rotation))
 
     @property
     def weights(self) -> tuple[float, ...] | None:
         """Of the parts; ``None`` while they are still to be estimated."""
-        shares = np.array(self._values[1 - len(self._families) :], float)
-        weights = np.r_[shares, 1] * np.r_[1, np.cumprod(1 - shares)]
-        return None if np.isnan(shares).any() else tuple(weights.tolist())
-
-    def __repr__(self) -> str:
-        shown = ", ".join(f"{weight:.6g}" for weight in self.weights or ())
-        return self._written(repr(list(self.parts)), *([f"weights=({shown})"] if shown else []))
-
-    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
-        """All parts alike, and each in turn much the strongest."""
-        count, strong = len(self._families), np.sign(tau) * (0.55 + 0.4 * abs(tau))
-        strengths = [[tau] * count, *np.where(np.eye(count), strong, 0.6 * tau).tolist()]
-        return [
-            [
-                value
-                for part, own in zip(self.parts, taus, strict=True)
-                for value in start_of(part, own)
-            ]
-            + [1 / (count - k) for k in range(count - 1)]
-            for taus in strengths
-        ]
-
-    def _tails(self, *values: float) -> tuple[float, float]:
-        lower, upper = np.dot(self.weights or (), [part.tail_dependence for part in self.parts])
-        return float(lower), float(upper)
+        return self.internal.weights

@@ -9,32 +9,15 @@ from numpy.typing import ArrayLike
 
 from .._util.parameters import Parameter, Reciprocal
 from .._util.types import Array
-from . import _integrals
-from ._base import TailDependence
-from ._elliptical import MAX_CORRELATION, Elliptical, t_tail
+from ._elliptical import MAX_CORRELATION, Elliptical, WithCorrelations, t_tail
+from ._model import TailDependence, rho_by_cubature
 from ._student_cdf import student_cdf
 
 
-class StudentT(Elliptical):
-    """Student's t copula, in any dimension, with real ``df``.
-
-    ``rho`` and ``exchangeable`` are as for :class:`Gaussian`. An estimate of ``df`` lies between
-    1 and 1,000, where the copula is Gaussian for all practical purposes.
-    """
-
-    name, title = "t", "Student t"
+class StudentTModel(Elliptical):
+    name = "t"
+    title = "Student t"
     _shape_parameters = (Parameter("df", "[0.1, 1e7]", (1.0, 1000.0), Reciprocal()),)
-
-    def __init__(
-        self,
-        rho: ArrayLike | None = None,
-        df: float | None = None,
-        *,
-        dim: int | None = None,
-        exchangeable: bool = False,
-        rotation: int = 0,
-    ) -> None:
-        super().__init__(rho, (df,), dim, exchangeable, rotation)
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
         return [[math.sin(tau * math.pi / 2), 6.0]]
@@ -52,7 +35,7 @@ class StudentT(Elliptical):
         return [member.fix(rho=ends[member.rho > 0])]
 
     def _spearman_rho(self, *values: float) -> Any:
-        return self._of_each_pair(_integrals.spearman_rho)
+        return self._of_each_pair(rho_by_cubature)
 
     @property
     def tail_dependence(self) -> TailDependence:
@@ -64,3 +47,22 @@ class StudentT(Elliptical):
 
     def _joint_cdf(self, quantiles: Array) -> float:
         return student_cdf(quantiles, self.correlation, self.degrees_of_freedom)
+
+
+class StudentT(WithCorrelations, model=StudentTModel):
+    """Student's t copula, in any dimension, with real ``df``.
+
+    ``rho`` and ``exchangeable`` are as for :class:`Gaussian`. An estimate of ``df`` lies between
+    1 and 1,000, where the copula is Gaussian for all practical purposes.
+    """
+
+    def __init__(
+        self,
+        rho: ArrayLike | None = None,
+        df: float | None = None,
+        *,
+        dim: int | None = None,
+        exchangeable: bool = False,
+        rotation: int = 0,
+    ) -> None:
+        self._hold(StudentTModel(rho, df, dim=dim, exchangeable=exchangeable, rotation=rotation))

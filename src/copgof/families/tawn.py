@@ -8,16 +8,12 @@ from scipy import special
 
 from .._util.parameters import Link, Log, Parameter
 from ._base import Copula
+from ._model import CopulaModel
 
 
-class Tawn(Copula):
-    """Tawn's asymmetric extreme-value copula.
-
-    ``psi1`` and ``psi2``, in (0, 1], weigh the two variables, and ``theta`` ≥ 1. With both weights
-    at 1 it is Gumbel's copula.
-    """
-
-    name, title = "tawn", "Tawn"
+class TawnModel(CopulaModel):
+    name = "tawn"
+    title = "Tawn"
     is_extreme_value = True
     is_exchangeable = False
     # At a weight of exactly 1 its score has no variance.
@@ -26,17 +22,6 @@ class Tawn(Copula):
         Parameter("psi2", "(0, 1]", (0.01, 0.9999), Link()),
         Parameter("theta", "[1, inf)", (1.0, 2000.0), Log()),
     )
-
-    def __init__(
-        self,
-        psi1: float | None = None,
-        psi2: float | None = None,
-        theta: float | None = None,
-        *,
-        dim: int | None = None,
-        rotation: int = 0,
-    ) -> None:
-        super().__init__((psi1, psi2, theta), dim=dim, rotation=rotation)
 
     def kernel_slots(self) -> Sequence[int]:
         # A quarter turn is a reflection and a swap of the axes.
@@ -62,7 +47,7 @@ class Tawn(Copula):
     def singular_limits(self, member: Self) -> list[Self]:
         return (
             [member]
-            if "theta" in self.free and member.theta == self.parameters[2].search[1]
+            if "theta" in self.free and member.params["theta"] == self.parameters[2].search[1]
             else []
         )
 
@@ -83,3 +68,22 @@ class Tawn(Copula):
         first, second, theta = values
         small, large = sorted((first, second))
         return 0.0, first + second - large * (1 + (small / large) ** theta) ** (1 / theta)
+
+
+class Tawn(Copula, model=TawnModel):
+    """Tawn's asymmetric extreme-value copula.
+
+    ``psi1`` and ``psi2``, in (0, 1], weigh the two variables, and ``theta`` ≥ 1. With both weights
+    at 1 it is Gumbel's copula.
+    """
+
+    def __init__(
+        self,
+        psi1: float | None = None,
+        psi2: float | None = None,
+        theta: float | None = None,
+        *,
+        dim: int | None = None,
+        rotation: int = 0,
+    ) -> None:
+        super().__init__((psi1, psi2, theta), dim=dim, rotation=rotation)

@@ -15,8 +15,9 @@ from .._util.arguments import pair_of_columns
 from .._util.docstrings import with_shared_arguments
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
 from .._util.types import Array
-from ..families import Copula
-from ..families.flexible import Flexible
+from ..families._base import as_public
+from ..families._flexible_model import FlexibleModel
+from ..families._model import CopulaModel
 from ..result import GofResult
 from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
@@ -42,7 +43,9 @@ def pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
 
 
 def _model_sample(fit: Fit, pair: list[int]) -> Array:
-    return fit.copula.sample_logits(_MODEL_SAMPLE // fit.copula.dim, np.random.default_rng(0))[pair]
+    return fit.view.copula.sample_logits(
+        _MODEL_SAMPLE // fit.view.copula.dim, np.random.default_rng(0)
+    )[pair]
 
 
 def _some_rows(fit: Fit, most: int) -> np.ndarray:
@@ -60,7 +63,7 @@ def _placed(fit: Fit, pair: list[int], most: int) -> tuple[Array, np.ndarray]:
         return lower[..., 0], is_box
     candidates = logit_between(lower, upper, rng.random((2, rows.size, _CANDIDATES)))
     in_order = np.ascontiguousarray(candidates[np.argsort(pair)].reshape(2, -1))
-    log_density = fit.copula.pair_copula(*sorted(pair)).make_kernel().log_density(in_order)
+    log_density = fit.view.copula.pair_copula(*sorted(pair)).make_kernel().log_density(in_order)
     keys = log_density.reshape(rows.size, -1) + rng.gumbel(size=candidates.shape[1:])
     return candidates[:, np.arange(rows.size), keys.argmax(axis=1)], is_box
 
@@ -118,12 +121,12 @@ def _cell_counts(logits: Array, edges: Array) -> Array:
 
 
 def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
-    copula: Copula = fit.copula
+    copula: CopulaModel = fit.view.copula
     if not copula.is_compiled:
         counts = _cell_counts(_model_sample(fit, pair), edges)
         return counts / counts.sum()
     corners = np.stack(np.meshgrid(edges, edges, indexing="ij"), axis=-1)
-    cdf = copula.pair_copula(*sorted(pair)).cdf(
+    cdf = as_public(copula.pair_copula(*sorted(pair))).cdf(
         corners if pair[0] < pair[1] else corners[..., ::-1]
     )
     return np.diff(np.diff(cdf, axis=0), axis=1).clip(0)
@@ -196,7 +199,7 @@ def contours(
     mesh = np.array(np.meshgrid(axis, axis)).reshape(2, -1)
     logits = logit_of_normal(mesh if chosen[0] < chosen[1] else mesh[::-1])
     density = np.exp(
-        fit.copula.pair_copula(*sorted(chosen)).make_kernel().log_density(logits)
+        fit.view.copula.pair_copula(*sorted(chosen)).make_kernel().log_density(logits)
         - (mesh**2).sum(axis=0) / 2
     )
     ordered = np.sort(density)
@@ -214,12 +217,12 @@ def contours(
         )
     ax.contour(axis, axis, density.reshape(axis.size, -1), levels, colors=BLUE, linewidths=1.1)
     ax.set_aspect("equal")
-    title = f"{fit.family.label}: 50, 80, 95 and 99% regions"
+    title = f"{fit.view.family.label}: 50, 80, 95 and 99% regions"
     if is_box.any():
         title += "\n(rings: tied or censored rows, drawn from the model)"
     if fit.n > MOST_POINTS:
         title += f"\n({MOST_POINTS} of {fit.n} rows shown)"
-    if not fit.copula.knows_pair(*chosen):
+    if not fit.view.copula.knows_pair(*chosen):
         title += "\n(of a Gaussian stand-in for this pair)"
     return label(ax, title, *(f"normal score of {shown_names(fit.columns)[j]}" for j in chosen))
 
@@ -286,11 +289,13 @@ def correction(model: Fit | GofResult, ax: Any = None) -> Any:
     >>> ax = copgof.plots.correction(copgof.fit(data, "flexible"))
     """
     fit = _fit_of(model)
-    if not isinstance(fit.copula, Flexible):
+    if not isinstance(fit.view.copula, FlexibleModel):
         raise ValueError('only a flexible copula has a correction; fit "flexible" to two columns')
     ax, scores = axes(ax), np.linspace(-3.2, 3.2, 129)
     grid = logit_of_normal(np.array(np.meshgrid(scores, scores))).reshape(2, -1)
-    own, of_base = (c.make_kernel().log_density(grid) for c in (fit.copula, *fit.copula.parts))
+    own, of_base = (
+        c.make_kernel().log_density(grid) for c in (fit.view.copula, *fit.view.copula.parts)
+    )
     normal = np.exp(-np.add.outer(scores**2, scores**2) / 2) / (2 * np.pi)
     added = (np.exp(own) - np.exp(of_base)).reshape(normal.shape) * normal
     most = max(np.abs(added).max(), 1e-3)
@@ -299,4 +304,4 @@ def correction(model: Fit | GofResult, ax: Any = None) -> Any:
     points = normal_score(_placed(fit, [0, 1], MOST_POINTS)[0])
     ax.plot(*points, ".", color=INK, markersize=1.5, alpha=0.4, scalex=False, scaley=False)
     first, second = (f"normal score of {name}" for name in shown_names(fit.columns))
-    return label(ax, f"The correction to {fit.copula.parts[0].label}", first, second)
+    return label(ax, f"The correction to {fit.view.copula.parts[0].label}", first, second)

@@ -146,7 +146,7 @@ def return_periods(
     kind, chosen = arguments.choice("kind", kind, KINDS), pair_of(fit, pair)
     rate = arguments.between("per_year", per_year, 0, math.inf)
     years = sorted({arguments.between("a period", period, 0, math.inf) for period in periods})
-    if not (years and fit.copula.knows_pair(*chosen)):
+    if not (years and fit.view.copula.knows_pair(*chosen)):
         raise ValueError(
             "contours need at least one period, and a pair whose copula the model knows"
         )
@@ -173,5 +173,5 @@ def return_periods(
         ax.legend(frameon=False, fontsize="small", loc="upper left")
     warn_of(fit.doubts + fit.sample.serial.notes_on_a_period())
     shown = shown_names(fit.columns)
-    title = f"Return periods in years: {_TITLES[kind]}\n{fit.family.label} copula{joint.where}"
+    title = f"Return periods in years: {_TITLES[kind]}\n{fit.view.family.label} copula{joint.where}"
     return label(ax, title, shown[chosen[0]], shown[chosen[1]])

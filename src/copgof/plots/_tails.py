@@ -79,7 +79,7 @@ def tail_dependence(result: TailResult, models: Sequence[Any] = (), figure: Any 
         ax.set_xticks(ticks, list(map(str, ticks)))
         ax.minorticks_off()
         label(ax, "", "quantile, toward the corner", "χη"[at])
-    names = ["data", *(literal(fit.family.label) for fit in fits)]
+    names = ["data", *(literal(fit.view.family.label) for fit in fits)]
     ax.legend(lines, names, frameon=False, fontsize="small")
     figure.suptitle(f"{result.title}: p-value {probability(result.pvalue)}", fontsize="medium")
     return figure

@@ -12,13 +12,13 @@ import numpy as np
 from .._data.sample import Sample
 from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
-from ..families import FAMILIES
-from ..families.clayton import Clayton
-from ..families.frank import Frank
-from ..families.gaussian import Gaussian
-from ..families.gumbel import Gumbel
-from ..families.husler_reiss import HuslerReiss
-from ..families.t import StudentT
+from ..families._names import MODELS
+from ..families.clayton import ClaytonModel
+from ..families.frank import FrankModel
+from ..families.gaussian import GaussianModel
+from ..families.gumbel import GumbelModel
+from ..families.husler_reiss import HuslerReissModel
+from ..families.t import StudentTModel
 from . import _pairs, _terms, _words
 from ._pairs import Design
 from ._question import Question, answer, checked_sample
@@ -38,12 +38,12 @@ __all__ = [
 ]
 
 #: No tail dependence, lower, and upper.
-_UNLIKE_TAILS = (Gaussian(), Clayton(), Gumbel())
-_SYMMETRIC = (Gaussian(), Frank(), StudentT(df=4))
+_UNLIKE_TAILS = (GaussianModel(), ClaytonModel(), GumbelModel())
+_SYMMETRIC = (GaussianModel(), FrankModel(), StudentTModel(None, 4))
 
 
 def _titles(names: list[str]) -> str:
-    return listed([FAMILIES[name].title for name in names])
+    return listed([MODELS[name].title for name in names])
 
 
 def _if_not_exchangeable(finding: Finding) -> tuple[list[str], str]:
@@ -175,7 +175,7 @@ def extreme_value(
     True
     """
     sample = checked_sample(_EXTREME_VALUE, data, serial, nan_policy, covariates)
-    design = Design(_terms.MAX_STABILITY, (Gumbel(), HuslerReiss()), False)
+    design = Design(_terms.MAX_STABILITY, (GumbelModel(), HuslerReissModel()), False)
     return answer(_EXTREME_VALUE, [sample], _pairs.on_each_pair(design, [sample]))
 
 

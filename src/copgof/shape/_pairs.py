@@ -15,7 +15,7 @@ from .._data.ranks import Ranks
 from .._data.sample import Sample
 from .._util.polynomials import legendre
 from .._util.types import Array
-from ..families import Copula
+from ..families._model import CopulaModel
 from . import _terms, _ties
 from ._ranks import levels_of, sums_on_ranks
 from ._sums import Finding, Sums, judged, weighed
@@ -25,7 +25,7 @@ from ._terms import Basis
 class Design(NamedTuple):
     basis: Basis
     #: Families that meet the hypothesis, on which the effect of ties is found.
-    families: Sequence[Copula]
+    families: Sequence[CopulaModel]
     #: Whether the second column is reflected if the dependence is negative.
     reflects: bool
 
@@ -81,7 +81,9 @@ def on_each_pair(design: Design, samples: list[Sample], pools: bool = True) -> l
     return findings
 
 
-def _debiased_strength(families: Sequence[Copula], sample: Sample, pair: tuple[int, int]) -> Sums:
+def _debiased_strength(
+    families: Sequence[CopulaModel], sample: Sample, pair: tuple[int, int]
+) -> Sums:
     """Ties weaken a rank correlation, and so its error, by a factor that this undoes."""
     design = Design(_terms.SPEARMAN, families, False)
     sums = sums_of(design, [sample], pair)
@@ -89,7 +91,7 @@ def _debiased_strength(families: Sequence[Copula], sample: Sample, pair: tuple[i
     return sums._replace(influences=sums.times(1 / spreads.prod() ** 2).influences)
 
 
-def unequal_strengths(families: Sequence[Copula], sample: Sample) -> list[Finding]:
+def unequal_strengths(families: Sequence[CopulaModel], sample: Sample) -> list[Finding]:
     """Each pair's rank correlation against the mean over pairs."""
     pairs = list(pairs_of(sample))
     total = _debiased_strength(families, sample, pairs[0])

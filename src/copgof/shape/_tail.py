@@ -25,8 +25,8 @@ from .._report.support import Call
 from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
-from ..families import FAMILIES
-from ..families._base import FLIPS
+from ..families._model import FLIPS
+from ..families._names import MODELS
 from ..margins import named
 from ..margins._regression_checks import notes_on_regressions
 from ._result import TailResult
@@ -86,7 +86,7 @@ def eta_of_equal_columns(n: int, count: int) -> float:
 def _with_tail_dependence(signs: list[int]) -> list[str]:
     """The families, in each rotation, whose extremes stay dependent in this corner."""
     names = []
-    for name, kind in FAMILIES.items():
+    for name, kind in MODELS.items():
         family = kind().with_dim(2)
         starts = family.starting_values(np.array([[1, 0.6], [0.6, 1]]))
         lower, upper = family.with_estimates(starts[0] if starts else []).tail_dependence

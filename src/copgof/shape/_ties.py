@@ -15,7 +15,8 @@ import numpy as np
 
 from .._data.sample import Sample, correlation_of
 from .._util.types import Array
-from ..families import Copula
+from ..families._base import as_public
+from ..families._model import CopulaModel
 from ._terms import Basis
 
 #: Sizes of Fibonacci lattices, with their strides. The tied points and the untied ones share most
@@ -26,11 +27,13 @@ _SPACING, _MOST_STEPS = 0.1, 35
 
 
 @functools.lru_cache(maxsize=64)
-def _points(family: Copula, step: int, size: int) -> Array:
+def _points(family: CopulaModel, step: int, size: int) -> Array:
     rho, places = math.tanh(_SPACING * step), np.arange(size)
     member = family.with_estimates(family.starting_values(np.array([[1, rho], [rho, 1]]))[0])
     lattice = (np.array([places, places * _LATTICES[size] % size]).T + 0.5) / size
-    return np.ascontiguousarray(member.inverse_rosenblatt(lattice).T).clip(1e-12, 1 - 1e-12)
+    return np.ascontiguousarray(as_public(member).inverse_rosenblatt(lattice).T).clip(
+        1e-12, 1 - 1e-12
+    )
 
 
 class Pattern:
@@ -69,7 +72,7 @@ def _bracket(excess: Callable[[int], float], start: int) -> tuple[int, float]:
 
 
 def _bias(
-    basis: Basis, family: Copula, patterns: Sequence[Pattern], target: float, size: int
+    basis: Basis, family: CopulaModel, patterns: Sequence[Pattern], target: float, size: int
 ) -> Array:
     """In the member whose tied ranks have the target's correlation."""
 
@@ -89,7 +92,10 @@ def _bias(
 
 
 def biases(
-    basis: Basis, families: Sequence[Copula], patterns: Sequence[Pattern], ranks: Sequence[Array]
+    basis: Basis,
+    families: Sequence[CopulaModel],
+    patterns: Sequence[Pattern],
+    ranks: Sequence[Array],
 ) -> Array:
     """A column for each family. With two samples it is the first's bias less the second's."""
     target, n = sum(map(_correlation, ranks)) / len(ranks), min(p.shape[1] for p in ranks)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..families import FAMILIES, Copula
+from ..families._model import CopulaModel
+from ..families._names import MODELS
 from . import _terms
 from ._sums import Finding
 
 Names = tuple[str, str]
 
 
-def families_that(are: Callable[[Copula], bool]) -> list[str]:
-    return [name for name, kind in FAMILIES.items() if are(kind())]
+def families_that(are: Callable[[CopulaModel], bool]) -> list[str]:
+    return [name for name, kind in MODELS.items() if are(kind())]
 
 
 def _lopsided(finding: Finding, names: Names) -> str:
