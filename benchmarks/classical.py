@@ -34,12 +34,14 @@ class Classical:
     def statistics(self, data: np.ndarray) -> tuple[list[float], float]:
         with copgof.exceptions.collecting():
             fit = copgof.fit(data, self.family)
-        tau = kendall_tau(*fit.logits)
+        tau = kendall_tau(*fit.fitted.logits)
         by_tau = self.family.fix(
             **{self.family.free[0]: float(np.interp(tau, _FINE, self._values))}
         )
         members = zip(_TESTS, (by_tau, by_tau, fit.copula, fit.copula), strict=True)
-        return [test.measure(self.family, member, fit.logits) for test, member in members], tau
+        return [
+            test.measure(self.family, member, fit.fitted.logits) for test, member in members
+        ], tau
 
     def __call__(self, data: np.ndarray) -> np.ndarray:
         values, tau = self.statistics(data)

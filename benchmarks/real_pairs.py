@@ -41,7 +41,7 @@ def verdict(index: int) -> Verdict:
     return Verdict(
         chosen.pvalue >= 0.05,
         any(result.pvalue >= 0.05 for result in plain),
-        chosen.fit.view.has_boxes,
+        chosen.fit.fitted.has_boxes,
     )
 
 
@@ -61,7 +61,7 @@ def held_out(index: int) -> tuple[float, float, bool]:
     test, train = np.split(order, [len(data) // 3])
     with copgof.exceptions.collecting():
         fit = copgof.fit(data[train], "flexible")
-    is_tied = fit.view.has_boxes
+    is_tied = fit.fitted.has_boxes
 
     def cells(rows: np.ndarray) -> list[np.ndarray]:
         ranks = stats.rankdata(rows, "min", axis=0) - 0.5, stats.rankdata(rows, "max", axis=0) + 0.5

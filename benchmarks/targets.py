@@ -38,7 +38,7 @@ def on_a_real_pair(index: int) -> tuple[bool, float, float]:
     with collecting():
         table = copgof.compare(x)
         str(table)
-    is_tied, middle = table.best.fit.view.has_boxes, time.process_time()
+    is_tied, middle = table.best.fit.fitted.has_boxes, time.process_time()
     select_by_peer(x, table, is_tied)
     return is_tied, middle - start, time.process_time() - middle
 

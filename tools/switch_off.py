@@ -244,7 +244,7 @@ SWITCHES = {
         "jackknife_allows",
     ),
     "persistent-shape": Switch(
-        "copgof/shape/_sums.py", "sample.inflations(series.view)", "1", "shape_allow_for_pers"
+        "copgof/shape/_sums.py", "sample.inflations(series.fitted)", "1", "shape_allow_for_pers"
     ),
     "persistent-independence": Switch(
         "copgof/shape/_pairs.py",

@@ -22,14 +22,14 @@ if TYPE_CHECKING:
     from ._api.vuong import Vuong, vuong
     from ._core import instruction_set
     from ._data.censoring import Censored, Interval
-    from ._fit.call import fit
-    from ._fit.result import Fit
-    from ._fit.vine import VineFit
     from ._gof.constancy import Constancy
     from ._khmaladze.contiguous import Alternative
     from ._khmaladze.empirical import EmpiricalProcess
     from ._khmaladze.process import Process, transform
     from ._khmaladze.variation import Smoothness, Variation, smoothness, variation
+    from ._model.call import fit
+    from ._model.fit import Fit
+    from ._model.vine_fit import VineFit
     from ._predict.prediction import DesignEvent, Prediction
     from ._report.report import TestResult
     from .diagnostics import Diagnostics
@@ -161,9 +161,9 @@ _HOMES = {
     "_khmaladze.contiguous": "Alternative",
     "diagnostics": "Diagnostics",
     "_khmaladze.empirical": "EmpiricalProcess",
-    "_fit.call": "fit",
-    "_fit.result": "Fit",
-    "_fit.vine": "VineFit",
+    "_model.call": "fit",
+    "_model.fit": "Fit",
+    "_model.vine_fit": "VineFit",
     "_predict.prediction": "DesignEvent Prediction",
     "exceptions": (
         "AccuracyWarning AssumptionWarning CopgofWarning DataWarning FitError ReplicateWarning"

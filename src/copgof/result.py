@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from . import _core
-from ._fit.result import Fit
+from ._fit.fitting import refitter
+from ._fit.margin_checks import MarginCheck, failing
 from ._gof.constancy import Constancy, constancy, notes_on
 from ._gof.procedure import Evidence, Observation, Procedure
 from ._khmaladze.process import Process
+from ._model.fit import Fit
 from ._omnibus.base import LARGE_EFFECT
 from ._omnibus.base import in_words as effect_in_words
 from ._omnibus.misfits import closest_rival
@@ -25,8 +27,6 @@ from ._util.types import Array
 from .diagnostics import (
     Diagnostics,
     InfluentialRow,
-    MarginCheck,
-    failing,
     margin_checks,
     most_influential,
     serial_dependence,
@@ -88,18 +88,23 @@ class GofResult(TestResult):
         notes: list[Note],
     ) -> None:
         super().__init__(outcome, "", notes)
-        self.fit, self._evidence, self._observation = evidence.fit, evidence, observation
-        self._procedure, self.fit.tested_pvalue = procedure, self.pvalue
-        self._delta, self._grid = procedure.request.delta, procedure.request.grid
+        self.fit = Fit(evidence.fit, self.pvalue)
+        self._evidence = evidence
+        self._observation = observation
+        self._procedure = procedure
+        self._delta = procedure.request.delta
+        self._grid = procedure.request.grid
         self._process = observation.process
+        if self._process:
+            self._process.fit = self.fit
         self._sees_only_some = evidence.fit.sample.dim > 2
 
     @property
     def process(self) -> Process:
         """W_n, computed on first use. It needs two to four columns."""
         if self._process is None:
-            self.fit.view.check(Call.PROCESS, "W_n")
-            grid = arguments.grid_size(self.fit.view.copula.dim, self._grid or None)
+            self.fit.fitted.check(Call.PROCESS, "W_n")
+            grid = arguments.grid_size(self.fit.fitted.copula.dim, self._grid or None)
             self._process = Process(self.fit, self._delta, grid)
             warn_of(self._process.inaccuracies)
         return self._process
@@ -148,7 +153,7 @@ class GofResult(TestResult):
         if self.pvalue >= LEVEL:
             return None
         misfits = self._evidence.omnibus.misfits()
-        return Departure(self.fit.view.family.label, misfits, closest_rival(self.fit))
+        return Departure(self.fit.fitted.family.label, misfits, closest_rival(self.fit.fitted))
 
     @cached_property
     def departure(self) -> str | None:
@@ -179,7 +184,7 @@ class GofResult(TestResult):
     @cached_property
     def constancy(self) -> Constancy | None:
         """With covariates, the test that the dependence does not change with them."""
-        return constancy(self.fit)
+        return constancy(self.fit.fitted)
 
     @cached_property
     def _margin_checks(self) -> list[MarginCheck]:
@@ -199,7 +204,7 @@ class GofResult(TestResult):
         fit, row = self.fit, self.fit.sample.row_at(leading[0].row)
         try:
             with collecting():
-                rest = Fit(fit.view.refit(fit.sample.without_row(row)))
+                rest = refitter(fit.fitted)(fit.sample.without_row(row))
                 observation = self._procedure.observe(
                     Evidence(rest, self._evidence.allows_for_ties)
                 )
@@ -230,7 +235,7 @@ class GofResult(TestResult):
         notes = [*fit.findings, *self._notes]
         blamed = {note.facts["column"] for note in notes if note.kind == "wrong margin"}
         notes += [check.finding() for check in failing(checks) if check.column not in blamed]
-        notes += fit.view.notes_on_ties(
+        notes += fit.fitted.notes_on_ties(
             self._evidence.allows_for_ties or self.method == "bootstrap"
         )
         notes += self._notes_on_one_row() + notes_on(self.constancy)
@@ -248,21 +253,21 @@ class GofResult(TestResult):
             self._influential_rows,
             self.fit.at_boundary,
             serial_dependence(self.fit),
-            self.fit.view.ties,
+            self.fit.fitted.ties,
             self.notes,
         )
 
     @cached_property
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
-        family = self.fit.view.family
+        family = self.fit.fitted.family
         known = {self.fit.shown_name(k): v for k, v in family.params.items() if v is not None}
         fixed = ", ".join(f"{name} = {number(value)}" for name, value in known.items())
         if len(known) > family.dim > _core.MAX_TEST_DIM:
             fixed = f"{len(known)} given parameters"
         copula = f"{'some' if family.free else 'the'} {family.label} copula"
         joined = f"with {fixed}, and" if fixed else "with"
-        margins = self.fit.view.margins_in_words
+        margins = self.fit.fitted.margins_in_words
         subject = self.fit.sample.subject(listed(self.fit.columns))
         return f"{subject} have {copula} {joined} {margins}"
 
@@ -274,12 +279,12 @@ class GofResult(TestResult):
         if self.pvalue < LEVEL <= (self.pvalue_without_row or 0):
             row = self.fit.sample.position_name(self.diagnostics.influential_rows[0].row)
             return f" That hangs on {row}: without it the model is not rejected."
-        if self.fit.view.family.is_adaptive and self.departure:
+        if self.fit.fitted.family.is_adaptive and self.departure:
             return (
                 f" The data still has {self.departure}. Clusters, or a sharp edge, can be finer "
                 "than the correction can follow."
             )
-        if self.fit.view.family.is_adaptive:
+        if self.fit.fitted.family.is_adaptive:
             return " No misfit is left that the test can find."
         if self.departure:
             return f" The data has {self.departure}."
@@ -303,7 +308,7 @@ class GofResult(TestResult):
     def _sections(self) -> list[str | Table]:
         hypothesis, test, *verdict_and_notes = super()._sections()
         return [
-            f"Goodness of fit of the {self.fit.view.family.label} copula to {self.fit.n} rows",
+            f"Goodness of fit of the {self.fit.fitted.family.label} copula to {self.fit.n} rows",
             hypothesis,
             *self.fit.estimates_table(),
             test,
@@ -313,7 +318,7 @@ class GofResult(TestResult):
         ]
 
     def _records(self) -> list[dict[str, Any]]:
-        model = {"copula": self.fit.view.family.label, "n": self.fit.n}
+        model = {"copula": self.fit.fitted.family.label, "n": self.fit.n}
         return [model | super()._records()[0] | self.fit.params]
 
     def _restore(self, fields: Fields) -> None:
@@ -321,6 +326,6 @@ class GofResult(TestResult):
         vars(self).pop("hypothesis")  # it follows from the fit
         if words := fields.get("departure"):
             rival = fields["closest_rival"]
-            self.how_it_fails = from_stored_words(words, self.fit.view.family.label, rival)
+            self.how_it_fails = from_stored_words(words, self.fit.fitted.family.label, rival)
         if self._process:
             self._process.fit = self.fit

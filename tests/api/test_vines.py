@@ -87,7 +87,7 @@ def test_any_structure_is_read_rightly(seed):
     uniforms = pv.to_pseudo_obs(data)
     assert fit.loglik == pytest.approx(fit.vinecop.loglik(uniforms), abs=0.05)
     assert_allclose(
-        special.expit(fit.rosenblatt_logits).T, fit.vinecop.rosenblatt(uniforms), atol=1e-4
+        special.expit(fit.fitted.rosenblatt_logits).T, fit.vinecop.rosenblatt(uniforms), atol=1e-4
     )
 
 

@@ -81,7 +81,7 @@ def test_a_vines_edge_takes_the_rows_that_have_its_columns():
     x = with_gaps(copgof.Clayton(2.0, dim=3), 400)
     result = copgof.gof(x, "vine", nan_policy="keep")
     first, *_, last = result.fit.pair_fits
-    two = x[:, result.fit.links[0].pair]
+    two = x[:, result.fit.fitted.links[0].pair]
     assert first.params == pytest.approx(copgof.fit(two, first.family, nan_policy="omit").params)
     assert last.n == (~np.isnan(x).any(axis=1)).sum() < first.n
     assert abs(last.copula.tau - 0.25) < 0.1  # Clayton's θ / (1 + θ), given one column

@@ -188,7 +188,7 @@ def test_other_trees_are_tried_before_a_vine_is_rejected():
     data = vines.draw(truth, 1000, np.random.default_rng(0))
     assert {0, 2} in [set(link.pair) for link in copgof.fit(data, "vine").links[:2]]
     result = copgof.gof(data, "vine")
-    assert {frozenset(link.pair) for link in result.fit.links[:2]} == {
+    assert {frozenset(link.pair) for link in result.fit.fitted.links[:2]} == {
         frozenset({0, 1}),
         frozenset({1, 2}),
     }

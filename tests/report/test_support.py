@@ -101,7 +101,7 @@ def run(call, kinds):
         return result.simulate(9, rng=0)
     at = {"z": 60} if call in (Call.DESIGN, Call.PREDICTION) and result.regressions else None
     if call is Call.DESIGN:
-        pair = result.links[0].pair if Kind.VINE in kinds else (0, 1)
+        pair = result.fitted.links[0].pair if Kind.VINE in kinds else (0, 1)
         return result.contour(9, pair=pair, at=at), result.design_event(9, pair=pair, at=at)
     if call is Call.PREDICTION:
         middle = [result.quantile(j, 0.7, at=at, confidence=None).value for j in range(2)]
@@ -138,7 +138,7 @@ def test_a_cell_works_or_is_refused_as_the_table_says(call, kinds):
 @pytest.mark.parametrize("kind", Kind)
 def test_each_kinds_data_is_of_that_kind(kind):
     with collecting():
-        assert run(Call.FIT, {kind}).view.kinds - {Kind.LAWS} == {kind} - {Kind.LAWS}
+        assert run(Call.FIT, {kind}).fitted.kinds - {Kind.LAWS} == {kind} - {Kind.LAWS}
 
 
 def test_every_refusal_is_reached():

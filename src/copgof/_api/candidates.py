@@ -6,8 +6,8 @@ import contextlib
 
 from .._data.ranks import kendall_tau
 from .._data.sample import Sample
-from .._fit.call import fit
-from .._fit.result import Fit
+from .._fit.family import fit_family
+from .._fit.fitted import Fitted
 from ..exceptions import collecting
 from ..families import _common
 from ..families._model import CopulaModel
@@ -21,7 +21,7 @@ def common_families(data: Sample) -> list[CopulaModel]:
     return [member for member in _common.common(is_negative(data)) if data.dim <= member.max_dim]
 
 
-def better_for_an_edge(own: Fit) -> str | None:
+def better_for_an_edge(own: Fitted) -> str | None:
     """The family of lowest AIC that a vine can take, if that is not the edge's own."""
     members = _common.of_vines(is_negative(own.sample)) + _common.asymmetric(
         is_negative(own.sample)
@@ -30,8 +30,8 @@ def better_for_an_edge(own: Fit) -> str | None:
     for member in members:
         # A family that cannot be fitted is no better.
         with contextlib.suppress(ValueError, FloatingPointError), collecting():
-            best = min(best, fit(own.sample, member), key=lambda found: found.aic)
-    return None if best.family.label == own.view.family.label else best.family.label
+            best = min(best, fit_family(own.sample, member), key=lambda found: found.aic)
+    return None if best.family.label == own.family.label else best.family.label
 
 
 def label_of(family: CopulaModel) -> str:

@@ -23,7 +23,7 @@ _LESS_USUAL = ("joe", "plackett")
 
 
 def name_of(result: Result) -> str:
-    return label_of(result.fit.view.family)
+    return label_of(result.fit.fitted.family)
 
 
 def _is_worth_it(result: Result) -> bool:
@@ -64,7 +64,7 @@ def choose(
 
     def plainness(result: Result) -> tuple[float, float]:
         return result.fit.size, criterion(result) + _NEAR * (
-            result.fit.view.family.name in _LESS_USUAL
+            result.fit.fitted.family.name in _LESS_USUAL
         )
 
     chosen = min(ties, key=plainness)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._fit.call import sample_and_margins
+from .._fit.reading import sample_and_margins
 from .._report import support
 from .._report.report import LEVEL, Report, Table, number, picture, probability
 from .._report.support import Call, Kind
@@ -87,8 +87,10 @@ class Comparison(Report):
         if not isinstance(key, str):
             return self.results[key]
         for result, label in zip(self.results, self.labels, strict=True):
-            short = f"{result.fit.view.family.name}-{result.fit.view.family.rotation}".removesuffix(
-                "-0"
+            short = (
+                f"{result.fit.fitted.family.name}-{result.fit.fitted.family.rotation}".removesuffix(
+                    "-0"
+                )
             )
             if key.lower() in (label.lower(), short):
                 return result
@@ -187,7 +189,7 @@ class Comparison(Report):
         rows += [[label, *[None] * 7, f"not tested: {why}"] for label, why in self.failures.items()]
         fit, order = self.best.fit, "p-value" if self.sort == "pvalue" else self.sort.upper()
         kept = [name_of(result) for result in self.results if result.pvalue >= LEVEL]
-        margins = fit.view.margins_in_words
+        margins = fit.fitted.margins_in_words
         verdict = (
             f"Not rejected at the 5% level: {', '.join(kept)}."
             if kept
@@ -211,7 +213,7 @@ def _still_in_doubt(outcomes: Sequence[Result | str]) -> list[int]:
     return [
         at
         for at, result in results.items()
-        if result.pvalue < LEVEL and result.fit.aic < bar and result.fit.view.has_boxes
+        if result.pvalue < LEVEL and result.fit.aic < bar and result.fit.fitted.has_boxes
         if any(note.kind == "outdone" for note in result.findings)
     ]
 

@@ -52,19 +52,19 @@ def simple(results: Sequence[GofResult]) -> list[CopulaModel]:
 def composed(results: Sequence[GofResult]) -> list[CopulaModel]:
     """If all are rejected: Khoudraji's device if the best family of one parameter fails by
     asymmetry, and a mixture if it fails toward a rival or by its spread."""
-    plain = [result for result in results if len(result.fit.view.family.parameters) == 1]
+    plain = [result for result in results if len(result.fit.fitted.family.parameters) == 1]
     if not plain or plain[0].fit.sample.dim > 2 or any(r.pvalue >= LEVEL for r in results):
         return []
     plain.sort(key=lambda result: result.fit.aic)
     first, families, further = (
         plain[0],
-        [result.fit.view.family for result in plain],
+        [result.fit.fitted.family for result in plain],
         list[CopulaModel](),
     )
     if _points_to(first, "asymmetry", "skew of the ridge"):
         bases = [family for family in families if family.name in _BASES]
         further += map(
-            KhoudrajiModel, bases[: 1 if first.fit.view.has_boxes else 2]
+            KhoudrajiModel, bases[: 1 if first.fit.fitted.has_boxes else 2]
         )  # boxes are slow
     rivals = [family for family in families if _points_to(first, family.label)]
     if rivals:
@@ -78,11 +78,12 @@ def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
     """If all are still rejected. Beyond two columns it is a vine, where the data allows one."""
     if any(result.pvalue >= LEVEL for result in results):
         return []
-    fit = _leader([result for result in results if result.fit.view.family.name in MODELS]).fit
+    fit = _leader([result for result in results if result.fit.fitted.family.name in MODELS]).fit
     if fit.sample.dim == 2:
-        return [FlexibleModel(fit.view.family)]
+        return [FlexibleModel(fit.fitted.family)]
     is_refused = (
-        support.refusal_of(Call.VINE_AMONG, fit.view.kinds) or support.Kind.MANY in fit.view.kinds
+        support.refusal_of(Call.VINE_AMONG, fit.fitted.kinds)
+        or support.Kind.MANY in fit.fitted.kinds
     )
     can_select = importlib.util.find_spec("pyvinecopulib") and not is_refused
     return [VineModel(is_flexible=True)] if can_select else []
@@ -91,21 +92,21 @@ def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
 def with_another_base(results: Sequence[GofResult]) -> list[CopulaModel]:
     """If that is rejected too. A symmetric base has no corner or edge of its own to undo."""
     tried = [
-        r.fit.view.family.base for r in results if isinstance(r.fit.view.family, FlexibleModel)
+        r.fit.fitted.family.base for r in results if isinstance(r.fit.fitted.family, FlexibleModel)
     ]
     if not tried or any(result.pvalue >= LEVEL for result in results):
         return []
     others = [
         r
         for r in results
-        if r.fit.view.family.is_radially_symmetric and r.fit.view.family not in tried
+        if r.fit.fitted.family.is_radially_symmetric and r.fit.fitted.family not in tried
     ]
-    return [FlexibleModel(_leader(others).fit.view.family)] if others else []
+    return [FlexibleModel(_leader(others).fit.fitted.family)] if others else []
 
 
 def unless_needless(outcome: GofResult | str) -> GofResult | str:
     """A flexible copula that is still its base would pass only by its test's being conservative."""
-    copula = None if isinstance(outcome, str) else outcome.fit.view.copula
+    copula = None if isinstance(outcome, str) else outcome.fit.fitted.copula
     is_needless = isinstance(copula, FlexibleModel) and not copula.is_corrected
     return "the data demands no correction" if is_needless else outcome
 

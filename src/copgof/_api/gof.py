@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypedDict, Unpack, overload
 
 from .._data.sample import Sample
-from .._fit.call import fit, sample_and_margins
-from .._fit.result import Fit
+from .._fit.family import fit_family
+from .._fit.reading import sample_and_margins
 from .._fit.vine import fit_vine
 from .._gof.procedure import Evidence
+from .._model.fit import Fit, estimator_of
 from .._util import parallel
 from .._util.arguments import DEFAULT_DELTA
 from .._util.docstrings import with_shared_arguments
@@ -140,9 +141,8 @@ def fit_and_test(
     workers: Workers,
 ) -> GofResult | VineResult:
     if not isinstance(copula, VineModel):
-        return run_test(
-            Evidence(fit(sample, copula, margins, estimator=estimator)), options, rng, workers
-        )
+        fit = fit_family(sample, copula, margins, estimator_of(estimator))
+        return run_test(Evidence(fit), options, rng, workers)
     threads = workers if isinstance(workers, int) else 1
     return verdict_on_a_vine(
         fit_vine(sample, copula, margins, estimator, threads), options, rng, workers

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._fit.call import sample_and_margins
+from .._fit.reading import sample_and_margins
 from .._report import support
 from .._report.report import LEVEL, Report, Table, picture, probability
 from .._report.support import Call, Kind
@@ -94,7 +94,7 @@ class Pairwise(Report):
     @property
     def label(self) -> str:
         """The family's name."""
-        return next(iter(self.results.values())).fit.view.family.label
+        return next(iter(self.results.values())).fit.fitted.family.label
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.pairwise`."""
@@ -110,7 +110,7 @@ class Pairwise(Report):
             if result := self.results.get(pair):
                 figures = (
                     result.fit.n,
-                    float(result.fit.view.copula.tau),
+                    float(result.fit.fitted.copula.tau),
                     result.pvalue,
                     self.adjusted[pair],
                     result.effect_size,

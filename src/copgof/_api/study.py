@@ -12,8 +12,8 @@ import scipy
 
 from .. import margins as margin_specs
 from .._data.reading import MIN_ROWS, prepare
-from .._fit.call import fit
 from .._gof.procedure import Evidence
+from .._model.call import fit
 from .._report.report import Report, Table, picture
 from .._util import arguments, parallel
 from .._util.docstrings import with_shared_arguments
@@ -81,7 +81,7 @@ class _Trial:
                 model = fit(
                     data, self.null, self.margins, estimator=self.estimator, serial=self.serial
                 )
-                evidence = Evidence(model)
+                evidence = Evidence(model.fitted)
                 results = [run_test(evidence, options, rng, 1) for options in self.tests]
         except (ValueError, FloatingPointError) as error:
             return str(error)

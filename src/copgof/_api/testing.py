@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._data.serial_check import notes_on_rows
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
+from .._fit.margin_checks import checks_of_the_margins
 from .._gof import bootstrap
 from .._gof.on_process import OwnStatistic
 from .._gof.procedure import Evidence, Observation, Procedure, Request
@@ -21,7 +22,6 @@ from .._util import arguments
 from .._util.arguments import DEFAULT_DELTA
 from .._util.pvalues import monte_carlo_pvalue
 from .._util.types import Array, Seed, Workers
-from ..diagnostics import margin_checks
 from ..exceptions import FitError
 from ..result import GofResult
 
@@ -100,20 +100,20 @@ def _checked(
 _remembered = functools.lru_cache(maxsize=64, typed=True)(_checked)
 
 
-def _notes_on_the_data(fit: Fit, procedure: Procedure) -> list[Note]:
-    rounding = fit.view.notes_on_rounding(procedure.feels_rounding)
+def _notes_on_the_data(fit: Fitted, procedure: Procedure) -> list[Note]:
+    rounding = fit.notes_on_rounding(procedure.feels_rounding)
     check = functools.partial(notes_on_rows, fit.sample, fit.logits)
-    return rounding + fit.view.shared("rows", check)
+    return rounding + fit.shared("rows", check)
 
 
-def _replicated(procedure: Procedure, allows_for_ties: bool, refit: Fit) -> float:
+def _replicated(procedure: Procedure, allows_for_ties: bool, refit: Fitted) -> float:
     return procedure.observe(Evidence(refit, allows_for_ties)).statistic
 
 
-def why_it_cannot_be_confirmed(fit: Fit, options: Options) -> str | None:
-    if support.refusal_of(Call.BOOTSTRAP, fit.view.kinds):
+def why_it_cannot_be_confirmed(fit: Fitted, options: Options) -> str | None:
+    if support.refusal_of(Call.BOOTSTRAP, fit.kinds):
         return "it needs independent rows"
-    if fit.view.doubt_about_filters() and not bootstrap.filters_to_repeat(fit):
+    if fit.doubt_about_filters() and not bootstrap.filters_to_repeat(fit):
         return "it cannot repeat the filters"
     return 'method="asymptotic" rules it out' if options.method == "asymptotic" else None
 
@@ -188,7 +188,7 @@ class _Calibration(NamedTuple):
             return quick, [Note("doubtful limit", reason=doubt[0].upper() + doubt[1:])]
         if quick.pvalue >= LEVEL:
             return quick, []
-        view = self.evidence.fit.view
+        view = self.evidence.fit
         if doubt := view.doubt_about_filters() or view.doubt_about_regressions():
             return self.confirmed(quick, doubt)
         doubt = procedure.doubt_about_rejection(self.evidence, self.observation)
@@ -206,7 +206,7 @@ def run_test(evidence: Evidence, options: Options, rng: Seed, workers: Workers) 
     outcome, on_the_pvalue = _Calibration(observation, evidence, options, seed, workers).run()
     notes = observation.notes + _notes_on_the_data(evidence.fit, procedure) + on_the_pvalue
     if outcome.pvalue < LEVEL:  # the rejection would be read as the copula's fault
-        wrong = [c for c in margin_checks(evidence.fit) if c.pvalue < _CLEARLY_WRONG_MARGIN]
+        wrong = [c for c in checks_of_the_margins(evidence.fit) if c.pvalue < _CLEARLY_WRONG_MARGIN]
         notes += [check.finding("wrong margin") for check in wrong]
     warn_of(notes)
     return GofResult(outcome, evidence, procedure, observation, notes)

@@ -13,10 +13,12 @@ import numpy as np
 from .._core import SMALL_SAMPLE
 from .._data.sample import Sample
 from .._data.serial_check import notes_on_rows
-from .._fit.result import Fit
-from .._fit.vine import EdgeByEdge, VineFit, fit_vine, uniforms_of
+from .._fit.findings import findings_of
+from .._fit.fitted import Fitted
+from .._fit.vine import EdgeByEdge, fit_vine, uniforms_of
 from .._gof import bootstrap, strength
 from .._gof.procedure import Evidence
+from .._model.vine_fit import VineFit
 from .._report.notes import Note, noting, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome
 from .._util import parallel
@@ -41,7 +43,7 @@ _MOST_TO_CONFIRM = 39
 _SEARCH_BUDGET, _TRIES, _MOST_RETESTED = 200_000, (3, 60), 3
 
 
-def _tree_shares(fit: VineFit) -> list[float]:
+def _tree_shares(fit: EdgeByEdge) -> list[float]:
     """Tree t gets a share in proportion to 1 / t². All that a truncation leaves out is one tree."""
     count = min(fit.n_trees + 1, fit.sample.dim - 1)
     weights = 1 / np.arange(1, count + 1) ** 2
@@ -59,7 +61,7 @@ class _EdgeTask:
     options: Options
     seed: tuple[int, ...] | None
 
-    def __call__(self, job: tuple[int, Link, Fit, float]) -> tuple[Edge, Outcome, list[Note]]:
+    def __call__(self, job: tuple[int, Link, Fitted, float]) -> tuple[Edge, Outcome, list[Note]]:
         index, link, fit, share = job
         rng = None if self.seed is None else parallel.generator(self.seed, index)
         notes = list(fit.events)
@@ -71,15 +73,15 @@ class _EdgeTask:
             tree=link.tree,
             columns=(names[link.pair[0]], names[link.pair[1]]),
             given=tuple(names[j] for j in link.given),
-            family=fit.view.family.label,
+            family=fit.family.label,
             params=fit.params,
-            tau=float(fit.view.copula.tau),
+            tau=float(fit.copula.tau),
             pvalue=result.pvalue,
             adjusted=_adjusted(result.pvalue, own_share),
             effect_size=result.effect_size,
             how_it_fails=result.how_it_fails and result.how_it_fails._replace(closest_rival=None),
             better_family=better_for_an_edge(fit)
-            if is_doubtful and not fit.view.family.is_adaptive
+            if is_doubtful and not fit.family.is_adaptive
             else None,
         )
         if link.given:
@@ -93,7 +95,7 @@ class _EdgeTask:
         least = outcome._replace(pvalue=_adjusted(result.least_pvalue, own_share))
         return edge, least, [note for note in notes if note.kind not in _OF_THE_ROWS]
 
-    def _options_for(self, fit: Fit, share: float) -> Options:
+    def _options_for(self, fit: Fitted, share: float) -> Options:
         """A small sample's bootstrap is cut short on an edge where it could not reject the vine."""
         count = self.options.n_resamples
         is_unasked = self.options.method == "auto" and fit.n < SMALL_SAMPLE
@@ -107,7 +109,7 @@ class _EdgeTask:
         return f"its τ {('varies', 'rises', 'falls')[found.slope]} with {what}"
 
 
-def _truncation(fit: VineFit) -> Truncation | None:
+def _truncation(fit: EdgeByEdge) -> Truncation | None:
     found = strength.beyond_truncation(fit)
     if found is None:
         return None
@@ -115,7 +117,7 @@ def _truncation(fit: VineFit) -> Truncation | None:
     return Truncation(found.pvalue, _adjusted(found.pvalue, _tree_shares(fit)[-1]), (first, second))
 
 
-def _tested(fit: VineFit, options: Options, rng: Seed, workers: Workers) -> VineResult:
+def _tested(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> VineResult:
     """``options`` are those of each edge's test."""
     sample = fit.sample
     shares, sizes = _tree_shares(fit), collections.Counter(link.tree for link in fit.links)
@@ -127,7 +129,7 @@ def _tested(fit: VineFit, options: Options, rng: Seed, workers: Workers) -> Vine
     done = parallel.run(task, jobs, workers, "Edges")
     edges, truncation = [edge for edge, _, _ in done], _truncation(fit)
     found = without_repeats(notes_on_rows(sample) + [note for _, _, own in done for note in own])
-    notes = without_repeats(fit.findings + found)
+    notes = without_repeats(findings_of(fit) + found)
     pvalue = min(
         [edge.least_adjusted for edge in edges] + [truncation.adjusted if truncation else 1]
     )
@@ -143,17 +145,17 @@ def _tested(fit: VineFit, options: Options, rng: Seed, workers: Workers) -> Vine
         statistic=-math.log10(max(pvalue, 1e-300)),
         pvalue=pvalue,
     )
-    return VineResult(outcome, fit, edges, truncation, at_best.pvalue, notes)
+    return VineResult(outcome, VineFit(fit, pvalue), edges, truncation, at_best.pvalue, notes)
 
 
-def _statistic(options: Options, refit: Fit) -> float:
-    assert isinstance(refit.view, EdgeByEdge)
-    return _tested(VineFit(refit.view), options, None, 1).statistic
+def _statistic(options: Options, refit: Fitted) -> float:
+    assert isinstance(refit, EdgeByEdge)
+    return _tested(refit, options, None, 1).statistic
 
 
 def _confirm(result: VineResult, doubt: str, options: Options, rng: Seed, workers: Workers) -> None:
     """By a bootstrap of the whole vine, since no edge's own can repeat the regressions."""
-    fit, count = result.fit, min(options.n_resamples, _MOST_TO_CONFIRM)
+    fit, count = result.fit.fitted, min(options.n_resamples, _MOST_TO_CONFIRM)
     if why := why_it_cannot_be_confirmed(fit, options):
         result.findings.append(Note("unconfirmed", reason=doubt, why=why))
         return
@@ -166,17 +168,17 @@ def _confirm(result: VineResult, doubt: str, options: Options, rng: Seed, worker
         return
     result.findings += [*notes, Note("checked by bootstrap", pvalue=result.pvalue)]
     pvalue = max(result.pvalue, monte_carlo_pvalue(result.statistic, values))
-    result.pvalue = fit.tested_pvalue = pvalue
+    result.pvalue = pvalue
+    result.fit = VineFit(fit, pvalue)
 
 
-def verdict_on_a_vine(fit: VineFit, options: Options, rng: Seed, workers: Workers) -> VineResult:
+def verdict_on_a_vine(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> VineResult:
     """If a selected vine is rejected, other trees are tried, until one passes."""
-    assert isinstance(fit.view, EdgeByEdge)
-    fit.view.check_can_be_tested()
+    fit.check_can_be_tested()
     with collecting():  # only those of the result are given
         result = _tested(fit, options, rng, workers)
-        is_plain = fit.size == fit.n_params  # other trees would lose a correction
-        if fit.is_selected and is_plain and result.pvalue < LEVEL and fit.sample.dim > 2:
+        is_plain = fit.size == len(fit.model.estimates)  # other trees would lose a correction
+        if fit.vine.is_selected and is_plain and result.pvalue < LEVEL and fit.sample.dim > 2:
             tries = int(np.clip(_SEARCH_BUDGET // (fit.n * len(fit.links)), *_TRIES))
             others = _vine_library.with_other_trees(uniforms_of(fit.sample), tries)
             for vine in itertools.islice(others, _MOST_RETESTED):
@@ -188,8 +190,8 @@ def verdict_on_a_vine(fit: VineFit, options: Options, rng: Seed, workers: Worker
                 if result.pvalue >= LEVEL:
                     break
             result.findings.append(Note("other trees", count=tries))
-    if result.pvalue < LEVEL and (doubt := result.fit.view.doubt_about_regressions()):
+    if result.pvalue < LEVEL and (doubt := result.fit.fitted.doubt_about_regressions()):
         _confirm(result, doubt, options, rng, workers)
-    given = {note.gist for note in fit.findings}
+    given = {note.gist for note in findings_of(fit)}
     warn_of(note for note in result.findings if note.gist not in given)
     return result

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from .._fit.vine import VineFit
 from .._gof.constancy import Constancy, constancy, notes_on
+from .._model.vine_fit import VineFit
 from .._report.departure import Departure, from_stored_words
 from .._report.notes import Note
 from .._report.report import LEVEL, Outcome, Table, TestResult, picture, probability
@@ -133,10 +133,9 @@ class VineResult(TestResult):
             f"{subject} have a simplified vine with the {which} structure and "
             "families, and any continuous margins (ranks)"
         )
-        self.constancy = constancy(fit)
+        self.constancy = constancy(fit.fitted)
         super().__init__(outcome, hypothesis, notes + notes_on(self.constancy))
         self.fit, self.edges, self.truncation = fit, edges, truncation
-        fit.tested_pvalue = self.pvalue
         self._least_pvalue = least_pvalue
         self._scope = " That rejects this vine, and not every vine."
 

@@ -11,8 +11,9 @@ from scipy import special
 
 from .._data.sample import Sample
 from .._data.serial_check import notes_on_rows
-from .._fit.call import fit, sample_and_margins
-from .._fit.result import Fit
+from .._fit.reading import sample_and_margins
+from .._model.call import fit
+from .._model.fit import Fit
 from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome, Table, TestResult, picture
 from .._report.support import Call
@@ -92,12 +93,12 @@ def _z(lead: float, stderr: float) -> float:
 def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong:
     """They are of the same data and margins, and each ``is_a_maximum``."""
     difference = first.loglik - second.loglik
-    influence = first.view.loglik_influence() - second.view.loglik_influence()
+    influence = first.fitted.loglik_influence() - second.fitted.loglik_influence()
     stderr = _stderr(influence, first.sample)
     extra = len(first.model.estimates) - len(second.model.estimates)
     z = _z(_less_the_lead_of_size(difference, extra), stderr)
     pvalue = 2 * float(special.ndtr(-abs(z)))
-    names = label_of(first.view.family), label_of(second.view.family)
+    names = label_of(first.fitted.family), label_of(second.fitted.family)
     notes = without_repeats([*first.findings, *second.findings, *on_rows])
     figures = {
         "families": names,
@@ -112,15 +113,15 @@ def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong
 
 
 def can_be_weighed(first: Fit, second: Fit) -> bool:
-    is_alike = type(first.view) is type(second.view)
-    return is_alike and first.view.is_a_maximum and second.view.is_a_maximum
+    is_alike = type(first.fitted) is type(second.fitted)
+    return is_alike and first.fitted.is_a_maximum and second.fitted.is_a_maximum
 
 
 def _fitted(sample: Sample, family: CopulaLike, margins: Any) -> Fit:
     """A fully specified copula would by default have its margins fitted alone."""
     found = fit(sample, family, margins)
-    found.view.check(Call.VUONG, "vuong")
-    return found if found.view.is_a_maximum else fit(sample, family, margins, estimator="ml")
+    found.fitted.check(Call.VUONG, "vuong")
+    return found if found.fitted.is_a_maximum else fit(sample, family, margins, estimator="ml")
 
 
 @with_shared_arguments
@@ -170,7 +171,7 @@ def vuong(
             "vuong needs both families fitted by one likelihood, and only one of these can take "
             "the ties as boxes; use two columns at a time"
         )
-    on_rows = notes_on_rows(sample, fits[0].logits)
+    on_rows = notes_on_rows(sample, fits[0].fitted.logits)
     if sample.n < _FEW_ROWS:
         on_rows.append(Note("few rows", n=sample.n))
     warn_of(on_rows)

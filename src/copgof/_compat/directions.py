@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .. import _core
-from .._fit.result import Fit
+from .._model.fit import Fit
 from .._omnibus.base import LARGE_EFFECT, DefaultTest, Effect, Part, effect_of
 from .._omnibus.base import in_words as effect_in_words
 from .._omnibus.boxes import SummedBoxes, TooCoarse
@@ -32,4 +32,4 @@ def directional_test(
     fit: Fit, statistic: str, against: Against | None, with_ties: bool
 ) -> DefaultTest:
     """The form that suits the fit."""
-    return in_one_piece(fit, statistic, against, with_ties)
+    return in_one_piece(fit.fitted, statistic, against, with_ties)

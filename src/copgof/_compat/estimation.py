@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 from .._data.sample import Sample
 from .._fit.boxes import can_use_boxes, view_for, why_boxes
-from .._fit.call import fit, sample_and_margins
 from .._fit.family import fit_family
+from .._fit.fitted import default_estimator
 from .._fit.model import Model
-from .._fit.result import Fit
-from .._fit.view import default_estimator
-from .._fit.vine import VineFit, fit_vine
+from .._fit.reading import sample_and_margins
+from .._fit.vine import fit_vine
+from .._model.call import fit
+from .._model.fit import Fit
+from .._model.vine_fit import VineFit
 from .._predict.prediction import DesignEvent, Prediction
 from ..families._base import Copula, as_public
 from ..families._names import model_of

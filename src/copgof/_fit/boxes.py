@@ -25,12 +25,12 @@ from . import pair_by_pair
 from .box_errors import box_covariance, slopes_at_the_ends
 from .box_likelihood import BoxLikelihood, Column, pair_terms
 from .exact import OnRanks, ThroughMargins
+from .fitted import MOST_ROWS_FOR_RIVALS, Fitted, Replicator, kinds_of_margins
 from .margins import fit_margin_to_cells
 from .maximum import climbed
 from .model import Model, parametric
 from .moments import MEASURES, with_definite_matrix
 from .reporting import Reporting
-from .view import MOST_ROWS_FOR_RIVALS, Replicator, View, kinds_of_margins
 
 #: benchmarks/audit.py finds the level too high beyond these. A row is placed if its cell has under
 #: half of the margin's mass.
@@ -78,7 +78,7 @@ def _logliks_of_rivals(step: int, lower: Array, upper: Array, counts: Array) -> 
     return {label: float(rival.log_mass(lower, upper) @ counts) for label, rival in rivals.items()}
 
 
-class OnBoxes(View):
+class OnBoxes(Fitted):
     has_boxes = True
 
     @property
@@ -225,5 +225,5 @@ class OnBoxes(View):
         return None
 
 
-def view_for(margins: Sequence[ColumnModel], on_boxes: bool) -> type[View]:
+def view_for(margins: Sequence[ColumnModel], on_boxes: bool) -> type[Fitted]:
     return OnBoxes if on_boxes else ThroughMargins if parametric(margins) else OnRanks

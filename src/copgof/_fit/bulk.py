@@ -14,36 +14,36 @@ from .. import _core
 from .._data.ranks import impose, rank_logits
 from .._util.types import Array
 from .exact import OnRanks
-from .result import Fit
+from .fitted import Fitted
 
 #: With more, a likelihood can have several hills.
 _MOST_PARAMETERS = 2
 _ROWS_AT_ONCE = 2**17  # a few megabytes
 
 
-def can_refit_in_bulk(fit: Fit) -> bool:
-    family = fit.view.family
+def can_refit_in_bulk(fit: Fitted) -> bool:
+    family = fit.family
     is_plain = family.is_compiled and family.dim == 2 and fit.estimator == "mpl"
     is_untied = all(sizes is None for sizes in fit.sample.ranks.ties)
-    is_ranked = isinstance(fit.view, OnRanks)
+    is_ranked = isinstance(fit, OnRanks)
     return is_plain and is_ranked and is_untied and 0 < len(family.free_indices) <= _MOST_PARAMETERS
 
 
-def _ranked_samples(fit: Fit, count: int, rng: np.random.Generator) -> Iterator[Array]:
+def _ranked_samples(fit: Fitted, count: int, rng: np.random.Generator) -> Iterator[Array]:
     pattern, at_once = rank_logits(np.arange(1.0, fit.n + 1)), max(_ROWS_AT_ONCE // fit.n, 1)
     for start in range(0, count, at_once):
         size = min(at_once, count - start)
-        drawn = fit.view.copula.sample_logits(size * fit.n, rng).reshape(2, size, fit.n)
+        drawn = fit.copula.sample_logits(size * fit.n, rng).reshape(2, size, fit.n)
         yield from impose(drawn.swapaxes(0, 1), pattern[None, None])
 
 
 def refitted_in_bulk(
-    fit: Fit, count: int, rng: np.random.Generator
+    fit: Fitted, count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Array, list[float] | None]]:
     """Each replicate's logits, and its estimates unless its fit needs more care."""
-    family, start, parameters = fit.view.family, fit.model.estimates, fit.view.likelihood.parameters
+    family, start, parameters = fit.family, fit.model.estimates, fit.likelihood.parameters
     specification = family.core_specification(family.parameter_values, family.free_indices)
-    ends_are_singular = bool(family.singular_limits(fit.view.copula))
+    ends_are_singular = bool(family.singular_limits(fit.copula))
     for logits in _ranked_samples(fit, count, rng):
         objective = _core.BuiltInObjective(parameters, specification, logits)
         values, _, settled = objective.climb(start, fit.n)

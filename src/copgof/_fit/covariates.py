@@ -30,9 +30,9 @@ from .slopes import (
 )
 
 if TYPE_CHECKING:
-    from .view import View
+    from .fitted import Fitted
 
-Fitted = TypeVar("Fitted", bound="View")
+SomeFit = TypeVar("SomeFit", bound="Fitted")
 
 
 def in_the_margins_form(sample: Sample, margins: Sequence[ColumnModel]) -> Sample:
@@ -130,7 +130,7 @@ def residuals_at(model: Model, sample: Sample, logits: Array) -> Array:
     return found
 
 
-def _with_a_varying_strength(view: Fitted) -> Fitted:
+def _with_a_varying_strength(view: SomeFit) -> SomeFit:
     """Each row then moves to where it would lie under the copula at the covariates' means. So the
     moved rows have that one copula, which any test can take."""
     likelihood, sample, regression = (
@@ -156,12 +156,12 @@ def _with_a_varying_strength(view: Fitted) -> Fitted:
 
 
 def fitted(
-    plainly: Callable[[str, Sample], Fitted],
+    plainly: Callable[[str, Sample], SomeFit],
     family: CopulaModel,
     margins: Sequence[ColumnModel],
     estimator: str,
     sample: Sample,
-) -> Fitted:
+) -> SomeFit:
     """``plainly`` fits the model to residuals, with an estimator."""
     assert sample.regression
     if sample.regression.is_stale:

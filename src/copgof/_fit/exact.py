@@ -21,11 +21,11 @@ from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins import ColumnModel, Margin
 from . import errors, moments
+from .fitted import MOST_ROWS_FOR_RIVALS, Fitted
 from .likelihood import Likelihood
 from .margins import fit_margin
 from .maximum import maximize
 from .model import Model, Scores, logits_through, parametric
-from .view import MOST_ROWS_FOR_RIVALS, View
 
 
 def _fit_copula(
@@ -58,7 +58,7 @@ def _logliks_of_rivals(points: Array) -> dict[str, float]:
     return {label: rival.log_density(points).sum() for label, rival in rivals.items()}
 
 
-class Exact(View):
+class Exact(Fitted):
     likelihood: Likelihood
 
     def rival_gains(self) -> dict[str, float]:

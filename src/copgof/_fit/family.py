@@ -19,11 +19,11 @@ from ..families._names import CopulaLike, in_dimensions
 from ..margins import ColumnModel, Margin, column_models, moved_inside_support
 from . import covariates
 from .boxes import can_use_boxes, view_for, why_boxes
+from .fitted import Fitted, default_estimator, kinds_of_margins
+from .fitting import fit_as
 from .margins import is_irregular, pick_margin
 from .model import Model, names_of_estimates, parametric
-from .result import Fit
 from .slopes import linear_margins
-from .view import View, default_estimator, kinds_of_margins
 
 _CHOICES = ("auto", "ml", "ifm", "mpl", "itau", "irho")
 
@@ -45,8 +45,8 @@ def _with_estimates(
     family: CopulaModel,
     margins: Sequence[ColumnModel],
     given: Mapping[str, float],
-    kind: type[View],
-) -> Fit:
+    kind: type[Fitted],
+) -> Fitted:
     wanted, given = names_of_estimates(family, margins, data.names), arguments.by_name(given)
     if set(given) != set(wanted):
         raise ValueError(f"estimates must give {wanted}, not {list(given)}")
@@ -57,7 +57,7 @@ def _with_estimates(
             values[j] = margin.with_estimates([next(remaining) for _ in margin.free_indices])
             margin.check(values[j])
     copula = family.fix(**{name: given[name] for name in family.free})
-    return Fit(kind(data, Model(family, copula, margins, values), "given"))
+    return kind(data, Model(family, copula, margins, values), "given")
 
 
 def _are_equal_to_rounding(first: np.ndarray, second: np.ndarray) -> bool:
@@ -66,25 +66,25 @@ def _are_equal_to_rounding(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _rebound(
-    earlier: Fit,
+    earlier: Fitted,
     data: Sample,
     family: CopulaModel,
     margins: Sequence[ColumnModel],
-    kind: type[View],
-) -> Fit:
+    kind: type[Fitted],
+) -> Fitted:
     """An earlier fit's estimates, on this data."""
     model = earlier.model
     if family not in (model.family, model.copula) or list(margins) != list(model.margins):
         raise ValueError(
-            f"estimator is a fit of {model.family!r} with {earlier.view.margins_in_words}, which "
+            f"estimator is a fit of {model.family!r} with {earlier.margins_in_words}, which "
             "is not the model asked for; pass the same copula and margins"
         )
     same = _are_equal_to_rounding(data.columns, earlier.sample.columns)
     if same and data.bounds is None:
-        kind = type(earlier.view)
+        kind = type(earlier)
     else:
         same = same and np.array_equal(np.array(data.bounds), np.array(earlier.sample.bounds))
-    result = Fit(kind(data, model, earlier.estimator if same else "given"))
+    result = kind(data, model, earlier.estimator if same else "given")
     result.picked = dict(earlier.picked)
     if not same:
         result.events.append(Note("fit to other data"))
@@ -95,7 +95,7 @@ def _margins_for(
     sample: Sample, asked: Sequence[ColumnModel | None], estimator: object
 ) -> list[ColumnModel]:
     """What was asked for; else an earlier fit's parametric margins; else BIC's picks."""
-    if isinstance(estimator, Fit) and estimator.family.dim == sample.dim:
+    if isinstance(estimator, Fitted) and estimator.family.dim == sample.dim:
         asked = list(asked)
         for j, earlier, _ in estimator.model.parametric_margins:
             asked[j] = asked[j] if isinstance(asked[j], Margin) else earlier
@@ -152,9 +152,9 @@ def fit_family(
     sample: Sample,
     copula: CopulaLike,
     margins: Any = "ranks",
-    estimator: str | Fit = "auto",
+    estimator: str | Fitted = "auto",
     estimates: Mapping[str, float] | None = None,
-) -> Fit:
+) -> Fitted:
     family = in_dimensions(copula, sample.dim)
     asked = column_models(margins, sample.names)
     models = _margins_for(sample, asked, estimator)
@@ -177,22 +177,22 @@ def fit_family(
     if estimates is not None and family.is_adaptive:
         raise ValueError("a flexible copula has no estimates to give; pass an earlier fit's copula")
     has_slopes = Kind.VARYING in sample.kinds or linear_margins(sample, models)
-    if has_slopes and (estimates is not None or isinstance(estimator, Fit)):
+    if has_slopes and (estimates is not None or isinstance(estimator, Fitted)):
         raise ValueError("slopes in covariates are always estimated again; name an estimator")
     if estimates is not None:
         result = _with_estimates(sample, family, models, estimates, kind)
-    elif isinstance(estimator, Fit):
+    elif isinstance(estimator, Fitted):
         result = _rebound(estimator, sample, family, models, kind)
     else:
         chosen = _chosen(estimator, family, bool(parametric(models)))
-        result = Fit(kind.fitted(family, models, chosen, sample))
+        result = fit_as(kind, family, models, chosen, sample)
 
-    result.view.copula.check_density()
+    result.copula.check_density()
     for j, margin, values in result.model.parametric_margins:
-        if asked[j] is None and not isinstance(estimator, Fit):
+        if asked[j] is None and not isinstance(estimator, Fitted):
             result.picked[sample.names[j]] = margin.name
         if is_irregular(margin, list(values)):
             notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
     result.events += sample.notes + notes
-    warn_of(result.events + result.notes_on_the_record())
+    warn_of(result.events + result.notes_on_the_rows)
     return result

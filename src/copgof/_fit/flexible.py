@@ -20,9 +20,9 @@ from . import jackknife
 from .correction import corrected, gains_by_row
 
 if TYPE_CHECKING:
-    from .view import View
+    from .fitted import Fitted
 
-Fitted = TypeVar("Fitted", bound="View")
+SomeFit = TypeVar("SomeFit", bound="Fitted")
 
 _FOLDS = 5
 #: Rows enough to choose among families; and to know the gain to about 0.005.
@@ -31,8 +31,8 @@ _EDGES, _PLACES = (0, 0.2, 0.8, 1), ("low", "middling", "high")
 
 
 def best_base(
-    family: FlexibleModel, sample: Sample, fit: Callable[[CopulaModel, Sample], Fitted]
-) -> Fitted:
+    family: FlexibleModel, sample: Sample, fit: Callable[[CopulaModel, Sample], SomeFit]
+) -> SomeFit:
     if family.base:
         return fit(family.base.with_dim(2), sample)
     step = 1 + sample.n // _MOST_TO_CHOOSE_BY
@@ -48,7 +48,7 @@ def best_base(
 
 
 def correction_of(
-    view: View, base: CopulaModel, rows: np.ndarray | slice = slice(None)
+    view: Fitted, base: CopulaModel, rows: np.ndarray | slice = slice(None)
 ) -> FlexibleModel:
     sample, (lower, upper) = view.sample, view.cell_ends()
     worth = sample.serial.effective_size(view.logits, sample.rows) / sample.n
@@ -87,7 +87,7 @@ class Correction(NamedTuple):
         )
 
 
-def described(view: View, copula: FlexibleModel) -> Correction:
+def described(view: Fitted, copula: FlexibleModel) -> Correction:
     (base,), (lower, upper), gains = copula.parts, view.cell_ends(), np.zeros(view.sample.n)
     if not copula.is_corrected:
         return Correction(as_public(base), 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())

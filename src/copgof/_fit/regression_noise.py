@@ -19,7 +19,7 @@ from .model import Model
 from .slopes import at_own_strengths, linear_margins
 
 if TYPE_CHECKING:
-    from .view import View
+    from .fitted import Fitted
 
 #: With this many rows for each term, the default test's level needs no confirming unless a tail is
 #: tight; see benchmarks/covariates.py.
@@ -28,7 +28,7 @@ _ROWS_FOR_A_TERM = 100
 _ROWS_FOR_THE_LIMIT, _ROWS_FOR_NO_BIAS = 50, 15
 
 
-def _rows_for_a_term(view: View) -> float:
+def _rows_for_a_term(view: Fitted) -> float:
     """Of the largest regression that is no part of the likelihood."""
     sample, inside = view.sample, dict(linear_margins(view.sample, view.model.margins))
     acting = sample.regression.acting if sample.regression else []
@@ -36,12 +36,12 @@ def _rows_for_a_term(view: View) -> float:
     return sample.n / max(sizes) if sizes else math.inf
 
 
-def add_to_the_errors(view: View) -> bool:
+def add_to_the_errors(view: Fitted) -> bool:
     """Whether the regressions' own errors, which vanish in the limit, are still felt."""
     return _rows_for_a_term(view) < _ROWS_FOR_THE_LIMIT
 
 
-def notes_on_bias(view: View) -> list[Note]:
+def notes_on_bias(view: Fitted) -> list[Note]:
     effects = view.sample.regression.effects if view.sample.regression else []
     is_coarse = any(
         isinstance(effect, Groups) for effect in effects

@@ -13,10 +13,10 @@ from .covariates import is_joint, joint_likelihood, likelihood_alone, likelihood
 from .slopes import linear_margins
 
 if TYPE_CHECKING:
-    from .view import View
+    from .fitted import Fitted
 
 
-def _estimated_effects(view: View) -> list[tuple[str, Linear]]:
+def _estimated_effects(view: Fitted) -> list[tuple[str, Linear]]:
     """Each with the name of the estimate that it moves."""
     sample, found = view.sample, []
     for j, effect in linear_margins(sample, view.model.margins):
@@ -28,7 +28,7 @@ def _estimated_effects(view: View) -> list[tuple[str, Linear]]:
     return found
 
 
-def slopes(view: View) -> dict[str, float]:
+def slopes(view: Fitted) -> dict[str, float]:
     """For a unit of each term, named as in ``"dover.loc:year"``."""
     return {
         f"{name}:{term}": value
@@ -38,12 +38,12 @@ def slopes(view: View) -> dict[str, float]:
     }
 
 
-def spreads(view: View) -> Array:
+def spreads(view: Fitted) -> Array:
     """What turns each of those into the slope of a standardised term."""
     return np.concatenate([[], *(effect.terms.spreads for _, effect in _estimated_effects(view))])
 
 
-def covariance_of_slopes(view: View) -> Array:
+def covariance_of_slopes(view: Fitted) -> Array:
     """The terms have mean 0, so in the limit the slopes are unrelated to the other estimates."""
     model, sample = view.model, view.sample
     if is_joint(model.family, model.margins, view.estimator):

@@ -16,14 +16,12 @@ from .._data.sample import Sample
 from .._data.serial import BY_NAME, TIGHT_TAIL
 from .._data.ties import call_for_boxes
 from .._report import support
-from .._report.notes import Note, warn_of
-from .._report.report import Table, number
+from .._report.notes import warn_of
 from .._report.support import Call, Kind
 from .._report.text import edge_name
 from .._util.caching import cached_property
 from .._util.progress import counted
 from .._util.scales import logits_to_points
-from .._util.storage import Fields, as_fields, each, public
 from .._util.types import Array, Indices
 from ..exceptions import FitError, collecting
 from ..families import _common, _vine_library
@@ -35,12 +33,11 @@ from ..families.independence import IndependenceModel
 from ..margins import RANKS, ColumnModel, column_models
 from .exact import OnRanks
 from .family import fit_family
+from .fitted import Fitted, kinds_of_margins
 from .model import Model
-from .result import ESTIMATORS, Fit
-from .view import kinds_of_margins
 
 
-def _name_of(link: Link, names: Sequence[str]) -> str:
+def name_of_the_edge(link: Link, names: Sequence[str]) -> str:
     return edge_name([names[j] for j in link.pair], [names[j] for j in link.given])
 
 
@@ -49,7 +46,8 @@ def _rows_of(link: Link, sample: Sample) -> Indices:
     if rows.size < _core.SMALL_SAMPLE:
         raise ValueError(
             f"only {rows.size} rows have all the columns of the edge "
-            f"{_name_of(link, sample.names)}; pass a vine with fewer trees, or use pairwise()"
+            f"{name_of_the_edge(link, sample.names)}; pass a vine with fewer trees, or use "
+            "pairwise()"
         )
     return rows
 
@@ -74,7 +72,7 @@ def _has_heavy_ties(sample: Sample) -> bool:
     return any(call_for_boxes(sample.whole(pair)) for pair in pairs)
 
 
-def _of_lowest_aic(fit: Fit, estimator: str) -> Fit:
+def _of_lowest_aic(fit: Fitted, estimator: str) -> Fitted:
     is_negative = fit.sample.rank_correlation[0, 1] < 0
     for family in (IndependenceModel(), *_common.of_vines(is_negative)):
         with contextlib.suppress(ValueError):  # a family that cannot be fitted is no better
@@ -82,11 +80,11 @@ def _of_lowest_aic(fit: Fit, estimator: str) -> Fit:
     return fit
 
 
-def _corrected(fit: Fit, estimator: str) -> Fit:
+def _corrected(fit: Fitted, estimator: str) -> Fitted:
     """An edge stays its family unless the data demands a correction."""
     fit = _of_lowest_aic(fit, estimator)
     with contextlib.suppress(FitError):  # one that cannot be made is no better
-        flexible = fit_family(fit.sample, FlexibleModel(fit.view.family), estimator=estimator)
+        flexible = fit_family(fit.sample, FlexibleModel(fit.family), estimator=estimator)
         return flexible if flexible.size > fit.size else fit
     return fit
 
@@ -95,20 +93,33 @@ class EdgeByEdge(OnRanks):
     # An edge's errors pass to all the later ones, and no one likelihood is maximised.
     needs_a_jackknife, is_a_maximum = True, False
 
-    def __init__(self, sample: Sample, structure: VineModel, pair_fits: list[Fit]) -> None:
+    def __init__(self, sample: Sample, structure: VineModel, pair_fits: list[Fitted]) -> None:
         self.pair_fits = pair_fits
-        family = structure.with_edges([fit.view.family for fit in pair_fits])
-        self.vine = structure.with_edges([fit.view.copula for fit in pair_fits])
+        family = structure.with_edges([fit.family for fit in pair_fits])
+        self.links = structure.links
+        self.vine = structure.with_edges([fit.copula for fit in pair_fits])
         model = Model(family, self.vine, [RANKS] * sample.dim, [[]] * sample.dim)
-        super().__init__(sample, model, pair_fits[0].estimator if pair_fits else "mpl")
+        estimator = pair_fits[0].estimator if pair_fits else "mpl"
+        super().__init__(sample, model, estimator, events=sample.notes)
 
     @property
     def kinds(self) -> set[Kind]:
         return super().kinds | {Kind.VINE}
 
+    @property
+    def n_trees(self) -> int:
+        """Those that are modelled; fewer than d − 1 in a truncated vine."""
+        return self.links[-1].tree if self.links else 0
+
+    @property
+    def rosenblatt_logits(self) -> Array:
+        """In pyvinecopulib's order. Its columns are independent if the vine is right."""
+        tops = {link.pair[0]: link for link in self.links}
+        return self.vine.make_kernel().given_most(self.logits, tops)
+
     def _tail_of_the_closest_pair(self) -> float:
         """A first edge's. Later trees feel a narrow ridge as they do a tight tail."""
-        first = (fit.view.copula for fit in self.pair_fits[: self.sample.dim - 1])
+        first = (fit.copula for fit in self.pair_fits[: self.sample.dim - 1])
         return max(
             (max(*own.unrotated().tail_dependence, abs(own.tau)) for own in first), default=0
         )
@@ -128,7 +139,7 @@ class EdgeByEdge(OnRanks):
         margins: Sequence[ColumnModel],
         estimator: str,
         sample: Sample,
-        improved: Callable[[Fit, str], Fit] = lambda fit, _: fit,
+        improved: Callable[[Fitted, str], Fitted] = lambda fit, _: fit,
     ) -> Self:
         """Each edge's inputs are ranked again. A misfit in an earlier tree bends their margins, and
         would otherwise be blamed on this edge too."""
@@ -153,9 +164,11 @@ class EdgeByEdge(OnRanks):
                     fit = fit_family(pair, edge, estimator=estimator)
                     fits.append(improved(fit, estimator))
             except ValueError as error:
-                raise type(error)(f"on the edge {_name_of(link, sample.names)}, {error}") from None
+                raise type(error)(
+                    f"on the edge {name_of_the_edge(link, sample.names)}, {error}"
+                ) from None
             ranked = sample.with_zeros_at_gaps(pair.ranks.logits, link.columns)
-            conditionals.add(link, fits[-1].view.copula, ranked)
+            conditionals.add(link, fits[-1].copula, ranked)
         return cls(sample, family, fits)
 
     @cached_property
@@ -175,86 +188,9 @@ class EdgeByEdge(OnRanks):
         return self.sample.bounds is None and super().has_ties_that_matter
 
 
-@public
-class VineFit(Fit):
-    """A vine, fitted to the ranks tree by tree. It does all that a :class:`Fit` does.
-
-    Its standard errors and intervals come from a jackknife, and take its trees and families as
-    right. Its AIC and BIC do not count their selection.
-
-    Attributes
-    ----------
-    pair_fits : list of Fit
-        Of each edge, to its two conditional columns.
-    is_selected : bool
-        Whether the structure and the families were selected on this data.
-    """
-
-    _exported = "is_selected matrix n_params"
-    _internal = "links rosenblatt_logits"
-
-    def __init__(self, view: EdgeByEdge) -> None:
-        super().__init__(view)
-        self.pair_fits, self._vine = view.pair_fits, view.vine
-        self.links, self.matrix = view.vine.links, view.vine.matrix
-        self.is_selected, self.label = view.vine.is_selected, view.vine.label
-        self.events += view.sample.notes
-
-    def stored_fields(self) -> Fields:
-        names = ("sample", "matrix", "pair_fits", "is_selected", "tested_pvalue")
-        return as_fields({name: getattr(self, name) for name in names} | {"links": [*self.links]})
-
-    def _restore(self, fields: Fields) -> None:
-        links, fits = each(Link)(fields["links"]), each(Fit)(fields["pair_fits"])
-        vine = VineModel(
-            fields["matrix"], links, [fit.view.family for fit in fits], fields["is_selected"]
-        )
-        VineFit.__init__(self, EdgeByEdge(Sample.from_fields(fields["sample"]), vine, fits))
-        self.tested_pvalue = fields.get("tested_pvalue")
-
-    @property
-    def rosenblatt_logits(self) -> Array:
-        """In pyvinecopulib's order. Its columns are independent if the vine is right."""
-        tops = {link.pair[0]: link for link in self.links}
-        return self._vine.make_kernel().given_most(self.logits, tops)
-
-    @property
-    def n_params(self) -> int:
-        """The number of estimates."""
-        return len(self.model.estimates)
-
-    @property
-    def n_trees(self) -> int:
-        """Those that are modelled; fewer than d − 1 in a truncated vine."""
-        return self.links[-1].tree if self.links else 0
-
-    @property
-    def vinecop(self) -> Any:
-        """The fit as a ``pyvinecopulib.Vinecop``. An estimate beyond that library's bounds, such as
-        more than 50 degrees of freedom, is moved to the bound, with a warning."""
-        return _vine_library.export(self._vine)
-
-    def summary(self) -> tuple[dict[str, float], float | None]:
-        return {"parameters": round(self.size, 1)}, None
-
-    def _notes_on_estimates(self) -> list[Note]:
-        """Each edge's fit has its own."""
-        notes = [Note("selected vine")] if self.is_selected else []
-        return [*notes, Note("fitted to these rows")] if self.model.adapted_size else notes
-
-    def estimates_table(self) -> list[str | Table]:
-        rows = []
-        for link, fit in zip(self.links, self.pair_fits, strict=True):
-            estimates = ", ".join(f"{name} {number(value)}" for name, value in fit.params.items())
-            name, tau = _name_of(link, self.columns), f"{fit.view.copula.tau:.2f}"
-            rows.append([link.tree, name, fit.view.family.label, estimates, tau])
-        table = Table(["tree", "edge", "family", "estimates", "τ"], rows, ["τ"])
-        return [f"Edges, by {ESTIMATORS[self.estimator]}:", table]
-
-
 def fit_vine(
     sample: Sample, vine: VineModel, margins: Any, estimator: Any, threads: int = 1
-) -> VineFit:
+) -> EdgeByEdge:
     support.check(Call.VINE, kinds_of_margins(column_models(margins, sample.names)))
     if not isinstance(estimator, str):
         raise TypeError("a vine's parameters are always estimated again; name an estimator")
@@ -267,6 +203,6 @@ def fit_vine(
     if vine.matrix is None:
         vine = _vine_library.select(uniforms_of(sample), threads)
     edges = functools.partial(EdgeByEdge.estimated, vine, (), estimator, sample)
-    result = VineFit(edges(improve) if vine.is_selected and is_new else edges())
-    warn_of(result.events + result.notes_on_the_record())
+    result = edges(improve) if vine.is_selected and is_new else edges()
+    warn_of(result.events + result.notes_on_the_rows)
     return result

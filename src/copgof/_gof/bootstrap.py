@@ -9,7 +9,8 @@ import numpy as np
 
 from .._data.filters import Filter
 from .._data.sample import Sample
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
+from .._fit.fitting import refitter
 from .._omnibus.design import canonical_order
 from .._report.notes import Note
 from .._report.report import LEVEL
@@ -24,27 +25,27 @@ _BATCH = 25  # enough for a p-value below 5% to have been possible
 Bulk = Callable[[int, np.random.Generator], list[float | Array]]
 
 
-def filters_to_repeat(fit: Fit) -> list[Filter]:
+def filters_to_repeat(fit: Fitted) -> list[Filter]:
     """They are slow, and matter only under a tight tail."""
-    can_and_must = not fit.sample.corner and fit.view.doubt_about_filters()
+    can_and_must = not fit.sample.corner and fit.doubt_about_filters()
     return fit.sample.serial.filters_of(fit.columns) if can_and_must else []
 
 
 class _Replicate:
     """Holds only what censoring and filters need, so that it is cheap to send to a worker."""
 
-    def __init__(self, fit: Fit, statistic: Callable[[Fit], float], root: tuple[int, ...]) -> None:
+    def __init__(
+        self, fit: Fitted, statistic: Callable[[Fitted], float], root: tuple[int, ...]
+    ) -> None:
         self.n, self.statistic, self.root = fit.n, statistic, root
-        self.observed, self.refit = fit.view.replicator(), fit.view.refit
+        self.observed, self.refit = fit.replicator(), refitter(fit)
         self._filters = filters_to_repeat(fit)
         is_ranked = [bool(self._filters) and margin is RANKS for margin in fit.model.margins]
         self._ranked = {j: np.sort(fit.sample.columns[j]) for j in np.flatnonzero(is_ranked)}
         # Drawing the columns in an order set by their contents makes the p-value symmetric in them.
         order = canonical_order(fit.logits)
-        arranged = fit.view.copula.with_column_order(order)
-        self.copula, self.order = (
-            (arranged, order) if arranged else (fit.view.copula, sorted(order))
-        )
+        arranged = fit.copula.with_column_order(order)
+        self.copula, self.order = (arranged, order) if arranged else (fit.copula, sorted(order))
 
     def __call__(self, index: int) -> float | str:
         """The statistic, or why there is none."""
@@ -64,14 +65,14 @@ class _Replicate:
     def at(self, logits: Array, rng: np.random.Generator) -> float | str:
         try:
             with collecting():
-                return self.statistic(Fit(self.refit(self._filtered(self.observed(logits, rng)))))
+                return self.statistic(self.refit(self._filtered(self.observed(logits, rng))))
         except (ValueError, FloatingPointError) as error:
             return str(error)
 
 
 def replicates(
-    fit: Fit,
-    statistic: Callable[[Fit], float],
+    fit: Fitted,
+    statistic: Callable[[Fitted], float],
     count: int,
     rng: Seed,
     workers: Workers,

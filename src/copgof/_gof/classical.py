@@ -11,7 +11,7 @@ from .. import _core
 from .._data.ranks import highest_logits
 from .._data.sample import Sample
 from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._util.parameters import Parameter
 from .._util.types import Array, Seed
 from ..families._cdf import cdf, kendall_law
@@ -34,21 +34,19 @@ class Classical(Procedure):
 
     def observe(self, evidence: Evidence) -> Observation:
         fit = evidence.fit
-        return Observation(
-            self.measure(fit.view.family, fit.view.copula, self.ranks_of(fit.sample))
-        )
+        return Observation(self.measure(fit.family, fit.copula, self.ranks_of(fit.sample)))
 
     def bulk_replicates(self, evidence: Evidence) -> Bulk | None:
         fit = evidence.fit
         is_worth_it = fit.n <= _MOST_ROWS_IN_BULK and can_refit_in_bulk(fit)
         return functools.partial(self._in_bulk, fit) if is_worth_it else None
 
-    def _in_bulk(self, fit: Fit, count: int, rng: np.random.Generator) -> list[float | Array]:
+    def _in_bulk(self, fit: Fitted, count: int, rng: np.random.Generator) -> list[float | Array]:
         def outcome(logits: Array, values: list[float] | None) -> float | Array:
             if values is None:
                 return logits
             try:
-                return self.measure(fit.view.family, fit.view.family.with_estimates(values), logits)
+                return self.measure(fit.family, fit.family.with_estimates(values), logits)
             except (ValueError, FloatingPointError):
                 return logits  # it is tried again alone, and counted if it fails
 
@@ -112,7 +110,7 @@ class OnInformation(Classical):
     most_parameters: ClassVar[int]
 
     def check(self, evidence: Evidence, method: str) -> None:
-        count = len(evidence.fit.view.family.free_indices)
+        count = len(evidence.fit.family.free_indices)
         if not 0 < count <= self.most_parameters:
             raise ValueError(
                 f"the {self.name} test needs 1 to {self.most_parameters} free parameters in the "

@@ -12,8 +12,8 @@ from .. import _core
 from .._data.covariates import Table, is_category
 from .._data.ranks import Ranks
 from .._data.sample import Sample
-from .._fit.result import Fit
-from .._fit.vine import VineFit
+from .._fit.fitted import Fitted
+from .._fit.vine import EdgeByEdge
 from .._report.notes import Note
 from .._report.report import LEVEL, Outcome, TestResult, picture
 from .._report.support import Kind
@@ -102,17 +102,17 @@ class _Pair(NamedTuple):
     rows: Any = slice(None)
 
 
-def _pairs(fit: Fit) -> Iterator[_Pair]:
+def _pairs(fit: Fitted) -> Iterator[_Pair]:
     """A vine's edges; or all pairs of up to ten columns, and beyond that each with the next."""
-    if isinstance(fit, VineFit):
+    if isinstance(fit, EdgeByEdge):
         for link, edge in zip(fit.links, fit.pair_fits, strict=True):
             yield next(_pairs(edge))._replace(rows=fit.sample.rows_with(link.columns))
         return
-    columns, (lower, upper) = range(fit.sample.dim), fit.view.cell_ends()
+    columns, (lower, upper) = range(fit.sample.dim), fit.cell_ends()
     has_few = len(columns) <= _core.MAX_TEST_DIM
     for j, k in itertools.combinations(columns, 2) if has_few else itertools.pairwise(columns):
-        copula, logits = fit.view.copula.pair_copula(j, k), fit.logits[[j, k]]
-        if fit.view.has_boxes:
+        copula, logits = fit.copula.pair_copula(j, k), fit.logits[[j, k]]
+        if fit.has_boxes:
             strength = strength_by_box(copula, lower[[j, k]], upper[[j, k]])
         else:
             strength = strength_by_row(copula, logits)
@@ -141,7 +141,7 @@ def _taus(logits: Array, values: np.ndarray) -> dict[str, float]:
     }
 
 
-def constancy(fit: Fit) -> Constancy | None:
+def constancy(fit: Fitted) -> Constancy | None:
     """None if the fit has no covariates, or no pair."""
     if not fit.sample.regression or not (pairs := list(_pairs(fit))):
         return None

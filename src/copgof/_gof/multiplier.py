@@ -9,7 +9,7 @@ from scipy import special
 
 from .. import _core
 from .._fit.errors import STEP, jacobian, rank_influence
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._util import parallel
 from .._util.types import Array, Seed
 from ..families import _cdf
@@ -31,15 +31,15 @@ def _slopes_in_the_columns(logits: Array) -> Array:
     return slopes.clip(0, 1)
 
 
-def _slopes_in_the_estimates(fit: Fit) -> Array:
+def _slopes_in_the_estimates(fit: Fitted) -> Array:
     def at(values: list[float]) -> Array:
-        return _cdf.cdf(fit.view.family.with_estimates(values), fit.logits, fit.n)
+        return _cdf.cdf(fit.family.with_estimates(values), fit.logits, fit.n)
 
-    step = _WIDE_STEP if _cdf.is_simulated(fit.view.copula) else STEP
-    return jacobian(at, fit.view.likelihood.parameters, fit.model.estimates, step).T
+    step = _WIDE_STEP if _cdf.is_simulated(fit.copula) else STEP
+    return jacobian(at, fit.likelihood.parameters, fit.model.estimates, step).T
 
 
-def replicates(fit: Fit, count: int, rng: Seed) -> Array:
+def replicates(fit: Fitted, count: int, rng: Seed) -> Array:
     """The fit is on ranks."""
     slopes = influence = np.empty((0, fit.n))
     if fit.model.estimates:

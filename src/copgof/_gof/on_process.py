@@ -22,9 +22,9 @@ class ProcessValue(Observation):
 
     def influence(self) -> Array:
         """The jump of W_n at each row."""
-        fit = self.process.fit
+        fit = self.process.fit.fitted
         inside = np.abs(fit.logits).max(axis=0) < math.log(1 / self.process.delta - 1)
-        log_jump = np.minimum(-0.5 * fit.view.copula.make_kernel().log_density(fit.logits), 300)
+        log_jump = np.minimum(-0.5 * fit.copula.make_kernel().log_density(fit.logits), 300)
         return inside * np.exp(log_jump) / math.sqrt(fit.n)
 
 

@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 from .. import _core
 from .._core import SMALL_SAMPLE
 from .._data.ties import NEGLIGIBLE, Ties
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._khmaladze.process import Process
+from .._model.fit import Fit
 from .._omnibus.base import DefaultTest
 from .._omnibus.forms import default_test
 from .._report import support
@@ -21,7 +22,7 @@ from .bootstrap import Bulk
 
 
 class Evidence:
-    def __init__(self, fit: Fit, allows_for_ties: bool | None = None) -> None:
+    def __init__(self, fit: Fitted, allows_for_ties: bool | None = None) -> None:
         """A bootstrap replicate is told to treat ties as the data did."""
         self.fit = fit
         self._processes: dict[tuple[float, int], Process] = {}
@@ -30,12 +31,12 @@ class Evidence:
 
     @cached_property
     def allows_for_ties(self) -> bool:
-        return self.fit.view.has_ties_that_matter
+        return self.fit.has_ties_that_matter
 
     @property
     def is_pooled(self) -> bool:
         """Whether there are too many columns to give each pair and triple its own terms."""
-        return self.fit.view.copula.dim > _core.MAX_TEST_DIM and not self.fit.view.has_boxes
+        return self.fit.copula.dim > _core.MAX_TEST_DIM and not self.fit.has_boxes
 
     @cached_property
     def omnibus(self) -> DefaultTest:
@@ -46,7 +47,7 @@ class Evidence:
 
     def process(self, delta: float, grid: int) -> Process:
         if (delta, grid) not in self._processes:
-            self._processes[delta, grid] = Process(self.fit, delta, grid)
+            self._processes[delta, grid] = Process(Fit(self.fit), delta, grid)
         return self._processes[delta, grid]
 
 
@@ -119,8 +120,8 @@ class Procedure:
     def check(self, evidence: Evidence, method: str) -> None:
         """Raise ValueError for data that the test cannot take."""
         if method == "bootstrap":
-            evidence.fit.view.check(Call.BOOTSTRAP, "the bootstrap")
-        evidence.fit.view.check(self.call_by(method), self._what)
+            evidence.fit.check(Call.BOOTSTRAP, "the bootstrap")
+        evidence.fit.check(self.call_by(method), self._what)
 
     def call_by(self, method: str) -> Call:
         return Call.MULTIPLIER if method == "multiplier" else self.call
@@ -135,9 +136,9 @@ class Procedure:
             return "the statistic's limit law depends on the model"
         if evidence.fit.n < SMALL_SAMPLE:
             return f"there are fewer than {SMALL_SAMPLE} rows"
-        if doubt := evidence.fit.view.doubt_about_limits():
+        if doubt := evidence.fit.doubt_about_limits():
             return doubt
-        is_by_pairs = evidence.fit.view.has_boxes and evidence.fit.sample.dim > 2
+        is_by_pairs = evidence.fit.has_boxes and evidence.fit.sample.dim > 2
         if evidence.fit.n <= len(evidence.fit.model.estimates) + 1 and not is_by_pairs:
             return "there are no more rows than parameters"
         return None

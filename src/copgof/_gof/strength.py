@@ -12,8 +12,8 @@ from scipy import special
 from .. import _core
 from .._data.ranks import Ranks
 from .._data.sample import Sample
-from .._fit.result import Fit
-from .._fit.vine import VineFit
+from .._fit.fitted import Fitted
+from .._fit.vine import EdgeByEdge
 from .._util.polynomials import legendre
 from .._util.pvalues import chance_of_the_largest, sidak
 from .._util.scales import LOGIT_LIMIT, log_jacobian, logit_between, normal_score
@@ -99,7 +99,7 @@ class Finding(NamedTuple):
     slope: int = 0
 
 
-def simplifying(fit: Fit, link: Link, sample: Sample) -> Finding:
+def simplifying(fit: Fitted, link: Link, sample: Sample) -> Finding:
     """Whether an edge's strength moves with a conditioning variable, or with their mean.
 
     If the assumption holds, the edge's rows are independent of these variables.
@@ -111,14 +111,14 @@ def simplifying(fit: Fit, link: Link, sample: Sample) -> Finding:
         mean = Ranks(levels.mean(axis=0, keepdims=True)).logits
         levels, owners = np.concatenate([levels, np.tanh(mean / 2)]), [*owners, given]
     terms = unit_rows(np.concatenate(legendre(levels, _DEGREE)[1:]))
-    strength = strength_by_row(fit.view.copula, fit.sample.ranks.logits)
+    strength = strength_by_row(fit.copula, fit.sample.ranks.logits)
     index, z = clearest(terms * unit_rows(strength[None]), sample)
     pvalue = chance_of_the_clearest(terms, z)
     degree, owner = divmod(index, len(owners))
     return Finding(pvalue, owners[owner], 0 if degree else int(np.sign(z)))
 
 
-def beyond_truncation(fit: VineFit) -> Finding | None:
+def beyond_truncation(fit: EdgeByEdge) -> Finding | None:
     """Whether a truncated vine leaves any rank correlation, or one of sizes, between the columns of
     its Rosenblatt transform."""
     dim, modelled = fit.sample.dim, {frozenset(link.pair) for link in fit.links}

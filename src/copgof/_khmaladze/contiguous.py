@@ -102,7 +102,7 @@ class _Direction:
 def process_statistic(process: Process, against: Any) -> float:
     """The integral of g √c against W_n, over ‖g‖, with g √c averaged over each cell of the grid."""
     scores = scores_of(process.fit)
-    h = _Direction(scores.copula, process.fit.view.family.free_indices, scores, against)
+    h = _Direction(scores.copula, process.fit.fitted.family.free_indices, scores, against)
     drift = increments_of(drift_of(scores, h, process.delta, process.grid))
     return float(
         drift @ increments_of(process.values) * math.sqrt(drift.size) / np.linalg.norm(drift)

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _core
-from .._fit.call import fit
-from .._fit.result import Fit
+from .._model.call import fit
+from .._model.fit import Fit
 from .._report.notes import warn_of
 from .._report.support import Call
 from .._util import arguments
@@ -54,7 +54,7 @@ class EmpiricalProcess(Stored):
     ) -> None:
         #: The fitted model.
         self.fit = fit(data, copula, margins, estimator=estimator, nan_policy=nan_policy)
-        self.fit.view.check(Call.EMPIRICAL, "the empirical process")
+        self.fit.fitted.check(Call.EMPIRICAL, "the empirical process")
 
     def copula_estimate(self, u: ArrayLike) -> Any:
         """Ĉ(u): the share of rows at or below u, after the fitted margins.
@@ -63,8 +63,8 @@ class EmpiricalProcess(Stored):
         empirical copula.
         """
         # A rank's u can come back from its logit one rounding error too high.
-        return self.fit.view.copula.apply_at(
-            u, lambda _, x: _core.empirical_cdf(self.fit.logits, x + 1e-13)
+        return self.fit.fitted.copula.apply_at(
+            u, lambda _, x: _core.empirical_cdf(self.fit.fitted.logits, x + 1e-13)
         )
 
     def __call__(self, u: ArrayLike) -> Any:
@@ -86,7 +86,7 @@ class EmpiricalProcess(Stored):
         summed exactly, and the model's part is found by quadrature. With ``grid``, the value is
         an array: the integrals over the boxes from ``lower`` to each point of a grid.
         """
-        dim, kernel = self.fit.view.copula.dim, self.fit.view.copula.make_kernel()
+        dim, kernel = self.fit.fitted.copula.dim, self.fit.fitted.copula.make_kernel()
         size, box = (
             arguments.grid_size(dim, 1 if grid is None else grid),
             checked_box(lower, upper, dim),
@@ -103,12 +103,12 @@ class EmpiricalProcess(Stored):
                 [kernel.log_density(logit), *([values_at(logit)] if with_function else [])]
             )
 
-        logits = self.fit.logits - 1e-13
+        logits = self.fit.fitted.logits - 1e-13
         ends = special.logit(box)[:, :, None]
         inside = np.all((logits > ends[0]) & (logits <= ends[1]), axis=0)
         at_data = np.zeros((2, self.fit.n))
         if inside.any():
-            at_data[1, inside] = values_at(self.fit.logits[:, inside])
+            at_data[1, inside] = values_at(self.fit.fitted.logits[:, inside])
         values, report = _core.Field.of_function(field, dim, 1, 0.0).stieltjes(
             logits, at_data, box, size, tolerance, budget or PYTHON_NODE_BUDGET
         )
@@ -124,7 +124,7 @@ class EmpiricalProcess(Stored):
         It is the sum of \\|f η_n\\| over the box's vertices, plus sup \\|η_n\\| times the
         Hardy–Krause variation of f. The supremum and the variation are taken on a grid.
         """
-        dim = self.fit.view.copula.dim
+        dim = self.fit.fitted.copula.dim
         arguments.grid_size(dim, None)
         box = checked_box(lower, upper, dim)
         axes = box_grid(box, _BOUND_GRIDS[dim])

@@ -8,9 +8,9 @@ import numpy as np
 
 from .. import _core
 from .._data.reading import prepare
-from .._fit.call import fit
 from .._fit.model import Scores
-from .._fit.result import Fit
+from .._model.call import fit
+from .._model.fit import Fit
 from .._report.notes import Note, warn_of
 from .._report.report import ReportWithNotes, Table, picture
 from .._report.support import Call
@@ -94,9 +94,9 @@ class Process(ReportWithNotes):
         scores = scores_of(model)
         budget = max_nodes or (PYTHON_NODE_BUDGET if scores.in_python else 0)
         try:
-            at_data = model.view.scored_rows(scores)
+            at_data = model.fitted.scored_rows(scores)
             self.values, report = scores.field().transform(
-                model.logits, at_data, delta, grid, tolerance, budget
+                model.fitted.logits, at_data, delta, grid, tolerance, budget
             )
         except FloatingPointError as error:
             raise ValueError(
@@ -111,7 +111,7 @@ class Process(ReportWithNotes):
     @property
     def dim(self) -> int:
         """The number of columns."""
-        return self.fit.view.copula.dim
+        return self.fit.fitted.copula.dim
 
     @cached_property
     def axis(self) -> Array:
@@ -183,7 +183,7 @@ def transform(
     delta, grid = arguments.delta_value(delta), arguments.grid_size(sample.dim, grid)
     tolerance, budget = arguments.accuracy(tolerance, max_nodes)
     model = fit(sample, copula, margins, estimator=estimator)
-    model.view.check(Call.PROCESS, "W_n")
+    model.fitted.check(Call.PROCESS, "W_n")
     process = Process(model, delta, grid, tolerance, budget)
     warn_of(process.inaccuracies)
     return process

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _core
-from .._fit.result import Fit
+from .._model.fit import Fit
 from .._report.report import Report, Table
 from .._report.support import Call
 from .._util import arguments
@@ -124,7 +124,7 @@ class Smoothness(Report):
     _stored = kept("delta growth holds", variations=each(Variation))
 
     def __init__(self, fit: Fit, delta: float) -> None:
-        scores, dim = fit.model.scores(), fit.view.copula.dim
+        scores, dim = fit.model.scores(), fit.fitted.copula.dim
         axes = box_grid(checked_box(delta, 1 - delta / 2, dim), _GRIDS[dim])
         tables = tabulate(lambda logit: scores(logit, on_grid=True), axes)
         tables[0] = np.exp(np.minimum(-tables[0] / 2, 600))
@@ -187,5 +187,5 @@ def smoothness(fit: Fit, delta: float = DEFAULT_DELTA) -> Smoothness:
     """
     if not isinstance(fit, Fit):
         raise TypeError(f"smoothness takes the result of fit(), not {type(fit).__name__}")
-    fit.view.check(Call.SMOOTHNESS, "the paper's smoothness condition")
+    fit.fitted.check(Call.SMOOTHNESS, "the paper's smoothness condition")
     return Smoothness(fit, arguments.delta_value(delta))

@@ -12,7 +12,7 @@ import numpy as np
 from .. import _core
 from .._fit.box_likelihood import distinct_rows
 from .._fit.boxes import OnBoxes
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._util.types import Array
 from .plan import Against, Design, direction, no_direction, null_of
 from .sums import Summed
@@ -107,19 +107,19 @@ def _null_boxes(view: OnBoxes, observed: _Boxes) -> tuple[_Boxes, int]:
     return _Boxes(*(np.concatenate(both, axis=-1) for both in parts)), own.weights.size
 
 
-def _too_coarse(fit: Fit) -> TooCoarse:
-    levels = [np.unique(lower).size for lower in fit.view.cell_ends()[0]]
+def _too_coarse(fit: Fitted) -> TooCoarse:
+    levels = [np.unique(lower).size for lower in fit.cell_ends()[0]]
     return TooCoarse(
         f"{' and '.join(fit.columns)} make a {levels[0]} × {levels[1]} table, which is too coarse "
-        f"to test: once the margins and {fit.view.family.label}'s parameters are "
+        f"to test: once the margins and {fit.family.label}'s parameters are "
         "estimated, it has no "
         "freedom left to disagree. fit() still estimates the model; a test needs more categories"
     )
 
 
 class SummedBoxes(Summed):
-    def __init__(self, fit: Fit, statistic: str, against: Against | None) -> None:
-        view, copula, scored = fit.view, fit.view.copula, fit.view.family.free_indices
+    def __init__(self, fit: Fitted, statistic: str, against: Against | None) -> None:
+        view, copula, scored = fit, fit.copula, fit.family.free_indices
         assert isinstance(view, OnBoxes)
         chances = np.min([coarsening.chances for coarsening in view.reporting.coarsenings], axis=0)
         observed, self._place_of_row = _Boxes(*view.cell_ends(), chances, np.ones(fit.n)).merged()

@@ -16,7 +16,7 @@ import numpy as np
 
 from .. import _core
 from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._util.parameters import Parameter
 from .._util.scales import blocks
 from .._util.types import Array
@@ -65,10 +65,10 @@ _WIDEST = 0.2  # in the working coordinate, over which a family's shape hardly c
 _MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no plan recurs anyway
 
 
-def lattice_spacings(fit: Fit, points: Points) -> list[float]:
+def lattice_spacings(fit: Fitted, points: Points) -> list[float]:
     """For each of the copula's estimates, in its working coordinate."""
-    family, scored = fit.view.family, fit.view.family.free_indices
-    squares = points.sums_of_squared_scores(fit.view.copula.make_kernel(scored)).tolist()
+    family, scored = fit.family, fit.family.free_indices
+    squares = points.sums_of_squared_scores(fit.copula.make_kernel(scored)).tolist()
     recurs = len(scored) <= _MOST_ROUNDED and not getattr(family, "pairs_differ", False)
     width, spacings = _LATTICE_WIDTH if recurs else 1e-3, []
     for i, value, square in zip(scored, fit.model.estimates, squares, strict=False):
@@ -87,10 +87,10 @@ def on_lattice(parameter: Parameter, value: float, spacing: float) -> float:
     return parameter.value_at(min(max(working, low), high))
 
 
-def _rounded(fit: Fit, points: Points) -> CopulaModel:
-    family = fit.view.family
+def _rounded(fit: Fitted, points: Points) -> CopulaModel:
+    family = fit.family
     if not family.free_indices:
-        return fit.view.copula
+        return fit.copula
     parameters = [family.parameters[i] for i in family.free_indices]
     rounded = map(on_lattice, parameters, fit.model.estimates, lattice_spacings(fit, points))
     return family.with_estimates(list(rounded))
@@ -122,7 +122,7 @@ def _rough_values(margin: Margin, values: Sequence[float]) -> tuple[float, ...]:
 
 
 def design_for(
-    fit: Fit,
+    fit: Fitted,
     points: Points,
     statistic: str,
     against: Against | None,
@@ -130,14 +130,14 @@ def design_for(
 ) -> tuple[Design, list[int]]:
     """The design, and the order of columns that it is for."""
     copula, order = _rounded(fit, points), canonical_order(fit.logits)
-    arranged, family = copula.with_column_order(order), fit.view.family.with_column_order(order)
+    arranged, family = copula.with_column_order(order), fit.family.with_column_order(order)
     rival = against.with_column_order(order) if isinstance(against, CopulaModel) else against
     if (
         arranged is None
         or family is None
         or not (against is None or isinstance(rival, CopulaModel))
     ):
-        arranged, family, rival, order = copula, fit.view.family, against, sorted(order)
+        arranged, family, rival, order = copula, fit.family, against, sorted(order)
     listed = fit.model.parametric_margins
     margins = tuple(listed[j][1] for j in order if listed)
     shapes = tuple(_rough_values(*listed[j][1:]) for j in order if listed)
@@ -148,15 +148,15 @@ def design_for(
     ), order
 
 
-def has_bulk_replicates(fit: Fit) -> bool:
+def has_bulk_replicates(fit: Fitted) -> bool:
     return fit.n < _core.SMALL_SAMPLE and can_refit_in_bulk(fit)
 
 
 def bulk_replicates(
-    fit: Fit, statistic: str, count: int, rng: np.random.Generator
+    fit: Fitted, statistic: str, count: int, rng: np.random.Generator
 ) -> list[float | Array]:
     """Each replicate's statistic, or its logits if its fit needs more care."""
-    family, parameters = fit.view.family, fit.view.likelihood.parameters
+    family, parameters = fit.family, fit.likelihood.parameters
     spacings = lattice_spacings(fit, Points(fit.logits, None))
     plans: dict[tuple[float, ...], _core.Plan] = {}
     found: list[float | Array] = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._data.serial import common_inflation
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._report.departure import Misfit
 from .._report.notes import Note
 from .._util.caching import cached_property
@@ -27,7 +27,7 @@ class DirectionalTest(DefaultTest):
 
     def __init__(
         self,
-        fit: Fit,
+        fit: Fitted,
         statistic: str,
         against: Against | None = None,
         with_ties: bool = False,
@@ -43,7 +43,7 @@ class DirectionalTest(DefaultTest):
         if fit.sample.serial.has_memory:
             self._allow_for_persistence()
         # A flexible fit has estimated the strength, as any family's has, but has no score for it.
-        self._left_out = "strength" if fit.view.family.is_adaptive else None
+        self._left_out = "strength" if fit.family.is_adaptive else None
         if self._left_out in self.plan.names:
             self._leave_out(self.plan.names.index("strength"))
         #: Z for one direction; else -log10 of the least p-value over its weight.
@@ -121,7 +121,7 @@ class DirectionalTest(DefaultTest):
         return [Note("uncertain means", shift=self.plan.shift)] if self.plan.shift else []
 
     def doubt(self) -> str | None:
-        view = self._fit.view
+        view = self._fit
         return view.doubt_about_limits() or view.doubt_about_rejections(self.pvalue)
 
     def misfits(self) -> list[Misfit]:

@@ -10,7 +10,7 @@ import scipy
 
 from .. import _core
 from .._fit.family import fit_family
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._report.notes import Note
 from .._report.text import listed
 from .._util.progress import counted
@@ -33,16 +33,16 @@ _MOST_PAIRS = 66
 _LEAST_ROWS_FOR_PAIRS = 100
 
 
-def _least_variance(fit: Fit) -> float:
+def _least_variance(fit: Fitted) -> float:
     return min(_LEAST_TIMES_N / fit.effective_size, _LEAST_VARIANCE)
 
 
-def well_separated(fit: Fit) -> list[int]:
+def well_separated(fit: Fitted) -> list[int]:
     """Each next column is the one that those before it explain least, as in a pivoted Cholesky
     factor. At least two are kept."""
-    if not (isinstance(fit.view.copula, Elliptical) and fit.view.copula.pairs_differ):
-        return list(range(fit.view.copula.dim))
-    rest, least = fit.view.copula.correlation, _least_variance(fit)
+    if not (isinstance(fit.copula, Elliptical) and fit.copula.pairs_differ):
+        return list(range(fit.copula.dim))
+    rest, least = fit.copula.correlation, _least_variance(fit)
     kept = [int(np.abs(rest).sum(axis=0).argmin())]
     while len(kept) < len(rest):
         rest = rest - np.outer(rest[kept[-1]], rest[kept[-1]]) / rest[kept[-1], kept[-1]]
@@ -53,10 +53,10 @@ def well_separated(fit: Fit) -> list[int]:
     return sorted(kept)
 
 
-def pairs_to_test(fit: Fit) -> list[tuple[int, int]]:
+def pairs_to_test(fit: Fitted) -> list[tuple[int, int]]:
     """All that ranks can resolve; or of very many, a tree of the closest and a spread of others.
     The rest have p-values that are too small in the far tail, where a share of the level lies."""
-    if fit.n < _LEAST_ROWS_FOR_PAIRS or not fit.view.family.is_compiled:
+    if fit.n < _LEAST_ROWS_FOR_PAIRS or not fit.family.is_compiled:
         return []
     unexplained = np.triu(1 - fit.sample.rank_correlation**2, 1)
     unexplained[unexplained < _least_variance(fit)] = 0  # which is no edge
@@ -75,23 +75,25 @@ def pairs_to_test(fit: Fit) -> list[tuple[int, int]]:
 _OF_PAIRS, _OF_STRENGTHS = 0.2, 0.25
 
 
-def _on_columns(fit: Fit, columns: Sequence[int]) -> Fit:
+def _on_columns(fit: Fitted, columns: Sequence[int]) -> Fitted:
     """The family's margin on these columns, fitted again on ranks."""
     with collecting():  # the data's own notes have been given
-        return fit_family(fit.sample.subset(columns), fit.view.family.on_columns(columns))
+        return fit_family(fit.sample.subset(columns), fit.family.on_columns(columns))
 
 
-def in_one_piece(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
+def in_one_piece(
+    fit: Fitted, statistic: str, against: Against | None, with_ties: bool
+) -> DefaultTest:
     """The test of all the columns at once, without the tests of their pairs."""
-    if fit.view.has_boxes:
+    if fit.has_boxes:
         return DirectionalTest(fit, statistic, against, summed=SummedBoxes(fit, statistic, against))
-    if fit.view.copula.dim > _core.MAX_TEST_DIM:
+    if fit.copula.dim > _core.MAX_TEST_DIM:
         return PooledTest(fit)
     return DirectionalTest(fit, statistic, against, with_ties)
 
 
 def _of_pairs(
-    fit: Fit,
+    fit: Fitted,
     statistic: str,
     against: CopulaModel | None,
     pairs: Sequence[tuple[int, int]],
@@ -102,7 +104,7 @@ def _of_pairs(
     for pair in counted(pairs, "Pairs"):
         try:
             own, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
-            tests[pair] = in_one_piece(own, statistic, rival, own.view.has_ties_that_matter)
+            tests[pair] = in_one_piece(own, statistic, rival, own.has_ties_that_matter)
         except ValueError as error:
             failures.append(error)
     return [Share(share / len(tests), pair, test) for pair, test in tests.items()], failures
@@ -114,13 +116,13 @@ def _left_out(failures: Sequence[ValueError]) -> list[Note]:
     )
 
 
-def _on_boxes(fit: Fit, statistic: str, against: Against | None) -> Joined:
+def _on_boxes(fit: Fitted, statistic: str, against: Against | None) -> Joined:
     if against is not None and not (isinstance(against, CopulaModel) and against.is_compiled):
         raise ValueError(
             "with tied or censored data in more than two columns, against must be a built-in family"
         )
-    pairs = list(itertools.combinations(range(fit.view.copula.dim), 2))
-    share = _OF_STRENGTHS if fit.view.family.has_one_free_strength and against is None else 0.0
+    pairs = list(itertools.combinations(range(fit.copula.dim), 2))
+    share = _OF_STRENGTHS if fit.family.has_one_free_strength and against is None else 0.0
     parts, failures = _of_pairs(fit, statistic, against, pairs, 1 - share)
     if share:
         parts.append(Share(share if parts else 1.0, (), EqualStrengths(fit)))
@@ -129,27 +131,29 @@ def _on_boxes(fit: Fit, statistic: str, against: Against | None) -> Joined:
     return Joined(fit.columns, parts, _left_out(failures), against is not None)
 
 
-def default_test(fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> DefaultTest:
-    if fit.view.copula.dim == 2:
+def default_test(
+    fit: Fitted, statistic: str, against: Against | None, with_ties: bool
+) -> DefaultTest:
+    if fit.copula.dim == 2:
         return in_one_piece(fit, statistic, against, with_ties)
-    if fit.view.has_boxes:
+    if fit.has_boxes:
         return _on_boxes(fit, statistic, against)
     kept, notes = well_separated(fit), []
-    if against is not None or not fit.view.family.is_compiled:
-        kept = list(range(fit.view.copula.dim))  # it has no margin on fewer
-    if len(kept) < fit.view.copula.dim:
+    if against is not None or not fit.family.is_compiled:
+        kept = list(range(fit.copula.dim))  # it has no margin on fewer
+    if len(kept) < fit.copula.dim:
         some = _on_columns(fit, kept)
-        whole = default_test(some, statistic, None, some.view.has_ties_that_matter)
+        whole = default_test(some, statistic, None, some.has_ties_that_matter)
         notes.append(
             Note(
                 "collinear columns",
-                count=fit.view.copula.dim - len(kept),
+                count=fit.copula.dim - len(kept),
                 kept=listed(some.columns),
             )
         )
     else:
         whole = in_one_piece(fit, statistic, against, with_ties)
-        if fit.view.copula.dim <= _core.MAX_TEST_DIM:  # its terms take in each pair
+        if fit.copula.dim <= _core.MAX_TEST_DIM:  # its terms take in each pair
             return whole
     parts, failures = _of_pairs(fit, statistic, None, pairs_to_test(fit), _OF_PAIRS)
     first = Share(1 - _OF_PAIRS if parts else 1.0, tuple(kept), whole)

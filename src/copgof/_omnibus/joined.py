@@ -12,7 +12,7 @@ from scipy import special
 from .. import _core
 from .._fit.box_errors import scores_by_pair
 from .._fit.boxes import OnBoxes
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._report.departure import Misfit
 from .._report.notes import Note, without_repeats
 from .._report.report import LEVEL
@@ -121,10 +121,10 @@ class Joined(DefaultTest):
 class EqualStrengths(DefaultTest):
     """Each pair's own score for the shared parameter, less its part of their sum."""
 
-    def __init__(self, fit: Fit) -> None:
-        view, sample = fit.view, fit.sample
+    def __init__(self, fit: Fitted) -> None:
+        view, sample = fit, fit.sample
         if not fit.model.on_ranks:
-            view = OnBoxes.estimated(fit.view.family, [RANKS] * sample.dim, "mpl", sample)
+            view = OnBoxes.estimated(fit.family, [RANKS] * sample.dim, "mpl", sample)
         assert isinstance(view, OnBoxes)
         scores, influence = scores_by_pair(sample, view.model, view.likelihood)
         information = (scores * scores).sum(axis=1, keepdims=True)
@@ -150,7 +150,7 @@ class EqualStrengths(DefaultTest):
         return effect_of(float(self._z @ self._z), self._z.size, leader, pvalue, self._fit.n)
 
     def doubt(self) -> str | None:
-        return self._fit.view.doubt_about_rejections(self.pvalue)
+        return self._fit.doubt_about_rejections(self.pvalue)
 
     def misfits(self) -> list[Misfit]:
         at = int(np.abs(self._z).argmax())
@@ -159,6 +159,6 @@ class EqualStrengths(DefaultTest):
             Misfit(
                 names,
                 "strength",
-                math.copysign(1, self._fit.view.copula.pair_copula(0, 1).tau) * float(self._z[at]),
+                math.copysign(1, self._fit.copula.pair_copula(0, 1).tau) * float(self._z[at]),
             )
         ]

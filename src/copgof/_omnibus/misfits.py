@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._report.departure import BEYOND, Misfit, oriented
 from .._util.types import Array
 
@@ -88,28 +88,28 @@ def z_of(log_pvalue: float) -> float:
     return float(-special.ndtri_exp(log_pvalue - math.log(2)))
 
 
-def closest_rival(fit: Fit) -> str | None:
+def closest_rival(fit: Fitted) -> str | None:
     """The catalogue's copula of highest pairwise likelihood, if it beats the fit."""
-    gains = fit.view.rival_gains()
-    if fit.view.family.free_indices:
-        gains.pop(fit.view.family.label, None)
+    gains = fit.rival_gains()
+    if fit.family.free_indices:
+        gains.pop(fit.family.label, None)
     best = max(gains, key=gains.__getitem__)
     return best if gains[best] > 0 else None
 
 
-def named(columns: Sequence[int], fit: Fit) -> tuple[str, ...]:
+def named(columns: Sequence[int], fit: Fitted) -> tuple[str, ...]:
     """None, if there are only two."""
-    return tuple(fit.columns[j] for j in sorted(columns)) if fit.view.copula.dim > 2 else ()
+    return tuple(fit.columns[j] for j in sorted(columns)) if fit.copula.dim > 2 else ()
 
 
-def _misfit(trait: Trait, fit: Fit) -> Misfit:
+def _misfit(trait: Trait, fit: Fitted) -> Misfit:
     name, columns, z = trait
     if name in ("upper-left", "lower-right"):
         low, high = columns if name == "upper-left" else columns[::-1]
         return Misfit((fit.columns[low], fit.columns[high]), "corner", z)
     is_negative = len(columns) == 2 and fit.sample.rank_correlation[columns] < 0
     if name == "strength":  # which is stronger or weaker than the model's
-        is_negative = fit.view.copula.pair_copula(*columns).tau < 0
+        is_negative = fit.copula.pair_copula(*columns).tau < 0
     return oriented(named(columns, fit), name, z, is_negative)
 
 
@@ -142,7 +142,7 @@ def _beyond_plane(found: list[Trait]) -> list[Trait]:
 
 
 def clearest(
-    found: list[Trait], log_p: dict[str, float], order: list[int], fit: Fit
+    found: list[Trait], log_p: dict[str, float], order: list[int], fit: Fitted
 ) -> list[Misfit]:
     """``log_p`` is of each component of the test on the columns in ``order``."""
     if len(order) == 2:
@@ -153,9 +153,9 @@ def clearest(
     leader = min(log_p, key=log_p.__getitem__)
     clear = min(_CLEAR_LOG_P, 0.5 * log_p[leader])
     if log_p.get("asymmetry", 0) < clear:
-        feature = "asymmetry" if fit.view.copula.is_exchangeable else "other asymmetry"
+        feature = "asymmetry" if fit.copula.is_exchangeable else "other asymmetry"
         misfits.insert(0, Misfit(named(order, fit), feature, z_of(log_p["asymmetry"])))
-    if log_p.get(BEYOND, 0) < clear and (len(fit.view.family.free_indices) == 1 or not misfits):
+    if log_p.get(BEYOND, 0) < clear and (len(fit.family.free_indices) == 1 or not misfits):
         return [Misfit(named(order, fit), BEYOND, z_of(log_p[BEYOND]))]
     otherwise = leader if leader in _TELLING else "shape"
     return misfits[:2] or [Misfit(named(order, fit), otherwise, z_of(log_p[leader]))]

@@ -16,7 +16,7 @@ from scipy import special
 
 from .._data.ranks import kendall_tau
 from .._fit.family import fit_family
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._report.departure import Misfit
 from .._report.notes import Note
 from .._util.caching import cached_property
@@ -100,20 +100,20 @@ def simulated(
 _TINY_LOG = -30  # below this log of a chance, a union is the sum
 
 
-def _signs(fit: Fit, order: list[int]) -> Array:
+def _signs(fit: Fitted, order: list[int]) -> Array:
     """Those of the leading principal component, where the model lets pairs differ."""
-    if not getattr(fit.view.family, "pairs_differ", False):
-        return np.ones(fit.view.family.dim)
+    if not getattr(fit.family, "pairs_differ", False):
+        return np.ones(fit.family.dim)
     leading = np.linalg.eigh(fit.sample.rank_correlation[np.ix_(order, order)])[1][:, -1]
     return np.where(leading * leading.sum() < 0, -1.0, 1.0)
 
 
-def _member(fit: Fit) -> CopulaModel:
+def _member(fit: Fitted) -> CopulaModel:
     """Other estimators can leave the degrees of freedom far off when n is near d."""
-    if fit.estimator == "mpl" or "df" not in fit.view.family.free:
-        return fit.view.copula
+    if fit.estimator == "mpl" or "df" not in fit.family.free:
+        return fit.copula
     with collecting():  # the data's own notes have been given
-        return fit_family(fit.sample, fit.view.family).view.copula
+        return fit_family(fit.sample, fit.family).copula
 
 
 def _as_normal(log_pvalue: Array) -> Array:
@@ -149,7 +149,7 @@ def _predictive_t(values: Array, design: Array) -> tuple[float, int]:
 class PooledTest(DefaultTest):
     """Each component of the data is set against its values in samples from the model."""
 
-    def __init__(self, fit: Fit) -> None:
+    def __init__(self, fit: Fitted) -> None:
         self._fit, self._order = fit, canonical_order(fit.sample.ranks.logits)
         #: Each component as a normal score.
         self.z: dict[str, float] = {}
@@ -180,7 +180,7 @@ class PooledTest(DefaultTest):
         fit, order = self._fit, self._order
         logits = fit.sample.ranks.logits[order]
         family, member = (
-            fit.view.family.with_column_order(order),
+            fit.family.with_column_order(order),
             _member(fit).with_column_order(order),
         )
         assert family and member
@@ -203,7 +203,7 @@ class PooledTest(DefaultTest):
 
     def _estimated_shapes(self, of_rows: dict[str, Array], strength: Array) -> Array:
         """A constant, and the features that estimation has used up, which leave ``of_rows``."""
-        family = self._fit.view.family
+        family = self._fit.family
         columns = [np.ones(len(strength))]
         if self._is_free:
             del of_rows["size of the radius"]
@@ -235,7 +235,7 @@ class PooledTest(DefaultTest):
                 continue
             if name != "strength" and self._is_free:
                 term = pooled_features.less_what_strength_explains(term, strength)
-            is_used_up = name == "strength" and self._fit.view.family.has_one_free_strength
+            is_used_up = name == "strength" and self._fit.family.has_one_free_strength
             if name != "asymmetry" and not is_used_up:
                 self._add(f"{name} of all pairs", term[:, kept].mean(axis=1), design)
             found = pooled_features.residuals(term[:, kept], design)

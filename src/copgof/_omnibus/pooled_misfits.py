@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._report.departure import BEYOND, Misfit, oriented
 from .._util.types import Array
 from .base import NAMED
@@ -36,7 +36,7 @@ def _leading(by_feature: dict[str, Array]) -> list[tuple[int, str, float]]:
 class Description(NamedTuple):
     """All but the fit are in the test's own order and orientation."""
 
-    fit: Fit
+    fit: Fitted
     order: list[int]
     signs: Array
     #: By feature, the Z of each column, and of each pair of the upper triangle.

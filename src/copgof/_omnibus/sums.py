@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._data.ties import most_tied
-from .._fit.result import Fit
+from .._fit.fitted import Fitted
 from .._util.types import Array
 from .design import Points, design_for
 from .plan import Against, plan_for
@@ -39,12 +39,14 @@ class Summed:
 
 
 class SummedPoints(Summed):
-    def __init__(self, fit: Fit, statistic: str, against: Against | None, with_ties: bool) -> None:
+    def __init__(
+        self, fit: Fitted, statistic: str, against: Against | None, with_ties: bool
+    ) -> None:
         self._logits = fit.logits
         if fit.sample.serial.has_memory:
             self._sum_dependent_rows(fit, statistic, against)
             return
-        points = Points(fit.logits, fit.view.copula if against is None else None)
+        points = Points(fit.logits, fit.copula if against is None else None)
         design, self.order = design_for(fit, points, statistic, against, with_ties)
         self.plan = plan_for(design)
         if self.plan.fine_share:
@@ -52,7 +54,7 @@ class SummedPoints(Summed):
             self.fine = FineStructure(*found)
         self.sums = self.plan.sums(_core.Rows(self._in_order(points.logits), points.weights))
 
-    def _sum_dependent_rows(self, fit: Fit, statistic: str, against: Against | None) -> None:
+    def _sum_dependent_rows(self, fit: Fitted, statistic: str, against: Against | None) -> None:
         """Ranks bias the sums as they would on fewer independent rows, so plan for that many."""
         design, self.order = design_for(fit, Points(fit.logits, None), statistic, against, False)
         size = max(round(math.sqrt(fit.effective_size * fit.n)), min(fit.n, _core.SMALL_SAMPLE))

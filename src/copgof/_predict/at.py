@@ -25,7 +25,7 @@ from ..margins._scale import FEW_ROWS, Atoms, Scale
 from .law import Joint
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 #: Of the rows that a value is averaged over, and that the width of its interval is; for speed.
 _MOST_ROWS, _MOST_FOR_AN_INTERVAL = 2000, 40

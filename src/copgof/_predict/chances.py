@@ -69,7 +69,7 @@ def other_readings(boxes: Sequence[Box], cells: dict[Limit, Range]) -> Iterator[
 
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 KINDS = ("and", "or", "kendall")
 #: A chance under some law, from the boxes that were asked about.

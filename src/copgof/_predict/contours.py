@@ -27,7 +27,7 @@ from .law import RAREST_CONTOUR, Joint, Signs
 from .prediction import DesignEvent, made
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 #: In logits. Offsets are spaced evenly within the first, where a strong dependence has its ridge;
 #: an arm is followed until the other column's level has a chance of about exp(−the second).
@@ -45,7 +45,7 @@ class Period(NamedTuple):
 
 
 def period_of(fit: Fit, years: float, kind: str, per_year: float, pair: Any, tail: Any) -> Period:
-    fit.view.check(Call.DESIGN, "a contour")
+    fit.fitted.check(Call.DESIGN, "a contour")
     if fit.sample.regression and fit.sample.regression.has_cells:
         check(Call.DESIGN, {Kind.COUNTS})
     years = arguments.between("period", years, 0, math.inf)
@@ -55,7 +55,7 @@ def period_of(fit: Fit, years: float, kind: str, per_year: float, pair: Any, tai
     if pair is None and fit.sample.dim > 2:
         raise ValueError("a contour is of two columns; name them in pair=")
     columns = [0, 1] if pair is None else arguments.pair_of_columns(fit.columns, pair)
-    if not fit.view.copula.knows_pair(*columns):
+    if not fit.fitted.copula.knows_pair(*columns):
         raise ValueError("a contour needs a pair whose copula the model knows")
     return Period(
         years, arguments.choice("kind", kind, KINDS), chance, signs_for(fit, tail, columns)
@@ -175,7 +175,7 @@ class Contour:
 
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 _FIRST_POINTS, _POINTS_OF_A_ZOOM, _ZOOMS = 81, 17, 2
 

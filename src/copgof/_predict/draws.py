@@ -19,7 +19,7 @@ from .law import Joint
 from .regions import Ends
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 #: Draws to choose from, for each one that is wanted, when they are not equally likely.
 _POOL_FOR_A_DRAW, _LEAST_POOL = 10, 10_000
@@ -82,7 +82,7 @@ def _of_any_part(joint: Joint, box: Box, size: int, rng: np.random.Generator) ->
 def _check_within_the_corner(fit: Fit, box: Box) -> None:
     for j, tail in enumerate(fit.sample.corner):
         if math.isinf(box.get(j, Range())[tail.sign < 0]):
-            fit.view.check(Call.SAMPLE, "simulate")
+            fit.fitted.check(Call.SAMPLE, "simulate")
 
 
 def simulate(fit: Fit, size: int, given: Conditions | None, at: Any, rng: Seed) -> Array:

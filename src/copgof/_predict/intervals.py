@@ -21,7 +21,7 @@ from ..exceptions import collecting
 from .law import Joint
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 #: On a scale that has no ends, such as a chance's logit. It is infinite at an end of its own scale.
 Figure = Callable[[Model, Sample], float]
@@ -43,8 +43,8 @@ class _Ellipsoid:
     variance 1."""
 
     def __init__(self, fit: Fit, figure: Figure) -> None:
-        self._fit, self._figure, self._spreads = fit, figure, slope_errors.spreads(fit.view)
-        self._parameters = [*fit.view.likelihood.parameters, *map(unbounded, 1 / self._spreads)]
+        self._fit, self._figure, self._spreads = fit, figure, slope_errors.spreads(fit.fitted)
+        self._parameters = [*fit.fitted.likelihood.parameters, *map(unbounded, 1 / self._spreads)]
         self._centre = self._working(list(fit.params.values()))
         pairs = zip(self._parameters, fit.params.values(), strict=True)
         slopes = np.array([parameter.link.slope(value) for parameter, value in pairs])
@@ -105,13 +105,15 @@ def _over_the_ellipsoid(fit: Fit, figure: Figure, tail: float) -> Array:
         return reaches
     # A column on ranks has errors of its own, which go together with the estimates'.
     of_ranks = [figure(fit.model, rest) for rest in jackknife.without_each_group(fit.sample)]
-    of_estimates = [slopes @ around.place_of(model.estimates) for model, _ in fit.view.jackknifed]
+    of_estimates = [
+        slopes @ around.place_of(model.estimates) for model, _ in fit.uncertainty.jackknifed
+    ]
     added = _spread(np.add(of_ranks, of_estimates)) ** 2 - _spread(of_estimates) ** 2
     return np.sqrt(reaches**2 + radius**2 * max(added, 0))
 
 
 def _by_jackknife(fit: Fit, figure: Figure, tail: float) -> Array:
-    refits = zip(fit.view.jackknifed, jackknife.without_each_group(fit.sample), strict=True)
+    refits = zip(fit.uncertainty.jackknifed, jackknife.without_each_group(fit.sample), strict=True)
     others = [figure(model, residuals or rest) for (model, residuals), rest in refits]
     return np.full(2, -special.stdtrit(len(others) - 1, tail) * _spread(others))
 
@@ -130,7 +132,7 @@ def reaches(fit: Fit, figure: Figure, confidence: float | None) -> Array | None:
         return None
     tail = (1 - arguments.between("confidence", confidence, 0, 1)) / 2
     with collecting():  # the figure itself has given any warning
-        is_parametric = not (fit.model.on_ranks or fit.view.needs_a_jackknife)
+        is_parametric = not (fit.model.on_ranks or fit.fitted.needs_a_jackknife)
         if is_parametric and _has_all_in_its_estimates(fit) and 0 < fit.size <= _MOST_ESTIMATES:
             return _over_the_ellipsoid(fit, figure, tail)
         return _by_jackknife(fit, figure, tail)

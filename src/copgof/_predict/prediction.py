@@ -10,7 +10,7 @@ from .._util.storage import Fields, kept, public
 from .._util.types import Array
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 
 @public
@@ -116,6 +116,6 @@ def made(
     notes = without_repeats(notes + fit.doubts + fit.sample.serial.notes_on_a_prediction())
     warn_of(notes)
     figures = {"quantity": quantity, "value": value, "interval": interval, "unit": unit}
-    figures["model"] = f"{fit.view.family.label} copula with {fit.view.margins_in_words}"
+    figures["model"] = f"{fit.fitted.family.label} copula with {fit.fitted.margins_in_words}"
     figures["confidence"] = None if interval is None else confidence
     return kind(figures | others, notes + [note for note in fit.findings if note.is_a_warning])

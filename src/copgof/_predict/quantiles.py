@@ -17,7 +17,7 @@ from .law import Joint
 from .prediction import Prediction, made
 
 if TYPE_CHECKING:
-    from .._fit.result import Fit
+    from .._model.fit import Fit
 
 #: In logits: a chance of 1e-26, beyond which no question is sensible.
 _REACH = 60.0

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._data.conditions import box_of
 from .._data.covariates import is_category
-from .._fit.result import Fit
+from .._model.fit import Fit
 from .._report.report import JSON_VERSION, Report, plain
 from .._report.text import printable
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from .. import wiener
-from .._fit.result import Fit
 from .._khmaladze.process import Process
+from .._model.fit import Fit
 from .._util.arguments import pair_of_columns
 from .._util.docstrings import with_shared_arguments
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
@@ -43,8 +43,8 @@ def pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
 
 
 def _model_sample(fit: Fit, pair: list[int]) -> Array:
-    return fit.view.copula.sample_logits(
-        _MODEL_SAMPLE // fit.view.copula.dim, np.random.default_rng(0)
+    return fit.fitted.copula.sample_logits(
+        _MODEL_SAMPLE // fit.fitted.copula.dim, np.random.default_rng(0)
     )[pair]
 
 
@@ -57,13 +57,13 @@ def _placed(fit: Fit, pair: list[int], most: int) -> tuple[Array, np.ndarray]:
     within it, by picking among uniform candidates in proportion to their density."""
     rng = np.random.default_rng(0)
     rows = _some_rows(fit, most)
-    lower, upper = (end[pair][:, rows][..., None] for end in fit.view.cell_ends())
+    lower, upper = (end[pair][:, rows][..., None] for end in fit.fitted.cell_ends())
     is_box = (lower < upper).any(axis=0).ravel()
     if not is_box.any():
         return lower[..., 0], is_box
     candidates = logit_between(lower, upper, rng.random((2, rows.size, _CANDIDATES)))
     in_order = np.ascontiguousarray(candidates[np.argsort(pair)].reshape(2, -1))
-    log_density = fit.view.copula.pair_copula(*sorted(pair)).make_kernel().log_density(in_order)
+    log_density = fit.fitted.copula.pair_copula(*sorted(pair)).make_kernel().log_density(in_order)
     keys = log_density.reshape(rows.size, -1) + rng.gumbel(size=candidates.shape[1:])
     return candidates[:, np.arange(rows.size), keys.argmax(axis=1)], is_box
 
@@ -121,7 +121,7 @@ def _cell_counts(logits: Array, edges: Array) -> Array:
 
 
 def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
-    copula: CopulaModel = fit.view.copula
+    copula: CopulaModel = fit.fitted.copula
     if not copula.is_compiled:
         counts = _cell_counts(_model_sample(fit, pair), edges)
         return counts / counts.sum()
@@ -152,7 +152,7 @@ def mass(
     chosen = pair_of(fit, pair)
     logits, is_box = _placed(fit, chosen, _MOST_PLACED)
     if not is_box.any():
-        logits = fit.logits[chosen]
+        logits = fit.fitted.logits[chosen]
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(logits.shape[1] / 8), 4, 20)) + 1)
     observed = _cell_counts(logits, edges)
     expected = logits.shape[1] * _cell_probabilities(fit, chosen, edges)
@@ -199,7 +199,7 @@ def contours(
     mesh = np.array(np.meshgrid(axis, axis)).reshape(2, -1)
     logits = logit_of_normal(mesh if chosen[0] < chosen[1] else mesh[::-1])
     density = np.exp(
-        fit.view.copula.pair_copula(*sorted(chosen)).make_kernel().log_density(logits)
+        fit.fitted.copula.pair_copula(*sorted(chosen)).make_kernel().log_density(logits)
         - (mesh**2).sum(axis=0) / 2
     )
     ordered = np.sort(density)
@@ -217,21 +217,21 @@ def contours(
         )
     ax.contour(axis, axis, density.reshape(axis.size, -1), levels, colors=BLUE, linewidths=1.1)
     ax.set_aspect("equal")
-    title = f"{fit.view.family.label}: 50, 80, 95 and 99% regions"
+    title = f"{fit.fitted.family.label}: 50, 80, 95 and 99% regions"
     if is_box.any():
         title += "\n(rings: tied or censored rows, drawn from the model)"
     if fit.n > MOST_POINTS:
         title += f"\n({MOST_POINTS} of {fit.n} rows shown)"
-    if not fit.view.copula.knows_pair(*chosen):
+    if not fit.fitted.copula.knows_pair(*chosen):
         title += "\n(of a Gaussian stand-in for this pair)"
     return label(ax, title, *(f"normal score of {shown_names(fit.columns)[j]}" for j in chosen))
 
 
 def _quantile_pairs(fit: Fit, j: int, ranks: np.ndarray, expected: Array) -> tuple[Array, Array]:
     """Where cells are intervals, the nonparametric cdf and the fitted one at their upper ends."""
-    lower, upper = (ends[j] for ends in fit.view.cell_ends())
+    lower, upper = (ends[j] for ends in fit.fitted.cell_ends())
     if np.array_equal(lower, upper):
-        return expected, normal_score(np.sort(fit.logits[j])[ranks - 1])
+        return expected, normal_score(np.sort(fit.fitted.logits[j])[ranks - 1])
     ends = np.unique([fit.sample.cells(j).upper, upper], axis=1)
     ends = ends[:, (np.abs(ends) < LOGIT_LIMIT).all(axis=0)]
     first, second = normal_score(ends[:, :: 1 + ends.shape[1] // MOST_POINTS])
@@ -289,12 +289,12 @@ def correction(model: Fit | GofResult, ax: Any = None) -> Any:
     >>> ax = copgof.plots.correction(copgof.fit(data, "flexible"))
     """
     fit = _fit_of(model)
-    if not isinstance(fit.view.copula, FlexibleModel):
+    if not isinstance(fit.fitted.copula, FlexibleModel):
         raise ValueError('only a flexible copula has a correction; fit "flexible" to two columns')
     ax, scores = axes(ax), np.linspace(-3.2, 3.2, 129)
     grid = logit_of_normal(np.array(np.meshgrid(scores, scores))).reshape(2, -1)
     own, of_base = (
-        c.make_kernel().log_density(grid) for c in (fit.view.copula, *fit.view.copula.parts)
+        c.make_kernel().log_density(grid) for c in (fit.fitted.copula, *fit.fitted.copula.parts)
     )
     normal = np.exp(-np.add.outer(scores**2, scores**2) / 2) / (2 * np.pi)
     added = (np.exp(own) - np.exp(of_base)).reshape(normal.shape) * normal
@@ -304,4 +304,4 @@ def correction(model: Fit | GofResult, ax: Any = None) -> Any:
     points = normal_score(_placed(fit, [0, 1], MOST_POINTS)[0])
     ax.plot(*points, ".", color=INK, markersize=1.5, alpha=0.4, scalex=False, scaley=False)
     first, second = (f"normal score of {name}" for name in shown_names(fit.columns))
-    return label(ax, f"The correction to {fit.view.copula.parts[0].label}", first, second)
+    return label(ax, f"The correction to {fit.fitted.copula.parts[0].label}", first, second)

@@ -46,7 +46,7 @@ def _title(figure: Any, *lines: str) -> None:
 def _evidence(result: GofResult, panels: Any) -> None:
     """The last two panels."""
     fit = result.fit
-    is_quick = fit.view.copula.dim <= 3 and not support.refusal_of(Call.PROCESS, fit.view.kinds)
+    is_quick = fit.fitted.copula.dim <= 3 and not support.refusal_of(Call.PROCESS, fit.fitted.kinds)
     has_process = result.has_process or is_quick
     has_margins = not fit.model.on_ranks and result.pair_z is None
     if has_process:
@@ -84,15 +84,15 @@ def summary(result: GofResult, figure: Any = None) -> Any:
     panels, pair = figure.subplots(2, 2).ravel(), _strongest_pair(result)
     contours(fit, panels[0], pair)
     mass(fit, panels[1], pair)
-    if fit.view.family.is_adaptive:
+    if fit.fitted.family.is_adaptive:
         correction(fit, panels[3])
         components(result, panels[2])
     else:
         _evidence(result, panels)
     _title(
         figure,
-        f"{fit.view.family.label} copula for {_listed(fit.columns)} ({fit.n} rows, "
-        f"{fit.view.margins_in_words}): "
+        f"{fit.fitted.family.label} copula for {_listed(fit.columns)} ({fit.n} rows, "
+        f"{fit.fitted.margins_in_words}): "
         f"{result.statistic_name} p-value {probability(result.pvalue)}",
         with_shown_names(f"Verdict: {result.verdict}", fit.columns),
     )

@@ -12,7 +12,7 @@ from scipy import special
 
 from .._data.censoring import representatives
 from .._data.conditions import box_of, just_below
-from .._fit.result import Fit
+from .._model.fit import Fit
 from .._predict.at import joint_at
 from .._predict.chances import KINDS, levels_by_column, signs_for
 from .._predict.law import Joint
@@ -71,7 +71,7 @@ def _draw_rows(ax: Any, fit: Fit, joint: Joint, chosen: list[int]) -> None:
     some = slice(None, None, 1 + fit.n // MOST_POINTS)
     ends = fit.sample.all_ends[:, chosen, some]
     if fit.sample.regression:
-        logits = np.array(fit.view.cell_ends())[:, chosen, some]
+        logits = np.array(fit.fitted.cell_ends())[:, chosen, some]
         values = np.stack(
             [[joint.scale(j).values(end) for end in logits[:, at]] for at, j in enumerate(chosen)],
             1,
@@ -146,7 +146,7 @@ def return_periods(
     kind, chosen = arguments.choice("kind", kind, KINDS), pair_of(fit, pair)
     rate = arguments.between("per_year", per_year, 0, math.inf)
     years = sorted({arguments.between("a period", period, 0, math.inf) for period in periods})
-    if not (years and fit.view.copula.knows_pair(*chosen)):
+    if not (years and fit.fitted.copula.knows_pair(*chosen)):
         raise ValueError(
             "contours need at least one period, and a pair whose copula the model knows"
         )
@@ -173,5 +173,7 @@ def return_periods(
         ax.legend(frameon=False, fontsize="small", loc="upper left")
     warn_of(fit.doubts + fit.sample.serial.notes_on_a_period())
     shown = shown_names(fit.columns)
-    title = f"Return periods in years: {_TITLES[kind]}\n{fit.view.family.label} copula{joint.where}"
+    title = (
+        f"Return periods in years: {_TITLES[kind]}\n{fit.fitted.family.label} copula{joint.where}"
+    )
     return label(ax, title, shown[chosen[0]], shown[chosen[1]])

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from .._api.gof import gof
-from .._fit.result import Fit
+from .._model.fit import Fit
 from .._report.notes import Note
 from .._report.report import LEVEL, probability
 from .._util.docstrings import with_shared_arguments
@@ -79,7 +79,7 @@ def tail_dependence(result: TailResult, models: Sequence[Any] = (), figure: Any 
         ax.set_xticks(ticks, list(map(str, ticks)))
         ax.minorticks_off()
         label(ax, "", "quantile, toward the corner", "χη"[at])
-    names = ["data", *(literal(fit.view.family.label) for fit in fits)]
+    names = ["data", *(literal(fit.fitted.family.label) for fit in fits)]
     ax.legend(lines, names, frameon=False, fontsize="small")
     figure.suptitle(f"{result.title}: p-value {probability(result.pvalue)}", fontsize="medium")
     return figure

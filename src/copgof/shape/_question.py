@@ -13,7 +13,7 @@ from .._data import ties
 from .._data.reading import check_distinct
 from .._data.sample import Sample
 from .._data.serial_check import notes_on_rows
-from .._fit.call import sample_and_margins
+from .._fit.reading import sample_and_margins
 from .._report import support
 from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome

@@ -16,7 +16,7 @@ from .._util.docstrings import with_shared_arguments
 from .._util.types import Array, Seed
 
 if TYPE_CHECKING:
-    from .result import Fit
+    from .fit import Fit
 
 
 class Answers:

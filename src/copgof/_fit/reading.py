@@ -1,8 +1,7 @@
-"""From a call's arguments to a fit."""
+"""From a call's arguments to the sample and the margins that are fitted."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from .._data.corner import corner_of
@@ -11,16 +10,10 @@ from .._data.reading import prepare
 from .._data.sample import Sample
 from .._report import support
 from .._report.support import Call
-from .._util.docstrings import with_shared_arguments
-from ..families import _vine_library
-from ..families._names import CopulaLike
 from ..margins import column_models, for_a_tail, for_each_column, named
 from ..margins._modelled import is_a_fitted_model
 from ..margins._regression_reading import check_pairing, taken_from, with_covariates
-from .family import fit_family
-from .result import Fit
-from .view import kinds_of_margins
-from .vine import fit_vine
+from .fitted import kinds_of_margins
 
 
 def sample_and_margins(
@@ -66,54 +59,3 @@ def _whole(
         if effect.has_cells:
             margins[j] = named("norm", loc=0.0, scale=1.0)
     return in_time_order(sample, serial), margins
-
-
-@with_shared_arguments
-def fit(
-    data: Any,
-    copula: CopulaLike,
-    margins: Any = "ranks",
-    *,
-    estimator: str | Fit = "auto",
-    estimates: Mapping[str, float] | None = None,
-    nan_policy: str = "raise",
-    serial: Any = "none",
-    covariates: Any = None,
-    varying: bool = False,
-    tail: Any = None,
-    threshold: Any = None,
-) -> Fit:
-    """Fit a copula family, and its margins, to data.
-
-    Parameters
-    ----------
-    copula
-        A family's name, such as ``"frank"`` or ``"clayton-180"``, or a :class:`Copula`. For a vine,
-        a ``pyvinecopulib.Vinecop``, or ``"vine"`` to select one. ``"flexible"`` corrects the best
-        family where the data demands it.
-    estimates
-        Estimates made elsewhere, named as in ``Fit.params``. Nothing is then fitted, but a test
-        still allows for their having been estimated.
-
-    Returns
-    -------
-    Fit
-        The estimates and their standard errors, with probabilities, return periods and samples.
-
-    Raises
-    ------
-    FitError
-        If the likelihood has no maximum that can be found.
-
-    Examples
-    --------
-    >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
-    >>> round(copgof.fit(data, "gumbel").params["theta"], 1)
-    2.0
-    """
-    sample, margins = sample_and_margins(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold
-    )
-    if vine := _vine_library.named_by(copula, sample.dim):
-        return fit_vine(sample, vine, margins, estimates or estimator)
-    return fit_family(sample, copula, margins, estimator, estimates)

@@ -1,4 +1,8 @@
-"""How a fit sees its cells. ``fit`` chooses one view, and nothing later asks which it has."""
+"""A model that was fitted to a sample, as the package's own layers use it.
+
+Each subclass sees the cells in its own way: by ranks, through margins, or as boxes. ``fit_family``
+chooses one, and nothing later asks which it has.
+"""
 
 from __future__ import annotations
 
@@ -16,22 +20,19 @@ from .._report.support import Call, Kind
 from .._util.caching import cached_property
 from .._util.scales import blocks
 from .._util.types import Array
-from ..families._flexible_model import FlexibleModel
 from ..families._model import CopulaModel
 from ..margins import RANKS, ColumnModel
-from . import covariates, flexible, jackknife, regression_noise
+from ..margins._regression_checks import notes_on_regressions
+from . import jackknife, regression_noise, slope_errors
 from .box_likelihood import BoxLikelihood
-from .correction import gains_by_row
 from .likelihood import Likelihood
-from .model import Model, Scores
+from .model import Model, Scores, names_of_estimates
 
 #: From a copula's logits, a sample with the ties and limits of the real one.
 Replicator = Callable[[Array, np.random.Generator], Sample]
 
 
 MOST_ROWS_FOR_RIVALS = 100_000
-#: Thirty copies of so many rows take about 100 MB.
-_MOST_ROWS_TO_KEEP = 20_000
 
 
 def kinds_of_margins(margins: Sequence[ColumnModel | None]) -> set[Kind]:
@@ -45,7 +46,7 @@ def default_estimator(family: CopulaModel, parametric: bool) -> str:
     return "mpl" if not parametric else "ml" if family.free_indices else "ifm"
 
 
-class View:
+class Fitted:
     """A sample, and a model that was fitted to it."""
 
     has_boxes: ClassVar[bool] = False
@@ -58,19 +59,19 @@ class View:
         loglik: float | None = None,
         events: Sequence[Note] = (),
     ) -> None:
-        self.sample, self.model, self.estimator = sample, model, estimator
+        self.sample = sample
+        self.model = model
+        self.estimator = estimator
+        self.family = model.family
+        self.copula = model.copula
+        self.columns = sample.names
+        self.n = sample.n
+        #: The margin that ``"auto"`` picked for each such column.
+        self.picked: dict[str, str] = {}
         if loglik is not None:
             self.loglik = loglik
-        #: What came up in fitting.
+        #: What came up in fitting. The other findings follow from the estimates.
         self.events = list(events)
-
-    @property
-    def family(self) -> CopulaModel:
-        return self.model.family
-
-    @property
-    def copula(self) -> CopulaModel:
-        return self.model.copula
 
     @property
     def kinds(self) -> set[Kind]:
@@ -89,42 +90,6 @@ class View:
         """The arguments are already checked."""
         raise NotImplementedError
 
-    @classmethod
-    def fitted(
-        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
-    ) -> Self:
-        """Likewise for any family, and with any covariates."""
-        plainly = functools.partial(cls._with_any_correction, family, margins)
-        if sample.regression:
-            return covariates.fitted(plainly, family, margins, estimator, sample)
-        return plainly(estimator, sample)
-
-    @classmethod
-    def _with_any_correction(
-        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
-    ) -> Self:
-        """A flexible copula is its base's fit, with a correction."""
-        if not (isinstance(family, FlexibleModel) and family.is_adaptive):
-            return cls.estimated(family, margins, estimator, sample)
-        base = flexible.best_base(
-            family, sample, lambda own, rows: cls.estimated(own, margins, estimator, rows)
-        )
-        copula = flexible.correction_of(base, base.model.copula)
-        model = Model(
-            FlexibleModel(base.model.family).with_dim(2), copula, margins, base.model.margin_values
-        )
-        gain = float(gains_by_row(copula, *base.cell_ends()).sum())
-        return cls(sample, model, base.estimator, base.loglik + gain, base.events)
-
-    @property
-    def refit(self) -> Callable[[Sample], View]:
-        """Fits the same model to other data, making any estimates that were given. It holds no
-        data, so it is cheap to send to a worker."""
-        family, estimator = self.model.family, self.estimator
-        if estimator == "given":
-            estimator = default_estimator(family, bool(self.model.parametric_margins))
-        return functools.partial(self.fitted, family, self.model.margins, estimator)
-
     @cached_property
     def likelihood(self) -> Likelihood | BoxLikelihood:
         raise NotImplementedError
@@ -133,23 +98,50 @@ class View:
     def loglik(self) -> float:
         return self.likelihood.totals(self.model.estimates, False)[0]
 
+    @cached_property
+    def slopes(self) -> dict[str, float]:
+        """The estimated slopes in the covariates."""
+        return slope_errors.slopes(self)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """All the estimates, by name."""
+        names = names_of_estimates(self.family, self.model.margins, self.columns)
+        return dict(zip(names, self.model.estimates, strict=True)) | self.slopes
+
+    @property
+    def at_boundary(self) -> tuple[str, ...]:
+        """The names of the estimates that lie on an end of their range."""
+        estimates = zip(self.params.items(), self.likelihood.parameters, strict=False)
+        return tuple(
+            name
+            for (name, value), parameter in estimates
+            if not parameter.search[0] < value < parameter.search[1]
+        )
+
+    @property
+    def size(self) -> float:
+        """The number of estimates; for a flexible copula, their effective number."""
+        return len(self.model.estimates) + len(self.slopes) + self.model.adapted_size
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.size - 2 * self.loglik
+
+    @cached_property
+    def effective_size(self) -> float:
+        """How many independent rows would tell as much of the dependence."""
+        return self.sample.serial.effective_size(self.logits, self.sample.rows)
+
     def covariance(self) -> Array:
-        """Of the estimates, by their own theory."""
+        """The covariance of the estimates, in the limit of many rows."""
         raise NotImplementedError
 
     @property
     def needs_a_jackknife(self) -> bool:
-        """In place of that theory."""
+        """Whether ``covariance`` is too slow or too small for this fit, so that errors come from
+        refitting it."""
         return jackknife.is_needed(self.model) or regression_noise.add_to_the_errors(self)
-
-    @cached_property
-    def jackknifed(self) -> list[tuple[Model, Sample | None]]:
-        """Each with its own sample if that has residuals, or censored margins, which are slow to
-        estimate. Other samples are not worth keeping."""
-        is_censored = Kind.CENSORING in self.sample.kinds and self.sample.n <= _MOST_ROWS_TO_KEEP
-        is_kept = is_censored or self.sample.regression
-        views = jackknife.refitted(self.sample, self.refit)
-        return [(view.model, view.sample if is_kept else None) for view in views]
 
     @property
     def is_a_maximum(self) -> bool:
@@ -216,6 +208,18 @@ class View:
         for j, effect in self.sample.regression.acting if self.sample.regression else ():
             names[j] = "discrete" if effect.has_cells else names[j]
         return f"{names[0] if len(set(names)) == 1 else ', '.join(names)} margins"
+
+    def shown_name(self, parameter: str) -> str:
+        """A correlation is shown by its columns."""
+        pair = getattr(self.family, "correlated_pairs", {}).get(parameter)
+        return f"rho({self.columns[pair[0]]}, {self.columns[pair[1]]})" if pair else parameter
+
+    @cached_property
+    def notes_on_the_rows(self) -> list[Note]:
+        """On their order in time, and on their covariates."""
+        in_time = self.sample.serial.notes_on_a_fit(self.n, lambda: self.effective_size)
+        on_regressions = notes_on_regressions(self.sample, lambda: self.logits)
+        return in_time + on_regressions + regression_noise.notes_on_bias(self)
 
     def notes(self) -> list[Note]:
         return []

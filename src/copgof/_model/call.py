@@ -1,0 +1,66 @@
+"""The function ``fit``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._fit.family import fit_family
+from .._fit.reading import sample_and_margins
+from .._fit.vine import fit_vine
+from .._util.docstrings import with_shared_arguments
+from ..families import _vine_library
+from ..families._names import CopulaLike
+from .fit import Fit, estimator_of
+from .vine_fit import VineFit
+
+
+@with_shared_arguments
+def fit(
+    data: Any,
+    copula: CopulaLike,
+    margins: Any = "ranks",
+    *,
+    estimator: str | Fit = "auto",
+    estimates: Mapping[str, float] | None = None,
+    nan_policy: str = "raise",
+    serial: Any = "none",
+    covariates: Any = None,
+    varying: bool = False,
+    tail: Any = None,
+    threshold: Any = None,
+) -> Fit:
+    """Fit a copula family, and its margins, to data.
+
+    Parameters
+    ----------
+    copula
+        A family's name, such as ``"frank"`` or ``"clayton-180"``, or a :class:`Copula`. For a vine,
+        a ``pyvinecopulib.Vinecop``, or ``"vine"`` to select one. ``"flexible"`` corrects the best
+        family where the data demands it.
+    estimates
+        Estimates made elsewhere, named as in ``Fit.params``. Nothing is then fitted, but a test
+        still allows for their having been estimated.
+
+    Returns
+    -------
+    Fit
+        The estimates and their standard errors, with probabilities, return periods and samples.
+
+    Raises
+    ------
+    FitError
+        If the likelihood has no maximum that can be found.
+
+    Examples
+    --------
+    >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
+    >>> round(copgof.fit(data, "gumbel").params["theta"], 1)
+    2.0
+    """
+    sample, margins = sample_and_margins(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold
+    )
+    if vine := _vine_library.named_by(copula, sample.dim):
+        return VineFit(fit_vine(sample, vine, margins, estimates or estimator))
+    return Fit(fit_family(sample, copula, margins, estimator_of(estimator), estimates))
