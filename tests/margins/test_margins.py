@@ -6,6 +6,7 @@ from scipy import special, stats
 
 import copgof
 from copgof import Margin
+from copgof.margins._margin import column_model
 
 FAST = [
     stats.norm(3, 2),
@@ -29,7 +30,7 @@ each_law = pytest.mark.parametrize("law", FAST + OTHERS, ids=lambda law: law.dis
 
 @each_law
 def test_scores_match_differences_of_scipy(law):
-    margin, values = Margin(law.dist), list(Margin.of_frozen(law).params.values())
+    margin, values = Margin(law.dist).internal, list(column_model(law).params.values())
     u = np.array([1e-6, 0.01, 0.3, 0.6, 0.99, 1 - 1e-5])
     x, (shift, own) = law.ppf(u), margin.terms_at(values, special.logit(u))
     for row, (index, unit) in enumerate(

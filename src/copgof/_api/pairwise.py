@@ -21,7 +21,7 @@ from .._util.storage import each, kept, public
 from .._util.types import Array, Seed, Workers
 from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
-from ..margins import for_each_column
+from ..margins._margin import for_each_column
 from ..result import GofResult
 from .batch import Batch, Job, shared_notes
 from .testing import checked_options

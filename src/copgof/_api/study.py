@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .. import margins as margin_specs
 from .._data.reading import MIN_ROWS, prepare
 from .._gof.procedure import Evidence
 from .._model.call import fit
@@ -23,7 +22,8 @@ from ..exceptions import ReplicateWarning, collecting, warn
 from ..families._base import Copula
 from ..families._model import CopulaModel
 from ..families._names import CopulaLike, model_of
-from ..margins import Margin
+from ..margins._margin import column_models, margin_named
+from ..margins._parametric import Parametric
 from .testing import Options, checked_options, run_test
 
 _LEVELS = (0.01, 0.05, 0.10)
@@ -32,7 +32,7 @@ _LEVELS = (0.01, 0.05, 0.10)
 @dataclass(frozen=True)
 class _CopulaTruth:
     copula: CopulaModel
-    margins: Sequence[Margin]
+    margins: Sequence[Parametric]
 
     def __call__(self, n: int, rng: np.random.Generator) -> Array:
         logits = self.copula.sample_logits(n, rng)
@@ -44,19 +44,21 @@ class _CopulaTruth:
         )
 
 
-def _truth_margins(given: Any, assumed: Any, dim: int) -> list[Margin]:
+def _truth_margins(given: Any, assumed: Any, dim: int) -> list[Parametric]:
     names = [f"x{j}" for j in range(dim)]
     known = []
-    for model in margin_specs.column_models(assumed if given is None else given, names):
-        margin = model if isinstance(model, Margin) else margin_specs.named("norm")
+    for model in column_models(assumed if given is None else given, names):
+        margin = model if isinstance(model, Parametric) else margin_named("norm")
         standard = {"loc": 0.0, "scale": 1.0}
-        values = {k: standard.get(k) if v is None else v for k, v in margin.params.items()}
+        values: dict[str, Any] = {
+            k: standard.get(k) if v is None else v for k, v in margin.params.items()
+        }
         if None in values.values():
             raise ValueError(
                 f"{margin.name} has shapes, so truth_margins must give a frozen distribution to "
                 "draw from"
             )
-        known.append(Margin(margin.distribution, **values))
+        known.append(margin.known_at(list(values.values())))
     return known
 
 

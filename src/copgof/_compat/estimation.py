@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from .._data.sample import Sample
 from .._fit.boxes import can_use_boxes, view_for, why_boxes
@@ -17,7 +18,7 @@ from .._model.vine_fit import VineFit
 from .._predict.prediction import DesignEvent, Prediction
 from ..families._base import Copula, as_public
 from ..families._names import model_of
-from ..margins._column import RANKS, ColumnModel
+from ..margins._margin import column_models
 
 __all__ = [
     "DesignEvent", "Fit", "Prediction", "VineFit", "default_estimator", "estimate", "fit",
@@ -28,12 +29,12 @@ __all__ = [
 def estimate(
     data: Sample,
     family: Copula,
-    margins: Sequence[ColumnModel],
+    margins: Sequence[Any],
     estimator: str,
     on_boxes: bool = False,
 ) -> Fit:
     """Fit a model whose arguments are already checked. No margins means ranks."""
-    margins = margins or [RANKS] * data.dim
+    margins = column_models(margins or "ranks", data.names)
     return Fit(view_for(margins, on_boxes).estimated(model_of(family), margins, estimator, data))
 
 

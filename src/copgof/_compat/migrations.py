@@ -41,7 +41,8 @@ def _fit(old: Attributes) -> Attributes:
     model = {
         "family": old["family"].internal.stored_fields(),
         "copula": old["copula"].internal.stored_fields(),
-        "margins": [margin.stored_fields() for margin in old["_margins"]] or [{}] * data["dim"],
+        "margins": [margin.internal.stored_fields() for margin in old["_margins"]]
+        or [{}] * data["dim"],
         "margin_values": [()] * data["dim"] if on_ranks else old["_margin_values"],
     }
     names = data["names"] if data["named"] else None

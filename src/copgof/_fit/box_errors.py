@@ -12,7 +12,7 @@ from .._data.sample import Sample
 from .._util.scales import LOGIT_LIMIT
 from .._util.types import Array
 from ..exceptions import FitError
-from ..margins import Margin
+from ..margins._parametric import Parametric
 from .box_likelihood import BoxLikelihood, Column
 from .model import Model
 
@@ -84,7 +84,9 @@ def box_covariance(sample: Sample, model: Model, likelihood: BoxLikelihood, join
     try:
         scores = equations.scores(estimates, likelihood.pairs, {})
         slopes, terms = equations.slopes(estimates), scores[:, rows]
-        for j in (j for j, margin in enumerate(model.margins) if not isinstance(margin, Margin)):
+        for j in (
+            j for j, margin in enumerate(model.margins) if not isinstance(margin, Parametric)
+        ):
             for term, by_lower, by_upper in zip(
                 terms, *equations.by_ends(estimates, j, scores), strict=True
             ):

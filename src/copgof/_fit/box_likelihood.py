@@ -18,7 +18,8 @@ from .._util.parameters import Parameter
 from .._util.scales import log_width
 from .._util.types import Array, Indices
 from ..families._model import CopulaModel
-from ..margins import ColumnModel, Margin
+from ..margins._column import ColumnModel
+from ..margins._parametric import Parametric
 from .likelihood import Uncompiled
 
 _STEP = 2e-5
@@ -50,7 +51,9 @@ def distinct_rows(ends: Sequence[Array]) -> tuple[Indices, Indices, Array]:
     return order[is_new], where, np.bincount(where).astype(float)
 
 
-def through_margin(margin: Margin, values: Sequence[float], lower: Array, upper: Array) -> Column:
+def through_margin(
+    margin: Parametric, values: Sequence[float], lower: Array, upper: Array
+) -> Column:
     low, high = margin.cell_logits(values, lower, upper)
     is_exact = (lower == upper) & (not margin.is_discrete)
     if np.any((low >= high) & ~is_exact) or np.isnan(low + high).any():
@@ -83,7 +86,7 @@ class BoxLikelihood(Uncompiled):
         self.family, self.margins, self.n = family, margins, sample.n
         ends = [
             sample.ends(j)
-            if isinstance(m, Margin)
+            if isinstance(m, Parametric)
             else (sample.cells(j).lower, sample.cells(j).upper)
             for j, m in enumerate(margins)
         ]
@@ -96,14 +99,14 @@ class BoxLikelihood(Uncompiled):
         #: For each estimate, its margin's column, or None for the copula's.
         self.owners: list[int | None] = [None] * len(self.parameters)
         for j, margin in enumerate(margins):
-            if isinstance(margin, Margin):
+            if isinstance(margin, Parametric):
                 self.parameters += margin.free_parameters(near[j])
                 self.owners += [j] * len(margin.free_indices)
         self._known: dict[tuple[float, ...], Column] = {}
         self._on_ranks = {
             j: Column.between(*self._ends[j])
             for j, margin in enumerate(margins)
-            if not isinstance(margin, Margin)
+            if not isinstance(margin, Parametric)
         }
 
     def holding(self, **values: float) -> BoxLikelihood:
@@ -121,10 +124,10 @@ class BoxLikelihood(Uncompiled):
     def _values_of(self, j: int, estimates: Sequence[float]) -> list[float]:
         margin = self.margins[j]
         own = [value for value, owner in zip(estimates, self.owners, strict=True) if owner == j]
-        return margin.with_estimates(own) if isinstance(margin, Margin) else []
+        return margin.with_estimates(own) if isinstance(margin, Parametric) else []
 
     def column(self, j: int, estimates: Sequence[float]) -> Column:
-        if not isinstance(margin := self.margins[j], Margin):
+        if not isinstance(margin := self.margins[j], Parametric):
             return self._on_ranks[j]
         key = (j, *(values := self._values_of(j, estimates)))
         if key not in self._known:

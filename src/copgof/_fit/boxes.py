@@ -20,7 +20,8 @@ from .._util.caching import cached_property
 from .._util.scales import log_width, logit_between
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins import ColumnModel, Margin
+from ..margins._column import ColumnModel
+from ..margins._parametric import Parametric
 from . import pair_by_pair
 from .box_errors import box_covariance, slopes_at_the_ends
 from .box_likelihood import BoxLikelihood, Column, pair_terms
@@ -103,7 +104,7 @@ class OnBoxes(Fitted):
         starts, searched = family.starting_values(sample.rank_correlation), list(margins)
         values: list[list[float]] = [[] for _ in margins]
         for j, margin in enumerate(margins):
-            if not isinstance(margin, Margin):
+            if not isinstance(margin, Parametric):
                 continue
             values[j] = fit_margin_to_cells(margin, sample, j)[0]
             if jointly:

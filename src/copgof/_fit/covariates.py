@@ -16,7 +16,8 @@ from .._report import support
 from .._report.support import Call, Kind
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins import ColumnModel, Margin
+from ..margins._column import ColumnModel
+from ..margins._parametric import Parametric
 from .margins import fit_margin, fit_margin_to_cells
 from .maximum import climbed
 from .model import Model, logits_through, parametric
@@ -41,7 +42,7 @@ def in_the_margins_form(sample: Sample, margins: Sequence[ColumnModel]) -> Sampl
         return sample
     for j, effect in linear_margins(sample, margins):
         margin = margins[j]
-        assert isinstance(margin, Margin)
+        assert isinstance(margin, Parametric)
         loc = margin.params["loc"]
         if margin.is_discrete or (loc is not None and margin.params["scale"] is not None):
             raise ValueError(
@@ -93,7 +94,7 @@ def is_joint(family: CopulaModel, margins: Sequence[ColumnModel], estimator: str
 def _with_each_margins_slopes(sample: Sample, margins: Sequence[ColumnModel]) -> Sample:
     for j, effect in linear_margins(sample, margins):
         margin, label = margins[j], sample.label(j)
-        assert isinstance(margin, Margin) and sample.regression
+        assert isinstance(margin, Parametric) and sample.regression
         if sample.bounds is None:
             near = fit_margin(margin, sample.columns[j], label)[0]
         else:
@@ -123,7 +124,7 @@ def residuals_at(model: Model, sample: Sample, logits: Array) -> Array:
     found = sample.columns.copy()
     for j, margin in enumerate(model.margins):
         known = ~sample.gaps[j]
-        if isinstance(margin, Margin):
+        if isinstance(margin, Parametric):
             found[j] = margin.quantile_at(model.margin_values[j], logits[j])
         else:
             found[j, known] = impose(logits[j, known], np.sort(found[j, known]))

@@ -19,7 +19,8 @@ from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins import ColumnModel, Margin
+from ..margins._column import ColumnModel
+from ..margins._parametric import Parametric
 from . import errors, moments
 from .fitted import MOST_ROWS_FOR_RIVALS, Fitted
 from .likelihood import Likelihood
@@ -43,7 +44,7 @@ def _fit_to_ranks(
     return *_fit_copula(rest, sample.ranks.logits, sample.rank_correlation), notes
 
 
-def _fit_margins(sample: Sample, margins: Sequence[Margin]) -> list[list[float]]:
+def _fit_margins(sample: Sample, margins: Sequence[Parametric]) -> list[list[float]]:
     return [fit_margin(m, sample.columns[j], sample.label(j))[0] for j, m in enumerate(margins)]
 
 
@@ -139,7 +140,7 @@ class ThroughMargins(Exact):
 
     @classmethod
     def _estimated_jointly(
-        cls, family: CopulaModel, margins: Sequence[Margin], sample: Sample
+        cls, family: CopulaModel, margins: Sequence[Parametric], sample: Sample
     ) -> Self:
         if sample.moments and all(margin.is_plain_normal for margin in margins):
             means, deviations, correlation = sample.moments

@@ -16,12 +16,15 @@ from .._util import arguments
 from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
 from ..families._names import CopulaLike, in_dimensions
-from ..margins import ColumnModel, Margin, column_models, moved_inside_support
+from ..margins._column import AUTO, ColumnModel
+from ..margins._margin import column_models
+from ..margins._parametric import Parametric
+from ..margins._support import moved_inside_support
 from . import covariates
 from .boxes import can_use_boxes, view_for, why_boxes
 from .fitted import Fitted, default_estimator, kinds_of_margins
 from .fitting import fit_as
-from .margins import is_irregular, pick_margin
+from .margins import pick_margin
 from .model import Model, names_of_estimates, parametric
 from .slopes import linear_margins
 
@@ -53,7 +56,7 @@ def _with_estimates(
     remaining = (arguments.real(name, given[name]) for name in wanted[len(family.free) :])
     values: list[list[float]] = [[] for _ in margins]
     for j, margin in enumerate(margins):
-        if isinstance(margin, Margin):
+        if isinstance(margin, Parametric):
             values[j] = margin.with_estimates([next(remaining) for _ in margin.free_indices])
             margin.check(values[j])
     copula = family.fix(**{name: given[name] for name in family.free})
@@ -92,20 +95,20 @@ def _rebound(
 
 
 def _margins_for(
-    sample: Sample, asked: Sequence[ColumnModel | None], estimator: object
+    sample: Sample, asked: Sequence[ColumnModel], estimator: object
 ) -> list[ColumnModel]:
     """What was asked for; else an earlier fit's parametric margins; else BIC's picks."""
     if isinstance(estimator, Fitted) and estimator.family.dim == sample.dim:
         asked = list(asked)
         for j, earlier, _ in estimator.model.parametric_margins:
-            asked[j] = asked[j] if isinstance(asked[j], Margin) else earlier
-    return [m or pick_margin(sample, j) for j, m in enumerate(asked)]
+            asked[j] = asked[j] if isinstance(asked[j], Parametric) else earlier
+    return [pick_margin(sample, j) if m is AUTO else m for j, m in enumerate(asked)]
 
 
 def _inside_supports(sample: Sample, margins: Sequence[ColumnModel]) -> tuple[Sample, list[Note]]:
     notes: list[Note] = []
     for j, margin in enumerate(margins):
-        if isinstance(margin, Margin):
+        if isinstance(margin, Parametric):
             exact = slice(None) if sample.bounds is None else np.equal(*sample.ends(j))
             column, moved = moved_inside_support(sample.columns[j, exact], margin, sample.label(j))
             if moved:
@@ -119,7 +122,7 @@ def _inside_supports(sample: Sample, margins: Sequence[ColumnModel]) -> tuple[Sa
 
 
 def _check_estimable(sample: Sample, family: CopulaModel, margins: Sequence[ColumnModel]) -> None:
-    linear = all(isinstance(margin, Margin) and margin.is_plain_normal for margin in margins)
+    linear = all(isinstance(margin, Parametric) and margin.is_plain_normal for margin in margins)
     check_distinct(sample, sample.correlation if linear else sample.rank_correlation)
     for j in range(sample.dim if sample.bounds is not None else 0):
         sample.check_cells_differ(j)
@@ -189,9 +192,9 @@ def fit_family(
 
     result.copula.check_density()
     for j, margin, values in result.model.parametric_margins:
-        if asked[j] is None and not isinstance(estimator, Fitted):
+        if asked[j] is AUTO and not isinstance(estimator, Fitted):
             result.picked[sample.names[j]] = margin.name
-        if is_irregular(margin, list(values)):
+        if margin.is_irregular(values):
             notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
     result.events += sample.notes + notes
     warn_of(result.events + result.notes_on_the_rows)

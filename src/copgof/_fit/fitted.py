@@ -21,7 +21,7 @@ from .._util.caching import cached_property
 from .._util.scales import blocks
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins import RANKS, ColumnModel
+from ..margins._column import RANKS, ColumnModel
 from ..margins._regression_checks import notes_on_regressions
 from . import jackknife, regression_noise, slope_errors
 from .box_likelihood import BoxLikelihood
@@ -35,11 +35,10 @@ Replicator = Callable[[Array, np.random.Generator], Sample]
 MOST_ROWS_FOR_RIVALS = 100_000
 
 
-def kinds_of_margins(margins: Sequence[ColumnModel | None]) -> set[Kind]:
-    """``None`` is a law that is still to be picked."""
+def kinds_of_margins(margins: Sequence[ColumnModel]) -> set[Kind]:
     laws = [margin for margin in margins if margin is not RANKS]
     found = {Kind.LAWS if len(laws) == len(margins) else Kind.MIXED} if laws else set()
-    return found | {Kind.COUNTS for law in laws if law and law.is_discrete}
+    return found | {Kind.COUNTS for law in laws if law.is_discrete}
 
 
 def default_estimator(family: CopulaModel, parametric: bool) -> str:

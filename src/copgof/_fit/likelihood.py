@@ -12,7 +12,7 @@ from .._util.scales import BLOCK_ROWS, blocks
 from .._util.types import Array
 from ..families._kernel import Kernel
 from ..families._model import CopulaModel
-from ..margins import Margin
+from ..margins._parametric import Parametric
 
 
 class Uncompiled:
@@ -42,7 +42,7 @@ class Likelihood:
         self,
         family: CopulaModel | None,
         columns: Array,
-        margins: Sequence[Margin] = (),
+        margins: Sequence[Parametric] = (),
         near: Sequence[Sequence[float]] = (),
     ) -> None:
         self.family, self.columns, self.margins, self.near = family, columns, margins, near

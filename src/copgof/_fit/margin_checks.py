@@ -13,7 +13,7 @@ from .._report.notes import Note
 from .._util.polynomials import legendre
 from .._util.scales import blocks, logit_of_normal
 from .._util.types import Array
-from ..margins._margin import Margin
+from ..margins._parametric import Parametric
 from .box_likelihood import BoxLikelihood
 from .fitted import Fitted
 
@@ -49,7 +49,7 @@ def _uniform_rule() -> tuple[Array, Array]:
     return logit_of_normal(scores), weights / weights.sum()
 
 
-def _check_margin(margin: Margin, values: list[float], x: Array) -> tuple[float, float]:
+def _check_margin(margin: Parametric, values: list[float], x: Array) -> tuple[float, float]:
     """Legendre terms less their projection on the scores do not feel the estimates' error."""
     nodes, weights = _uniform_rule()
     scores, terms = (
@@ -71,7 +71,7 @@ def _check_margin(margin: Margin, values: list[float], x: Array) -> tuple[float,
     return statistic, float(special.chdtrc(max(kept.sum(), 1), statistic))
 
 
-def _check_cells(margin: Margin, values: list[float], column: Sample) -> tuple[float, float]:
+def _check_cells(margin: Parametric, values: list[float], column: Sample) -> tuple[float, float]:
     """Likewise with each term's mean over a cell. The rows give the covariance themselves."""
     likelihood = BoxLikelihood(None, column, [margin], [values])
     estimates = [values[i] for i in margin.free_indices]
@@ -91,7 +91,9 @@ def _check_cells(margin: Margin, values: list[float], column: Sample) -> tuple[f
     return float(z @ z), float(special.chdtrc(max(z.size, 1), z @ z))
 
 
-def _check_column(fit: Fitted, j: int, margin: Margin, values: list[float]) -> tuple[float, float]:
+def _check_column(
+    fit: Fitted, j: int, margin: Parametric, values: list[float]
+) -> tuple[float, float]:
     if margin.is_discrete or np.less(*fit.sample.ends(j)).any():
         return _check_cells(margin, values, fit.sample.subset([j]))
     return _check_margin(margin, values, fit.sample.columns[j])

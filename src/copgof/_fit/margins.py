@@ -11,7 +11,9 @@ from .._data.reading import MIN_ROWS
 from .._data.sample import Sample
 from .._util.types import Array
 from ..exceptions import FitError
-from ..margins import Margin, inside_support, named
+from ..margins._margin import margin_named
+from ..margins._parametric import Parametric
+from ..margins._support import moved_inside_support
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood
 from .maximum import climbed, maximize
@@ -24,7 +26,7 @@ CANDIDATES = (
 _MOST_AT_ONE_VALUE = 0.1
 
 
-def fit_margin(margin: Margin, x: Array, label: str) -> tuple[list[float], float]:
+def fit_margin(margin: Parametric, x: Array, label: str) -> tuple[list[float], float]:
     """Every parameter's value, and the log-likelihood."""
     what = f"the {margin.name} margin of {label}"
     try:
@@ -36,7 +38,7 @@ def fit_margin(margin: Margin, x: Array, label: str) -> tuple[list[float], float
     return margin.with_estimates(estimates), loglik
 
 
-def fit_margin_to_cells(margin: Margin, sample: Sample, j: int) -> tuple[list[float], float]:
+def fit_margin_to_cells(margin: Parametric, sample: Sample, j: int) -> tuple[list[float], float]:
     """Every parameter's value, and the log-likelihood."""
     what, (low, high) = f"the {margin.name} margin of {sample.label(j)}", margin.fixed_support()
     x = sample.columns[j]
@@ -47,12 +49,6 @@ def fit_margin_to_cells(margin: Margin, sample: Sample, j: int) -> tuple[list[fl
     likelihood = BoxLikelihood(None, sample.subset([j]), [margin], [start])
     estimates, loglik = climbed(likelihood, [[start[i] for i in margin.free_indices]], what)
     return margin.with_estimates(estimates), loglik
-
-
-def is_irregular(margin: Margin, values: list[float]) -> bool:
-    """Whether an estimated end of the support is too sharp for the theory."""
-    sign = {"genpareto": 1, "genextreme": -1}.get(margin.name, 0)
-    return bool(margin.free_indices) and sign * values[0] <= -0.499
 
 
 def _refuse_an_atom(x: Array, label: str) -> None:
@@ -66,19 +62,19 @@ def _refuse_an_atom(x: Array, label: str) -> None:
         )
 
 
-def pick_margin(sample: Sample, j: int) -> Margin:
+def pick_margin(sample: Sample, j: int) -> Parametric:
     """The candidate with the least BIC, among those that the theory covers."""
-    best, candidates = (math.inf, 0), [named(name) for name in CANDIDATES]
+    best, candidates = (math.inf, 0), [margin_named(name) for name in CANDIDATES]
     x, label, is_exact = sample.columns[j], sample.label(j), np.equal(*sample.ends(j))
     _refuse_an_atom(x[is_exact], label)
     for index, margin in enumerate(candidates):
         with contextlib.suppress(ValueError):  # outside its support, or it cannot be fitted
-            inside = inside_support(x[is_exact], margin, label)[0]
+            inside = moved_inside_support(x[is_exact], margin, label)[0]
             values, loglik = (
                 fit_margin(margin, inside, label)
                 if is_exact.all()
                 else fit_margin_to_cells(margin, sample, j)
             )
-            if not is_irregular(margin, values):
+            if not margin.is_irregular(values):
                 best = min(best, (len(margin.free_indices) * math.log(x.size) - 2 * loglik, index))
     return candidates[best[1]]

@@ -8,14 +8,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .. import _core
-from .. import margins as margin_specs
 from .._data.sample import Sample
 from .._util.caching import cached_property
 from .._util.storage import Fields, Stored
 from .._util.types import Array
 from ..families._model import CopulaModel, model_from_fields
 from ..families._numeric_kernel import SCORE_NOISE
-from ..margins import ColumnModel, Margin, named
+from ..margins._column import ColumnModel
+from ..margins._margin import margin_from_fields, margin_named
+from ..margins._parametric import Parametric
 from ..margins._scale import Scale
 
 
@@ -26,7 +27,7 @@ class Scores:
         self,
         copula: CopulaModel,
         scored: Sequence[int],
-        margins: Sequence[Margin],
+        margins: Sequence[Parametric],
         margin_values: Sequence[Sequence[float]],
     ) -> None:
         self.copula, self.kernel = copula, copula.make_kernel(scored)
@@ -39,7 +40,7 @@ class Scores:
     @classmethod
     def with_normal_margins(cls, copula: CopulaModel, scored: Sequence[int]) -> Scores:
         """For ranks, whose normal scores have a fitted mean and variance by construction."""
-        return cls(copula, scored, [named("norm")] * copula.dim, [[0.0, 1.0]] * copula.dim)
+        return cls(copula, scored, [margin_named("norm")] * copula.dim, [[0.0, 1.0]] * copula.dim)
 
     def __call__(self, logit: Array, with_scores: bool = True, on_grid: bool = False) -> Array:
         if not with_scores:
@@ -60,7 +61,7 @@ class Scores:
         return not self.copula.is_compiled
 
     def field(self) -> _core.Field:
-        noise = max([m.law.noise for m in self.margins if m.free_indices], default=0.0)
+        noise = max([m.noise for m in self.margins if m.free_indices], default=0.0)
         if self.in_python:
             function = functools.partial(self, on_grid=True)
             return _core.Field.of_function(
@@ -80,8 +81,8 @@ class Scores:
         ]
 
 
-def parametric(margins: Sequence[ColumnModel]) -> list[Margin]:
-    return [margin for margin in margins if isinstance(margin, Margin)]
+def parametric(margins: Sequence[ColumnModel]) -> list[Parametric]:
+    return [margin for margin in margins if isinstance(margin, Parametric)]
 
 
 def logits_through(
@@ -111,7 +112,7 @@ class Model(Stored):
         self.parametric_margins = [
             (j, margin, margin_values[j])
             for j, margin in enumerate(margins)
-            if isinstance(margin, Margin)
+            if isinstance(margin, Parametric)
         ]
         self.on_ranks = not self.parametric_margins
 
@@ -174,7 +175,7 @@ class Model(Stored):
             self,
             model_from_fields(fields["family"]),
             model_from_fields(fields["copula"]),
-            [margin_specs.from_fields(margin) for margin in fields["margins"]],
+            [margin_from_fields(margin) for margin in fields["margins"]],
             fields["margin_values"],
         )
 

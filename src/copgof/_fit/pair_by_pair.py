@@ -11,7 +11,8 @@ from .._data.sample import Sample
 from .._util.types import Array
 from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
-from ..margins import ColumnModel, Margin
+from ..margins._column import ColumnModel
+from ..margins._parametric import Parametric
 from .box_likelihood import BoxLikelihood
 from .likelihood import Uncompiled
 from .maximum import climbed
@@ -23,7 +24,7 @@ _FEW_COLUMNS = 10
 
 
 def values_of(margin: ColumnModel) -> list[float]:
-    return margin.with_estimates([]) if isinstance(margin, Margin) else []
+    return margin.with_estimates([]) if isinstance(margin, Parametric) else []
 
 
 def is_suited(family: CopulaModel) -> bool:

@@ -10,9 +10,10 @@ from .._data.reading import prepare
 from .._data.sample import Sample
 from .._report import support
 from .._report.support import Call
-from ..margins import column_models, for_a_tail, for_each_column, named
+from ..margins._margin import column_models, for_each_column, margin_named
 from ..margins._modelled import is_a_fitted_model
 from ..margins._regression_reading import check_pairing, taken_from, with_covariates
+from ..margins._threshold import for_a_tail
 from .fitted import kinds_of_margins
 
 
@@ -37,8 +38,8 @@ def sample_and_margins(
     corner = corner_of(tail, threshold, sample.names, known)
     for j, own in enumerate(corner):
         own.check_divides(sample.all_ends[:, j], sample.label(j))
-    specs = for_each_column(margins, sample.names)
-    return sample.within(corner), list(map(for_a_tail, specs, corner))
+    models = column_models(margins, sample.names)
+    return sample.within(corner), list(map(for_a_tail, models, corner))
 
 
 def _whole(
@@ -57,5 +58,5 @@ def _whole(
     assert sample.regression
     for j, effect in sample.regression.acting:
         if effect.has_cells:
-            margins[j] = named("norm", loc=0.0, scale=1.0)
+            margins[j] = margin_named("norm", loc=0.0, scale=1.0)
     return in_time_order(sample, serial), margins

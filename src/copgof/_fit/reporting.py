@@ -18,7 +18,7 @@ from .._data.censoring import representatives
 from .._data.sample import Sample
 from .._util.scales import LOGIT_LIMIT, blocks, log_width, logit_between
 from .._util.types import Array
-from ..margins import Margin
+from ..margins._parametric import Parametric
 from .model import Model
 
 _MOST_OVERLAPPING = 300
@@ -116,7 +116,7 @@ class Reporting:
         self._model, self.coarsenings = model, []
         self.lower, self.upper = model.cell_logits(sample)
         for j, (margin, values) in enumerate(zip(model.margins, model.margin_values, strict=True)):
-            atoms = margin.atoms(values) if isinstance(margin, Margin) else None
+            atoms = margin.atoms(values) if isinstance(margin, Parametric) else None
             is_censored = np.less(*sample.ends(j))
             self.coarsenings.append(Coarsening(self.lower[j], self.upper[j], is_censored, atoms))
         self._correlation = _censoring_correlation(sample)

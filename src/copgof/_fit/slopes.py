@@ -15,7 +15,7 @@ from .._data.sample import Sample
 from .._util.parameters import Link, Parameter
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins import Margin
+from ..margins._parametric import Parametric
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood, Uncompiled
 from .model import Model, parametric
@@ -31,7 +31,9 @@ def unbounded(unit: float = 1.0) -> Parameter:
 def linear_margins(sample: Sample, margins: Sequence[object]) -> list[tuple[int, Linear]]:
     """The effects that are part of a parametric margin, with their columns."""
     acting = sample.regression.acting if sample.regression else []
-    return [(j, e) for j, e in acting if isinstance(e, Linear) and isinstance(margins[j], Margin)]
+    return [
+        (j, e) for j, e in acting if isinstance(e, Linear) and isinstance(margins[j], Parametric)
+    ]
 
 
 def slopes_of(effect: Linear) -> Array:

@@ -30,7 +30,8 @@ from ..families._model import CopulaModel
 from ..families._vine import VineModel
 from ..families._vine_kernel import Conditionals, Link
 from ..families.independence import IndependenceModel
-from ..margins import RANKS, ColumnModel, column_models
+from ..margins._column import RANKS, ColumnModel
+from ..margins._margin import column_models
 from .exact import OnRanks
 from .family import fit_family
 from .fitted import Fitted, kinds_of_margins

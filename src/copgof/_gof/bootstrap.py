@@ -17,7 +17,7 @@ from .._report.report import LEVEL
 from .._util import parallel
 from .._util.types import Array, Seed, Workers
 from ..exceptions import FitError, collecting
-from ..margins import RANKS
+from ..margins._column import RANKS
 
 _MOST_FAILED = 0.25
 _BATCH = 25  # enough for a p-value below 5% to have been possible

@@ -11,11 +11,10 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .. import margins as margin_specs
 from .._data.sample import correlation_of
 from .._fit.likelihood import Likelihood
 from .._fit.maximum import maximize
-from .._fit.model import Scores
+from .._fit.model import Scores, parametric
 from .._omnibus.plan import direction, no_direction, null_of, resolve_against
 from .._report.notes import warn_of
 from .._util import arguments
@@ -26,6 +25,8 @@ from ..families._base import Copula, as_public
 from ..families._integrals import normal_sobol
 from ..families._model import CopulaModel
 from ..families._names import CopulaLike, model_of
+from ..margins._column import AUTO
+from ..margins._margin import laws_or_ranks
 from .process import PYTHON_NODE_BUDGET, Process, Quadrature, scores_of
 
 _NODES_PER_PANEL = {2: 4, 3: 3, 4: 2}
@@ -165,10 +166,10 @@ class Alternative:
         #: The null copula at which the departure is measured.
         self.copula: Copula = as_public(copula)
         names = [f"x{j}" for j in range(family.dim)]
-        models = margin_specs.resolve(margins, names) or []
-        if None in models:
+        models = laws_or_ranks(margins, names)
+        if AUTO in models:
             raise ValueError('margins="auto" needs data; name the margins')
-        known, values = [m for m in models if m], []
+        known, values = parametric(models), []
         for column, margin in zip(names, known, strict=False):
             defaults = {"loc": 0.0, "scale": 1.0}
             wanted = [margin.parameter_names[i] for i in margin.free_indices]

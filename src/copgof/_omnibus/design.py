@@ -22,7 +22,7 @@ from .._util.scales import blocks
 from .._util.types import Array
 from ..families._kernel import Kernel
 from ..families._model import CopulaModel
-from ..margins import Margin
+from ..margins._parametric import Parametric
 from .plan import Against, Design, plan_for
 
 _CONDENSE_FROM = 100_000
@@ -112,7 +112,7 @@ def canonical_order(logits: Array) -> list[int]:
     return keys.argsort().tolist()
 
 
-def _rough_values(margin: Margin, values: Sequence[float]) -> tuple[float, ...]:
+def _rough_values(margin: Parametric, values: Sequence[float]) -> tuple[float, ...]:
     """Only a margin's shapes matter to the span of its scores, and only roughly."""
     shapes = [
         float(f"{value:.2g}") if i in margin.free_indices else value

@@ -18,7 +18,7 @@ from .._report.notes import Note, without_repeats
 from .._report.report import LEVEL
 from .._util.pvalues import chance_of_the_largest, simes
 from .._util.types import Array
-from ..margins import RANKS
+from ..margins._column import RANKS
 from .base import NAMED, DefaultTest, Effect, Part, effect_of
 from .misfits import z_of
 

@@ -22,7 +22,7 @@ from ..families._integrals import normal_lattice
 from ..families._kernel import Kernel
 from ..families._model import CopulaModel
 from ..families._names import model_of
-from ..margins import Margin
+from ..margins._parametric import Parametric
 
 #: A copula, or the paper's h.
 Against: TypeAlias = CopulaModel | Callable[[Array], Array]
@@ -91,7 +91,7 @@ class Design(NamedTuple):
     against: Against | None
     copula: CopulaModel
     scored: tuple[int, ...]
-    margins: tuple[Margin, ...]
+    margins: tuple[Parametric, ...]
     margin_values: tuple[tuple[float, ...], ...]
     n: int
     ties: tuple[bytes | None, ...] = ()

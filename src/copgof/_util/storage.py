@@ -43,7 +43,7 @@ def kept(plain: str = "", **nested: Any) -> dict[str, Kept]:
 
 def as_fields(value: Any) -> Any:
     if isinstance(value, Facade):
-        value = value.internal
+        return value.internal.stored_fields()
     if isinstance(value, Stored):
         return value.stored_fields()
     if hasattr(value, "_asdict"):
@@ -142,7 +142,7 @@ class Facade:
     """What users hold of one of the package's own objects. It is stored as that object is."""
 
     #: What the package's own layers work with. It may change in any release.
-    internal: Stored
+    internal: Any
 
     def __getstate__(self) -> Fields:
         return state_of(self.internal.stored_fields())

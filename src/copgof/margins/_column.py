@@ -1,4 +1,8 @@
-"""What a model needs of any column's margin, and the margin that assumes nothing."""
+"""What a model needs of any column's margin.
+
+Ranks and laws are bases: they turn a column into chances. A threshold and a regression each wrap
+another margin, and change the cells before it sees them.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +12,12 @@ import numpy as np
 
 from .._data.ranks import impose, tied_logits
 from .._data.sample import Sample
-from .._util.storage import Stored
+from .._util.storage import Fields
 from .._util.types import Array
 from ._scale import ByRanks, Scale
 
 
-class ColumnModel(Stored):
+class ColumnModel:
     """``values`` holds one number for each of ``parameter_names``, whether fixed or estimated."""
 
     name: str
@@ -41,6 +45,21 @@ class ColumnModel(Stored):
     def scale(self, sample: Sample, column: int, values: Sequence[float]) -> Scale:
         """Chances and quantiles on the data's own scale."""
         raise NotImplementedError
+
+    def stored_fields(self) -> Fields:
+        return {}
+
+
+class _ToBePicked(ColumnModel):
+    """Stands for the law that ``margins="auto"`` will pick."""
+
+    name = "auto"
+
+    def __reduce__(self) -> str:
+        return "AUTO"  # there is only one
+
+
+AUTO = _ToBePicked()
 
 
 class RankMargin(ColumnModel):

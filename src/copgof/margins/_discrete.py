@@ -10,11 +10,11 @@ import numpy as np
 from scipy import special
 
 from .._data.sample import Sample
-from .._util import arguments
 from .._util.parameters import Asinh, Log, Parameter
 from .._util.scales import LOGIT_LIMIT, logit_between
+from .._util.storage import Fields
 from .._util.types import Array
-from ._margin import Margin, distribution_of
+from ._parametric import Parametric
 from ._scipy_law import shape_names
 
 _MEAN = Parameter("mu", "(0, inf)", (1e-8, 1e12), Log())
@@ -31,22 +31,18 @@ _SHAPES = {
 }
 
 
-class DiscreteMargin(Margin):
-    """Made by ``Margin``. Its values are the shapes and ``loc``, which is never estimated."""
+class DiscreteMargin(Parametric):
+    """Its values are the shapes and ``loc``, which is never estimated."""
 
     is_discrete = True
 
     def __init__(self, distribution: Any, **fixed: float | None) -> None:
-        self.distribution = distribution = distribution_of(distribution)
-        self.name, self.is_plain_normal = str(distribution.name), False
+        self.distribution = distribution
+        self.name = str(distribution.name)
         self._identity = self.name if self.name in _SHAPES else distribution
         self.parameter_names = (*shape_names(distribution), "loc")
-        self._check_names(fixed)
-        given = {"loc": 0.0} | {
-            k: arguments.real(f"{self.name}'s {k}", v) for k, v in fixed.items() if v is not None
-        }
-        self._values = tuple(given.get(name) for name in self.parameter_names)
-        self.free_indices = tuple(i for i, value in enumerate(self._values) if value is None)
+        given = {"loc": 0.0} | self._given(fixed)
+        self._fix(given)
         for name in self.parameter_names:
             if name not in given and name not in _SHAPES.get(self.name, {}):
                 raise ValueError(
@@ -56,8 +52,14 @@ class DiscreteMargin(Margin):
         if np.isnan(self.fixed_support()).any():
             raise ValueError(f"margins: {given} are not valid parameters of {self.name}")
 
-    def __reduce__(self) -> Any:
-        return Margin, ("norm",), self.__getstate__()  # a pickle names only the public class
+    def _key(self) -> tuple[object, ...]:
+        return self._identity, self._values
+
+    def stored_fields(self) -> Fields:
+        return {"distribution": self._identity, "params": self.params}
+
+    def check(self, values: Sequence[float]) -> None:
+        DiscreteMargin(self.distribution, **dict(zip(self.parameter_names, values, strict=True)))
 
     def frozen(self, values: Sequence[float]) -> Any:
         return self.distribution(*values)

@@ -1,29 +1,24 @@
-"""One column's parametric model."""
+"""From what users write for margins to one model for each column."""
 
 from __future__ import annotations
 
-import copy
 import difflib
-import math
-import pkgutil
-from collections.abc import Iterable, Sequence
+import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import scipy
 
-from .. import _core
-from .._data.sample import Sample
+from .._data.corner import Tail
 from .._util import arguments
-from .._util.caching import cached_property
-from .._util.parameters import Link, Log, Parameter
-from .._util.scales import LOGIT_LIMIT, blocks, log_jacobian
-from .._util.storage import Fields, public
-from .._util.types import Array
-from ._column import ColumnModel
-from ._laws import LAWS, Beta, Law, Normal
-from ._scale import ByLaw, Scale
-from ._scipy_law import SciPyLaw, shape_names
+from .._util.storage import Facade, Fields, fields_in, public
+from ._column import AUTO, RANKS, ColumnModel
+from ._discrete import DiscreteMargin
+from ._law_margin import LawMargin
+from ._parametric import OUR_LAWS, Parametric
+from ._scipy_law import shape_names
+from ._threshold import ParetoTail
 
 _ALIASES = {
     "normal": "norm",
@@ -31,7 +26,6 @@ _ALIASES = {
     "exponential": "expon",
     "weibull": "weibull_min",
 }
-_MOVING_END_IS_REGULAR = ("genpareto", "genextreme")
 
 
 def distribution_of(name: Any) -> Any:
@@ -53,7 +47,7 @@ def distribution_of(name: Any) -> Any:
 
 
 @public
-class Margin(ColumnModel):
+class Margin(Facade):
     """A SciPy distribution, with any of its parameters fixed.
 
     ``Margin("gamma", a=2)`` estimates the scale alone. A law with an end to its support keeps
@@ -62,300 +56,109 @@ class Margin(ColumnModel):
     ``binom`` with a given ``n`` can be estimated, and any can be known.
     """
 
-    _internal = """
-        atoms cdf_logits cell_logits cells_of check fill_terms fixed_support free_indices
-        free_parameters
-        frozen in_words is_discrete is_plain_normal known_at law log_density logits_of observed
-        of_frozen parameter_names quantile_at scale score_units starting_values terms_at
-        with_estimates
-    """
+    internal: Parametric
 
     def __init__(self, distribution: Any, **fixed: float | None) -> None:
-        distribution = distribution_of(distribution)
-        if isinstance(distribution, scipy.stats.rv_discrete):
-            # Users name every law through this class, and that subclass imports this module.
-            self.__class__ = pkgutil.resolve_name("copgof.margins._discrete:DiscreteMargin")
-            type(self).__init__(self, distribution, **fixed)
-            return
-        if not isinstance(distribution, scipy.stats.rv_continuous):
-            raise TypeError(
-                "margins must be SciPy names, SciPy distributions such as stats.norm, "
-                f'frozen ones, Margins, "auto" or "ranks", not {distribution!r}'
-            )
-        self.distribution, self.name = distribution, str(distribution.name)
-        self.parameter_names = (*shape_names(distribution), "loc", "scale")
-        self._check_names(fixed)
-        given = {
-            k: arguments.real(f"{self.name}'s {k}", v) for k, v in fixed.items() if v is not None
-        }
-        stock = type(distribution) is type(getattr(scipy.stats, self.name, None))
-        self._identity = self.name if stock else distribution
-        self.law: Law = (
-            LAWS[self.name] if stock and self.name in LAWS else SciPyLaw(distribution, given)
-        )
-        self._hold_the_ends(given, [name for name, value in fixed.items() if value is None])
-        self._values = tuple(given.get(name) for name in self.parameter_names)
-        self.free_indices = tuple(i for i, value in enumerate(self._values) if value is None)
-        self.is_plain_normal = isinstance(self.law, Normal) and len(self.free_indices) == 2
+        self.internal = _law(distribution, **fixed)
 
-    def _check_names(self, names: Iterable[str]) -> None:
-        for name in names:
-            if name not in self.parameter_names:
-                raise TypeError(
-                    f"{self.name} has no parameter {name!r}; it has {self.parameter_names}"
-                )
+    def __setstate__(self, state: Fields) -> None:
+        self.internal = _law_from_fields(fields_in(state, type(self)))
 
-    def _hold_the_ends(self, given: dict[str, float], freed: Sequence[str]) -> None:
-        """Fix what would move an end of the support, or refuse."""
-        free = [p for p in self.law.shapes if p.name not in given]
-        # Scattered values of the free shapes show whether the support depends on them.
-        trials = [
-            given | {p.name: p.clipped(p.link.inverse(w)) for p, w in zip(free, row, strict=True)}
-            for row in np.random.default_rng(0).uniform(-1.5, 1.5, (24, len(free)))
-        ]
-        shapes = [[trial[p.name] for trial in trials] for p in self.law.shapes]
-        with np.errstate(all="ignore"):
-            ends = np.array(np.broadcast_arrays(*self.distribution.support(*shapes))).reshape(2, -1)
-        ends = ends[:, ~np.isnan(ends).any(axis=0)]
-        if not (
-            ends.size and np.isfinite(list(given.values())).all() and given.get("scale", 1) > 0
-        ):
-            raise ValueError(f"margins: {given} are not valid parameters of {self.name}")
-        moving = []
-        if self.name in _MOVING_END_IS_REGULAR:
-            ends = np.array([[0 if self.name == "genpareto" else -np.inf], [np.inf]])
-        elif np.any(ends != ends[:, :1]):
-            moving = [p.name for p in free]
-        finite = ends[np.isfinite(ends[:, 0]), 0]
-        by_default = ["loc"] if finite.size else []
-        if finite.size == 2 and self.law.shapes:
-            by_default = ["loc", "scale"]
-        elif finite.size == 2 and "scale" not in given:
-            by_default = []
-        for name in by_default:
-            if name not in freed:
-                given.setdefault(name, float(name == "scale"))
-        held = ["loc", "scale"] if finite.any() else ["loc"] if finite.size else []
-        moving += [name for name in held if name not in given]
-        if moving:
-            raise ValueError(
-                f"margins: estimating {' and '.join(moving)} of {self.name} moves an end of its "
-                f"support, and there the test's theory fails. Fix it, as in Margin({self.name!r}, "
-                f'{moving[-1]}=...), pass a frozen distribution, or use margins="ranks".'
-            )
-        self._fixed_ends = ends[:, 0].tolist()
+    @property
+    def name(self) -> str:
+        """The distribution's."""
+        return self.internal.name
 
-    @classmethod
-    def of_frozen(cls, frozen: Any) -> Margin:
-        names = (*shape_names(frozen.dist), "loc", "scale")
-        given = {
-            "loc": 0.0,
-            **({} if isinstance(frozen.dist, scipy.stats.rv_discrete) else {"scale": 1.0}),
-            **dict(zip(names, frozen.args, strict=False)),
-            **frozen.kwds,
-        }
-        scalars: dict[str, Any] = {name: np.asarray(value)[()] for name, value in given.items()}
-        return cls(frozen.dist, **scalars)
+    @property
+    def distribution(self) -> Any:
+        """SciPy's, if it is one of theirs."""
+        return getattr(self.internal, "distribution", None)
 
     @property
     def params(self) -> dict[str, float | None]:
         """Each parameter's value under SciPy's name, or ``None`` where it is to be estimated."""
-        return dict(zip(self.parameter_names, self._values, strict=True))
+        return self.internal.params
 
-    def __repr__(self) -> str:
-        fixed = "".join(f", {k}={v:.6g}" for k, v in self.params.items() if v is not None)
-        return f"Margin({self.name!r}{fixed})"
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Margin) and self._key() == other._key()
+def as_margin(law: Parametric) -> Margin:
+    """What users get for this law."""
+    margin = object.__new__(Margin)
+    margin.internal = law
+    return margin
 
-    def __hash__(self) -> int:
-        return hash(self._key())
 
-    def _key(self) -> tuple[object, ...]:
-        return self._identity, self._values
+def _law(distribution: Any, **fixed: float | None) -> Parametric:
+    if isinstance(distribution, str) and distribution.lower() in OUR_LAWS:
+        return OUR_LAWS[distribution.lower()](**fixed)
+    distribution = distribution_of(distribution)
+    if isinstance(distribution, scipy.stats.rv_discrete):
+        return DiscreteMargin(distribution, **fixed)
+    if isinstance(distribution, scipy.stats.rv_continuous):
+        return LawMargin(distribution, **fixed)
+    raise TypeError(
+        "margins must be SciPy names, SciPy distributions such as stats.norm, "
+        f'frozen ones, Margins, "auto" or "ranks", not {distribution!r}'
+    )
 
-    def stored_fields(self) -> Fields:
-        return {"distribution": self._identity, "params": self.params}
 
-    def _restore(self, fields: Fields) -> None:
-        vars(self).clear()
-        Margin.__init__(self, fields["distribution"], **fields["params"])
+@functools.cache
+def margin_named(distribution: Any, **fixed: float | None) -> Parametric:
+    """A name may fix parameters, as in ``"genpareto:loc=30"``."""
+    if not isinstance(distribution, str):
+        return _law(distribution, **fixed)
+    name, in_name = arguments.name_and_settings(distribution, "a margin", "genpareto:loc=30")
+    return _law(name, **in_name, **fixed)
 
-    @property
-    def in_words(self) -> str:
-        return self.name if self.free_indices else f"known {self.name}"
 
-    def logits_of(self, sample: Sample, column: int, values: Sequence[float]) -> Array:
-        *shapes, loc, scale = values
-        x, logit = sample.columns[column], np.empty(sample.n)
-        for part in blocks(x.size):
-            with np.errstate(divide="ignore", over="ignore"):
-                logit[part] = self.law.logit((x[part] - loc) / scale, *shapes)
-        return logit.clip(-LOGIT_LIMIT, LOGIT_LIMIT, out=logit)
+def _of_frozen(frozen: Any) -> Parametric:
+    given = {"loc": 0.0}
+    if not isinstance(frozen.dist, scipy.stats.rv_discrete):
+        given["scale"] = 1.0
+    names = (*shape_names(frozen.dist), "loc", "scale")
+    given |= dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    scalars: dict[str, Any] = {name: np.asarray(value)[()] for name, value in given.items()}
+    return _law(frozen.dist, **scalars)
 
-    def cells_of(self, sample: Sample, column: int, values: Sequence[float]) -> tuple[Array, Array]:
-        return self.cell_logits(values, *sample.ends(column))
 
-    def cell_logits(
-        self, values: Sequence[float], lower: Array, upper: Array
-    ) -> tuple[Array, Array]:
-        low, high = self.cdf_logits(values, np.concatenate([lower, upper])).reshape(2, -1)
-        return low, high
+def is_ranks(spec: object) -> bool:
+    return spec is RANKS or (isinstance(spec, str) and spec.lower() == "ranks")
 
-    def cdf_logits(self, values: Sequence[float], x: Array) -> Array:
-        """At any x, inside the support or not."""
-        *shapes, loc, scale = values
-        moves = self.name in _MOVING_END_IS_REGULAR
-        low, high = self.distribution.support(*values) if moves else self._support
-        logit, inside = np.where(x <= low, -LOGIT_LIMIT, LOGIT_LIMIT), (low < x) & (x < high)
-        with np.errstate(all="ignore"):
-            logit[inside] = self.law.logit((x[inside] - loc) / scale, *shapes)
-        return logit.clip(-LOGIT_LIMIT, LOGIT_LIMIT)
 
-    @cached_property
-    def _support(self) -> tuple[float, float]:
-        return self.fixed_support()
+def column_model(spec: Any) -> ColumnModel:
+    """The margin of one column."""
+    if isinstance(spec, str):
+        return {"ranks": RANKS, "auto": AUTO}.get(spec.lower()) or margin_named(spec)
+    if isinstance(spec, Margin):
+        return spec.internal
+    if isinstance(spec, ColumnModel):
+        return spec
+    is_frozen = hasattr(spec, "dist") and hasattr(spec, "kwds")
+    return _of_frozen(spec) if is_frozen else _law(spec)
 
-    def log_density(self, values: Sequence[float], x: Array) -> Array:
-        *shapes, loc, scale = values
-        with np.errstate(all="ignore"):
-            return self.law.density((x - loc) / scale, *shapes)[0] - math.log(scale)
 
-    def atoms(self, values: Sequence[float]) -> tuple[Array, Array] | None:
-        """The cells that this margin always reports whole, as logits."""
-        return None
+def for_each_column(spec: Any, names: Sequence[str]) -> list[Any]:
+    return arguments.for_each_column("margins", spec, names)
 
-    def check(self, values: Sequence[float]) -> None:
-        """Raise ValueError unless they are valid."""
-        Margin(self.distribution, **dict(zip(self.parameter_names, values, strict=True)))
 
-    def known_at(self, values: Sequence[float]) -> Margin:
-        known = copy.copy(self)
-        vars(known).update(_values=tuple(values), free_indices=(), is_plain_normal=False)
-        return known
+def column_models(spec: Any, names: Sequence[str]) -> list[ColumnModel]:
+    return list(map(column_model, for_each_column(spec, names)))
 
-    def __copy__(self) -> Margin:
-        other = object.__new__(type(self))
-        vars(other).update(vars(self))
-        return other
 
-    def observed(self, values: Sequence[float], logit: Array, ties: np.ndarray | None) -> Array:
-        return self.quantile_at(values, logit)
+def laws_or_ranks(spec: Any, names: Sequence[str]) -> list[ColumnModel]:
+    """For a caller that cannot mix the two. It is empty for ranks."""
+    models = column_models(spec, names)
+    laws = [model for model in models if model is not RANKS]
+    if 0 < len(laws) < len(models):
+        raise ValueError('here margins cannot mix "ranks" with distributions; use one kind')
+    return laws
 
-    def scale(self, sample: Sample, column: int, values: Sequence[float]) -> Scale:
-        return ByLaw(sample.label(column), self, values)
 
-    def frozen(self, values: Sequence[float]) -> Any:
-        """The SciPy distribution with these values of the parameters."""
-        return self.distribution(*values[:-2], loc=values[-2], scale=values[-1])
+def _law_from_fields(fields: Fields) -> Parametric:
+    if "tail" in fields:
+        return ParetoTail(Tail(*fields["tail"]), fields["c"], fields["scale"])
+    return _law(fields["distribution"], **fields["params"])
 
-    def fixed_support(self) -> tuple[float, float]:
-        """The ends that no estimate can move."""
-        *shapes, loc, scale = self._values
-        ends = self._fixed_ends if self.free_indices else self.distribution.support(*shapes)
-        low, high = ((loc or 0.0) + (scale or 1.0) * float(end) for end in ends)
-        return low, high
 
-    def with_estimates(self, estimates: Sequence[float]) -> list[float]:
-        given = iter(estimates)
-        return [next(given) if value is None else value for value in self._values]
-
-    def starting_values(self, x: Array) -> list[float]:
-        """Every parameter's value, roughly estimated where it is free."""
-        if not self.free_indices:
-            return self.with_estimates([])
-        loc, scale = self._values[-2:]
-        shift, unit = loc or 0.0, scale or 1.0
-        *shapes, rough_loc, rough_scale = self.law.start(
-            (x - shift) / unit if self.name == "beta" else x - shift
-        )
-        rough = [*(p.clipped(v) for p, v in zip(self.law.shapes, shapes, strict=True))]
-        rough += [shift + rough_loc, rough_scale]
-        values = self.with_estimates([rough[i] for i in self.free_indices])
-        # A fixed shape can leave data outside the support until the scale is large enough.
-        for _ in range(60 * (self.name in _MOVING_END_IS_REGULAR and scale is None)):
-            low, high = self.distribution.support(*values)
-            if low < x.min() and x.max() < high:
-                break
-            values[-1] *= 1.5
-        return values
-
-    def free_parameters(self, near: Sequence[float]) -> list[Parameter]:
-        """The free parameters, with location and scale measured from the values ``near``."""
-        loc, scale = near[-2:]
-        every = (
-            *self.law.shapes,
-            Parameter("loc", "(-inf, inf)", (-1e308, 1e308), Link(loc, scale)),
-            Parameter("scale", "(0, inf)", (1e-30 * scale, 1e30 * scale), Log(0.0, scale)),
-        )
-        return [every[i] for i in self.free_indices]
-
-    def score_units(self, values: Sequence[float]) -> list[float]:
-        """How far each free parameter moves for a unit step in the coordinate of its score."""
-        shapes = self.law.shapes
-        return [
-            shapes[i].link.slope(values[i]) if i < len(shapes) else values[-1]
-            for i in self.free_indices
-        ]
-
-    def fill_terms(
-        self, x: Array, values: Sequence[float], logit: Array, shift: Array, own: Array
-    ) -> float:
-        """Write the logits of x, and for each free parameter d logit and d log f.
-
-        Returns the log-likelihood, and raises FloatingPointError if anything is not finite.
-        """
-        if self.is_plain_normal:
-            return _core.normal_terms(x, values[0], values[1], logit, shift, own)
-        *shapes, loc, scale = values
-        with np.errstate(all="ignore"):
-            z = (x - loc) / scale
-            logit[:] = self.law.logit(z, *shapes)
-            loglik = float(self._scores(z, logit, values, shift, own).sum()) - x.size * math.log(
-                scale
-            )
-            if not math.isfinite(loglik + shift.sum() + own.sum()) or np.isnan(logit).any():
-                raise FloatingPointError(f"the {self.name} density or its scores are not finite")
-        return loglik
-
-    def _scores(
-        self, z: Array, logit: Array, values: Sequence[float], shift: Array, own: Array
-    ) -> Array:
-        shapes = values[:-2]
-        log_density, slope = self.law.density(z, *shapes)
-        by_z = np.exp(log_density - log_jacobian(logit))
-        for row, (i, unit) in enumerate(
-            zip(self.free_indices, self.score_units(values), strict=True)
-        ):
-            if i < len(shapes):
-                shift[row] = unit * self.law.logit_by_shape(z, i, *shapes)
-                own[row] = unit * self.law.density_by_shape(z, i, *shapes)
-            elif i == len(shapes):
-                shift[row], own[row] = -by_z, -slope
-            else:
-                shift[row], own[row] = -z * by_z, -1 - z * slope
-        shift[:, np.abs(logit) >= LOGIT_LIMIT] = 0
-        return log_density
-
-    def terms_at(self, values: Sequence[float], logit: Array) -> Array:
-        """d logit and d log f for each free parameter, at the quantiles with these logits."""
-        terms = np.empty((2, len(self.free_indices), logit.size))
-        if self.is_plain_normal:
-            _core.normal_terms(self.law.quantile(logit), 0.0, 1.0, np.empty(logit.size), *terms)
-        elif self.free_indices:
-            with np.errstate(all="ignore"):
-                z = self.law.quantile(logit, *values[:-2])
-                self._scores(z, self.law.logit(z, *values[:-2]), values, *terms)
-            if not np.isfinite(terms).all():
-                raise FloatingPointError(
-                    f"the {self.name} margin's scores are not finite in its tails; "
-                    'use a larger delta, another margin or margins="ranks"'
-                )
-        return terms
-
-    def quantile_at(self, values: Sequence[float], logit: Array) -> Array:
-        z = self.law.quantile(logit, *values[:-2])
-        if isinstance(self.law, Beta):
-            z = np.where(z < 0, np.minimum(1 + z, 1 - 2**-53), z)
-        return values[-2] + values[-1] * z
+def margin_from_fields(fields: Fields) -> ColumnModel:
+    """The base whose ``stored_fields`` these are."""
+    return _law_from_fields(fields) if fields else RANKS

@@ -15,6 +15,7 @@ from .._data.regression import Regression, rough_values
 from .._data.sample import Sample
 from .._util import arguments
 from . import _modelled, _regression_checks
+from ._column import AUTO
 
 #: With fewer rows for each term, the residuals show the regression more than the copula.
 _ROWS_FOR_A_TERM = 5
@@ -152,7 +153,7 @@ def _effect_on(sample: Sample, j: int, table: Table, margin: Any) -> Effect:
     known, label = ~sample.gaps[j], sample.label(j)
     x, table = rough_values(np.array(sample.ends(j)))[known], on_rows(table, known)
     _check_terms(table, label)
-    if margin is None:  # it is still to be picked, from these residuals
+    if margin is AUTO:  # it is still to be picked, from these residuals
         return _regression_checks.simplest_regression(x, table)
     if margin.name != "ranks":
         return Linear(Terms(table), (LOCATION,))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -15,9 +14,6 @@ from .._data.npmle import Npmle
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT
 from .._util.types import Array
-
-if TYPE_CHECKING:
-    from ._margin import Margin
 
 #: With fewer rows beyond a limit, its chance is uncertain by more than about a half.
 FEW_ROWS = 5
@@ -139,28 +135,6 @@ class Scale:
         low, high = (self.logit(end) if math.isfinite(end) else end for end in of)
         low, high = max(low, -LOGIT_LIMIT), min(high, LOGIT_LIMIT)
         return (low, high) if low < high else None
-
-
-class ByLaw(Scale):
-    extrapolates = True
-
-    def __init__(self, label: str, margin: Margin, values: Sequence[float]) -> None:
-        super().__init__(label)
-        self._margin, self._values = margin, values
-
-    def logit(self, value: float) -> float:
-        at = math.floor(value) if self._margin.is_discrete else value
-        return float(self._margin.cdf_logits(self._values, np.array([at], float))[0])
-
-    def values(self, logits: Array) -> Array:
-        return self._margin.quantile_at(self._values, logits)
-
-    def has_mass_at(self, value: float) -> bool:
-        return self._margin.is_discrete
-
-    def atoms(self) -> Atoms:
-        ends = self._margin.atoms(self._values)
-        return Atoms(*ends, ends[1]) if ends else NO_ATOMS
 
 
 class ByRanks(Scale):

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy import special
 
 from .._data.corner import Tail
@@ -15,22 +16,25 @@ from .._util.parameters import Log, Parameter
 from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields
 from .._util.types import Array
-from ._margin import Margin
+from ._column import ColumnModel
+from ._law_margin import IRREGULAR_INDEX, LawMargin
+from ._parametric import Parametric
 
 _RATE = Parameter("rate", "(0, 1)", (1e-12, 1 - 1e-6), Log())
 
 
-class ThresholdMargin(Margin):
+class ParetoTail(Parametric):
     """It has no law short of the threshold, where a value only keeps its place in the order."""
 
     def __init__(self, tail: Tail, c: float | None = None, scale: float | None = None) -> None:
-        super().__init__("genpareto", c=c, scale=scale)
-        self.tail, self._excess = tail, Margin("genpareto", c=c, scale=scale)
-        self.parameter_names, self._values = ("c", "rate", "scale"), (c, None, scale)
-        self.free_indices = tuple(i for i, value in enumerate(self._values) if value is None)
+        self.tail = tail
+        self._excess = LawMargin(scipy.stats.genpareto, c=c, scale=scale)
+        self.name = self._excess.name
+        self.parameter_names = ("c", "rate", "scale")
+        self._fix({"c": c, "scale": scale})
 
     @classmethod
-    def like(cls, margin: Margin, tail: Tail) -> ThresholdMargin:
+    def like(cls, margin: Parametric, tail: Tail) -> ParetoTail:
         if margin.params["loc"] not in (0, tail.level):
             raise ValueError(
                 "with tail=, a genpareto margin starts at the threshold; leave out loc"
@@ -43,12 +47,12 @@ class ThresholdMargin(Margin):
     def stored_fields(self) -> Fields:
         return {"tail": list(self.tail), "c": self._values[0], "scale": self._values[2]}
 
-    def _restore(self, fields: Fields) -> None:
-        ThresholdMargin.__init__(self, Tail(*fields["tail"]), fields["c"], fields["scale"])
-
     def check(self, values: Sequence[float]) -> None:
         _RATE.checked(values[1], "genpareto")
         self._excess.check(_of_the_excess(values))
+
+    def is_irregular(self, values: Sequence[float]) -> bool:
+        return bool(self.free_indices) and values[0] <= IRREGULAR_INDEX
 
     def _beyond(self, x: Array) -> Array:
         return self.tail.sign * (x - self.tail.level)
@@ -71,9 +75,6 @@ class ThresholdMargin(Margin):
             _of_the_excess(values), self._beyond(x)
         )
 
-    def fixed_support(self) -> tuple[float, float]:
-        return -math.inf, math.inf
-
     def starting_values(self, x: Array) -> list[float]:
         excess = self._beyond(x)
         is_beyond = excess > 0
@@ -94,3 +95,10 @@ class ThresholdMargin(Margin):
 
 def _of_the_excess(values: Sequence[float]) -> list[float]:
     return [values[0], 0.0, values[2]]
+
+
+def for_a_tail(margin: ColumnModel, tail: Tail) -> ColumnModel:
+    """A generalised Pareto law becomes the threshold model; any other margin stays as it is."""
+    if isinstance(margin, LawMargin) and margin.name == "genpareto":
+        return ParetoTail.like(margin, tail)
+    return margin

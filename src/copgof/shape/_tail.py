@@ -27,7 +27,7 @@ from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
 from ..families._model import FLIPS
 from ..families._names import MODELS
-from ..margins import named
+from ..margins._margin import margin_named
 from ..margins._regression_checks import notes_on_regressions
 from ._result import TailResult
 
@@ -69,7 +69,7 @@ def _eta(u: Array, share: float, sample: Sample) -> tuple[float, float, Array]:
             f"only {distinct} distinct rows lie beyond that threshold, and η needs {_LEAST}; use a "
             "less extreme threshold, or more rows"
         )
-    eta = fit_margin(named("genpareto"), excess, "the extremes")[0][0]
+    eta = fit_margin(margin_named("genpareto"), excess, "the extremes")[0][0]
     chi = min(is_extreme.mean() / -math.expm1(-1 / level), 1)
     first_is_less = np.mean(np.sign(u[1] - u[0])[is_extreme] + 1) / 2
     on_ranks = (1 - chi) * (1 - 2 * chi * first_is_less * (1 - first_is_less))
@@ -80,7 +80,7 @@ def _eta(u: Array, share: float, sample: Sample) -> tuple[float, float, Array]:
 def eta_of_equal_columns(n: int, count: int) -> float:
     """From this many extremes. Ranks cap the largest value, so even here it falls short of 1."""
     t = -1 / np.log(np.arange(n - count, n + 1) / (n + 1))
-    return fit_margin(named("genpareto"), t[1:] - t[0], "the extremes")[0][0]
+    return fit_margin(margin_named("genpareto"), t[1:] - t[0], "the extremes")[0][0]
 
 
 def _with_tail_dependence(signs: list[int]) -> list[str]:
