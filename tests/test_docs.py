@@ -61,5 +61,5 @@ def test_tab_completion_offers_what_the_manual_has():
         known = {*re.findall(r"\w+", manual + str(inspect.getdoc(kind))), "title", "model_class"}
         for name in (name for name in dir(thing) if name[0] != "_" and name not in known):
             is_a_result = not issubclass(kind, copgof.Copula)
-            assert is_a_result and getattr(kind, name).__doc__, name
+            assert is_a_result and inspect.getdoc(getattr(kind, name)), name
     assert "make_kernel" not in dir(copgof.Gumbel(2.0))

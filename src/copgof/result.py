@@ -10,6 +10,7 @@ from ._fit.margin_checks import MarginCheck, failing
 from ._gof.constancy import Constancy, constancy, notes_on
 from ._gof.procedure import Evidence, Observation, Procedure
 from ._khmaladze.process import Process
+from ._model.estimates import estimates_in_words
 from ._model.fit import Fit
 from ._omnibus.base import LARGE_EFFECT
 from ._omnibus.base import in_words as effect_in_words
@@ -204,7 +205,7 @@ class GofResult(TestResult):
         fit, row = self.fit, self.fit.sample.row_at(leading[0].row)
         try:
             with collecting():
-                rest = refitter(fit.fitted)(fit.sample.without_row(row))
+                rest = refitter(fit.fitted)(fit.fitted.data.without_rows(row))
                 observation = self._procedure.observe(
                     Evidence(rest, self._evidence.allows_for_ties)
                 )
@@ -268,7 +269,7 @@ class GofResult(TestResult):
         copula = f"{'some' if family.free else 'the'} {family.label} copula"
         joined = f"with {fixed}, and" if fixed else "with"
         margins = self.fit.fitted.margins_in_words
-        subject = self.fit.sample.subject(listed(self.fit.columns))
+        subject = self.fit.fitted.data.subject(listed(self.fit.columns))
         return f"{subject} have {copula} {joined} {margins}"
 
     def plot(self, figure: Any = None) -> Any:
@@ -310,7 +311,7 @@ class GofResult(TestResult):
         return [
             f"Goodness of fit of the {self.fit.fitted.family.label} copula to {self.fit.n} rows",
             hypothesis,
-            *self.fit.estimates_table(),
+            *estimates_in_words(self.fit.internal.uncertainty, self.fit.correction),
             test,
             self._effect_in_words(),
             *self._worst_in_a_table(),

@@ -130,7 +130,9 @@ def test_margins_that_move_are_not_taken_for_a_copula_that_varies():
         given = rng.random(1000)
         edge = special.ndtri(copgof.Clayton(4.0).rvs(1000, rng)) * (0.9 + 0.2 * given)[:, None]
         return simplifying(
-            copgof.fit(edge, "clayton"), Link(2, (0, 1), (2,)), Sample(np.vstack([*edge.T, given]))
+            copgof.fit(edge, "clayton").fitted,
+            Link(2, (0, 1), (2,)),
+            Sample(np.vstack([*edge.T, given])),
         ).pvalue
 
     assert_uniform(np.array([pvalue(seed) for seed in range(200)]))

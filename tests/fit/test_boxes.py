@@ -240,7 +240,7 @@ def test_beyond_two_columns(truth):
 @pytest.mark.parametrize("scheme", [censored, inspected])
 def test_replicates_are_censored_like_the_data(scheme, margins):
     fit, rng = copgof.fit(drawn(scheme, n=1500), "gumbel", margins), np.random.default_rng(0)
-    replicate = fit.fitted.replicator()(fit.copula.internal.sample_logits(1500, rng), rng)
+    replicate = fit.fitted.replicator()(fit.copula.internal.sample_logits(1500, rng), rng).sample
     shares = [np.less(*s.bounds).mean(axis=1) for s in (fit.sample, replicate)]
     assert_allclose(*shares, atol=0.05)
     assert copgof.fit(replicate, "gumbel", margins).copula.tau == pytest.approx(0.5, abs=0.06)

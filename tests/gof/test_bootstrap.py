@@ -4,7 +4,7 @@ from samples import sample
 from scipy import stats
 
 import copgof
-from copgof._gof import bootstrap
+from copgof._fit import fitting
 
 DATA = sample(copgof.Gumbel(2.0), 150)
 
@@ -42,14 +42,14 @@ def test_auto_takes_it_for_a_reason(data, statistic, reason):
 
 @pytest.mark.parametrize("every", [10, 2])
 def test_failed_replicates_are_reported(monkeypatch, every):
-    calls, estimate = iter(range(1000)), bootstrap.Fit
+    calls, estimate = iter(range(1000)), fitting._refit
 
     def flaky(*arguments):
         if next(calls) % every == 0:
             raise copgof.FitError("no maximum")
         return estimate(*arguments)
 
-    monkeypatch.setattr(bootstrap, "Fit", flaky)
+    monkeypatch.setattr(fitting, "_refit", flaky)
     if every == 2:
         with pytest.raises(copgof.FitError, match=r"20 of 40.*too many"):
             copgof.gof(DATA, "gumbel", method="bootstrap", n_resamples=40)

@@ -186,7 +186,7 @@ def test_other_trees_are_tried_before_a_vine_is_rejected():
         vines.pv.DVineStructure([1, 2, 3]), pair_copulas=[first, [vines.pair_copula("frank", 0.45)]]
     )
     data = vines.draw(truth, 1000, np.random.default_rng(0))
-    assert {0, 2} in [set(link.pair) for link in copgof.fit(data, "vine").links[:2]]
+    assert {0, 2} in [set(link.pair) for link in copgof.fit(data, "vine").fitted.links[:2]]
     result = copgof.gof(data, "vine")
     assert {frozenset(link.pair) for link in result.fit.fitted.links[:2]} == {
         frozenset({0, 1}),
@@ -214,7 +214,7 @@ def test_the_audit_runs_and_notices_a_bad_slice(capsys):
 def test_a_pair_that_ranks_cannot_resolve_is_not_tested_alone():
     rng = np.random.default_rng(0)
     fit = copgof.fit(regimes.yield_curve(rng.standard_normal((1000, 6)), rng, 30), "gaussian")
-    pairs = pairs_to_test(fit)
+    pairs = pairs_to_test(fit.fitted)
     assert len(pairs) == 66 and max(fit.copula.correlation[pair] for pair in pairs) < 0.99
 
 

@@ -6,13 +6,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._data.sample import Sample
 from .._report.notes import Note
 from .._report.report import TestResult
 from .._util import parallel
 from .._util.types import Seed, Workers
 from ..exceptions import collecting, warn
 from ..families._model import CopulaModel
+from ..margins._dataset import Dataset
 from .gof import fit_and_test
 from .testing import Options
 
@@ -23,7 +23,6 @@ _MOST_NOTES = 15
 @dataclass(frozen=True)
 class Job:
     copula: CopulaModel
-    margins: Any
     #: The columns to test, if not all of them.
     columns: tuple[int, ...] | None = None
     #: In place of the batch's. A vine's are for two columns.
@@ -34,7 +33,7 @@ class Job:
 class _Task:
     """It holds the data once, however many jobs there are."""
 
-    sample: Sample
+    data: Dataset
     estimator: str
     options: Options
     seed: tuple[int, ...] | None
@@ -42,12 +41,11 @@ class _Task:
     def __call__(self, numbered: tuple[int, Job]) -> tuple[Any, list[Warning]]:
         index, job = numbered
         rng = None if self.seed is None else parallel.generator(self.seed, index)
-        sample = self.sample.subset(job.columns) if job.columns else self.sample
+        data = self.data.subset(job.columns) if job.columns else self.data
         options = job.options or self.options
         with collecting() as warnings:
             try:
-                model = job.copula, job.margins, self.estimator
-                return fit_and_test(sample, *model, options, rng, 1), warnings
+                return fit_and_test(data, job.copula, self.estimator, options, rng, 1), warnings
             except (ValueError, FloatingPointError) as error:
                 return str(error), []
 
@@ -55,16 +53,14 @@ class _Task:
 class Batch:
     def __init__(
         self,
-        sample: Sample,
+        data: Dataset,
         estimator: str,
         options: Options,
         rng: Seed,
         workers: Workers,
         description: str,
     ) -> None:
-        self._task = _Task(
-            sample, estimator, options, None if rng is None else parallel.entropy(rng)
-        )
+        self._task = _Task(data, estimator, options, None if rng is None else parallel.entropy(rng))
         self._workers, self._description = parallel.checked_workers(workers), description
         self._done = 0
         self._warnings: dict[Hashable, Warning] = {}

@@ -30,7 +30,7 @@ def better_for_an_edge(own: Fitted) -> str | None:
     for member in members:
         # A family that cannot be fitted is no better.
         with contextlib.suppress(ValueError, FloatingPointError), collecting():
-            best = min(best, fit_family(own.sample, member), key=lambda found: found.aic)
+            best = min(best, fit_family(own.data, member), key=lambda found: found.aic)
     return None if best.family.label == own.family.label else best.family.label
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._data.filtering import earliest_first, in_time_order
+from .._data.filtering import earliest_first
 from .._data.ranks import rank_effect
 from .._data.reading import check_distinct, prepare
 from .._data.sample import Sample
 from .._data.serial_check import check_rows, notes_on_rows
+from .._fit.reading import ranked_sample, read_dataset
 from .._gof.changes import Steady, bridges_of, place, steady
-from .._report import support
 from .._report.notes import Note, warn_of
 from .._report.report import LEVEL, Outcome, TestResult, picture
 from .._report.support import Call
@@ -143,8 +143,8 @@ def changepoint(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -
     >>> copgof.changepoint([*calm, *storm]).index
     600
     """
-    sample = in_time_order(earliest_first(prepare(data, nan_policy)), serial)
-    support.check(Call.CHANGEPOINT, sample.kinds, "changepoint")
+    in_order = earliest_first(prepare(data, nan_policy))
+    sample = ranked_sample(read_dataset(in_order, serial=serial), Call.CHANGEPOINT, "changepoint")
     if sample.n < _LEAST_ROWS:
         raise ValueError(f"changepoint needs at least {_LEAST_ROWS} rows, not {sample.n}")
     check_distinct(sample, sample.rank_correlation)

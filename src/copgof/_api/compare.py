@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._fit.reading import sample_and_margins
+from .._fit.reading import read_dataset
+from .._model.estimates import summary_of
 from .._report import support
 from .._report.report import LEVEL, Report, Table, number, picture, probability
 from .._report.support import Call, Kind
@@ -61,7 +62,6 @@ class Comparison(Report):
 
     _kind, _exported = "comparison", "sort recommendation vuong results"
     _stored = kept("failures sort has_near_ties", results=each(_result_from_fields))
-    _internal = "has_near_ties"
 
     def __init__(self, results: list[Result], failures: dict[str, str], sort: str) -> None:
         def rank(result: Result) -> tuple[float, float]:
@@ -108,7 +108,8 @@ class Comparison(Report):
     def _records(self) -> list[dict[str, Any]]:
         records = []
         for label, result in zip(self.labels, self.results, strict=True):
-            (estimates, tau), fit = result.fit.summary(), result.fit
+            fit = result.fit
+            estimates, tau = summary_of(fit.fitted)
             figures = [tau, fit.loglik, fit.aic, fit.bic, result.pvalue, result.effect_size]
             named = zip(_FIGURES, [*figures, result.departure, result.method], strict=True)
             records.append({"copula": label, "estimates": estimates, **dict(named), "error": None})
@@ -172,7 +173,8 @@ class Comparison(Report):
         return result.how_it_fails.with_advice(None if rival in self.labels else rival)
 
     def _row(self, result: Result) -> list[Any]:
-        fit, (estimates, tau) = result.fit, result.fit.summary()
+        fit = result.fit
+        estimates, tau = summary_of(fit.fitted)
         return [
             name_of(result),
             _estimates_in_brief(estimates),
@@ -261,9 +263,8 @@ def compare(
     >>> copgof.compare(data, ["clayton", "gumbel", "frank"]).labels
     ['Gumbel', 'Frank', 'Clayton']
     """
-    sample, margins = sample_and_margins(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold
-    )
+    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    sample = dataset.sample
     sort = arguments.choice("sort", sort, ("aic", "bic", "pvalue"))
     checked = checked_options(sample.dim, **options)
     is_one = isinstance(copulas, str | Copula | type) or named_by(copulas)
@@ -275,16 +276,14 @@ def compare(
     if not members:
         raise ValueError("copulas is empty; name at least one family, or leave it out")
     if any(map(named_by, members)):
-        support.check(Call.VINE_AMONG, sample.kinds & {Kind.GAPS, Kind.VARYING})
+        support.check(Call.VINE_AMONG, dataset.kinds & {Kind.GAPS, Kind.VARYING})
     # Only then are the families' likelihoods true ones, each at its maximum.
     can_weigh = sample.dim == 2 and estimator == "auto" and not sample.serial.has_memory
     at_first = replace(checked, may_be_outdone=can_weigh)
-    batch = Batch(sample, estimator, at_first, rng, workers, "Families")
+    batch = Batch(dataset, estimator, at_first, rng, workers, "Families")
 
     def job(member: CopulaModel) -> Job:
-        return Job(
-            member, margins, None, checked_options(2, **options) if named_by(member) else None
-        )
+        return Job(member, None, checked_options(2, **options) if named_by(member) else None)
 
     outcomes = batch.run(list(map(job, members)))
     for stage in further.STAGES if named is None else ():
@@ -292,7 +291,7 @@ def compare(
         members += added
         outcomes += map(further.unless_needless, batch.run(list(map(job, added))))
     for at in _still_in_doubt(outcomes):
-        (outcomes[at],) = batch.run([Job(members[at], margins, None, checked)])
+        (outcomes[at],) = batch.run([Job(members[at], None, checked)])
     batch.give_warnings()
     failures = {
         label_of(m): o for m, o in zip(members, outcomes, strict=True) if isinstance(o, str)

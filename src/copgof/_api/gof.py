@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Literal, Protocol, TypedDict, Unpack, overload
 
-from .._data.sample import Sample
 from .._fit.family import fit_family
-from .._fit.reading import sample_and_margins
+from .._fit.reading import read_dataset
 from .._fit.vine import fit_vine
 from .._gof.procedure import Evidence
 from .._model.fit import Fit, estimator_of
@@ -18,6 +17,7 @@ from .._util.types import Array, Seed, Workers
 from ..families import _vine_library
 from ..families._names import CopulaLike
 from ..families._vine import Vine, VineModel
+from ..margins._dataset import Dataset
 from ..result import GofResult
 from .testing import Options, checked_options, run_test
 from .vine import verdict_on_a_vine
@@ -120,30 +120,26 @@ def gof(
     >>> result.pvalue < 0.05, result.closest_rival
     (True, 'Gumbel')
     """
-    sample, margins = sample_and_margins(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold
-    )
-    vine = _vine_library.named_by(copula, sample.dim)
+    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    dim = dataset.sample.dim
+    vine = _vine_library.named_by(copula, dim)
     options = checked_options(
-        2 if vine else sample.dim, statistic, against, form, method, delta, grid, n_resamples
+        2 if vine else dim, statistic, against, form, method, delta, grid, n_resamples
     )
     workers = parallel.checked_workers(workers)
-    return fit_and_test(sample, vine or copula, margins, estimator, options, rng, workers)
+    return fit_and_test(dataset, vine or copula, estimator, options, rng, workers)
 
 
 def fit_and_test(
-    sample: Sample,
+    data: Dataset,
     copula: Any,
-    margins: Any,
     estimator: Any,
     options: Options,
     rng: Seed,
     workers: Workers,
 ) -> GofResult | VineResult:
     if not isinstance(copula, VineModel):
-        fit = fit_family(sample, copula, margins, estimator_of(estimator))
+        fit = fit_family(data, copula, estimator_of(estimator))
         return run_test(Evidence(fit), options, rng, workers)
     threads = workers if isinstance(workers, int) else 1
-    return verdict_on_a_vine(
-        fit_vine(sample, copula, margins, estimator, threads), options, rng, workers
-    )
+    return verdict_on_a_vine(fit_vine(data, copula, estimator, threads), options, rng, workers)

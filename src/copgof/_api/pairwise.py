@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._fit.reading import sample_and_margins
+from .._fit.reading import read_dataset
 from .._report import support
 from .._report.report import LEVEL, Report, Table, picture, probability
 from .._report.support import Call, Kind
@@ -21,7 +21,6 @@ from .._util.storage import each, kept, public
 from .._util.types import Array, Seed, Workers
 from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
-from ..margins._margin import for_each_column
 from ..result import GofResult
 from .batch import Batch, Job, shared_notes
 from .testing import checked_options
@@ -217,15 +216,13 @@ def pairwise(
     >>> copgof.pairwise(data, "gumbel").adjusted["x0", "x2"] < 0.05
     True
     """
-    sample, margins = sample_and_margins(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold
-    )
-    support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else sample.kinds, "pairwise")
+    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else dataset.kinds, "pairwise")
     adjust = arguments.choice("adjust", adjust, _ADJUSTMENTS)
     family, checked = model_of(copula).with_dim(2), checked_options(2, **options)
-    specs, names = for_each_column(margins, sample.names), sample.names
-    pairs = itertools.combinations(range(sample.dim), 2)
-    batch = Batch(sample, estimator, checked, rng, workers, "Pairs")
-    outcomes = batch.run([Job(family, [specs[j], specs[k]], (j, k)) for j, k in pairs])
+    names = dataset.sample.names
+    pairs = itertools.combinations(range(len(names)), 2)
+    batch = Batch(dataset, estimator, checked, rng, workers, "Pairs")
+    outcomes = batch.run([Job(family, pair) for pair in pairs])
     batch.give_warnings()
     return Pairwise(names, outcomes, adjust)

@@ -182,9 +182,7 @@ def verdict_on_a_vine(fit: EdgeByEdge, options: Options, rng: Seed, workers: Wor
             tries = int(np.clip(_SEARCH_BUDGET // (fit.n * len(fit.links)), *_TRIES))
             others = _vine_library.with_other_trees(uniforms_of(fit.sample), tries)
             for vine in itertools.islice(others, _MOST_RETESTED):
-                other = _tested(
-                    fit_vine(fit.sample, vine, "ranks", fit.estimator), options, rng, workers
-                )
+                other = _tested(fit_vine(fit.data, vine, fit.estimator), options, rng, workers)
                 if other.pvalue >= LEVEL or other.fit.aic < result.fit.aic:
                     result = other
                 if result.pvalue >= LEVEL:

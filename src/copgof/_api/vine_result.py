@@ -128,7 +128,7 @@ class VineResult(TestResult):
         notes: list[Note],
     ) -> None:
         which = "selected" if fit.is_selected else "given"
-        subject = fit.sample.subject(listed(fit.columns))
+        subject = fit.fitted.data.subject(listed(fit.columns))
         hypothesis = (
             f"{subject} have a simplified vine with the {which} structure and "
             "families, and any continuous margins (ranks)"

@@ -11,17 +11,20 @@ from scipy import special
 
 from .._data.sample import Sample
 from .._data.serial_check import notes_on_rows
-from .._fit.reading import sample_and_margins
-from .._model.call import fit
+from .._fit.family import fit_family
+from .._fit.reading import read_dataset
 from .._model.fit import Fit
+from .._report import support
 from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome, Table, TestResult, picture
-from .._report.support import Call
+from .._report.support import Call, Kind
 from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import kept, public
 from .._util.types import Array
 from ..families._names import CopulaLike
+from ..families._vine_library import named_by
+from ..margins._dataset import Dataset
 from .candidates import label_of
 
 #: benchmarks/shapes.py checks the level here. With fewer rows it is up to 11%.
@@ -117,11 +120,13 @@ def can_be_weighed(first: Fit, second: Fit) -> bool:
     return is_alike and first.fitted.is_a_maximum and second.fitted.is_a_maximum
 
 
-def _fitted(sample: Sample, family: CopulaLike, margins: Any) -> Fit:
+def _at_its_maximum(data: Dataset, family: CopulaLike) -> Fit:
     """A fully specified copula would by default have its margins fitted alone."""
-    found = fit(sample, family, margins)
-    found.fitted.check(Call.VUONG, "vuong")
-    return found if found.fitted.is_a_maximum else fit(sample, family, margins, estimator="ml")
+    if named_by(family, data.sample.dim):
+        support.check(Call.VUONG, {Kind.VINE}, "vuong")
+    fit = fit_family(data, family)
+    fit.check(Call.VUONG, "vuong")
+    return Fit(fit if fit.is_a_maximum else fit_family(data, family, "ml"))
 
 
 @with_shared_arguments
@@ -162,10 +167,9 @@ def vuong(
     >>> copgof.vuong(data, "gumbel", "clayton").better
     'Gumbel'
     """
-    sample, margins = sample_and_margins(
-        data, margins, nan_policy, serial, covariates, False, tail, threshold
-    )
-    fits = [_fitted(sample, family, margins) for family in (first, second)]
+    dataset = read_dataset(data, margins, nan_policy, serial, covariates, False, tail, threshold)
+    sample = dataset.sample
+    fits = [_at_its_maximum(dataset, family) for family in (first, second)]
     if not can_be_weighed(*fits):
         raise ValueError(
             "vuong needs both families fitted by one likelihood, and only one of these can take "

@@ -14,7 +14,7 @@ from .._util.storage import Stored, kept
 from .._util.types import Array
 
 #: Each column holds floats, or text for categories. A missing value is NaN, or empty text.
-Table: TypeAlias = dict[str, np.ndarray]
+CovariateTable: TypeAlias = dict[str, np.ndarray]
 
 _COLLINEAR = 1e-7  # of a standardised term, once the earlier ones are taken off
 
@@ -27,8 +27,12 @@ def is_missing(values: np.ndarray) -> np.ndarray:
     return values == "" if is_category(values) else np.isnan(values)
 
 
-def on_rows(table: Table, rows: Any) -> Table:
+def on_rows(table: CovariateTable, rows: Any) -> CovariateTable:
     return {name: values[rows] for name, values in table.items()}
+
+
+def count_of_rows(table: CovariateTable) -> int:
+    return next(iter(table.values())).size
 
 
 def as_years(times: Any) -> Array:
@@ -64,10 +68,12 @@ def level_name(value: Any) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def merged(tables: Sequence[Table], owners: Sequence[str]) -> tuple[Table, list[dict[str, str]]]:
+def merged(
+    tables: Sequence[CovariateTable], owners: Sequence[str]
+) -> tuple[CovariateTable, list[dict[str, str]]]:
     """One table, and what it calls each one's columns. A name that stands for other values in an
     earlier table gets its owner's before it."""
-    whole: Table = {}
+    whole: CovariateTable = {}
     called: list[dict[str, str]] = [{} for _ in tables]
     for table, owner, names in zip(tables, owners, called, strict=True):
         for name, values in table.items():
@@ -77,7 +83,7 @@ def merged(tables: Sequence[Table], owners: Sequence[str]) -> tuple[Table, list[
     return whole, called
 
 
-def check_varies(table: Table) -> None:
+def check_varies(table: CovariateTable) -> None:
     for name, values in table.items():
         levels, counts = np.unique(values, return_counts=True)
         if levels.size == 1:
@@ -121,7 +127,7 @@ class Terms(Stored):
         """With a row for each term."""
         return (self._plain(table) - self.centres[:, None]) / self.spreads[:, None]
 
-    def check_not_collinear(self, table: Table) -> None:
+    def check_not_collinear(self, table: CovariateTable) -> None:
         matrix, names = self.matrix(table), self.names
         triangle = np.linalg.qr(matrix.T, "r") / np.sqrt(matrix.shape[1])
         for at in np.flatnonzero(np.abs(triangle.diagonal()) < _COLLINEAR)[:1]:

@@ -30,7 +30,6 @@ def _has_atoms(sample: Sample) -> bool:
 
 def filtered(sample: Sample, serial: Any) -> Sample:
     """The standardised residuals, less the rows that lack the earlier ones that a filter needs."""
-    support.check(Call.FILTER, sample.kinds)
     support.check(Call.FILTER, {Kind.TIES} if _has_atoms(sample) else set())
     if sample.n < _LEAST_ROWS:
         raise ValueError(
@@ -63,12 +62,13 @@ def earliest_first(sample: Sample) -> Sample:
     return sample
 
 
-def in_time_order(sample: Sample, serial: Any) -> Sample:
-    """The sample that ``serial`` asks to have tested."""
+def in_time_order(sample: Sample, serial: Any, kinds: set[Kind]) -> Sample:
+    """The sample that ``serial`` asks to have tested. ``kinds`` are those of the data."""
     kind = BY_NAME[arguments.choice("serial", serial, WORDS)] if isinstance(serial, str) else None
     if kind is INDEPENDENT:
         return sample
     if kind is None or kind is FILTERED:
+        support.check(Call.FILTER, kinds)
         return filtered(earliest_first(sample), kind.name if kind else serial)
     marked = sample.with_columns(sample.columns)
     marked.serial = kind

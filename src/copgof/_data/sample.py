@@ -8,18 +8,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .. import _core
-from .._report import support
 from .._report.notes import Note
-from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.storage import Fields, Stored, as_fields, each
 from .._util.types import Array, Indices
-from .censoring import representatives, rough_positions
-from .corner import Tail, in_words
 from .labels import RowLabels
 from .npmle import Cells, Npmle
 from .ranks import Ranks
-from .regression import Regression
 from .serial import BY_NAME, INDEPENDENT, Serial
 
 Made = TypeVar("Made")
@@ -45,8 +40,6 @@ class Sample(Stored):
         serial: Serial = INDEPENDENT,
         categories: dict[str, list[Any]] | None = None,
         is_turned: bool = False,
-        regression: Regression | None = None,
-        corner: Sequence[Tail] = (),
     ) -> None:
         self.columns, (self.dim, self.n) = columns, columns.shape
         self.named = names is not None
@@ -64,10 +57,6 @@ class Sample(Stored):
         self.is_turned = is_turned
         #: By name, those of each column that holds their places in this order.
         self.categories = categories or {}
-        #: With covariates, the data as it was given. ``columns`` and ``bounds`` are then residuals.
-        self.regression = regression
-        #: If only one corner counts, each column's tail. The rest of its cells are censored.
-        self.corner = [Tail(*tail) for tail in corner]
         self._cells: dict[int, Cells] = {}
         #: By the column's name. A subset of the columns shares them, as Turnbull's is slow.
         self.laws: dict[str, Npmle] = {}
@@ -78,20 +67,6 @@ class Sample(Stored):
         if key not in self._remembered:
             self._remembered[key] = make()
         return self._remembered[key]
-
-    @property
-    def kinds(self) -> set[Kind]:
-        """Those that do not depend on a model."""
-        found = support.kinds_of_columns(self.dim) | self.serial.kinds
-        if self.regression:
-            found.add(Kind.VARYING if self.regression.strength else Kind.COVARIATES)
-        if self.bounds is None:
-            return found
-        cells = {Kind.GAPS: self.gaps, Kind.CENSORING: np.less(*self.bounds) & ~self.gaps}
-        if self.corner:
-            found.add(Kind.TAIL)
-            cells[Kind.CENSORING] &= self.in_tails
-        return found | {kind for kind, where in cells.items() if where.any()}
 
     @property
     def all_ends(self) -> Array:
@@ -106,23 +81,11 @@ class Sample(Stored):
         return np.isinf(self.bounds[0]) & np.isinf(self.bounds[1])
 
     @property
-    def in_tails(self) -> np.ndarray:
-        """Which cells lie beyond their thresholds."""
-        return np.array([tail.holds(*self.ends(j)) for j, tail in enumerate(self.corner)])
-
-    @property
     def omissions(self) -> list[Note]:
         """Notes of the rows that were left out, and of those that were kept with gaps."""
         with_gaps = 0 if self.bounds is None else int(self.gaps.any(axis=0).sum())
         counts = {"omitted rows": self.n_omitted, "gaps kept": with_gaps}
         return [Note(kind, count=count) for kind, count in counts.items() if count]
-
-    def subject(self, columns: str) -> str:
-        """What a hypothesis is about."""
-        whole = (
-            f"given the covariates, {columns}" if self.regression else self.serial.subject(columns)
-        )
-        return f"where {in_words(self.corner, self.names)}, {whole}" if self.corner else whole
 
     def inflations(self, series: Callable[[], Array]) -> Array:
         """By how much the rows' dependence multiplies the variance of each series' sum. They have
@@ -194,7 +157,7 @@ class Sample(Stored):
         return self.labels.name(position) if self.labels else f"row {position} (counting from 0)"
 
     def _arguments(self) -> Fields:
-        names = "columns rows n_omitted labels bounds serial categories is_turned regression corner"
+        names = "columns rows n_omitted labels bounds serial categories is_turned"
         found = {name: getattr(self, name) for name in names.split()}
         return found | {"names": self.names if self.named else None}
 
@@ -209,26 +172,6 @@ class Sample(Stored):
         other.notes = self.notes
         return other
 
-    def with_regression(self, regression: Regression) -> Sample:
-        """The residuals that it leaves."""
-        ends = regression.residual_ends()
-        is_exact = np.array_equal(*ends)
-        columns = ends[0] if is_exact else np.array(list(map(rough_positions, *ends)))
-        other = self.changed(columns=columns, bounds=ends, regression=regression)
-        other.notes = self.notes
-        return other.within(self.corner) if self.corner else other
-
-    def within(self, corner: Sequence[Tail]) -> Sample:
-        """With all that is short of these tails censored."""
-        ends = np.stack([tail.censored(self.all_ends[:, j]) for j, tail in enumerate(corner)], 1)
-        columns = np.array(list(map(representatives, *ends)))
-        other = self.changed(columns=columns, bounds=ends, corner=corner)
-        other.notes = self.notes
-        return other
-
-    def without_row(self, row: int) -> Sample:
-        return self.on_rows(np.delete(np.arange(self.n), row))
-
     def on_rows(self, kept: Indices) -> Sample:
         """The others count as omitted."""
         return self.changed(
@@ -236,7 +179,6 @@ class Sample(Stored):
             bounds=self._bounds_at([slice(None), kept]),
             rows=kept if self.rows is None else self.rows[kept],
             n_omitted=self.n_omitted + self.n - kept.size,
-            regression=self.regression and self.regression.on_rows(kept),
         )
 
     def subset(self, chosen: Sequence[int]) -> Sample:
@@ -245,8 +187,6 @@ class Sample(Stored):
             columns=self.columns[list(chosen)],
             bounds=self._bounds_at([list(chosen)]),
             names=[self.names[j] for j in chosen],
-            regression=self.regression and self.regression.subset(chosen),
-            corner=[self.corner[j] for j in chosen] if self.corner else (),
         )
         other.laws = self.laws
         if "ranks" in vars(self):
@@ -276,15 +216,11 @@ class Sample(Stored):
         return self._arguments() | {
             "labels": self.labels and self.labels.plain(),
             "serial": self.serial.name,
-            "corner": list(map(list, self.corner)),
             "notes": as_fields(self.notes),
-            "regression": as_fields(self.regression),
         }
 
     def _restore(self, fields: Fields) -> None:
         given = {key: value for key, value in fields.items() if key not in ("notes", "serial")}
-        if given.get("regression"):
-            given["regression"] = Regression.from_fields(given["regression"])
         Sample.__init__(self, **given, serial=BY_NAME[fields.get("serial", INDEPENDENT.name)])
         self.notes = each(Note)(fields.get("notes"))
 

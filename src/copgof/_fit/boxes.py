@@ -10,8 +10,6 @@ from typing import Self
 import numpy as np
 
 from .. import _core
-from .._data.corner import in_words
-from .._data.sample import Sample
 from .._data.ties import call_for_boxes
 from .._report import support
 from .._report.notes import Note
@@ -21,12 +19,13 @@ from .._util.scales import log_width, logit_between
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._column import ColumnModel
+from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
 from . import pair_by_pair
 from .box_errors import box_covariance, slopes_at_the_ends
 from .box_likelihood import BoxLikelihood, Column, pair_terms
 from .exact import OnRanks, ThroughMargins
-from .fitted import MOST_ROWS_FOR_RIVALS, Fitted, Replicator, kinds_of_margins
+from .fitted import MOST_ROWS_FOR_RIVALS, Fitted, Replicator
 from .margins import fit_margin_to_cells
 from .maximum import climbed
 from .model import Model, parametric
@@ -48,17 +47,17 @@ _MOST_COLUMNS = 20
 _RIVAL_STEP = 0.1
 
 
-def _given_reason(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
-    kinds = sample.kinds | kinds_of_margins(margins)
+def _given_reason(data: Dataset) -> Kind | None:
+    kinds = data.kinds | data.kinds_of_bases
     reasons = (Kind.TAIL, Kind.CENSORING, Kind.COUNTS, Kind.GAPS, Kind.MIXED)
     return next((kind for kind in reasons if kind in kinds), None)
 
 
-def why_boxes(sample: Sample, margins: Sequence[ColumnModel]) -> Kind | None:
+def why_boxes(data: Dataset) -> Kind | None:
     """What calls for the box likelihood, if anything does."""
-    if (reason := _given_reason(sample, margins)) or parametric(margins):
+    if (reason := _given_reason(data)) or parametric(data.bases):
         return reason
-    return Kind.TIES if call_for_boxes(sample) else None
+    return Kind.TIES if call_for_boxes(data.sample) else None
 
 
 def can_use_boxes(kind: Kind, family: CopulaModel, estimator: object) -> bool:
@@ -84,22 +83,22 @@ class OnBoxes(Fitted):
 
     @property
     def _reason(self) -> Kind:
-        return _given_reason(self.sample, self.model.margins) or Kind.TIES
+        return _given_reason(self.data) or Kind.TIES
 
     @property
     def kinds(self) -> set[Kind]:
         return super().kinds | {self._reason}
 
     @classmethod
-    def estimated(
-        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
-    ) -> Self:
+    def estimated(cls, family: CopulaModel, estimator: str, data: Dataset) -> Self:
         """Margins that are not all parametric are fitted first, and so are any under ``"mpl"``, or
         beside a large matrix or a corner of more than two columns, where one search takes minutes.
         """
+        sample = data.sample
+        margins = data.bases
         count = len(parametric(margins))
         by_pairs = pair_by_pair.is_suited(family)
-        is_too_large = by_pairs or (sample.corner and sample.dim > 2)
+        is_too_large = by_pairs or (Kind.TAIL in data.kinds and sample.dim > 2)
         jointly = estimator == "ml" and count == sample.dim and not is_too_large
         starts, searched = family.starting_values(sample.rank_correlation), list(margins)
         values: list[list[float]] = [[] for _ in margins]
@@ -122,8 +121,8 @@ class OnBoxes(Fitted):
         model = Model(family, copula, margins, likelihood.margin_values(found))
         estimator = "ml" if jointly else "ifm" if count else "mpl"
         if copula != family.with_estimates(found):
-            return cls(sample, model, estimator, None, [Note("repaired matrix")])
-        return cls(sample, model, estimator, loglik)
+            return cls(data, model, estimator, None, [Note("repaired matrix")])
+        return cls(data, model, estimator, loglik)
 
     @cached_property
     def likelihood(self) -> BoxLikelihood:
@@ -147,7 +146,7 @@ class OnBoxes(Fitted):
             return np.sum(terms, axis=0) / (len(columns) - 1)
 
         base, rows = of_the_copula(0, columns[0]), likelihood.place_of_row
-        found = (base + sum(column.loglik for column in columns))[rows] + self._log_jacobians()
+        found = (base + sum(column.loglik for column in columns))[rows] + self.data.log_jacobians()
         for j, column in enumerate(columns if self.model.on_ranks else ()):
             slopes = slopes_at_the_ends(column, functools.partial(of_the_copula, j), base)
             found += self.sample.cells(j).influence(*(slope[rows] for slope in slopes))
@@ -194,13 +193,8 @@ class OnBoxes(Fitted):
         return "any margins (ranks)" if self.model.on_ranks else super().margins_in_words
 
     def notes(self) -> list[Note]:
-        has_cells = self.sample.regression and self.sample.regression.has_cells
-        note = Note("boxes", reason=(Kind.COUNTS if has_cells else self._reason).value)
-        if self.sample.corner:
-            in_tails = self.sample.in_tails
-            counts = {"all": in_tails.all(axis=0).sum(), "any": in_tails.any(axis=0).sum()}
-            where = in_words(self.sample.corner, self.sample.names)
-            note = Note("one corner", where=where, **{k: int(v) for k, v in counts.items()})
+        reason = Kind.COUNTS if self.data.has_counts_in_a_regression else self._reason
+        note = self.data.note_on_the_corner() or Note("boxes", reason=reason.value)
         return [note, Note("composite")] if self.sample.dim > 2 else [note]
 
     def doubt_about_rejections(self, pvalue: float) -> str | None:
@@ -226,5 +220,5 @@ class OnBoxes(Fitted):
         return None
 
 
-def view_for(margins: Sequence[ColumnModel], on_boxes: bool) -> type[Fitted]:
+def fitted_class(margins: Sequence[ColumnModel], on_boxes: bool) -> type[Fitted]:
     return OnBoxes if on_boxes else ThroughMargins if parametric(margins) else OnRanks

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
 
-import numpy as np
-
-from .._data.effects import LOCATION, SCALE, Linear
-from .._data.ranks import impose
-from .._data.regression import rough_values
-from .._data.sample import Sample
 from .._report import support
 from .._report.support import Call, Kind
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._column import ColumnModel
+from ..margins._dataset import Dataset
+from ..margins._effects import LOCATION, SCALE, Linear
 from ..margins._parametric import Parametric
+from ..margins._regression import rough_values
+from .fitted import Fitted
 from .margins import fit_margin, fit_margin_to_cells
 from .maximum import climbed
 from .model import Model, logits_through, parametric
@@ -26,47 +23,40 @@ from .slopes import (
     StrengthSlopes,
     at_own_strengths,
     linear_margins,
+    residuals_at,
+    shifts_of,
     slopes_of,
     with_slopes,
 )
 
-if TYPE_CHECKING:
-    from .fitted import Fitted
 
-SomeFit = TypeVar("SomeFit", bound="Fitted")
-
-
-def in_the_margins_form(sample: Sample, margins: Sequence[ColumnModel]) -> Sample:
+def in_the_margins_form(data: Dataset) -> Dataset:
     """A margin's location moves with the covariates, or its scale if its location is fixed."""
-    if not (regression := sample.regression):
-        return sample
-    for j, effect in linear_margins(sample, margins):
-        margin = margins[j]
+    effects = {}
+    for j, effect in linear_margins(data).items():
+        margin = data.bases[j]
         assert isinstance(margin, Parametric)
-        loc = margin.params["loc"]
-        if margin.is_discrete or (loc is not None and margin.params["scale"] is not None):
+        loc = margin.params.get("loc", 0.0)
+        if margin.is_discrete or (loc is not None and margin.params.get("scale", 1) is not None):
             raise ValueError(
                 f"covariates move a margin's loc or scale, and {margin!r} has neither free; for "
-                f"counts, pass a fitted statsmodels GLM as the margin of {sample.label(j)}"
+                f"counts, pass a fitted statsmodels GLM as the margin of {data.sample.label(j)}"
             )
         form = (
             Linear(effect.terms, (LOCATION,))
             if loc is None
             else Linear(effect.terms, (SCALE,), loc)
         )
-        values = rough_values(regression.ends[:, j])
-        regression = regression.with_effect(j, form.refitted(values, regression.table))
-    return sample if regression is sample.regression else sample.with_regression(regression)
+        effects[j] = form.refitted(rough_values(data.ends[:, j]), data.covariates)
+    return data.with_effects(effects) if effects else data
 
 
-def check_can_vary(
-    sample: Sample, family: CopulaModel, kinds: set[Kind], estimator: object
-) -> None:
-    if Kind.VARYING not in sample.kinds:
+def check_can_vary(data: Dataset, family: CopulaModel, kinds: set[Kind], estimator: object) -> None:
+    if Kind.VARYING not in data.kinds:
         return
-    support.check(Call.FIT, sample.kinds | kinds)
+    support.check(Call.FIT, data.kinds | kinds)
     if estimator in ("itau", "irho"):
-        support.check(Call.MOMENTS, sample.kinds)
+        support.check(Call.MOMENTS, data.kinds)
     is_one_strength = family.has_one_free_strength and len(family.parameters) <= 2
     if not is_one_strength or family.is_adaptive:
         raise ValueError(
@@ -75,109 +65,87 @@ def check_can_vary(
         )
 
 
-def likelihood_alone(
-    sample: Sample, j: int, margin: ColumnModel, values: Sequence[float]
-) -> MarginSlopes:
-    likelihood = MarginSlopes(None, sample.subset([j]), [margin], [values])
-    return likelihood.starting_at([values[i] for i in margin.free_indices])
+def likelihood_alone(data: Dataset, j: int, values: Sequence[float]) -> MarginSlopes:
+    """Of one margin with its slopes."""
+    likelihood = MarginSlopes(None, data.subset([j]), [values])
+    return likelihood.starting_at([values[i] for i in data.bases[j].free_indices])
 
 
-def joint_likelihood(model: Model, sample: Sample) -> MarginSlopes:
-    likelihood = MarginSlopes(model.family, sample, model.margins, model.margin_values)
-    return likelihood.starting_at(model.estimates)
+def joint_likelihood(model: Model, data: Dataset) -> MarginSlopes:
+    return MarginSlopes(model.family, data, model.margin_values).starting_at(model.estimates)
 
 
 def is_joint(family: CopulaModel, margins: Sequence[ColumnModel], estimator: str) -> bool:
     return estimator == "ml" and len(parametric(margins)) == len(margins) and not family.is_adaptive
 
 
-def _with_each_margins_slopes(sample: Sample, margins: Sequence[ColumnModel]) -> Sample:
-    for j, effect in linear_margins(sample, margins):
-        margin, label = margins[j], sample.label(j)
-        assert isinstance(margin, Parametric) and sample.regression
-        if sample.bounds is None:
-            near = fit_margin(margin, sample.columns[j], label)[0]
+def _with_each_margins_slopes(data: Dataset) -> Dataset:
+    for j, effect in linear_margins(data).items():
+        margin = data.bases[j]
+        assert isinstance(margin, Parametric)
+        label = data.sample.label(j)
+        if data.sample.bounds is None:
+            near, _ = fit_margin(margin, data.sample.columns[j], label)
         else:
-            near = fit_margin_to_cells(margin, sample, j)[0]
-        likelihood = likelihood_alone(sample, j, margin, near)
-        found = climbed(likelihood, [likelihood.start], f"the {margin.name} margin of {label}")[0]
-        effect = with_slopes(effect, found[likelihood.count :])
-        sample = sample.with_regression(sample.regression.with_effect(j, effect))
-    return sample
-
-
-def likelihood_of_the_strength(model: Model, sample: Sample) -> StrengthSlopes:
-    assert sample.regression and sample.regression.strength
-    strength, residuals = sample.regression.strength, sample.with_regression(sample.regression)
-    logits = logits_through(model.margins, model.margin_values, residuals)
-    terms = strength.terms.matrix(sample.regression.table)
-    return StrengthSlopes(model, logits, terms, slopes_of(strength))
-
-
-def shifts_of(sample: Sample) -> Array:
-    assert sample.regression and sample.regression.strength
-    return sample.regression.strength.places(sample.regression.table)[0]
-
-
-def residuals_at(model: Model, sample: Sample, logits: Array) -> Array:
-    """The sample's own, in the order of these logits; or a parametric margin's quantiles."""
-    found = sample.columns.copy()
-    for j, margin in enumerate(model.margins):
-        known = ~sample.gaps[j]
-        if isinstance(margin, Parametric):
-            found[j] = margin.quantile_at(model.margin_values[j], logits[j])
-        else:
-            found[j, known] = impose(logits[j, known], np.sort(found[j, known]))
-    return found
-
-
-def _with_a_varying_strength(view: SomeFit) -> SomeFit:
-    """Each row then moves to where it would lie under the copula at the covariates' means. So the
-    moved rows have that one copula, which any test can take."""
-    likelihood, sample, regression = (
-        likelihood_of_the_strength(view.model, view.sample),
-        view.sample,
-        view.sample.regression,
-    )
-    assert regression and regression.strength
-    start = [*likelihood.start[: likelihood.count], *0 * slopes_of(regression.strength)]
-    found, loglik = climbed(likelihood, [start], f"the varying {view.model.family.label} copula")
-    model, strength = (
-        likelihood.model_at(found),
-        with_slopes(regression.strength, found[likelihood.count :]),
-    )
-    sample = sample.with_regression(replace(regression, strength=strength))
-    innovations = at_own_strengths(
-        model, shifts_of(sample), lambda own: own.make_kernel().rosenblatt(view.logits, False)
-    )
-    logits = model.copula.make_kernel().rosenblatt(innovations, True)
-    loglik += view.loglik - likelihood.by_row(start)[0]
-    moved = sample.with_columns(residuals_at(model, sample, logits))
-    return type(view)(moved, model, view.estimator, loglik, view.events)
-
-
-def fitted(
-    plainly: Callable[[str, Sample], SomeFit],
-    family: CopulaModel,
-    margins: Sequence[ColumnModel],
-    estimator: str,
-    sample: Sample,
-) -> SomeFit:
-    """``plainly`` fits the model to residuals, with an estimator."""
-    assert sample.regression
-    if sample.regression.is_stale:
-        sample = sample.with_regression(sample.regression.refitted())
-    varies, columns = Kind.VARYING in sample.kinds, [j for j, _ in linear_margins(sample, margins)]
-    estimator = "ifm" if varies and estimator == "ml" else estimator
-    if columns and is_joint(family, margins, estimator):
-        view = plainly(estimator, sample)
-        likelihood = joint_likelihood(view.model, sample)
-        found, loglik = climbed(
-            likelihood, [likelihood.start], f"the {family.label} copula's margins"
+            near, _ = fit_margin_to_cells(margin, data.sample, j)
+        likelihood = likelihood_alone(data, j, near)
+        estimates, _ = climbed(
+            likelihood, [likelihood.start], f"the {margin.name} margin of {label}"
         )
-        model = view.model.with_estimates(found[: likelihood.count])
-        return type(view)(likelihood.sample_at(found), model, estimator, loglik, view.events)
-    view = plainly(estimator, _with_each_margins_slopes(sample, margins))
-    if columns and view.sample.regression:
-        view.loglik += float(view.sample.regression.log_jacobians(columns).sum())
-    return _with_a_varying_strength(view) if varies else view
+        data = data.with_effects({j: with_slopes(effect, estimates[likelihood.count :])})
+    return data
+
+
+def likelihood_of_the_strength(model: Model, data: Dataset) -> StrengthSlopes:
+    assert data.strength
+    unmoved = data.with_margins(data.margins).sample
+    logits = logits_through(model.margins, model.margin_values, unmoved)
+    terms = data.strength.terms.matrix(data.covariates)
+    return StrengthSlopes(model, logits, terms, slopes_of(data.strength))
+
+
+def _with_a_varying_strength(constant: Fitted) -> Fitted:
+    """From the fit of one strength for all rows.
+
+    Each row then moves to where it would lie under the copula at the covariates' means. So the
+    moved rows have that one copula, which any test can take.
+    """
+    data = constant.data
+    assert data.strength
+    likelihood = likelihood_of_the_strength(constant.model, data)
+    start = [*likelihood.start[: likelihood.count], *0 * slopes_of(data.strength)]
+    estimates, loglik = climbed(likelihood, [start], f"the varying {constant.family.label} copula")
+    model = likelihood.model_at(estimates)
+    strength = with_slopes(data.strength, estimates[likelihood.count :])
+    data = replace(data, strength=strength).with_margins(data.margins)
+
+    def innovations_under(copula: CopulaModel) -> Array:
+        return copula.make_kernel().rosenblatt(constant.logits, False)
+
+    innovations = at_own_strengths(model, shifts_of(data), innovations_under)
+    logits = model.copula.make_kernel().rosenblatt(innovations, True)
+    moved = data.sample.with_columns(residuals_at(model, data.sample, logits))
+    loglik += constant.loglik - likelihood.by_row(start)[0]
+    return type(constant)(
+        replace(data, sample=moved), model, constant.estimator, loglik, constant.events
+    )
+
+
+def fit_with_slopes(
+    plainly: Callable[[str, Dataset], Fitted], family: CopulaModel, estimator: str, data: Dataset
+) -> Fitted:
+    """``plainly`` fits the model to residuals, with an estimator."""
+    has_slopes = bool(linear_margins(data))
+    if data.strength and estimator == "ml":
+        estimator = "ifm"
+    if has_slopes and is_joint(family, data.bases, estimator):
+        fit = plainly(estimator, data)
+        likelihood = joint_likelihood(fit.model, data)
+        what = f"the {family.label} copula's margins"
+        estimates, loglik = climbed(likelihood, [likelihood.start], what)
+        model = fit.model.with_estimates(estimates[: likelihood.count])
+        return type(fit)(likelihood.data_at(estimates), model, estimator, loglik, fit.events)
+    fit = plainly(estimator, _with_each_margins_slopes(data))
+    if has_slopes:
+        fit.loglik += float(fit.data.log_jacobians().sum())
+    return _with_a_varying_strength(fit) if data.strength else fit

@@ -19,7 +19,7 @@ from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins._column import ColumnModel
+from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
 from . import errors, moments
 from .fitted import MOST_ROWS_FOR_RIVALS, Fitted
@@ -81,19 +81,13 @@ class OnRanks(Exact):
 
     @property
     def kinds(self) -> set[Kind]:
-        return (
-            self.sample.kinds | {Kind.MEAN_RANKS}
-            if self.has_ties_that_matter
-            else self.sample.kinds
-        )
+        return self.data.kinds | {Kind.MEAN_RANKS} if self.has_ties_that_matter else self.data.kinds
 
     @classmethod
-    def estimated(
-        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
-    ) -> Self:
-        copula, loglik, notes = _fit_to_ranks(family, estimator, sample)
-        model = Model(family, copula, margins, [[]] * sample.dim)
-        return cls(sample, model, estimator, loglik, notes)
+    def estimated(cls, family: CopulaModel, estimator: str, data: Dataset) -> Self:
+        copula, loglik, notes = _fit_to_ranks(family, estimator, data.sample)
+        model = Model(family, copula, data.bases, [[]] * family.dim)
+        return cls(data, model, estimator, loglik, notes)
 
     @cached_property
     def logits(self) -> Array:
@@ -125,23 +119,23 @@ class OnRanks(Exact):
 
 class ThroughMargins(Exact):
     @classmethod
-    def estimated(
-        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
-    ) -> Self:
+    def estimated(cls, family: CopulaModel, estimator: str, data: Dataset) -> Self:
         if estimator == "ml":
-            return cls._estimated_jointly(family, parametric(margins), sample)
+            return cls._estimated_jointly(family, data)
+        sample = data.sample
+        margins = data.bases
         values, notes = _fit_margins(sample, parametric(margins)), list[Note]()
         if estimator == "ifm":
             logits = logits_through(margins, values, sample)
             copula, _ = _fit_copula(family, logits, correlation_of(np.tanh(logits / 4)))
         else:
             copula, _, notes = _fit_to_ranks(family, estimator, sample)
-        return cls(sample, Model(family, copula, margins, values), estimator, None, notes)
+        return cls(data, Model(family, copula, margins, values), estimator, None, notes)
 
     @classmethod
-    def _estimated_jointly(
-        cls, family: CopulaModel, margins: Sequence[Parametric], sample: Sample
-    ) -> Self:
+    def _estimated_jointly(cls, family: CopulaModel, data: Dataset) -> Self:
+        sample = data.sample
+        margins = parametric(data.bases)
         if sample.moments and all(margin.is_plain_normal for margin in margins):
             means, deviations, correlation = sample.moments
             near = [list(pair) for pair in zip(means, deviations, strict=True)]
@@ -153,9 +147,7 @@ class ThroughMargins(Exact):
         likelihood = Likelihood(family, sample.columns, margins, near)
         found, loglik = maximize(likelihood, starts, f"the {family.label} copula with its margins")
         values = likelihood.margin_values(found)
-        view = cls(
-            sample, Model(family, family.with_estimates(found), margins, values), "ml", loglik
-        )
+        view = cls(data, Model(family, family.with_estimates(found), margins, values), "ml", loglik)
         view.likelihood = likelihood
         return view
 
@@ -181,7 +173,7 @@ class ThroughMargins(Exact):
         columns = self.sample.columns
         own = (m.log_density(values, columns[j]) for j, m, values in self.model.parametric_margins)
         of_copula = self.model.copula.make_kernel().log_density(self.logits)
-        return of_copula + sum(own) + self._log_jacobians()
+        return of_copula + sum(own) + self.data.log_jacobians()
 
     def notes_on_rounding(self, is_felt: Callable[[Ties], bool]) -> list[Note]:
         return [note_on(self.ties, self.sample.n, "rounded")] if is_felt(self.ties) else []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,18 +11,18 @@ from .._data.reading import check_distinct
 from .._data.sample import Sample
 from .._report import support
 from .._report.notes import Note, warn_of
-from .._report.support import Call, Kind
+from .._report.support import Call
 from .._util import arguments
 from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
 from ..families._names import CopulaLike, in_dimensions
 from ..margins._column import AUTO, ColumnModel
-from ..margins._margin import column_models
+from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
 from ..margins._support import moved_inside_support
 from . import covariates
-from .boxes import can_use_boxes, view_for, why_boxes
-from .fitted import Fitted, default_estimator, kinds_of_margins
+from .boxes import can_use_boxes, fitted_class, why_boxes
+from .fitted import Fitted, default_estimator
 from .fitting import fit_as
 from .margins import pick_margin
 from .model import Model, names_of_estimates, parametric
@@ -44,13 +44,14 @@ def _chosen(estimator: object, family: CopulaModel, parametric: bool) -> str:
 
 
 def _with_estimates(
-    data: Sample,
+    data: Dataset,
     family: CopulaModel,
-    margins: Sequence[ColumnModel],
     given: Mapping[str, float],
     kind: type[Fitted],
 ) -> Fitted:
-    wanted, given = names_of_estimates(family, margins, data.names), arguments.by_name(given)
+    margins = data.bases
+    wanted = names_of_estimates(family, margins, data.sample.names)
+    given = arguments.by_name(given)
     if set(given) != set(wanted):
         raise ValueError(f"estimates must give {wanted}, not {list(given)}")
     remaining = (arguments.real(name, given[name]) for name in wanted[len(family.free) :])
@@ -70,23 +71,24 @@ def _are_equal_to_rounding(first: np.ndarray, second: np.ndarray) -> bool:
 
 def _rebound(
     earlier: Fitted,
-    data: Sample,
+    data: Dataset,
     family: CopulaModel,
-    margins: Sequence[ColumnModel],
     kind: type[Fitted],
 ) -> Fitted:
     """An earlier fit's estimates, on this data."""
     model = earlier.model
-    if family not in (model.family, model.copula) or list(margins) != list(model.margins):
+    if family not in (model.family, model.copula) or data.bases != list(model.margins):
         raise ValueError(
             f"estimator is a fit of {model.family!r} with {earlier.margins_in_words}, which "
             "is not the model asked for; pass the same copula and margins"
         )
-    same = _are_equal_to_rounding(data.columns, earlier.sample.columns)
-    if same and data.bounds is None:
+    same = _are_equal_to_rounding(data.sample.columns, earlier.sample.columns)
+    if same and data.sample.bounds is None:
         kind = type(earlier)
     else:
-        same = same and np.array_equal(np.array(data.bounds), np.array(earlier.sample.bounds))
+        same = same and np.array_equal(
+            np.array(data.sample.bounds), np.array(earlier.sample.bounds)
+        )
     result = kind(data, model, earlier.estimator if same else "given")
     result.picked = dict(earlier.picked)
     if not same:
@@ -94,31 +96,31 @@ def _rebound(
     return result
 
 
-def _margins_for(
-    sample: Sample, asked: Sequence[ColumnModel], estimator: object
-) -> list[ColumnModel]:
+def _with_margins_picked(data: Dataset, estimator: str | Fitted) -> Dataset:
     """What was asked for; else an earlier fit's parametric margins; else BIC's picks."""
-    if isinstance(estimator, Fitted) and estimator.family.dim == sample.dim:
-        asked = list(asked)
+    bases = list(data.bases)
+    if isinstance(estimator, Fitted) and estimator.family.dim == data.sample.dim:
         for j, earlier, _ in estimator.model.parametric_margins:
-            asked[j] = asked[j] if isinstance(asked[j], Parametric) else earlier
-    return [pick_margin(sample, j) if m is AUTO else m for j, m in enumerate(asked)]
+            bases[j] = bases[j] if isinstance(bases[j], Parametric) else earlier
+    bases = [pick_margin(data.sample, j) if base is AUTO else base for j, base in enumerate(bases)]
+    return data if bases == data.bases else data.with_bases(bases)
 
 
-def _inside_supports(sample: Sample, margins: Sequence[ColumnModel]) -> tuple[Sample, list[Note]]:
+def _inside_supports(data: Dataset) -> tuple[Dataset, list[Note]]:
+    """With any value on the end of its margin's support moved inside, and a note of that."""
     notes: list[Note] = []
-    for j, margin in enumerate(margins):
-        if isinstance(margin, Parametric):
-            exact = slice(None) if sample.bounds is None else np.equal(*sample.ends(j))
-            column, moved = moved_inside_support(sample.columns[j, exact], margin, sample.label(j))
-            if moved:
-                columns = sample.columns.copy()
-                columns[j, exact] = column
-                sample = sample.with_columns(columns)
-                if sample.regression:
-                    sample.regression = sample.regression.with_errors(columns)
-                notes += moved
-    return sample, notes
+    for j, margin in enumerate(data.bases):
+        if not isinstance(margin, Parametric):
+            continue
+        sample = data.sample
+        exact = slice(None) if sample.bounds is None else np.equal(*sample.ends(j))
+        column, on_moves = moved_inside_support(sample.columns[j, exact], margin, sample.label(j))
+        if on_moves:
+            columns = sample.columns.copy()
+            columns[j, exact] = column
+            data = replace(data, sample=sample.with_columns(columns)).with_errors(columns)
+            notes += on_moves
+    return (data.refitted() if notes else data), notes
 
 
 def _check_estimable(sample: Sample, family: CopulaModel, margins: Sequence[ColumnModel]) -> None:
@@ -138,64 +140,77 @@ def _check_estimable(sample: Sample, family: CopulaModel, margins: Sequence[Colu
         )
 
 
-def _check_filtered_margins(sample: Sample, margins: Sequence[ColumnModel]) -> None:
+def _check_filtered_margins(data: Dataset) -> None:
     """A filter's error shifts and scales its residuals, which a margin must be free to follow."""
-    if not sample.serial.are_residuals:
+    if not data.sample.serial.are_residuals:
         return
-    support.check(Call.FILTER, kinds_of_margins(margins))
-    for margin in parametric(margins):
-        if margin.params.get("loc") is not None or margin.params.get("scale", 1) is not None:
+    support.check(Call.FILTER, data.kinds_of_bases)
+    for margin in parametric(data.bases):
+        if margin.params.get("loc", 0) is not None or margin.params.get("scale", 1) is not None:
             raise ValueError(
                 f"after a filter a margin needs a free loc and scale, and {margin!r} fixes one; "
                 'use margins="ranks" or margins="norm"'
             )
 
 
-def fit_family(
-    sample: Sample,
-    copula: CopulaLike,
-    margins: Any = "ranks",
-    estimator: str | Fitted = "auto",
-    estimates: Mapping[str, float] | None = None,
-) -> Fitted:
-    family = in_dimensions(copula, sample.dim)
-    asked = column_models(margins, sample.names)
-    models = _margins_for(sample, asked, estimator)
-    _check_filtered_margins(sample, models)
-    sample, notes = _inside_supports(covariates.in_the_margins_form(sample, models), models)
-    _check_estimable(sample, family, models)
-
-    reason = why_boxes(sample, models)
-    covariates.check_can_vary(sample, family, {reason} if reason else set(), estimator)
+def _kind_of_fit(
+    data: Dataset, family: CopulaModel, estimator: object
+) -> tuple[type[Fitted], list[Note]]:
+    """How the cells are to be seen, with a note if ties will then bias the estimates."""
+    reason = why_boxes(data)
+    covariates.check_can_vary(data, family, {reason} if reason else set(), estimator)
     on_boxes = reason is not None and can_use_boxes(reason, family, estimator)
-    if reason and not on_boxes:
-        remedy = (
-            "pairwise() allows for them"
-            if estimator in ("auto", "mpl")
-            else 'estimator="auto" allows for them'
-        )
-        notes.append(Note("biased by ties", remedy=remedy))
+    kind = fitted_class(data.bases, on_boxes)
+    if on_boxes or not reason:
+        return kind, []
+    has_too_many_columns = estimator in ("auto", "mpl")
+    remedy = "pairwise()" if has_too_many_columns else 'estimator="auto"'
+    return kind, [Note("biased by ties", remedy=f"{remedy} allows for them")]
 
-    kind = view_for(models, on_boxes)
+
+def _estimated(
+    kind: type[Fitted],
+    data: Dataset,
+    family: CopulaModel,
+    estimator: str | Fitted,
+    estimates: Mapping[str, float] | None,
+) -> Fitted:
+    """With the given estimates, with an earlier fit's, or with new ones."""
     if estimates is not None and family.is_adaptive:
         raise ValueError("a flexible copula has no estimates to give; pass an earlier fit's copula")
-    has_slopes = Kind.VARYING in sample.kinds or linear_margins(sample, models)
+    has_slopes = data.strength or linear_margins(data)
     if has_slopes and (estimates is not None or isinstance(estimator, Fitted)):
         raise ValueError("slopes in covariates are always estimated again; name an estimator")
     if estimates is not None:
-        result = _with_estimates(sample, family, models, estimates, kind)
-    elif isinstance(estimator, Fitted):
-        result = _rebound(estimator, sample, family, models, kind)
-    else:
-        chosen = _chosen(estimator, family, bool(parametric(models)))
-        result = fit_as(kind, family, models, chosen, sample)
+        return _with_estimates(data, family, estimates, kind)
+    if isinstance(estimator, Fitted):
+        return _rebound(estimator, data, family, kind)
+    return fit_as(kind, family, _chosen(estimator, family, bool(parametric(data.bases))), data)
 
-    result.copula.check_density()
-    for j, margin, values in result.model.parametric_margins:
-        if asked[j] is AUTO and not isinstance(estimator, Fitted):
-            result.picked[sample.names[j]] = margin.name
+
+def fit_family(
+    asked: Dataset,
+    copula: CopulaLike,
+    estimator: str | Fitted = "auto",
+    estimates: Mapping[str, float] | None = None,
+) -> Fitted:
+    """Fit any copula but a vine, and give the warnings."""
+    family = in_dimensions(copula, asked.sample.dim)
+    data = _with_margins_picked(asked, estimator)
+    _check_filtered_margins(data)
+    data, notes = _inside_supports(covariates.in_the_margins_form(data))
+    sample = data.sample
+    _check_estimable(sample, family, data.bases)
+    kind, on_ties = _kind_of_fit(data, family, estimator)
+    notes += on_ties
+
+    fit = _estimated(kind, data, family, estimator, estimates)
+    fit.copula.check_density()
+    for j, margin, values in fit.model.parametric_margins:
+        if asked.bases[j] is AUTO and not isinstance(estimator, Fitted):
+            fit.picked[sample.names[j]] = margin.name
         if margin.is_irregular(values):
             notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
-    result.events += sample.notes + notes
-    warn_of(result.events + result.notes_on_the_rows)
-    return result
+    fit.events += sample.notes + notes
+    warn_of(fit.events + fit.notes_on_the_rows)
+    return fit

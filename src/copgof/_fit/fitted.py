@@ -12,7 +12,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from .._data.sample import Made, Sample
+from .._data.sample import Made
 from .._data.ties import NEGLIGIBLE, Ties, measure
 from .._report import support
 from .._report.notes import Note
@@ -21,24 +21,19 @@ from .._util.caching import cached_property
 from .._util.scales import blocks
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..margins._column import RANKS, ColumnModel
+from ..margins._dataset import Dataset
 from ..margins._regression_checks import notes_on_regressions
-from . import jackknife, regression_noise, slope_errors
+from . import jackknife, regression_noise
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood
 from .model import Model, Scores, names_of_estimates
+from .slopes import slopes_by_name
 
 #: From a copula's logits, a sample with the ties and limits of the real one.
-Replicator = Callable[[Array, np.random.Generator], Sample]
+Replicator = Callable[[Array, np.random.Generator], Dataset]
 
 
 MOST_ROWS_FOR_RIVALS = 100_000
-
-
-def kinds_of_margins(margins: Sequence[ColumnModel]) -> set[Kind]:
-    laws = [margin for margin in margins if margin is not RANKS]
-    found = {Kind.LAWS if len(laws) == len(margins) else Kind.MIXED} if laws else set()
-    return found | {Kind.COUNTS for law in laws if law.is_discrete}
 
 
 def default_estimator(family: CopulaModel, parametric: bool) -> str:
@@ -52,19 +47,20 @@ class Fitted:
 
     def __init__(
         self,
-        sample: Sample,
+        data: Dataset,
         model: Model,
         estimator: str,
         loglik: float | None = None,
         events: Sequence[Note] = (),
     ) -> None:
-        self.sample = sample
+        self.data = data
+        self.sample = data.sample
         self.model = model
         self.estimator = estimator
         self.family = model.family
         self.copula = model.copula
-        self.columns = sample.names
-        self.n = sample.n
+        self.columns = data.sample.names
+        self.n = data.sample.n
         #: The margin that ``"auto"`` picked for each such column.
         self.picked: dict[str, str] = {}
         if loglik is not None:
@@ -74,7 +70,7 @@ class Fitted:
 
     @property
     def kinds(self) -> set[Kind]:
-        return self.sample.kinds | kinds_of_margins(self.model.margins)
+        return self.data.kinds | self.data.kinds_of_bases
 
     def check(self, call: Call, what: str) -> None:
         """Raise ValueError if the call does not take such a fit."""
@@ -83,9 +79,7 @@ class Fitted:
     # ---- Estimates
 
     @classmethod
-    def estimated(
-        cls, family: CopulaModel, margins: Sequence[ColumnModel], estimator: str, sample: Sample
-    ) -> Self:
+    def estimated(cls, family: CopulaModel, estimator: str, data: Dataset) -> Self:
         """The arguments are already checked."""
         raise NotImplementedError
 
@@ -100,7 +94,7 @@ class Fitted:
     @cached_property
     def slopes(self) -> dict[str, float]:
         """The estimated slopes in the covariates."""
-        return slope_errors.slopes(self)
+        return slopes_by_name(self.data, self.family)
 
     @property
     def params(self) -> dict[str, float]:
@@ -140,12 +134,12 @@ class Fitted:
     def needs_a_jackknife(self) -> bool:
         """Whether ``covariance`` is too slow or too small for this fit, so that errors come from
         refitting it."""
-        return jackknife.is_needed(self.model) or regression_noise.add_to_the_errors(self)
+        return jackknife.is_needed(self.model) or regression_noise.add_to_the_errors(self.data)
 
     @property
     def is_a_maximum(self) -> bool:
         """Whether the parametric estimates' error leaves the likelihood alone, to first order."""
-        if self.model.family.is_adaptive or Kind.VARYING in self.sample.kinds:
+        if self.model.family.is_adaptive or Kind.VARYING in self.data.kinds:
             return False
         if self.model.on_ranks:
             return self.estimator == "mpl"
@@ -155,10 +149,6 @@ class Fitted:
         """Each row's part in the log-likelihood of a maximum, up to a constant, with what
         estimating the margins adds to it."""
         raise NotImplementedError
-
-    def _log_jacobians(self) -> Array | float:
-        regression, columns = self.sample.regression, [j for j, *_ in self.model.parametric_margins]
-        return regression.log_jacobians(columns) if regression else 0.0
 
     # ---- Cells
 
@@ -179,8 +169,8 @@ class Fitted:
         return self.logits, self.logits
 
     def replicator(self) -> Replicator:
-        if regression_noise.can_be_repeated(self.sample):
-            return functools.partial(regression_noise.replicate, self.model, self.sample)
+        if regression_noise.can_be_repeated(self.data):
+            return functools.partial(regression_noise.replicate, self.model, self.data)
         return self._plain_replicator()
 
     def _plain_replicator(self) -> Replicator:
@@ -203,9 +193,7 @@ class Fitted:
 
     @property
     def margins_in_words(self) -> str:
-        names = [margin.in_words for margin in self.model.margins]
-        for j, effect in self.sample.regression.acting if self.sample.regression else ():
-            names[j] = "discrete" if effect.has_cells else names[j]
+        names = [margin.in_words for margin in self.data.margins]
         return f"{names[0] if len(set(names)) == 1 else ', '.join(names)} margins"
 
     def shown_name(self, parameter: str) -> str:
@@ -217,8 +205,8 @@ class Fitted:
     def notes_on_the_rows(self) -> list[Note]:
         """On their order in time, and on their covariates."""
         in_time = self.sample.serial.notes_on_a_fit(self.n, lambda: self.effective_size)
-        on_regressions = notes_on_regressions(self.sample, lambda: self.logits)
-        return in_time + on_regressions + regression_noise.notes_on_bias(self)
+        on_regressions = notes_on_regressions(self.data, lambda: self.logits)
+        return in_time + on_regressions + regression_noise.notes_on_bias(self.data)
 
     def notes(self) -> list[Note]:
         return []
@@ -240,7 +228,7 @@ class Fitted:
 
     def doubt_about_regressions(self) -> str | None:
         """Likewise unless they have regressions of their own."""
-        return regression_noise.doubt(self.sample, self._tail_of_the_closest_pair)
+        return regression_noise.doubt(self.data, self._tail_of_the_closest_pair)
 
     def shared(self, key: Hashable, make: Callable[[], Made]) -> Made:
         """What depends on the margins is made once on ranks, where all families have the same."""

@@ -3,52 +3,47 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from .._data.sample import Sample
 from ..families._flexible_model import FlexibleModel
 from ..families._model import CopulaModel
-from ..margins._column import ColumnModel
+from ..margins._dataset import Dataset
 from . import covariates, flexible
 from .correction import gains_by_row
 from .fitted import Fitted, default_estimator
 from .model import Model
 
-#: Fits one model to any sample.
-Refitter = Callable[[Sample], Fitted]
+#: Fits one model to any data.
+Refitter = Callable[[Dataset], Fitted]
 
 
-def fit_as(
-    kind: type[Fitted],
-    family: CopulaModel,
-    margins: Sequence[ColumnModel],
-    estimator: str,
-    sample: Sample,
-) -> Fitted:
+def fit_as(kind: type[Fitted], family: CopulaModel, estimator: str, data: Dataset) -> Fitted:
     """``kind.estimated``, with a flexible copula's correction and the slopes in any covariates."""
-    plainly = functools.partial(_with_any_correction, kind, family, margins)
-    if sample.regression:
-        return covariates.fitted(plainly, family, margins, estimator, sample)
-    return plainly(estimator, sample)
+    plainly = functools.partial(_with_any_correction, kind, family)
+    if data.covariates:
+        return covariates.fit_with_slopes(plainly, family, estimator, data)
+    return plainly(estimator, data)
 
 
 def _with_any_correction(
-    kind: type[Fitted],
-    family: CopulaModel,
-    margins: Sequence[ColumnModel],
-    estimator: str,
-    sample: Sample,
+    kind: type[Fitted], family: CopulaModel, estimator: str, data: Dataset
 ) -> Fitted:
     """A flexible copula is its base's fit, with a correction."""
     if not (isinstance(family, FlexibleModel) and family.is_adaptive):
-        return kind.estimated(family, margins, estimator, sample)
+        return kind.estimated(family, estimator, data)
     base = flexible.best_base(
-        family, sample, lambda tried, rows: kind.estimated(tried, margins, estimator, rows)
+        family, data, lambda tried, rows: kind.estimated(tried, estimator, rows)
     )
     copula = flexible.correction_of(base, base.copula)
-    model = Model(FlexibleModel(base.family).with_dim(2), copula, margins, base.model.margin_values)
+    model = Model(
+        FlexibleModel(base.family).with_dim(2), copula, data.bases, base.model.margin_values
+    )
     gain = float(gains_by_row(copula, *base.cell_ends()).sum())
-    return kind(sample, model, base.estimator, base.loglik + gain, base.events)
+    return kind(data, model, base.estimator, base.loglik + gain, base.events)
+
+
+def _refit(kind: type[Fitted], family: CopulaModel, estimator: str, data: Dataset) -> Fitted:
+    return fit_as(kind, family, estimator, data.refitted())
 
 
 def refitter(fit: Fitted) -> Refitter:
@@ -57,4 +52,4 @@ def refitter(fit: Fitted) -> Refitter:
     estimator = fit.estimator
     if estimator == "given":
         estimator = default_estimator(fit.family, bool(fit.model.parametric_margins))
-    return functools.partial(fit_as, type(fit), fit.family, fit.model.margins, estimator)
+    return functools.partial(_refit, type(fit), fit.family, estimator)

@@ -5,24 +5,20 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from .._data.sample import Sample
 from .._util.progress import counted
 from ..exceptions import FitError
 from ..families import _common
 from ..families._base import Copula, as_public
 from ..families._flexible_model import FlexibleModel
 from ..families._model import CopulaModel
+from ..margins._dataset import Dataset
 from . import jackknife
 from .correction import corrected, gains_by_row
-
-if TYPE_CHECKING:
-    from .fitted import Fitted
-
-SomeFit = TypeVar("SomeFit", bound="Fitted")
+from .fitted import Fitted
 
 _FOLDS = 5
 #: Rows enough to choose among families; and to know the gain to about 0.005.
@@ -31,27 +27,29 @@ _EDGES, _PLACES = (0, 0.2, 0.8, 1), ("low", "middling", "high")
 
 
 def best_base(
-    family: FlexibleModel, sample: Sample, fit: Callable[[CopulaModel, Sample], SomeFit]
-) -> SomeFit:
+    family: FlexibleModel, data: Dataset, fit: Callable[[CopulaModel, Dataset], Fitted]
+) -> Fitted:
+    """The fit of the base that was named, or else of the common family of lowest AIC."""
     if family.base:
-        return fit(family.base.with_dim(2), sample)
-    step = 1 + sample.n // _MOST_TO_CHOOSE_BY
-    some = sample.on_rows(jackknife.shuffled(sample)[::step]) if step > 1 else sample
-    is_negative, views = some.rank_correlation[0, 1] < 0, []
+        return fit(family.base.with_dim(2), data)
+    step = 1 + data.sample.n // _MOST_TO_CHOOSE_BY
+    some = data.on_rows(jackknife.shuffled(data.sample)[::step]) if step > 1 else data
+    is_negative = some.sample.rank_correlation[0, 1] < 0
+    fits = []
     for base in _common.common(is_negative) + _common.asymmetric(is_negative):
         with contextlib.suppress(FitError):  # a family that cannot be fitted is no better
-            views.append(fit(base.with_dim(2), some))
-    if not views:
+            fits.append(fit(base.with_dim(2), some))
+    if not fits:
         raise FitError("no family could be fitted as the flexible copula's base; name one")
-    best = min(views, key=lambda view: len(view.model.estimates) - view.loglik)
-    return fit(best.model.family, sample) if step > 1 else best
+    best = min(fits, key=lambda tried: len(tried.model.estimates) - tried.loglik)
+    return fit(best.family, data) if step > 1 else best
 
 
 def correction_of(
-    view: Fitted, base: CopulaModel, rows: np.ndarray | slice = slice(None)
+    fit: Fitted, base: CopulaModel, rows: np.ndarray | slice = slice(None)
 ) -> FlexibleModel:
-    sample, (lower, upper) = view.sample, view.cell_ends()
-    worth = sample.serial.effective_size(view.logits, sample.rows) / sample.n
+    sample, (lower, upper) = fit.sample, fit.cell_ends()
+    worth = sample.serial.effective_size(fit.logits, sample.rows) / sample.n
     return corrected(base, lower[:, rows], upper[:, rows], worth)
 
 
@@ -87,18 +85,18 @@ class Correction(NamedTuple):
         )
 
 
-def described(view: Fitted, copula: FlexibleModel) -> Correction:
-    (base,), (lower, upper), gains = copula.parts, view.cell_ends(), np.zeros(view.sample.n)
+def described(fit: Fitted, copula: FlexibleModel) -> Correction:
+    (base,), (lower, upper), gains = copula.parts, fit.cell_ends(), np.zeros(fit.sample.n)
     if not copula.is_corrected:
         return Correction(as_public(base), 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
-    order, scored = jackknife.shuffled(view.sample), np.zeros(gains.size, bool)
+    order, scored = jackknife.shuffled(fit.sample), np.zeros(gains.size, bool)
     for fold in counted(np.array_split(order, _FOLDS), "Held-out rows"):
         others, rows = (
-            correction_of(view, base, np.setdiff1d(order, fold)),
+            correction_of(fit, base, np.setdiff1d(order, fold)),
             fold[: _MOST_HELD_OUT // _FOLDS],
         )
         gains[rows], scored[rows] = gains_by_row(others, lower[:, rows], upper[:, rows]), True
-    variance = gains[scored].var(ddof=1) * view.sample.inflations(lambda: gains[None]).item()
+    variance = gains[scored].var(ddof=1) * fit.sample.inflations(lambda: gains[None]).item()
     corners = np.stack(np.meshgrid(_EDGES, _EDGES, indexing="ij"), axis=-1)
     moved = np.diff(np.diff(as_public(copula).cdf(corners) - as_public(base).cdf(corners), axis=0))
     stderr = math.sqrt(variance / scored.sum())

@@ -13,6 +13,7 @@ from .._data.sample import Sample
 from .._util.progress import counted
 from .._util.types import Array
 from ..exceptions import collecting
+from ..margins._dataset import Dataset
 from .model import Model
 
 Refit = TypeVar("Refit")
@@ -35,10 +36,9 @@ def shuffled(sample: Sample) -> np.ndarray:
     return sample.serial.in_groups(keys)
 
 
-def without_each_group(sample: Sample) -> Iterator[Sample]:
-    groups = np.array_split(shuffled(sample), min(_GROUPS, sample.n))
-    for group in counted(groups, "Jackknife"):
-        yield sample.on_rows(np.delete(np.arange(sample.n), group))
+def without_each_group(data: Dataset) -> Iterator[Dataset]:
+    groups = np.array_split(shuffled(data.sample), min(_GROUPS, data.sample.n))
+    return map(data.without_rows, counted(groups, "Jackknife"))
 
 
 def as_deviations(estimates: Array) -> Array:
@@ -47,19 +47,20 @@ def as_deviations(estimates: Array) -> Array:
     return centred * math.sqrt(1 - 1 / estimates.shape[-1])
 
 
-def refitted(sample: Sample, refit: Callable[[Sample], Refit]) -> Iterator[Refit]:
+def refitted(data: Dataset, refit: Callable[[Dataset], Refit]) -> Iterator[Refit]:
     """The model fitted again without each group of rows."""
-    for rest in without_each_group(sample):
+    for rest in without_each_group(data):
         with collecting():  # the fit's own notes have been given
             found = refit(rest)
         yield found
 
 
-def deviations(sample: Sample, refit: Callable[[Sample], Model]) -> Array:
+def deviations(data: Dataset, refit: Callable[[Dataset], Model]) -> Array:
     """Of the estimates. The models are not kept, since a matrix of many columns is large."""
+    sample = data.sample
     if sample.n - math.ceil(sample.n / _GROUPS) < sample.dim + 2:
         raise ValueError(
             f"{sample.n} rows are too few for standard errors on {sample.dim} columns; the "
             "estimates are in params"
         )
-    return as_deviations(np.array([refit(rest).estimates for rest in without_each_group(sample)]).T)
+    return as_deviations(np.array([refit(rest).estimates for rest in without_each_group(data)]).T)

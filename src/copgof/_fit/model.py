@@ -15,9 +15,9 @@ from .._util.types import Array
 from ..families._model import CopulaModel, model_from_fields
 from ..families._numeric_kernel import SCORE_NOISE
 from ..margins._column import ColumnModel
+from ..margins._dataset import Dataset
 from ..margins._margin import margin_from_fields, margin_named
 from ..margins._parametric import Parametric
-from ..margins._scale import Scale
 
 
 class Scores:
@@ -136,11 +136,6 @@ class Model(Stored):
             values[j] = margin.with_estimates([next(rest) for _ in margin.free_indices])
         return Model(self.family, self.family.with_estimates(estimates), self.margins, values)
 
-    def scale(self, sample: Sample, column: int) -> Scale:
-        scale = self.margins[column].scale(sample, column, self.margin_values[column])
-        scale.tail = sample.corner[column] if sample.corner else None
-        return scale
-
     def cell_logits(self, sample: Sample) -> tuple[Array, Array]:
         """The lower and upper ends, each with shape (d, n)."""
         listed = enumerate(zip(self.margins, self.margin_values, strict=True))
@@ -155,12 +150,12 @@ class Model(Stored):
             return Scores.with_normal_margins(self.copula, scored)
         return Scores(self.copula, scored, parametric(self.margins), self.margin_values)
 
-    def observed(self, ties: Sequence[np.ndarray | None], logits: Array, rng: object) -> Sample:
+    def observed(self, ties: Sequence[np.ndarray | None], logits: Array, rng: object) -> Dataset:
         """The sample that the copula's logits give, with the real data's pattern of ties."""
         columns = np.empty(logits.shape)
         for j, margin in enumerate(self.margins):
             columns[j] = margin.observed(self.margin_values[j], logits[j], ties[j])
-        return Sample(columns)
+        return Dataset(Sample(columns), self.margins)
 
     def stored_fields(self) -> Fields:
         return {

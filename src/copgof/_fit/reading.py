@@ -1,62 +1,60 @@
-"""From a call's arguments to the sample and the margins that are fitted."""
+"""From a call's arguments to the data and the margins that are fitted."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from .._data.corner import corner_of
 from .._data.filtering import in_time_order
 from .._data.reading import prepare
 from .._data.sample import Sample
 from .._report import support
 from .._report.support import Call
-from ..margins._margin import column_models, for_each_column, margin_named
+from ..margins._column import RANKS
+from ..margins._dataset import Dataset, within_a_corner
+from ..margins._margin import column_model, for_each_column
 from ..margins._modelled import is_a_fitted_model
+from ..margins._regression_checks import notes_on_regressions
 from ..margins._regression_reading import check_pairing, taken_from, with_covariates
-from ..margins._threshold import for_a_tail
-from .fitted import kinds_of_margins
 
 
-def sample_and_margins(
+def read_dataset(
     data: Any,
-    margins: Any,
-    nan_policy: str,
-    serial: Any,
+    margins: Any = "ranks",
+    nan_policy: str = "raise",
+    serial: Any = "none",
     covariates: Any = None,
     varying: bool = False,
     tail: Any = None,
     threshold: Any = None,
-) -> tuple[Sample, Any]:
-    """With covariates or a filter the sample holds residuals, and the margins and thresholds are
-    then theirs."""
-    sample, margins = _whole(data, margins, nan_policy, serial, covariates, varying)
+) -> Dataset:
+    """With covariates or a filter, the margins and the thresholds are those of the residuals."""
+    dataset = _with_any_covariates(data, margins, nan_policy, covariates, varying)
+    if not (isinstance(serial, str) and serial == "none"):
+        dataset = replace(dataset, sample=in_time_order(dataset.sample, serial, dataset.kinds))
     if tail is None and threshold is None:
-        return sample, margins
-    kinds = sample.kinds | kinds_of_margins(column_models(margins, sample.names))
-    support.check(Call.TAIL, kinds)
-    known = [column[~gaps] for column, gaps in zip(sample.columns, sample.gaps, strict=True)]
-    corner = corner_of(tail, threshold, sample.names, known)
-    for j, own in enumerate(corner):
-        own.check_divides(sample.all_ends[:, j], sample.label(j))
-    models = column_models(margins, sample.names)
-    return sample.within(corner), list(map(for_a_tail, models, corner))
+        return dataset
+    return within_a_corner(dataset, tail, threshold)
 
 
-def _whole(
-    data: Any, margins: Any, nan_policy: str, serial: Any, covariates: Any, varying: bool
-) -> tuple[Sample, Any]:
+def _with_any_covariates(
+    data: Any, margins: Any, nan_policy: str, covariates: Any, varying: bool
+) -> Dataset:
     data, covariates = taken_from(data, covariates)
     sample = prepare(data, nan_policy)
     specs = for_each_column(margins, sample.names)
     models = {j: spec for j, spec in enumerate(specs) if is_a_fitted_model(spec)}
+    bases = [RANKS if j in models else column_model(spec) for j, spec in enumerate(specs)]
     if covariates is None and not (models or varying):
-        return in_time_order(sample, serial), margins
+        return Dataset(sample, bases)
     check_pairing(data, covariates)
-    margins = ["ranks" if j in models else spec for j, spec in enumerate(specs)]
-    asked = column_models(margins, sample.names)
-    sample = with_covariates(sample, covariates, models, asked, nan_policy, varying)
-    assert sample.regression
-    for j, effect in sample.regression.acting:
-        if effect.has_cells:
-            margins[j] = margin_named("norm", loc=0.0, scale=1.0)
-    return in_time_order(sample, serial), margins
+    return with_covariates(sample, covariates, models, bases, nan_policy, varying)
+
+
+def ranked_sample(dataset: Dataset, call: Call, what: str) -> Sample:
+    """For a test that needs no family. The notes on any regressions join the sample's own."""
+    support.check(call, dataset.kinds, what)
+    sample = dataset.sample
+    if dataset.covariates:
+        sample.notes = sample.notes + notes_on_regressions(dataset, lambda: sample.ranks.logits)
+    return sample

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._data.effects import Groups
-from .._data.sample import Sample
 from .._data.serial import TIGHT_TAIL
 from .._report.notes import Note
+from .._report.support import Kind
 from .._util.scales import normal_score
 from .._util.types import Array
-from .covariates import residuals_at, shifts_of
+from ..margins._dataset import Dataset
+from ..margins._effects import Groups
+from ..margins._regression import effects_of, with_effect
 from .model import Model
-from .slopes import at_own_strengths, linear_margins
-
-if TYPE_CHECKING:
-    from .fitted import Fitted
+from .slopes import at_own_strengths, linear_margins, residuals_at, shifts_of
 
 #: With this many rows for each term, the default test's level needs no confirming unless a tail is
 #: tight; see benchmarks/covariates.py.
@@ -28,62 +25,59 @@ _ROWS_FOR_A_TERM = 100
 _ROWS_FOR_THE_LIMIT, _ROWS_FOR_NO_BIAS = 50, 15
 
 
-def _rows_for_a_term(view: Fitted) -> float:
+def _rows_for_a_term(data: Dataset) -> float:
     """Of the largest regression that is no part of the likelihood."""
-    sample, inside = view.sample, dict(linear_margins(view.sample, view.model.margins))
-    acting = sample.regression.acting if sample.regression else []
-    sizes = [effect.size + 1 for j, effect in acting if j not in inside]
-    return sample.n / max(sizes) if sizes else math.inf
+    inside = linear_margins(data)
+    sizes = [effect.size + 1 for j, effect in effects_of(data.margins).items() if j not in inside]
+    return data.sample.n / max(sizes) if sizes else math.inf
 
 
-def add_to_the_errors(view: Fitted) -> bool:
+def add_to_the_errors(data: Dataset) -> bool:
     """Whether the regressions' own errors, which vanish in the limit, are still felt."""
-    return _rows_for_a_term(view) < _ROWS_FOR_THE_LIMIT
+    return _rows_for_a_term(data) < _ROWS_FOR_THE_LIMIT
 
 
-def notes_on_bias(view: Fitted) -> list[Note]:
-    effects = view.sample.regression.effects if view.sample.regression else []
-    is_coarse = any(
-        isinstance(effect, Groups) for effect in effects
-    )  # as a small group's ranks are
-    least = _ROWS_FOR_THE_LIMIT if is_coarse else _ROWS_FOR_NO_BIAS
-    return [Note("many terms")] if _rows_for_a_term(view) < least else []
+def notes_on_bias(data: Dataset) -> list[Note]:
+    # The ranks within a small group are coarse.
+    has_groups = any(isinstance(effect, Groups) for effect in effects_of(data.margins).values())
+    least = _ROWS_FOR_THE_LIMIT if has_groups else _ROWS_FOR_NO_BIAS
+    return [Note("many terms")] if _rows_for_a_term(data) < least else []
 
 
-def can_be_repeated(sample: Sample) -> bool:
+def can_be_repeated(data: Dataset) -> bool:
     """Whether a bootstrap's replicates can have regressions of their own."""
-    if not sample.regression:
-        return False
-    lower, upper = sample.regression.ends
-    return bool(np.all((lower == upper) | sample.gaps))
+    return bool(data.covariates) and bool(np.all(np.equal(*data.ends) | data.sample.gaps))
 
 
-def replicate(model: Model, sample: Sample, logits: Array, rng: object) -> Sample:
+def replicate(model: Model, data: Dataset, logits: Array, rng: object) -> Dataset:
     """The data that these points of the copula give, with the real covariates and gaps."""
-    assert sample.regression
-    if sample.regression.strength:
+    if data.strength:
         innovations = model.copula.make_kernel().rosenblatt(logits, False)
         logits = at_own_strengths(
-            model, shifts_of(sample), lambda own: own.make_kernel().rosenblatt(innovations, True)
+            model,
+            shifts_of(data),
+            lambda copula: copula.make_kernel().rosenblatt(innovations, True),
         )
-    uncensored = (
-        sample.changed(corner=()).with_regression(sample.regression) if sample.corner else sample
-    )
-    errors = residuals_at(model, uncensored, logits)
-    for j, effect in sample.regression.acting:
+    effects = effects_of(data.margins)
+    residuals = data.sample
+    if Kind.TAIL in data.kinds:
+        with_no_threshold = [with_effect(base, effects.get(j)) for j, base in enumerate(data.bases)]
+        residuals = data.with_margins(with_no_threshold).sample
+    errors = residuals_at(model, residuals, logits)
+    for j, effect in effects.items():
         if isinstance(effect, Groups):  # where a tie across groups would become one within a group
             errors[j] = normal_score(logits[j])
-    return sample.changed(regression=sample.regression.with_errors(errors))
+    return data.with_errors(errors)
 
 
-def doubt(sample: Sample, tail_dependence: Callable[[], float]) -> str | None:
+def doubt(data: Dataset, tail_dependence: Callable[[], float]) -> str | None:
     """Why the regressions' own errors make a test reject too often, if they do."""
-    if not (sample.regression and can_be_repeated(sample)):
+    if not can_be_repeated(data):
         return None
-    if sample.regression.strength:
+    if data.strength:
         return "the rows were moved to one strength"
-    most = max((effect.size for _, effect in sample.regression.acting), default=0)
-    if sample.n < _ROWS_FOR_A_TERM * most:
+    most = max((effect.size for effect in effects_of(data.margins).values()), default=0)
+    if data.sample.n < _ROWS_FOR_A_TERM * most:
         return "there are few rows for each term of the regressions"
     if most and tail_dependence() > TIGHT_TAIL:
         return "the regressions' own errors blur a tail as tight as this model's"

@@ -18,6 +18,7 @@ from .._data.censoring import representatives
 from .._data.sample import Sample
 from .._util.scales import LOGIT_LIMIT, blocks, log_width, logit_between
 from .._util.types import Array
+from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
 from .model import Model
 
@@ -140,7 +141,7 @@ class Reporting:
         ]
         return [np.array(part) for part in zip(*found, strict=True)]
 
-    def observed(self, logits: Array, rng: np.random.Generator) -> Sample:
+    def observed(self, logits: Array, rng: np.random.Generator) -> Dataset:
         """The sample that these points of the copula give."""
         model, noise = self._model, rng.standard_normal(logits.shape)
         lower, upper, _, is_censored = self.reported(range(len(logits)), logits, noise)
@@ -154,4 +155,4 @@ class Reporting:
         is_open = is_censored & (np.abs([lower, upper]) >= LOGIT_LIMIT)
         ends[0][is_open[0]], ends[1][is_open[1]] = -np.inf, np.inf
         columns = np.array(list(map(representatives, *ends)))
-        return Sample(columns, bounds=ends if is_censored.any() else None)
+        return Dataset(Sample(columns, bounds=ends if is_censored.any() else None), model.margins)

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._data.effects import LOCATION, Linear
+from .._data.ranks import impose
 from .._data.sample import Sample
 from .._util.parameters import Link, Parameter
 from .._util.types import Array
 from ..families._model import CopulaModel
+from ..margins._dataset import Dataset
+from ..margins._effects import LOCATION, Linear
 from ..margins._parametric import Parametric
+from ..margins._regression import effects_of
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood, Uncompiled
 from .model import Model, parametric
@@ -28,12 +31,43 @@ def unbounded(unit: float = 1.0) -> Parameter:
     return Parameter("slope", "(-inf, inf)", (-1e308, 1e308), Link(0.0, unit))
 
 
-def linear_margins(sample: Sample, margins: Sequence[object]) -> list[tuple[int, Linear]]:
-    """The effects that are part of a parametric margin, with their columns."""
-    acting = sample.regression.acting if sample.regression else []
-    return [
-        (j, e) for j, e in acting if isinstance(e, Linear) and isinstance(margins[j], Parametric)
-    ]
+def linear_margins(data: Dataset) -> dict[int, Linear]:
+    """The effects that are part of a parametric margin, by column."""
+    return {
+        j: effect
+        for j, effect in effects_of(data.margins).items()
+        if isinstance(effect, Linear) and isinstance(data.bases[j], Parametric)
+    }
+
+
+def moved_parameter(effect: Linear) -> str:
+    """The name of the margin's parameter that this effect moves."""
+    return "loc" if LOCATION in effect.slopes else "scale"
+
+
+def _estimated_effects(data: Dataset, family: CopulaModel) -> dict[str, Linear]:
+    """By the name of the estimate that each moves."""
+    effects = {
+        f"{data.sample.names[j]}.{moved_parameter(effect)}": effect
+        for j, effect in linear_margins(data).items()
+    }
+    return effects | ({family.free[0]: data.strength} if data.strength else {})
+
+
+def slopes_by_name(data: Dataset, family: CopulaModel) -> dict[str, float]:
+    """For a unit of each term, named as in ``"dover.loc:year"``."""
+    return {
+        f"{name}:{term}": value
+        for name, effect in _estimated_effects(data, family).items()
+        for by_term in effect.coefficients.values()
+        for term, value in by_term.items()
+    }
+
+
+def spreads_of_terms(data: Dataset, family: CopulaModel) -> Array:
+    """What turns each of those into the slope of a standardised term."""
+    effects = _estimated_effects(data, family).values()
+    return np.concatenate([[], *(effect.terms.spreads for effect in effects)])
 
 
 def slopes_of(effect: Linear) -> Array:
@@ -73,67 +107,57 @@ class MarginSlopes(WithSlopes):
     """Of parametric margins, with the ``family`` or, for one column, alone."""
 
     def __init__(
-        self,
-        family: CopulaModel | None,
-        sample: Sample,
-        margins: Sequence[Any],
-        near: Sequence[Any],
+        self, family: CopulaModel | None, data: Dataset, near: Sequence[Sequence[float]]
     ) -> None:
-        assert sample.regression
-        self._family, self._sample, self._margins, self._near = family, sample, margins, near
-        self._effects, self.n = linear_margins(sample, margins), sample.n
-        own = self._likelihood(sample).parameters
-        self.parameters, self.count, self.start = list(own), len(own), []
+        self._family = family
+        self._data = data
+        self._near = near
+        self._effects = linear_margins(data)
+        self.n = data.sample.n
+        plain = self._likelihood(data.sample).parameters
+        self.parameters = list(plain)
+        self.count = len(plain)
+        self.start = []
         #: For each effect, the estimate that it moves, and its terms.
         self._moves: list[tuple[int, Array]] = []
-        for j, effect in self._effects:
-            name = "loc" if LOCATION in effect.slopes else "scale"
-            first = len(own) - sum(len(margin.free_indices) for margin in margins[j:])
-            at = next(i for i in range(first, len(own)) if own[i].name == name)
-            self._moves.append((at, effect.terms.matrix(sample.regression.table)))
-            slope = unbounded(own[at].link.unit if name == "loc" else 1.0)
+        for j, effect in self._effects.items():
+            name = moved_parameter(effect)
+            first = len(plain) - sum(len(margin.free_indices) for margin in data.bases[j:])
+            at = next(i for i in range(first, len(plain)) if plain[i].name == name)
+            self._moves.append((at, effect.terms.matrix(data.covariates)))
+            slope = unbounded(plain[at].link.unit if name == "loc" else 1.0)
             self.parameters += [slope] * slopes_of(effect).size
 
     def starting_at(self, estimates: Sequence[float]) -> MarginSlopes:
-        slopes = (slopes_of(effect).tolist() for _, effect in self._effects)
+        slopes = (slopes_of(effect).tolist() for effect in self._effects.values())
         self.start = functools.reduce(list.__add__, slopes, list(estimates))
         return self
 
     def _likelihood(self, sample: Sample) -> Likelihood | BoxLikelihood:
-        if self._sample.bounds is None:
-            return Likelihood(self._family, sample.columns, parametric(self._margins), self._near)
-        return BoxLikelihood(self._family, sample, self._margins, self._near)
+        if self._data.sample.bounds is None:
+            return Likelihood(
+                self._family, sample.columns, parametric(self._data.bases), self._near
+            )
+        return BoxLikelihood(self._family, sample, self._data.bases, self._near)
 
-    def sample_at(self, estimates: Sequence[float]) -> Sample:
-        return with_margin_slopes(self._sample, self._margins, estimates[self.count :])
+    def data_at(self, estimates: Sequence[float]) -> Dataset:
+        return with_margin_slopes(self._data, estimates[self.count :])
 
     def by_row(self, estimates: Sequence[float]) -> tuple[float, Array]:
         with np.errstate(over="raise"):
-            sample = self.sample_at(estimates)
-        assert sample.regression
-        loglik, scores = self._likelihood(sample).with_working_scores(estimates[: self.count])
-        loglik += sample.regression.log_jacobians(range(sample.dim)).sum()
+            data = self.data_at(estimates)
+        loglik, scores = self._likelihood(data.sample).with_working_scores(estimates[: self.count])
+        loglik += data.log_jacobians().sum()
         return loglik, np.vstack([scores, *(scores[at] * terms for at, terms in self._moves)])
 
 
-def with_margin_slopes(
-    sample: Sample, margins: Sequence[object], slopes: Sequence[float]
-) -> Sample:
-    regression, rest = sample.regression, iter(slopes)
-    if not regression:
-        return sample
-    for j, effect in linear_margins(sample, margins):
-        own = [next(rest) for _ in slopes_of(effect)]
-        regression = regression.with_effect(j, with_slopes(effect, own))
-    return sample.with_regression(regression)
-
-
-def member_at(model: Model, shift: float) -> CopulaModel:
-    """The copula whose strength is this far from the model's, on the scale of its link."""
-    strength, (first, *rest) = model.family.parameters[0], model.estimates
-    return model.family.with_estimates(
-        [strength.value_at(strength.link.forward(first) + shift), *rest]
-    )
+def with_margin_slopes(data: Dataset, slopes: Sequence[float]) -> Dataset:
+    remaining = iter(slopes)
+    effects = {
+        j: with_slopes(effect, [next(remaining) for _ in slopes_of(effect)])
+        for j, effect in linear_margins(data).items()
+    }
+    return data.with_effects(effects)
 
 
 @functools.cache
@@ -152,11 +176,11 @@ def at_own_strengths(model: Model, shifts: Array, formula: Callable[[CopulaModel
     shifts = shifts.clip(*_limits(model))
     low, width = shifts.min(), np.ptp(shifts)
     if width < 1e-12:
-        return formula(member_at(model, low))
+        return formula(model.copula.with_strength_shifted(low))
     weights, nodes = _spline()((shifts - low) / width).T, np.linspace(low, low + width, _NODES)
-    found = formula(member_at(model, nodes[0])) * weights[0]
+    found = formula(model.copula.with_strength_shifted(nodes[0])) * weights[0]
     for node, weight in zip(nodes[1:], weights[1:], strict=True):
-        found += formula(member_at(model, node)) * weight
+        found += formula(model.copula.with_strength_shifted(node)) * weight
     return found
 
 
@@ -187,3 +211,21 @@ class StrengthSlopes(WithSlopes):
         rows = at_own_strengths(model, shifts, self._density_and_scores)
         rows[1] *= shifts == shifts.clip(*_limits(model))
         return float(rows[0].sum()), np.vstack([rows[1:], rows[1] * self._terms])
+
+
+def residuals_at(model: Model, sample: Sample, logits: Array) -> Array:
+    """The sample's own, in the order of these logits; or a parametric margin's quantiles."""
+    found = sample.columns.copy()
+    for j, margin in enumerate(model.margins):
+        known = ~sample.gaps[j]
+        if isinstance(margin, Parametric):
+            found[j] = margin.quantile_at(model.margin_values[j], logits[j])
+        else:
+            found[j, known] = impose(logits[j, known], np.sort(found[j, known]))
+    return found
+
+
+def shifts_of(data: Dataset) -> Array:
+    """Of each row's strength."""
+    assert data.strength
+    return data.strength.places(data.covariates)[0]

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from .._data.sample import Sample
 from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.types import Array
+from ..margins._dataset import Dataset
 from . import jackknife, slope_errors
 from .fitted import Fitted
 from .fitting import refitter
@@ -22,7 +22,7 @@ class Uncertainty:
     """Each part is computed on first use. ``covariance`` is one that was stored with the fit."""
 
     def __init__(self, fit: Fitted, covariance: Array | None = None) -> None:
-        self._fit = fit
+        self.fit = fit
         self.covariance_at_hand = covariance
 
     @property
@@ -33,7 +33,7 @@ class Uncertainty:
         return self.covariance_at_hand
 
     def _computed_covariance(self) -> Array:
-        fit = self._fit
+        fit = self.fit
         if fit.estimator == "given":
             raise ValueError("these estimates were given, so their standard errors are not known")
         if not fit.model.estimates:
@@ -45,12 +45,12 @@ class Uncertainty:
 
     @cached_property
     def _deviations(self) -> Array:
-        refit = refitter(self._fit)
-        return jackknife.deviations(self._fit.sample, lambda rest: refit(rest).model)
+        refit = refitter(self.fit)
+        return jackknife.deviations(self.fit.data, lambda rest: refit(rest).model)
 
     @property
     def stderr(self) -> dict[str, float]:
-        fit = self._fit
+        fit = self.fit
         if fit.estimator == "given":
             return {}
         if fit.needs_a_jackknife and not fit.slopes:  # whose whole matrix may not fit in memory
@@ -60,11 +60,11 @@ class Uncertainty:
         return dict(zip(fit.params, errors.tolist(), strict=True))
 
     @cached_property
-    def jackknifed(self) -> list[tuple[Model, Sample | None]]:
-        """The model without each group of rows. Each has its own sample if that has residuals, or
+    def jackknifed(self) -> list[tuple[Model, Dataset | None]]:
+        """The model without each group of rows. Each has its own data if that has residuals, or
         censored margins, which are slow to estimate. Other samples are not worth keeping."""
-        sample = self._fit.sample
-        is_censored = Kind.CENSORING in sample.kinds and sample.n <= _MOST_ROWS_TO_KEEP
-        is_kept = is_censored or sample.regression
-        refits = jackknife.refitted(sample, refitter(self._fit))
-        return [(refit.model, refit.sample if is_kept else None) for refit in refits]
+        data = self.fit.data
+        is_censored = Kind.CENSORING in data.kinds and data.sample.n <= _MOST_ROWS_TO_KEEP
+        is_kept = is_censored or data.covariates
+        refits = jackknife.refitted(data, refitter(self.fit))
+        return [(refit.model, refit.data if is_kept else None) for refit in refits]

@@ -30,11 +30,11 @@ from ..families._model import CopulaModel
 from ..families._vine import VineModel
 from ..families._vine_kernel import Conditionals, Link
 from ..families.independence import IndependenceModel
-from ..margins._column import RANKS, ColumnModel
-from ..margins._margin import column_models
+from ..margins._column import RANKS
+from ..margins._dataset import Dataset
 from .exact import OnRanks
 from .family import fit_family
-from .fitted import Fitted, kinds_of_margins
+from .fitted import Fitted
 from .model import Model
 
 
@@ -77,7 +77,7 @@ def _of_lowest_aic(fit: Fitted, estimator: str) -> Fitted:
     is_negative = fit.sample.rank_correlation[0, 1] < 0
     for family in (IndependenceModel(), *_common.of_vines(is_negative)):
         with contextlib.suppress(ValueError):  # a family that cannot be fitted is no better
-            fit = min(fit, fit_family(fit.sample, family, estimator=estimator), key=lambda f: f.aic)
+            fit = min(fit, fit_family(fit.data, family, estimator), key=lambda f: f.aic)
     return fit
 
 
@@ -85,7 +85,7 @@ def _corrected(fit: Fitted, estimator: str) -> Fitted:
     """An edge stays its family unless the data demands a correction."""
     fit = _of_lowest_aic(fit, estimator)
     with contextlib.suppress(FitError):  # one that cannot be made is no better
-        flexible = fit_family(fit.sample, FlexibleModel(fit.family), estimator=estimator)
+        flexible = fit_family(fit.data, FlexibleModel(fit.family), estimator)
         return flexible if flexible.size > fit.size else fit
     return fit
 
@@ -94,14 +94,14 @@ class EdgeByEdge(OnRanks):
     # An edge's errors pass to all the later ones, and no one likelihood is maximised.
     needs_a_jackknife, is_a_maximum = True, False
 
-    def __init__(self, sample: Sample, structure: VineModel, pair_fits: list[Fitted]) -> None:
+    def __init__(self, data: Dataset, structure: VineModel, pair_fits: list[Fitted]) -> None:
         self.pair_fits = pair_fits
         family = structure.with_edges([fit.family for fit in pair_fits])
         self.links = structure.links
         self.vine = structure.with_edges([fit.copula for fit in pair_fits])
-        model = Model(family, self.vine, [RANKS] * sample.dim, [[]] * sample.dim)
+        model = Model(family, self.vine, data.bases, [[]] * data.sample.dim)
         estimator = pair_fits[0].estimator if pair_fits else "mpl"
-        super().__init__(sample, model, estimator, events=sample.notes)
+        super().__init__(data, model, estimator, events=data.sample.notes)
 
     @property
     def kinds(self) -> set[Kind]:
@@ -126,7 +126,7 @@ class EdgeByEdge(OnRanks):
         )
 
     def check_can_be_tested(self) -> None:
-        if self.sample.regression and self._tail_of_the_closest_pair() > TIGHT_TAIL:
+        if self.data.covariates and self._tail_of_the_closest_pair() > TIGHT_TAIL:
             raise ValueError(
                 "the regressions' own errors blur an edge as tight as this vine's, so a true vine "
                 "would be rejected too often; fit() still fits it, and pairwise() can check its "
@@ -137,14 +137,14 @@ class EdgeByEdge(OnRanks):
     def estimated(
         cls,
         family: CopulaModel,
-        margins: Sequence[ColumnModel],
         estimator: str,
-        sample: Sample,
+        data: Dataset,
         improved: Callable[[Fitted, str], Fitted] = lambda fit, _: fit,
     ) -> Self:
         """Each edge's inputs are ranked again. A misfit in an earlier tree bends their margins, and
         would otherwise be blamed on this edge too."""
         assert isinstance(family, VineModel)
+        sample = data.sample
         serial = BY_NAME[sample.serial.name]  # an edge's inputs are no filter's residuals
         conditionals, fits = Conditionals(sample.ranks.logits), []
         for link, edge in counted(list(zip(family.links, family.edges, strict=True)), "Edges"):
@@ -156,13 +156,12 @@ class EdgeByEdge(OnRanks):
                 bounds=None,
                 categories=None,
                 serial=serial,
-                regression=None,
             )
             if sample.bounds is not None:
                 pair = pair.on_rows(_rows_of(link, sample)).changed(n_omitted=0)
             try:
                 with collecting():  # each fit keeps its notes
-                    fit = fit_family(pair, edge, estimator=estimator)
+                    fit = fit_family(Dataset(pair, [RANKS, RANKS]), edge, estimator)
                     fits.append(improved(fit, estimator))
             except ValueError as error:
                 raise type(error)(
@@ -170,7 +169,7 @@ class EdgeByEdge(OnRanks):
                 ) from None
             ranked = sample.with_zeros_at_gaps(pair.ranks.logits, link.columns)
             conditionals.add(link, fits[-1].copula, ranked)
-        return cls(sample, family, fits)
+        return cls(data, family, fits)
 
     @cached_property
     def loglik(self) -> float:
@@ -189,21 +188,20 @@ class EdgeByEdge(OnRanks):
         return self.sample.bounds is None and super().has_ties_that_matter
 
 
-def fit_vine(
-    sample: Sample, vine: VineModel, margins: Any, estimator: Any, threads: int = 1
-) -> EdgeByEdge:
-    support.check(Call.VINE, kinds_of_margins(column_models(margins, sample.names)))
+def fit_vine(data: Dataset, vine: VineModel, estimator: Any, threads: int = 1) -> EdgeByEdge:
+    sample = data.sample
+    support.check(Call.VINE, data.kinds_of_bases)
     if not isinstance(estimator, str):
         raise TypeError("a vine's parameters are always estimated again; name an estimator")
     vine = vine.with_dim(sample.dim)
     check_distinct(sample, sample.rank_correlation)
-    support.check(Call.VINE, sample.kinds)
+    support.check(Call.VINE, data.kinds)
     support.check(Call.VINE, {Kind.TIES} if _has_heavy_ties(sample) else set())
     is_new = not any(edge.name == "flexible" for edge in vine.edges)
     improve = _corrected if vine.is_flexible else _of_lowest_aic
     if vine.matrix is None:
         vine = _vine_library.select(uniforms_of(sample), threads)
-    edges = functools.partial(EdgeByEdge.estimated, vine, (), estimator, sample)
+    edges = functools.partial(EdgeByEdge.estimated, vine, estimator, data)
     result = edges(improve) if vine.is_selected and is_new else edges()
     warn_of(result.events + result.notes_on_the_rows)
     return result

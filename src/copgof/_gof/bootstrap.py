@@ -14,10 +14,12 @@ from .._fit.fitting import refitter
 from .._omnibus.design import canonical_order
 from .._report.notes import Note
 from .._report.report import LEVEL
+from .._report.support import Kind
 from .._util import parallel
 from .._util.types import Array, Seed, Workers
 from ..exceptions import FitError, collecting
 from ..margins._column import RANKS
+from ..margins._dataset import Dataset
 
 _MOST_FAILED = 0.25
 _BATCH = 25  # enough for a p-value below 5% to have been possible
@@ -27,7 +29,7 @@ Bulk = Callable[[int, np.random.Generator], list[float | Array]]
 
 def filters_to_repeat(fit: Fitted) -> list[Filter]:
     """They are slow, and matter only under a tight tail."""
-    can_and_must = not fit.sample.corner and fit.doubt_about_filters()
+    can_and_must = Kind.TAIL not in fit.kinds and fit.doubt_about_filters()
     return fit.sample.serial.filters_of(fit.columns) if can_and_must else []
 
 
@@ -54,13 +56,14 @@ class _Replicate:
         logits[self.order] = self.copula.sample_logits(self.n, rng)
         return self.at(logits, rng)
 
-    def _filtered(self, sample: Sample) -> Sample:
+    def _filtered(self, data: Dataset) -> Dataset:
         if not self._filters:
-            return sample
-        innovations = sample.columns.copy()
-        for j, residuals in self._ranked.items():
-            innovations[j, innovations[j].argsort()] = residuals
-        return Sample(np.array(list(map(Filter.blurred, self._filters, innovations))))
+            return data
+        innovations = data.sample.columns.copy()
+        for j, in_order in self._ranked.items():
+            innovations[j, innovations[j].argsort()] = in_order
+        residuals = np.array(list(map(Filter.blurred, self._filters, innovations)))
+        return Dataset(Sample(residuals), data.margins)
 
     def at(self, logits: Array, rng: np.random.Generator) -> float | str:
         try:
@@ -88,7 +91,7 @@ def replicates(
     step = count if until_passing is None else _BATCH
     for start in range(0, count, step):
         batch = range(start, min(start + step, count))
-        if in_bulk and not (filters_to_repeat(fit) or fit.sample.regression):
+        if in_bulk and not (filters_to_repeat(fit) or fit.data.covariates):
             generator = parallel.generator(replicate.root, start)
             found = in_bulk(len(batch), generator)
             outcomes += [o if isinstance(o, float) else replicate.at(o, generator) for o in found]

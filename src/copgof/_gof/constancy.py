@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._data.covariates import Table, is_category
+from .._data.covariates import CovariateTable, is_category
 from .._data.ranks import Ranks
 from .._data.sample import Sample
 from .._fit.fitted import Fitted
@@ -81,7 +81,7 @@ class _Term(NamedTuple):
     values: Array
 
 
-def _terms(table: Table) -> Iterator[_Term]:
+def _terms(table: CovariateTable) -> Iterator[_Term]:
     for name, values in table.items():
         levels = np.unique(values)
         if is_category(values):
@@ -143,16 +143,16 @@ def _taus(logits: Array, values: np.ndarray) -> dict[str, float]:
 
 def constancy(fit: Fitted) -> Constancy | None:
     """None if the fit has no covariates, or no pair."""
-    if not fit.sample.regression or not (pairs := list(_pairs(fit))):
+    if not fit.data.covariates or not (pairs := list(_pairs(fit))):
         return None
-    table = fit.sample.regression.table
+    table = fit.data.covariates
     terms = list(_terms(table))
     units = unit_rows(np.array([term.values for term in terms]))
     every_z = np.array([_z_of(units, pair) for pair in pairs])
     at, index = np.unravel_index(np.abs(every_z).argmax(), every_z.shape)
     pair, term, z = pairs[at], terms[index], float(every_z[at, index])
     pvalue = float(sidak(chance_of_the_clearest(units, z), len(pairs)))
-    beyond = ", beyond the fitted slopes" if Kind.VARYING in fit.sample.kinds else ""
+    beyond = ", beyond the fitted slopes" if Kind.VARYING in fit.kinds else ""
     return Constancy(
         Outcome("constancy", "Test of constancy", z, pvalue),
         f"the copula of {listed(fit.columns)} does not change with {listed(list(table))}{beyond}",

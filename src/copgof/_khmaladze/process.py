@@ -79,7 +79,6 @@ class Process(ReportWithNotes):
     """
 
     _kind, _exported = "process", "delta grid ks cvm error nodes condition rank n_scores values"
-    _internal = "inaccuracies"
     _stored = kept(_exported, fit=Fit, notes=Kept("inaccuracies", each(Note)))
 
     def __init__(

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._fit.family import fit_family
-from .._fit.reading import sample_and_margins
+from .._fit.reading import read_dataset
 from .._fit.vine import fit_vine
 from .._util.docstrings import with_shared_arguments
 from ..families import _vine_library
@@ -58,9 +58,7 @@ def fit(
     >>> round(copgof.fit(data, "gumbel").params["theta"], 1)
     2.0
     """
-    sample, margins = sample_and_margins(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold
-    )
-    if vine := _vine_library.named_by(copula, sample.dim):
-        return VineFit(fit_vine(sample, vine, margins, estimates or estimator))
-    return Fit(fit_family(sample, copula, margins, estimator_of(estimator), estimates))
+    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    if vine := _vine_library.named_by(copula, dataset.sample.dim):
+        return VineFit(fit_vine(dataset, vine, estimates or estimator))
+    return Fit(fit_family(dataset, copula, estimator_of(estimator), estimates))

@@ -7,19 +7,16 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._core import MAX_TEST_DIM
 from .._data.sample import Sample
 from .._fit import regression_noise
-from .._fit.boxes import view_for
-from .._fit.findings import findings_of
+from .._fit.boxes import fitted_class
 from .._fit.fitted import Fitted
 from .._fit.flexible import Correction, described
 from .._fit.model import Model
 from .._fit.uncertainty import Uncertainty
-from .._predict.at import joint_at
-from .._predict.law import Joint
+from .._predict.fitted import FittedJoint
 from .._report.notes import Note
-from .._report.report import ReportWithNotes, Table, from_above, number
+from .._report.report import ReportWithNotes, Table, picture
 from .._report.support import Call
 from .._report.text import listed
 from .._util.caching import cached_property
@@ -28,20 +25,15 @@ from .._util.storage import Fields, as_fields, each, public
 from .._util.types import Array, Seed
 from ..families._base import Copula, as_public
 from ..families._flexible_model import FlexibleModel
-from .joint import Answers
-
-ESTIMATORS = {
-    "ml": "joint maximum likelihood",
-    "ifm": "two-step maximum likelihood",
-    "mpl": "maximum pseudo-likelihood",
-    "itau": "inversion of Kendall's τ",
-    "irho": "inversion of Spearman's ρ",
-    "given": "the user",
-}
+from ..margins._dataset import dataset_from_fields
+from ..margins._regression import effects_of
+from ..margins._threshold import tails_of
+from .estimates import estimates_in_words
+from .joint import Joint
 
 
 @public
-class Fit(Answers, ReportWithNotes):
+class Fit(Joint, ReportWithNotes):
     """A copula and its margins, fitted to data. Made by :func:`copgof.fit`.
 
     Attributes
@@ -70,11 +62,10 @@ class Fit(Answers, ReportWithNotes):
         self,
         fitted: Fitted,
         tested_pvalue: float | None = None,
-        uncertainty: Uncertainty | None = None,
+        covariance: Array | None = None,
     ) -> None:
         self.fitted = fitted
-        self.tested_pvalue = tested_pvalue
-        self.uncertainty = uncertainty or Uncertainty(fitted)
+        self.internal: FittedJoint = FittedJoint(Uncertainty(fitted, covariance), tested_pvalue)
 
     @property
     def family(self) -> Copula:
@@ -121,23 +112,23 @@ class Fit(Answers, ReportWithNotes):
         return {
             "estimator": fit.estimator,
             "picked": fit.picked,
-            "tested_pvalue": self.tested_pvalue,
-            "sample": fit.sample.stored_fields(),
+            "tested_pvalue": self.internal.tested_pvalue,
+            "sample": fit.data.stored_fields(),
             "model": fit.model.stored_fields() | {"on_boxes": fit.has_boxes},
             "notes": as_fields(fit.events),
-            "covariance": self.covariance if is_needed else self.uncertainty.covariance_at_hand,
+            "covariance": self.covariance
+            if is_needed
+            else self.internal.uncertainty.covariance_at_hand,
             "loglik": fit.loglik,
         }
 
     def _restore(self, fields: Fields) -> None:
-        sample = Sample.from_fields(fields["sample"])
         model = Model.from_fields(fields["model"])
-        kind = view_for(model.margins, fields["model"].get("on_boxes", False))
-        fit = kind(
-            sample, model, fields["estimator"], fields["loglik"], each(Note)(fields["notes"])
-        )
+        data = dataset_from_fields(fields["sample"], model.margins)
+        kind = fitted_class(model.margins, fields["model"].get("on_boxes", False))
+        fit = kind(data, model, fields["estimator"], fields["loglik"], each(Note)(fields["notes"]))
         fit.picked = fields["picked"]
-        Fit.__init__(self, fit, fields.get("tested_pvalue"), Uncertainty(fit, fields["covariance"]))
+        Fit.__init__(self, fit, fields.get("tested_pvalue"), fields["covariance"])
 
     @property
     def pseudo_observations(self) -> Array:
@@ -147,21 +138,23 @@ class Fit(Answers, ReportWithNotes):
     @property
     def residuals(self) -> Array | None:
         """After a filter or with covariates, the residuals that were fitted; shape (n, d)."""
-        has_any = self.sample.serial.are_residuals or self.sample.regression
+        has_any = self.sample.serial.are_residuals or self.fitted.data.covariates
         return np.where(self.sample.gaps, np.nan, self.sample.columns).T if has_any else None
 
     @property
     def regressions(self) -> dict[str, dict[str, dict[str, float]]]:
         """With covariates, the slopes: by column, then by what they move, then by term."""
-        acting = self.sample.regression.acting if self.sample.regression else []
-        return {self.columns[j]: effect.coefficients for j, effect in acting}
+        effects = effects_of(self.fitted.data.margins)
+        return {self.columns[j]: effect.coefficients for j, effect in effects.items()}
 
     @property
     def thresholds(self) -> dict[str, dict[str, Any]]:
         """With ``tail=``, each column's ``tail`` and the ``level`` at which it starts."""
         return {
             name: {"tail": "upper" if sign > 0 else "lower", "level": level}
-            for name, (sign, level) in zip(self.columns, self.sample.corner, strict=False)
+            for name, (sign, level) in zip(
+                self.columns, tails_of(self.fitted.data.margins), strict=False
+            )
         }
 
     @property
@@ -187,12 +180,12 @@ class Fit(Answers, ReportWithNotes):
     @property
     def covariance(self) -> Array:
         """The estimates' covariance matrix, in the order of ``params``."""
-        return self.uncertainty.covariance
+        return self.internal.uncertainty.covariance
 
     @property
     def stderr(self) -> dict[str, float]:
         """Standard errors, only a rough guide for an estimate on a boundary. Empty if given."""
-        return self.uncertainty.stderr
+        return self.internal.uncertainty.stderr
 
     @property
     def at_boundary(self) -> tuple[str, ...]:
@@ -241,67 +234,24 @@ class Fit(Answers, ReportWithNotes):
             [m.ppf(x) if m else x for m, x in zip(self.margins, u.T, strict=True)]
         )
 
-    @cached_property
-    def joint(self) -> Joint:
-        return joint_at(self, None)
-
-    @cached_property
-    def doubts(self) -> list[Note]:
-        return from_above("_api.doubts", "doubts_about")(self)
+    def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
+        """Draw their contours; see :func:`copgof.plots.return_periods`."""
+        return picture("return_periods")(self, *arguments, **options)
 
     @cached_property
     def findings(self) -> list[Note]:
         """The notes, each as a ``kind`` and its ``facts``."""
-        return findings_of(self.fitted)
+        return self.internal.findings
 
     def shown_name(self, parameter: str) -> str:
         """A correlation is shown by its columns."""
         return self.fitted.shown_name(parameter)
 
-    def summary(self) -> tuple[dict[str, float], float | None]:
-        """For a row of a table: the copula's own estimates, and its mean τ."""
-        tau, params = np.asarray(self.fitted.copula.tau), self.params
-        mean = tau[np.triu_indices(self.fitted.copula.dim, 1)].mean() if tau.ndim else tau
-        if self.fitted.family.is_adaptive:
-            return {"parameters": round(self.model.adapted_size, 1)}, float(mean)
-        return {name: params[name] for name in self.fitted.family.free}, float(mean)
-
-    def _estimates_in_brief(self) -> list[str | Table]:
-        """Without the standard errors, which take longer than the test."""
-        pairs, params = getattr(self.fitted.family, "correlated_pairs", {}), self.params
-        own = {name: params[name] for name in self.fitted.family.free}
-        correlations = [value for name, value in own.items() if name in pairs]
-        shown = [f"{name} {number(value)}" for name, value in own.items() if name not in pairs]
-        if correlations:
-            low, high = number(min(correlations)), number(max(correlations))
-            shown.insert(0, f"{len(correlations)} correlations from {low} to {high}")
-        if len(params) > len(own):
-            shown.append(f"{len(params) - len(own)} of the margins")
-        return [f"Estimates, by {ESTIMATORS[self.estimator]}: {'; '.join(shown)}."]
-
-    def estimates_table(self) -> list[str | Table]:
-        in_words = [self.correction.in_words(self.columns)] if self.correction else []
-        return [*self._estimates_in_full(), *in_words]
-
-    def _estimates_in_full(self) -> list[str | Table]:
-        if not self.model.estimates:
-            return []
-        if self.sample.dim > MAX_TEST_DIM and len(self.model.estimates) > self.sample.dim:
-            return self._estimates_in_brief()
-        errors = self.stderr
-        rows = [
-            [self.shown_name(name), value, errors.get(name)] for name, value in self.params.items()
-        ]
-        return [
-            f"Estimates, by {ESTIMATORS[self.estimator]}:",
-            Table(["parameter", "estimate", "std. error"], rows),
-        ]
-
     def _sections(self) -> list[str | Table]:
         return [
             f"{self.family.label} copula with {self.fitted.margins_in_words}, fitted to {self.n} "
             f"rows of {listed(self.columns, ', ')}",
-            *self.estimates_table(),
+            *estimates_in_words(self.internal.uncertainty, self.correction),
             f"Log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
             *self._note_lines(),
         ]
@@ -319,7 +269,7 @@ class Fit(Answers, ReportWithNotes):
         ]
         copula = self.fitted.copula
         is_slow = self.fitted.needs_a_jackknife and not regression_noise.add_to_the_errors(
-            self.fitted
+            self.fitted.data
         )
         return {
             "copula": {

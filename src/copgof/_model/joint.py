@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from .._data.conditions import Conditions
 from .._predict.chances import probability, return_period
 from .._predict.contours import contour, design_event, period_of
 from .._predict.draws import simulate
+from .._predict.joint import JointModel
 from .._predict.prediction import DesignEvent, Prediction
 from .._predict.quantiles import quantile
-from .._report.report import picture
 from .._util.docstrings import with_shared_arguments
 from .._util.types import Array, Seed
 
-if TYPE_CHECKING:
-    from .fit import Fit
 
+class Joint:
+    """Margins and a copula."""
 
-class Answers:
-    """A part of :class:`Fit`."""
-
-    @property
-    def _fit(self) -> Fit:
-        return cast("Fit", self)
+    internal: JointModel
 
     @with_shared_arguments
     def probability(
@@ -57,7 +52,7 @@ class Answers:
         >>> round(fit.probability({"x1": ">0.5"}, given={"x0": ">0.9"}).value, 1)
         1.0
         """
-        return probability(self._fit, event, given, kind, at, confidence)
+        return probability(self.internal, event, given, kind, at, confidence)
 
     @with_shared_arguments
     def return_period(
@@ -91,7 +86,7 @@ class Answers:
         >>> round(fit.return_period([0.9, 0.9], "or").value)
         7
         """
-        return return_period(self._fit, levels, kind, per_year, tail, at, confidence)
+        return return_period(self.internal, levels, kind, per_year, tail, at, confidence)
 
     @with_shared_arguments
     def simulate(
@@ -120,7 +115,7 @@ class Answers:
         >>> fit.simulate(5, given={"x0": ">0.9"}, rng=0).shape
         (5, 2)
         """
-        return simulate(self._fit, size, given, at, rng)
+        return simulate(self.internal, size, given, at, rng)
 
     @with_shared_arguments
     def quantile(
@@ -152,7 +147,7 @@ class Answers:
         >>> round(fit.quantile("x1", 0.5, given={"x0": 0.9}).value, 1)
         0.8
         """
-        return quantile(self._fit, column, q, given, at, confidence)
+        return quantile(self.internal, column, q, given, at, confidence)
 
     @with_shared_arguments
     def contour(
@@ -194,8 +189,8 @@ class Answers:
         >>> fit.contour(10, "or").shape
         (100, 2)
         """
-        asked = period_of(self._fit, period, kind, per_year, pair, tail)
-        return contour(self._fit, asked, size, at)
+        asked = period_of(self.internal, period, kind, per_year, pair, tail)
+        return contour(self.internal, asked, size, at)
 
     @with_shared_arguments
     def design_event(
@@ -239,9 +234,5 @@ class Answers:
         >>> fit.design_event(10).value.round(1)
         array([0.8, 0.8])
         """
-        asked = period_of(self._fit, period, kind, per_year, pair, tail)
-        return design_event(self._fit, asked, size, at, confidence, rng)
-
-    def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
-        """Draw their contours; see :func:`copgof.plots.return_periods`."""
-        return picture("return_periods")(self, *arguments, **options)
+        asked = period_of(self.internal, period, kind, per_year, pair, tail)
+        return design_event(self.internal, asked, size, at, confidence, rng)

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._data.sample import Sample
-from .._fit.vine import EdgeByEdge, name_of_the_edge
-from .._report.report import Table, number
+from .._fit.vine import EdgeByEdge
 from .._util.caching import cached_property
 from .._util.storage import Fields, as_fields, each, public
 from ..families import _vine_library
 from ..families._vine import VineModel
 from ..families._vine_kernel import Link
-from .fit import ESTIMATORS, Fit
+from ..margins._column import RANKS
+from ..margins._dataset import dataset_from_fields
+from .fit import Fit
 
 
 @public
@@ -55,10 +55,15 @@ class VineFit(Fit):
         return self.fitted.vine.label
 
     def stored_fields(self) -> Fields:
-        names = ("sample", "matrix", "pair_fits", "is_selected", "tested_pvalue")
-        return as_fields(
-            {name: getattr(self, name) for name in names} | {"links": [*self.fitted.links]}
-        )
+        fields = {
+            "sample": self.fitted.data.stored_fields(),
+            "matrix": self.matrix,
+            "pair_fits": self.pair_fits,
+            "is_selected": self.is_selected,
+            "tested_pvalue": self.internal.tested_pvalue,
+            "links": list(self.fitted.links),
+        }
+        return as_fields(fields)
 
     def _restore(self, fields: Fields) -> None:
         edges = [fit.fitted for fit in each(Fit)(fields["pair_fits"])]
@@ -66,7 +71,7 @@ class VineFit(Fit):
         vine = VineModel(
             fields["matrix"], each(Link)(fields["links"]), families, fields["is_selected"]
         )
-        fit = EdgeByEdge(Sample.from_fields(fields["sample"]), vine, edges)
+        fit = EdgeByEdge(dataset_from_fields(fields["sample"], [RANKS] * vine.dim), vine, edges)
         Fit.__init__(self, fit, fields.get("tested_pvalue"))
 
     @property
@@ -84,15 +89,3 @@ class VineFit(Fit):
         """The fit as a ``pyvinecopulib.Vinecop``. An estimate beyond that library's bounds, such as
         more than 50 degrees of freedom, is moved to the bound, with a warning."""
         return _vine_library.export(self.fitted.vine)
-
-    def summary(self) -> tuple[dict[str, float], float | None]:
-        return {"parameters": round(self.size, 1)}, None
-
-    def estimates_table(self) -> list[str | Table]:
-        rows = []
-        for link, fit in zip(self.fitted.links, self.pair_fits, strict=True):
-            estimates = ", ".join(f"{name} {number(value)}" for name, value in fit.params.items())
-            name, tau = name_of_the_edge(link, self.columns), f"{fit.fitted.copula.tau:.2f}"
-            rows.append([link.tree, name, fit.fitted.family.label, estimates, tau])
-        table = Table(["tree", "edge", "family", "estimates", "τ"], rows, ["τ"])
-        return [f"Edges, by {ESTIMATORS[self.estimator]}:", table]

@@ -78,7 +78,7 @@ _OF_PAIRS, _OF_STRENGTHS = 0.2, 0.25
 def _on_columns(fit: Fitted, columns: Sequence[int]) -> Fitted:
     """The family's margin on these columns, fitted again on ranks."""
     with collecting():  # the data's own notes have been given
-        return fit_family(fit.sample.subset(columns), fit.family.on_columns(columns))
+        return fit_family(fit.data.subset(columns).by_ranks(), fit.family.on_columns(columns))
 
 
 def in_one_piece(

@@ -18,7 +18,6 @@ from .._report.notes import Note, without_repeats
 from .._report.report import LEVEL
 from .._util.pvalues import chance_of_the_largest, simes
 from .._util.types import Array
-from ..margins._column import RANKS
 from .base import NAMED, DefaultTest, Effect, Part, effect_of
 from .misfits import z_of
 
@@ -122,9 +121,10 @@ class EqualStrengths(DefaultTest):
     """Each pair's own score for the shared parameter, less its part of their sum."""
 
     def __init__(self, fit: Fitted) -> None:
-        view, sample = fit, fit.sample
-        if not fit.model.on_ranks:
-            view = OnBoxes.estimated(fit.family, [RANKS] * sample.dim, "mpl", sample)
+        sample = fit.sample
+        view = fit
+        if fit.model.parametric_margins:
+            view = OnBoxes.estimated(fit.family, "mpl", fit.data.by_ranks())
         assert isinstance(view, OnBoxes)
         scores, influence = scores_by_pair(sample, view.model, view.likelihood)
         information = (scores * scores).sum(axis=1, keepdims=True)

@@ -113,7 +113,7 @@ def _member(fit: Fitted) -> CopulaModel:
     if fit.estimator == "mpl" or "df" not in fit.family.free:
         return fit.copula
     with collecting():  # the data's own notes have been given
-        return fit_family(fit.sample, fit.family).copula
+        return fit_family(fit.data.by_ranks(), fit.family).copula
 
 
 def _as_normal(log_pvalue: Array) -> Array:

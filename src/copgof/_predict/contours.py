@@ -9,25 +9,24 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 from scipy import special
 
 from .._report.notes import Note, noting, warn_of
-from .._report.support import Call, Kind, check
+from .._report.support import Call
 from .._util import arguments
 from .._util.caching import cached_property
 from .._util.scales import log_jacobian
 from .._util.types import Array, Seed
-from . import intervals
-from .chances import KINDS, law_of, signs_for
-from .law import RAREST_CONTOUR, Joint, Signs
+from .at import law_at
+from .chances import KINDS, signs_for
+from .joint import JointModel
+from .law import RAREST_CONTOUR, JointLaw, Signs
 from .prediction import DesignEvent, made
-
-if TYPE_CHECKING:
-    from .._model.fit import Fit
+from .quantiles import value_with_interval
 
 #: In logits. Offsets are spaced evenly within the first, where a strong dependence has its ridge;
 #: an arm is followed until the other column's level has a chance of about exp(−the second).
@@ -44,28 +43,28 @@ class Period(NamedTuple):
     signs: Signs
 
 
-def period_of(fit: Fit, years: float, kind: str, per_year: float, pair: Any, tail: Any) -> Period:
-    fit.fitted.check(Call.DESIGN, "a contour")
-    if fit.sample.regression and fit.sample.regression.has_cells:
-        check(Call.DESIGN, {Kind.COUNTS})
+def period_of(
+    joint: JointModel, years: float, kind: str, per_year: float, pair: Any, tail: Any
+) -> Period:
+    joint.check(Call.DESIGN, "a contour")
     years = arguments.between("period", years, 0, math.inf)
     chance = 1 / (years * arguments.between("per_year", per_year, 0, math.inf))
     if not RAREST_CONTOUR <= chance < 1:
         raise ValueError(f"period × per_year must be above 1, and at most {1 / RAREST_CONTOUR:g}")
-    if pair is None and fit.sample.dim > 2:
+    if pair is None and len(joint.columns) > 2:
         raise ValueError("a contour is of two columns; name them in pair=")
-    columns = [0, 1] if pair is None else arguments.pair_of_columns(fit.columns, pair)
-    if not fit.fitted.copula.knows_pair(*columns):
+    columns = [0, 1] if pair is None else arguments.pair_of_columns(joint.columns, pair)
+    if not joint.copula.knows_pair(*columns):
         raise ValueError("a contour needs a pair whose copula the model knows")
     return Period(
-        years, arguments.choice("kind", kind, KINDS), chance, signs_for(fit, tail, columns)
+        years, arguments.choice("kind", kind, KINDS), chance, signs_for(joint, tail, columns)
     )
 
 
-def one_law(fit: Fit, at: Any) -> Joint:
-    joint = law_of(fit, at)
-    joint.check_is_one_law("a contour")
-    return joint
+def one_law(joint: JointModel, at: Any) -> JointLaw:
+    law = law_at(joint, at)
+    law.check_is_one_law("a contour")
+    return law
 
 
 def _roots(rising: Any, low: Array, high: Array) -> Array:
@@ -87,11 +86,11 @@ def _roots(rising: Any, low: Array, high: Array) -> Array:
 class Contour:
     """Points have shape (2, m), with the columns in the fit's order."""
 
-    def __init__(self, joint: Joint, period: Period) -> None:
-        self._joint, self._period, self._pair = joint, period, joint.turned(period.signs)
+    def __init__(self, law: JointLaw, period: Period) -> None:
+        self._law, self._period, self._pair = law, period, law.turned(period.signs)
         self.columns = sorted(period.signs)
         self._signs = np.array([[period.signs[j]] for j in self.columns])
-        self._scales = list(map(joint.scale, self.columns))
+        self._scales = list(map(law.scale, self.columns))
 
     @cached_property
     def level(self) -> float:
@@ -103,7 +102,7 @@ class Contour:
 
         @functools.cache
         def excess(level: float) -> float:
-            beyond = self._joint.beyond_contours(self._period.signs, special.expit([level]))[0]
+            beyond = self._law.beyond_contours(self._period.signs, special.expit([level]))[0]
             return math.log(max(beyond, 1e-300) / self._period.chance)
 
         least = float(special.logit(RAREST_CONTOUR))
@@ -174,25 +173,20 @@ class Contour:
         return self.points(np.interp(rng.uniform(0, cdf[-1], size), cdf, offsets))
 
 
-if TYPE_CHECKING:
-    from .._model.fit import Fit
-
 _FIRST_POINTS, _POINTS_OF_A_ZOOM, _ZOOMS = 81, 17, 2
 
 
-def _checked_contour(joint: Joint, period: Period) -> Contour:
-    found = Contour(joint, period)
+def _checked_contour(law: JointLaw, period: Period) -> Contour:
+    found = Contour(law, period)
     if period.kind == "kendall":
-        joint.check_contour_is_modelled(period.signs, 1 / (1 + np.exp(-found.level)))
+        law.check_contour_is_modelled(period.signs, 1 / (1 + np.exp(-found.level)))
     return found
 
 
-def contour(fit: Fit, period: Period, size: int, at: Any) -> Array:
-    found = _checked_contour(one_law(fit, at), period)
+def contour(joint: JointModel, period: Period, size: int, at: Any) -> Array:
+    found = _checked_contour(one_law(joint, at), period)
     values = found.values(found.points(found.known_offsets(arguments.integer("size", size, 2))))
-    warn_of(
-        fit.doubts + fit.sample.serial.notes_on_a_period() + fit.sample.serial.notes_on_a_sample()
-    )
+    warn_of(joint.doubts + joint.serial.notes_on_a_period() + joint.serial.notes_on_a_sample())
     return values[np.lexsort((-values[:, 1], values[:, 0]))]
 
 
@@ -227,26 +221,26 @@ def _offsets_to_search(on: Contour) -> Array:
 
 
 def design_event(
-    fit: Fit, period: Period, size: int, at: Any, confidence: float | None, rng: Seed
+    joint: JointModel, period: Period, size: int, at: Any, confidence: float | None, rng: Seed
 ) -> DesignEvent:
-    joint, size = one_law(fit, at), arguments.integer("size", size, 1)
-    on = _checked_contour(joint, period)
+    law, size = one_law(joint, at), arguments.integer("size", size, 1)
+    on = _checked_contour(law, period)
     offsets = _offsets_to_search(on)
     point, is_at_an_end = likeliest(on, offsets)
     notes = [Note("likeliest at an end")] if is_at_an_end else []
 
-    def logit_of(place: int, own: Joint) -> float:
-        other = on if own is joint else Contour(own, period)
+    def logit_of(place: int, own: JointLaw) -> float:
+        other = on if own is law else Contour(own, period)
         return float(other.logits(likeliest(other, offsets)[0])[place, 0])
 
     values, limits = [], []
     for j in period.signs:
-        place, scale = on.columns.index(j), joint.scale(j)
+        place, scale = on.columns.index(j), law.scale(j)
         notes += scale.notes_on_reaching(on.logits(point)[place, 0], "the design event")
         notes += scale.notes_on_draws() + ([] if scale.extrapolates else [Note("smoothed density")])
         with noting(notes):
-            value, interval = intervals.of_a_value(
-                fit, joint, j, functools.partial(logit_of, place), confidence
+            value, interval = value_with_interval(
+                joint, law, j, functools.partial(logit_of, place), confidence
             )
         values.append(value)
         limits.append(interval)
@@ -254,17 +248,17 @@ def design_event(
     notes += [Note("open interval")] if ends is not None and np.isinf(ends).any() else []
 
     sides = " and ".join(
-        f"{'high' if sign > 0 else 'low'} {fit.columns[j]}" for j, sign in period.signs.items()
+        f"{'high' if sign > 0 else 'low'} {joint.columns[j]}" for j, sign in period.signs.items()
     )
     return made(
-        fit,
-        notes + joint.notes + fit.sample.serial.notes_on_a_period(),
+        joint,
+        notes + law.notes + joint.serial.notes_on_a_period(),
         f'Likeliest event of {sides} with the "{period.kind}" period of {period.years:g} years'
-        + joint.where,
+        + law.where,
         np.array(values),
         ends,
         confidence,
         kind=DesignEvent,
-        columns=tuple(fit.columns[j] for j in period.signs),
+        columns=tuple(joint.columns[j] for j in period.signs),
         sample=on.values(on.drawn(size, np.random.default_rng(0 if rng is None else rng))),
     )

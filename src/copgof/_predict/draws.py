@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +14,11 @@ from .._util import arguments
 from .._util.types import Array, Seed
 from ..families._model import CopulaModel
 from . import regions
-from .chances import law_of, read
-from .law import Joint
+from .at import law_at
+from .chances import read
+from .joint import JointModel
+from .law import JointLaw
 from .regions import Ends
-
-if TYPE_CHECKING:
-    from .._model.fit import Fit
 
 #: Draws to choose from, for each one that is wanted, when they are not equally likely.
 _POOL_FOR_A_DRAW, _LEAST_POOL = 10, 10_000
@@ -44,55 +43,56 @@ def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Gen
     return steps.completed(pool[:, rng.choice(weights.size, size, p=weights / weights.sum())], rng)
 
 
-def _as_categories(fit: Fit, values: Array) -> np.ndarray:
+def _as_categories(joint: JointModel, values: Array) -> np.ndarray:
     """With each category in place of its position; of objects, if any is text."""
-    named = [fit.sample.categories.get(name) for name in fit.columns]
+    named = [joint.categories.get(name) for name in joint.columns]
     has_text = any(own and isinstance(own[0], str) for own in named)
     found = values.astype(object) if has_text else values
     for j, own in enumerate(named):
         if own and not np.isin(values[:, j], np.arange(len(own))).all():
             raise ValueError(
-                f'the margin of {fit.sample.label(j)} gives more than its categories; use "ranks"'
+                f'the margin of {joint.scale(j).label} gives more than its categories; use "ranks"'
             )
         if own:
             found[:, j] = np.array(own, object)[values[:, j].astype(int)]
     return found
 
 
-def _draws(joint: Joint, box: Box, size: int, rng: np.random.Generator) -> Array:
-    ends = joint.ends(box)
-    copula = joint.copula
+def _draws(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Array:
+    ends = law.ends(box)
+    copula = law.copula
     logits = _draws_within(copula, ends, size, rng) if ends else copula.sample_logits(size, rng)
     values = np.empty((size, copula.dim))
     for j, own in enumerate(logits):
         asked = box.get(j, Range())
-        values[:, j] = asked.high if asked.is_one_value else joint.scale(j).values(own)
+        values[:, j] = asked.high if asked.is_one_value else law.scale(j).values(own)
     return values
 
 
-def _of_any_part(joint: Joint, box: Box, size: int, rng: np.random.Generator) -> Array:
-    if len(parts := joint.parts()) == 1:
-        return _draws(joint, box, size, rng)
+def _of_any_part(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Array:
+    if len(parts := law.parts()) == 1:
+        return _draws(law, box, size, rng)
     chances = np.array([weight * (part.chance([box]) if box else 1) for weight, part in parts])
     counts = zip(parts, rng.multinomial(size, chances / chances.sum()), strict=True)
     found = [_draws(part, box, count, rng) for (_, part), count in counts if count]
     return rng.permutation(np.concatenate(found))
 
 
-def _check_within_the_corner(fit: Fit, box: Box) -> None:
-    for j, tail in enumerate(fit.sample.corner):
-        if math.isinf(box.get(j, Range())[tail.sign < 0]):
-            fit.fitted.check(Call.SAMPLE, "simulate")
+def _check_within_the_corner(joint: JointModel, box: Box) -> None:
+    for j in range(len(joint.columns)):
+        tail = joint.scale(j).tail
+        if tail and math.isinf(box.get(j, Range())[tail.sign < 0]):
+            joint.check(Call.SAMPLE, "simulate")
 
 
-def simulate(fit: Fit, size: int, given: Conditions | None, at: Any, rng: Seed) -> Array:
-    size, joint = arguments.integer("size", size, 1), law_of(fit, at)
-    box, notes = joint.checked(read(fit, given, "given"))
-    _check_within_the_corner(fit, box)
-    values = _of_any_part(joint, box, size, np.random.default_rng(rng))
+def simulate(joint: JointModel, size: int, given: Conditions | None, at: Any, rng: Seed) -> Array:
+    size, law = arguments.integer("size", size, 1), law_at(joint, at)
+    box, notes = law.checked(read(joint, given, "given"))
+    _check_within_the_corner(joint, box)
+    values = _of_any_part(law, box, size, np.random.default_rng(rng))
     for j, column in enumerate(values.T):
-        notes += joint.scale(j).notes_on_draws()
+        notes += law.scale(j).notes_on_draws()
         if count := int(np.isinf(column).sum()):
-            notes.append(Note("beyond the last limit", count=count, column=joint.scale(j).label))
-    warn_of(notes + fit.doubts + fit.sample.serial.notes_on_a_sample())
-    return _as_categories(fit, values)
+            notes.append(Note("beyond the last limit", count=count, column=law.scale(j).label))
+    warn_of(notes + joint.doubts + joint.serial.notes_on_a_sample())
+    return _as_categories(joint, values)

@@ -4,27 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._data.sample import Sample
-from .._fit import jackknife, slope_errors
-from .._fit.model import Model
-from .._fit.slopes import linear_margins, unbounded, with_margin_slopes
+from .._fit import jackknife
+from .._fit.fitted import Fitted
+from .._fit.slopes import linear_margins, spreads_of_terms, unbounded, with_margin_slopes
+from .._fit.uncertainty import Uncertainty
+from .._report.support import Kind
 from .._util import arguments
 from .._util.types import Array
 from ..exceptions import collecting
-from .law import Joint
-
-if TYPE_CHECKING:
-    from .._model.fit import Fit
-
-#: On a scale that has no ends, such as a chance's logit. It is infinite at an end of its own scale.
-Figure = Callable[[Model, Sample], float]
+from ..margins._dataset import Dataset
+from ..margins._regression import effects_of
+from .joint import Figure, JointOfData
 
 #: With more estimates, 30 refits are quicker than the figure's slope in each.
 _MOST_ESTIMATES = 60
@@ -42,13 +37,15 @@ class _Ellipsoid:
     """The figure about the estimates, in coordinates in which their errors are independent, with
     variance 1."""
 
-    def __init__(self, fit: Fit, figure: Figure) -> None:
-        self._fit, self._figure, self._spreads = fit, figure, slope_errors.spreads(fit.fitted)
-        self._parameters = [*fit.fitted.likelihood.parameters, *map(unbounded, 1 / self._spreads)]
+    def __init__(self, fit: Fitted, covariance: Array, figure: Figure) -> None:
+        self._fit = fit
+        self._figure = figure
+        spreads = spreads_of_terms(fit.data, fit.family)
+        self._parameters = [*fit.likelihood.parameters, *map(unbounded, 1 / spreads)]
         self._centre = self._working(list(fit.params.values()))
         pairs = zip(self._parameters, fit.params.values(), strict=True)
         slopes = np.array([parameter.link.slope(value) for parameter, value in pairs])
-        variances, axes = np.linalg.eigh(fit.covariance / np.outer(slopes, slopes))
+        variances, axes = np.linalg.eigh(covariance / np.outer(slopes, slopes))
         self._axes = axes * np.sqrt(variances.clip(0))
 
     def _working(self, estimates: list[float]) -> Array:
@@ -62,8 +59,8 @@ class _Ellipsoid:
         working = (self._centre + self._axes @ place).tolist()
         estimates = [p.value_at(w) for p, w in zip(self._parameters, working, strict=True)]
         model, count = self._fit.model, len(self._fit.model.estimates)
-        sample = with_margin_slopes(self._fit.sample, model.margins, working[count:])
-        return self._figure(model.with_estimates(estimates[:count]), sample)
+        data = with_margin_slopes(self._fit.data, working[count:])
+        return self._figure(JointOfData(model.with_estimates(estimates[:count]), data))
 
     def slopes(self, place: Array, height: float) -> Array:
         steps = _STEP * np.eye(place.size)
@@ -91,11 +88,13 @@ def _unit(vector: Array) -> Array:
     return vector / (np.linalg.norm(vector) or 1)
 
 
-def _over_the_ellipsoid(fit: Fit, figure: Figure, tail: float) -> Array:
+def _over_the_ellipsoid(uncertainty: Uncertainty, figure: Figure, tail: float) -> Array:
     """A far level's chance is far from linear in a margin's shape, and drops to 0 where the support
     ends. So the figure is followed out to the edge of the estimates' own confidence region."""
-    around, count = _Ellipsoid(fit, figure), len(fit.params)
-    centre = figure(fit.model, fit.sample)
+    fit = uncertainty.fit
+    around = _Ellipsoid(fit, uncertainty.covariance, figure)
+    count = len(fit.params)
+    centre = figure(JointOfData(fit.model, fit.data))
     # The covariance comes from the rows' own scores, so it loses a degree for each estimate.
     freedom = max(fit.effective_size - count, 3)
     radius = -special.stdtrit(freedom, tail) * math.sqrt(1 + count / freedom)
@@ -104,66 +103,42 @@ def _over_the_ellipsoid(fit: Fit, figure: Figure, tail: float) -> Array:
     if len(fit.model.parametric_margins) == fit.sample.dim:
         return reaches
     # A column on ranks has errors of its own, which go together with the estimates'.
-    of_ranks = [figure(fit.model, rest) for rest in jackknife.without_each_group(fit.sample)]
+    of_ranks = [
+        figure(JointOfData(fit.model, rest)) for rest in jackknife.without_each_group(fit.data)
+    ]
     of_estimates = [
-        slopes @ around.place_of(model.estimates) for model, _ in fit.uncertainty.jackknifed
+        slopes @ around.place_of(model.estimates) for model, _ in uncertainty.jackknifed
     ]
     added = _spread(np.add(of_ranks, of_estimates)) ** 2 - _spread(of_estimates) ** 2
     return np.sqrt(reaches**2 + radius**2 * max(added, 0))
 
 
-def _by_jackknife(fit: Fit, figure: Figure, tail: float) -> Array:
-    refits = zip(fit.uncertainty.jackknifed, jackknife.without_each_group(fit.sample), strict=True)
-    others = [figure(model, residuals or rest) for (model, residuals), rest in refits]
+def _by_jackknife(uncertainty: Uncertainty, figure: Figure, tail: float) -> Array:
+    refits = zip(
+        uncertainty.jackknifed, jackknife.without_each_group(uncertainty.fit.data), strict=True
+    )
+    others = [figure(JointOfData(model, kept or rest)) for (model, kept), rest in refits]
     return np.full(2, -special.stdtrit(len(others) - 1, tail) * _spread(others))
 
 
-def _has_all_in_its_estimates(fit: Fit) -> bool:
-    """Of what covariates do."""
-    if not (regression := fit.sample.regression):
+def _has_all_in_its_estimates(data: Dataset) -> bool:
+    """Whether all that any covariates do is in the estimates and their covariance."""
+    if not data.covariates:
         return True
-    has_laws = len(fit.model.parametric_margins) == fit.sample.dim and not regression.strength
-    return has_laws and len(linear_margins(fit.sample, fit.model.margins)) == len(regression.acting)
+    has_laws = Kind.LAWS in data.kinds_of_bases and not data.strength
+    return has_laws and len(linear_margins(data)) == len(effects_of(data.margins))
 
 
-def reaches(fit: Fit, figure: Figure, confidence: float | None) -> Array | None:
-    """How far the interval runs below the figure's value, and above; None if it has none."""
-    if confidence is None or fit.estimator == "given":
-        return None
+def reaches(uncertainty: Uncertainty, figure: Figure, confidence: float) -> Array:
+    """How far the interval runs below the figure's value, and above."""
+    fit = uncertainty.fit
     tail = (1 - arguments.between("confidence", confidence, 0, 1)) / 2
+    is_parametric = fit.model.parametric_margins and not fit.needs_a_jackknife
     with collecting():  # the figure itself has given any warning
-        is_parametric = not (fit.model.on_ranks or fit.fitted.needs_a_jackknife)
-        if is_parametric and _has_all_in_its_estimates(fit) and 0 < fit.size <= _MOST_ESTIMATES:
-            return _over_the_ellipsoid(fit, figure, tail)
-        return _by_jackknife(fit, figure, tail)
-
-
-def of_a_value(
-    fit: Fit,
-    joint: Joint,
-    column: int,
-    logit_of: Callable[[Joint], float],
-    confidence: float | None,
-) -> tuple[float, tuple[float, float] | None]:
-    """A column's value at the logit that a law gives, and its interval.
-
-    Ranks give values only in steps. So there the interval is found for the chance, and carried to
-    the data's scale (Woodruff, 1952).
-    """
-    scale, logit = joint.scale(column), logit_of(joint)
-    value = scale.values(np.array([logit])).item()
-    is_smooth = scale.extrapolates and not scale.has_mass_at(value)
-
-    def figure(model: Model, sample: Sample) -> float:
-        own = joint.like(model, sample)
-        if is_smooth:
-            return own.scale(column).values(np.array([logit_of(own)])).item()
-        return logit_of(own) - own.scale(column).logit(value)
-
-    if (found := reaches(fit, figure, confidence)) is None:
-        return value, None
-    if is_smooth:
-        return value, (value - float(found[0]), value + float(found[1]))
-    ends, (least, most) = logit + found * [-1, 1], scale.reach
-    low, high = scale.values(ends.clip(least, most)).tolist()
-    return value, (low if ends[0] > least else -math.inf, high if ends[1] < most else math.inf)
+        if (
+            is_parametric
+            and _has_all_in_its_estimates(fit.data)
+            and 0 < fit.size <= _MOST_ESTIMATES
+        ):
+            return _over_the_ellipsoid(uncertainty, figure, tail)
+        return _by_jackknife(uncertainty, figure, tail)

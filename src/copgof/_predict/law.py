@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import special
 
 from .._data.conditions import Box, any_of
-from .._data.sample import Sample
-from .._fit.model import Model
 from .._report.notes import Note
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._scale import Scale
 from . import kendall, regions
+from .joint import JointModel
 from .kendall import Turned
 from .regions import Ends
 
@@ -25,37 +24,35 @@ RAREST_CONTOUR = 1e-8
 Signs = dict[int, int]
 
 
-class Joint:
+class JointLaw:
+    """A model's law, with any covariates settled."""
+
     _is_rough = False
 
     def __init__(
         self,
-        model: Model,
-        sample: Sample,
+        joint: JointModel,
         copula: CopulaModel | None = None,
-        scales: dict[int, Scale] | None = None,
+        scales: Sequence[Scale] | None = None,
     ) -> None:
         """``copula`` and ``scales`` replace the model's own."""
-        self._model, self._sample, self.copula = model, sample, copula or model.copula
-        self._scales = scales or {}
-        #: With covariates: where it holds, in words, and what the user should know of that.
-        self.where, self.notes = "", list[Note]()
+        self.copula = copula or joint.copula
+        self.scale: Callable[[int], Scale] = scales.__getitem__ if scales else joint.scale
+        #: With covariates, where it holds, in words.
+        self.where = ""
+        #: What the user should know of that.
+        self.notes: list[Note] = []
 
-    def like(self, model: Model, sample: Sample) -> Joint:
+    def like(self, other: JointModel) -> JointLaw:
         """The same law under other estimates, as closely as an interval's width needs."""
-        return _Rough(model, sample)
+        return _Rough(other)
 
-    def parts(self) -> list[tuple[float, Joint]]:
+    def parts(self) -> list[tuple[float, JointLaw]]:
         """The laws that it is a mixture of, with their weights."""
         return [(1.0, self)]
 
     def check_is_one_law(self, what: str) -> None:
         """Raise ValueError if it is a mixture."""
-
-    def scale(self, column: int) -> Scale:
-        if column not in self._scales:
-            self._scales[column] = self._model.scale(self._sample, column)
-        return self._scales[column]
 
     def checked(self, box: Box, needs_all: bool = True) -> tuple[Box, list[Note]]:
         """The same conditions as far as the margins can tell, or a ValueError. If any one of them
@@ -102,7 +99,7 @@ class Joint:
         """A contour of the cdf reaches down to its level in each column."""
         for j, sign in signs.items():
             low, high = self.scale(j).reach
-            if self._sample.corner and not low < sign * special.logit(level) < high:
+            if self.scale(j).tail and not low < sign * special.logit(level) < high:
                 raise self.scale(j).short_of_the_threshold("part of Kendall's contour")
 
     def beyond_the_contour(self, beyond: Box, signs: Signs) -> float:
@@ -119,5 +116,5 @@ class Joint:
         return float(self.beyond_contours(signs, np.array([level]))[0])
 
 
-class _Rough(Joint):
+class _Rough(JointLaw):
     _is_rough = True

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import ReportWithNotes, Table, number
 from .._util.storage import Fields, kept, public
 from .._util.types import Array
-
-if TYPE_CHECKING:
-    from .._model.fit import Fit
+from .joint import JointModel
 
 
 @public
@@ -102,7 +100,7 @@ Made = TypeVar("Made", bound=Prediction)
 
 
 def made(
-    fit: Fit,
+    joint: JointModel,
     notes: list[Note],
     quantity: str,
     value: Any,
@@ -113,9 +111,9 @@ def made(
     **others: Any,
 ) -> Made:
     """With all that makes it doubtful. What the fit has warned of is not warned of again."""
-    notes = without_repeats(notes + fit.doubts + fit.sample.serial.notes_on_a_prediction())
+    notes = without_repeats(notes + joint.doubts + joint.serial.notes_on_a_prediction())
     warn_of(notes)
     figures = {"quantity": quantity, "value": value, "interval": interval, "unit": unit}
-    figures["model"] = f"{fit.fitted.family.label} copula with {fit.fitted.margins_in_words}"
+    figures["model"] = joint.title
     figures["confidence"] = None if interval is None else confidence
-    return kind(figures | others, notes + [note for note in fit.findings if note.is_a_warning])
+    return kind(figures | others, notes + joint.warnings)

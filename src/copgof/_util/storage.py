@@ -8,7 +8,7 @@ the one exception to plain values.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
 from .._compat import migrations
@@ -89,25 +89,10 @@ def fields_in(state: Fields, kind: type) -> Fields:
     return state["fields"]
 
 
-def _without_internals(cls: type, names: Iterable[str]) -> list[str]:
-    hidden = " ".join(vars(base).get("_internal", "") for base in cls.__mro__).split()
-    return sorted(set(names) - set(hidden))
-
-
-class _Listed(type):
-    def __dir__(cls) -> list[str]:
-        return _without_internals(cls, super().__dir__())
-
-
-class Stored(metaclass=_Listed):
+class Stored:
     """A subclass lists the fields that it adds. One that a pickle lacks opens as ``None``."""
 
     _stored: ClassVar[Mapping[str, Kept]] = {}
-    #: Members that the package's layers use, and that tab completion should not offer.
-    _internal: ClassVar[str] = "stored_fields from_fields"
-
-    def __dir__(self) -> list[str]:
-        return _without_internals(type(self), super().__dir__())
 
     @classmethod
     def _declared(cls, name: str) -> list[Any]:
@@ -119,6 +104,7 @@ class Stored(metaclass=_Listed):
         return {key: at for own in cls._declared("_stored") for key, at in own.items()}
 
     def stored_fields(self) -> Fields:
+        """What a pickle holds of it."""
         return {key: as_fields(getattr(self, at.attribute)) for key, at in self._layout().items()}
 
     def _restore(self, fields: Fields) -> None:
@@ -127,6 +113,7 @@ class Stored(metaclass=_Listed):
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Self:
+        """The object that has these ``stored_fields``."""
         made = cls.__new__(cls)
         made._restore(fields)  # noqa: SLF001
         return made

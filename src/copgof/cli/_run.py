@@ -152,7 +152,7 @@ def _show(results: list[Report], as_json: bool) -> None:
 
 def _use_the_fit(options: argparse.Namespace, tested: GofResult) -> None:
     """The test's verdict goes with the messages, so that the output is the answer alone."""
-    if tested.pvalue >= LEVEL and not tested.fit.doubts:
+    if tested.pvalue >= LEVEL and not tested.fit.internal.doubts:
         label, pvalue = tested.fit.family.label, probability(tested.pvalue)
         tell("note", f"the {label} copula is not rejected (p-value {pvalue})")
     answer = _use.answer(options, tested.fit)

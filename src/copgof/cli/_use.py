@@ -91,7 +91,8 @@ def levels(options: argparse.Namespace, fit: Fit) -> dict[str, float]:
 
 
 def at(options: argparse.Namespace, fit: Fit) -> dict[str, Any] | None:
-    table, found = fit.sample.regression.table if fit.sample.regression else {}, dict[str, Any]()
+    table = fit.fitted.data.covariates
+    found: dict[str, Any] = {}
     for name, _, value in (text.partition("=") for text in options.at):
         found[name] = value
         if name in table and not is_category(table[name]):

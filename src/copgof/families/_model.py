@@ -272,6 +272,14 @@ class CopulaModel(Stored):
         """Whether one estimate sets the strength of all pairs."""
         return 0 in self.free_indices
 
+    def with_strength_shifted(self, shift: float) -> Self:
+        """With its first parameter moved this far, on the scale of that parameter's link."""
+        strength = self.parameters[0]
+        first, *others = self.known_values
+        return self._replace(
+            _values=(strength.value_at(strength.link.forward(first) + shift), *others)
+        )
+
     def pair_family(self, index: int) -> CopulaModel:
         """A family with one free parameter, on which τ and ρ depend as on parameter ``index``."""
         return self

@@ -7,9 +7,12 @@ another margin, and change the cells before it sees them.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._data.censoring import rough_positions
+from .._data.covariates import CovariateTable
 from .._data.ranks import impose, tied_logits
 from .._data.sample import Sample
 from .._util.storage import Fields
@@ -48,6 +51,76 @@ class ColumnModel:
 
     def stored_fields(self) -> Fields:
         return {}
+
+    # ---- What a wrapper changes. A base leaves everything as it is.
+
+    @property
+    def base(self) -> ColumnModel:
+        return self
+
+    def with_base(self, base: ColumnModel) -> ColumnModel:
+        return base
+
+    @property
+    def layers(self) -> list[ColumnModel]:
+        """Itself, and each margin that it wraps."""
+        return [self]
+
+    def cells_for_the_base(self, ends: Array, covariates: CovariateTable) -> Array:
+        """From the lower and upper ends of the given cells, those that the base sees."""
+        return ends
+
+    def positions(self, lower: Array, upper: Array) -> Array:
+        """One finite value for each of the cells that the base sees."""
+        return rough_positions(lower, upper)
+
+    def is_censored(self, lower: Array, upper: Array) -> np.ndarray:
+        """Which of those cells were intervals already when they were given."""
+        return lower < upper
+
+    def values_with(self, errors: Array, covariates: CovariateTable) -> Array:
+        """The column for which the base would see these values."""
+        return errors
+
+    def refitted(self, ends: Array, covariates: CovariateTable) -> ColumnModel:
+        """With a wrapper's own estimates made again, on these given cells."""
+        return self
+
+    def log_jacobians(self, ends: Array, covariates: CovariateTable) -> Array | float:
+        """For each row, what turns the base's log-density into that of the given value."""
+        return 0.0
+
+    def around(self, scale: Scale) -> Scale:
+        """The column's scale, from its base's."""
+        return scale
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper(ColumnModel):
+    """It passes on to ``inner`` whatever a subclass does not change."""
+
+    inner: ColumnModel
+
+    @property
+    def in_words(self) -> str:
+        return self.inner.in_words
+
+    @property
+    def base(self) -> ColumnModel:
+        return self.inner.base
+
+    def with_base(self, base: ColumnModel) -> ColumnModel:
+        return replace(self, inner=self.inner.with_base(base))
+
+    @property
+    def layers(self) -> list[ColumnModel]:
+        return [self, *self.inner.layers]
+
+    def positions(self, lower: Array, upper: Array) -> Array:
+        return self.inner.positions(lower, upper)
+
+    def is_censored(self, lower: Array, upper: Array) -> np.ndarray:
+        return self.inner.is_censored(lower, upper)
 
 
 class _ToBePicked(ColumnModel):

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._data.corner import Tail
 from .._util import arguments
 from .._util.storage import Facade, Fields, fields_in, public
 from ._column import AUTO, RANKS, ColumnModel
+from ._corner import Tail
 from ._discrete import DiscreteMargin
 from ._law_margin import LawMargin
 from ._parametric import OUR_LAWS, Parametric

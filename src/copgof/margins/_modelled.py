@@ -11,10 +11,10 @@ import numpy as np
 import scipy
 from scipy import special
 
-from .._data.covariates import Table, as_covariate
-from .._data.effects import Effect
+from .._data.covariates import CovariateTable, as_covariate
 from .._util.storage import kept
 from .._util.types import Array
+from ._effects import CovariateEffect
 
 #: By statsmodels's family: SciPy's law, and its arguments from the mean, the dispersion and the
 #: number of trials.
@@ -56,7 +56,7 @@ def response_of(result: Any) -> Array:
     return result.model.endog * _trials(result.model)
 
 
-def covariates_of(result: Any) -> Table:
+def covariates_of(result: Any) -> CovariateTable:
     """The formula's variables or else the design's columns, with any exposure, offset or trials."""
     model = result.model
     if formula := getattr(model, "formula", None):
@@ -74,7 +74,7 @@ def covariates_of(result: Any) -> Table:
     return found | ({"trials": _trials(model)} if np.ptp(_trials(model)) else {})
 
 
-class Modelled(Effect):
+class Modelled(CovariateEffect):
     """The normal score of a value under its own row's law. ``called`` gives the table's name for
     each of the model's own covariates."""
 
@@ -102,7 +102,7 @@ class Modelled(Effect):
         is_given = self._family == "NegativeBinomial"
         return np.asarray(result.params), result.model.family.alpha if is_given else result.scale
 
-    def _design(self, own: Table, n: int) -> Array:
+    def _design(self, own: CovariateTable, n: int) -> Array:
         model = self.result.model
         if not getattr(model, "formula", None):
             constants = zip(model.exog_names, model.exog[0], strict=True)
@@ -118,7 +118,7 @@ class Modelled(Effect):
             return np.asarray(recipe.get_model_matrix(frame))
         return np.asarray(importlib.import_module("patsy").dmatrix(recipe, frame))
 
-    def _parts(self, table: Table) -> tuple[Array, Array, Array]:
+    def _parts(self, table: CovariateTable) -> tuple[Array, Array, Array]:
         """The design, the offset and the trials."""
         own = {name: table[shared] for name, shared in self.called.items()}
         n = next(iter(table.values())).size
@@ -132,7 +132,7 @@ class Modelled(Effect):
             own["trials"] if np.ptp(trials) else np.full(n, trials[0]),
         )
 
-    def places(self, table: Table) -> Array:
+    def places(self, table: CovariateTable) -> Array:
         """Each row's mean, and its trials."""
         design, offset, trials = self._parts(table)
         mean, family = design @ self.params + offset, getattr(self.result.model, "family", None)
@@ -161,7 +161,7 @@ class Modelled(Effect):
         low = law.ppf(special.ndtr(residuals), *arguments)
         return np.where(residuals < 0, low, law.isf(special.ndtr(-residuals), *arguments))
 
-    def refitted(self, x: Array, table: Table) -> Self:
+    def refitted(self, x: Array, table: CovariateTable) -> Self:
         model, (design, offset, trials) = self.result.model, self._parts(table)
         if hasattr(model, "family"):
             y = np.c_[x, trials - x] if self._family == "Binomial" else x

@@ -7,14 +7,15 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .._data.covariates import Table, Terms, is_category, on_rows
-from .._data.effects import LOCATION, SCALE, Effect, Groups, Linear, group_names
+from .._data.covariates import CovariateTable, Terms, is_category, on_rows
 from .._data.ranks import Ranks
-from .._data.sample import Sample
 from .._report.notes import Note
 from .._report.report import LEVEL, number
 from .._report.text import listed
 from .._util.types import Array
+from ._dataset import Dataset
+from ._effects import LOCATION, SCALE, CovariateEffect, Groups, Linear, group_names
+from ._regression import effects_of
 
 #: For all the columns together, so that a warning is rare when the regressions are right.
 _CLEARLY_LEFT = 1e-3
@@ -25,7 +26,7 @@ _ATOM, _LEAST_IN_AN_ATOM = 0.1, 5
 _MOST_SHOWN = 10
 
 
-def _basis(table: Table) -> Array:
+def _basis(table: CovariateTable) -> Array:
     """Orthonormal rows that span the terms, and the squares of those that are numbers."""
     matrix = Terms(table).matrix(table)
     rows = np.vstack([matrix, matrix.clip(-3, 3) ** 2])  # a far row would have a term to itself
@@ -52,7 +53,7 @@ def has_an_atom(x: Array) -> bool:
     return bool(most > max(_ATOM * x.size, _LEAST_IN_AN_ATOM))
 
 
-def within_groups(x: Array, table: Table) -> Groups | None:
+def within_groups(x: Array, table: CovariateTable) -> Groups | None:
     """If the covariates are all categories, and every group is large enough to rank."""
     if not all(map(is_category, table.values())):
         return None
@@ -64,7 +65,7 @@ def within_groups(x: Array, table: Table) -> Groups | None:
     return groups.changed(has_cells=is_coarse or any(map(has_an_atom, groups.members.values())))
 
 
-def simplest_regression(x: Array, table: Table) -> Linear:
+def simplest_regression(x: Array, table: CovariateTable) -> Linear:
     """The first that leaves nothing clear, of the location, the scale, and both; else the best."""
     terms, basis, tried = Terms(table), _basis(table), []
     for parts in [(LOCATION,), *([(SCALE,)] if x.min() > 0 else []), (LOCATION, SCALE)]:
@@ -76,7 +77,7 @@ def simplest_regression(x: Array, table: Table) -> Linear:
     return max(tried, key=lambda found: found[0])[1]
 
 
-def _note_on(effect: Effect, label: str) -> Note:
+def _note_on(effect: CovariateEffect, label: str) -> Note:
     parts = [
         f"{part}: " + ", ".join(f"{name} {number(value)}" for name, value in own.items())
         for part, own in effect.coefficients.items()
@@ -86,15 +87,14 @@ def _note_on(effect: Effect, label: str) -> Note:
     return Note("regression", column=label, covariates=covariates, how=effect.title, slopes=slopes)
 
 
-def notes_on_regressions(sample: Sample, logits: Callable[[], Array]) -> list[Note]:
+def notes_on_regressions(data: Dataset, logits: Callable[[], Array]) -> list[Note]:
     """Each one's report, and a warning for any that leaves something of its covariates."""
-    if not sample.regression:
-        return []
-    acting = sample.regression.acting
+    sample = data.sample
+    acting = list(effects_of(data.margins).items())
     notes = [_note_on(effect, sample.label(j)) for j, effect in acting[:_MOST_SHOWN]]
     for j, effect in acting:
         known = ~sample.gaps[j]
-        own = on_rows({name: sample.regression.table[name] for name in effect.covariates}, known)
+        own = on_rows({name: data.covariates[name] for name in effect.covariates}, known)
         own = {name: values for name, values in own.items() if np.any(values != values[0])}
         if isinstance(effect, Groups) or not own:
             continue

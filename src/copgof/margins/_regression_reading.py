@@ -7,15 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from .._data.covariates import Table, Terms, as_covariate, check_varies, is_missing, merged, on_rows
-from .._data.effects import LOCATION, Effect, Linear
+from .._data.covariates import (
+    CovariateTable,
+    Terms,
+    as_covariate,
+    check_varies,
+    is_missing,
+    merged,
+    on_rows,
+)
 from .._data.labels import LabelledColumns, index_of
 from .._data.reading import column_names
-from .._data.regression import Regression, rough_values
 from .._data.sample import Sample
 from .._util import arguments
 from . import _modelled, _regression_checks
-from ._column import AUTO
+from ._column import AUTO, RANKS, ColumnModel
+from ._dataset import Dataset
+from ._effects import LOCATION, CovariateEffect, Linear
+from ._margin import margin_named
+from ._regression import rough_values, with_effect
 
 #: With fewer rows for each term, the residuals show the regression more than the copula.
 _ROWS_FOR_A_TERM = 5
@@ -67,7 +77,7 @@ def _on_the_samples_rows(column: Any, name: str, sample: Sample) -> np.ndarray:
     return values if sample.rows is None else values[sample.rows]
 
 
-def _table(given: Any, sample: Sample) -> Table:
+def _table(given: Any, sample: Sample) -> CovariateTable:
     if given is None:
         return {}
     if (names := column_names(given)) is not None:
@@ -79,7 +89,7 @@ def _table(given: Any, sample: Sample) -> Table:
     return {name: _on_the_samples_rows(column, name, sample) for name, column in columns.items()}
 
 
-def _tables(covariates: Any, sample: Sample) -> list[Table]:
+def _tables(covariates: Any, sample: Sample) -> list[CovariateTable]:
     """One for each column."""
     is_dict = isinstance(covariates, Mapping) and covariates
     places = arguments.column_positions(sample.names, list(covariates)) if is_dict else None
@@ -89,7 +99,7 @@ def _tables(covariates: Any, sample: Sample) -> list[Table]:
     return [_table(by_column.get(j), sample) for j in range(sample.dim)]
 
 
-def _of_a_model(result: Any, sample: Sample, j: int) -> Table:
+def _of_a_model(result: Any, sample: Sample, j: int) -> CovariateTable:
     response, table = _modelled.response_of(result), _modelled.covariates_of(result)
     if sample.rows is not None and response.size == sample.n + sample.n_omitted:
         response, table = response[sample.rows], on_rows(table, sample.rows)
@@ -108,7 +118,9 @@ def _of_a_model(result: Any, sample: Sample, j: int) -> Table:
     return table
 
 
-def _with_known_covariates(sample: Sample, table: Table, nan_policy: str) -> tuple[Sample, Table]:
+def _with_known_covariates(
+    sample: Sample, table: CovariateTable, nan_policy: str
+) -> tuple[Sample, CovariateTable]:
     is_known = np.ones(sample.n, bool)
     for name, values in table.items():
         is_known &= ~is_missing(values)
@@ -124,7 +136,7 @@ def _with_known_covariates(sample: Sample, table: Table, nan_policy: str) -> tup
     return rest, on_rows(table, is_known)
 
 
-def _check_terms(table: Table, label: str) -> None:
+def _check_terms(table: CovariateTable, label: str) -> None:
     check_varies(table)
     terms, n = Terms(table), next(iter(table.values())).size
     if n < _ROWS_FOR_A_TERM * (terms.centres.size + 1):
@@ -135,7 +147,7 @@ def _check_terms(table: Table, label: str) -> None:
     terms.check_not_collinear(table)
 
 
-def _check_is_no_column(table: Table, sample: Sample) -> None:
+def _check_is_no_column(table: CovariateTable, sample: Sample) -> None:
     for name, values in table.items():
         for j in range(sample.dim if values.dtype.kind == "f" else 0):
             known = ~sample.gaps[j]
@@ -148,14 +160,14 @@ def _check_is_no_column(table: Table, sample: Sample) -> None:
                 )
 
 
-def _effect_on(sample: Sample, j: int, table: Table, margin: Any) -> Effect:
+def _effect_on(sample: Sample, j: int, table: CovariateTable, margin: Any) -> CovariateEffect:
     """A parametric margin's is found later, with its other parameters."""
     known, label = ~sample.gaps[j], sample.label(j)
     x, table = rough_values(np.array(sample.ends(j)))[known], on_rows(table, known)
     _check_terms(table, label)
     if margin is AUTO:  # it is still to be picked, from these residuals
         return _regression_checks.simplest_regression(x, table)
-    if margin.name != "ranks":
+    if margin is not RANKS:
         return Linear(Terms(table), (LOCATION,))
     if np.less(*sample.ends(j))[known].any():
         raise ValueError(
@@ -177,11 +189,14 @@ def with_covariates(
     sample: Sample,
     covariates: Any,
     models: Mapping[int, Any],
-    margins: Sequence[Any],
+    margins: Sequence[ColumnModel],
     nan_policy: str,
     varying: bool,
-) -> Sample:
-    """The residuals. ``models`` holds the fitted ones, by column."""
+) -> Dataset:
+    """With a regression around each margin that has covariates.
+
+    ``models`` holds the fitted ones, by column.
+    """
     given = _tables(covariates, sample)
     own = [
         _of_a_model(models[j], sample, j) if j in models else table for j, table in enumerate(given)
@@ -193,7 +208,7 @@ def with_covariates(
         raise ValueError("there are no covariates; pass some, or leave out that argument")
     sample, table = _with_known_covariates(sample, table, nan_policy)
     _check_is_no_column(table, sample)
-    effects: list[Effect | None] = []
+    effects: list[CovariateEffect | None] = []
     for j, names in enumerate(called[: sample.dim]):
         acting = {name: table[name] for name in names.values()}
         if j in models:
@@ -203,4 +218,10 @@ def with_covariates(
     if varying:
         _check_terms(table, "the copula")
     strength = Linear(Terms(table), (LOCATION,)) if varying else None
-    return sample.with_regression(Regression(table, sample.all_ends, effects, strength))
+    # The residuals of counts are intervals of a standard normal variable.
+    normal = margin_named("norm", loc=0.0, scale=1.0)
+    wrapped = [
+        with_effect(normal if effect and effect.has_cells else margin, effect)
+        for margin, effect in zip(margins, effects, strict=True)
+    ]
+    return Dataset(sample, margins, table, sample.all_ends, strength).with_margins(wrapped)

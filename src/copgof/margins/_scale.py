@@ -9,11 +9,12 @@ import numpy as np
 from scipy import special
 
 from .._data.conditions import Range, just_below
-from .._data.corner import Tail
+from .._data.covariates import CovariateTable, count_of_rows
 from .._data.npmle import Npmle
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT
 from .._util.types import Array
+from ._corner import Tail
 
 #: With fewer rows beyond a limit, its chance is uncertain by more than about a half.
 FEW_ROWS = 5
@@ -45,6 +46,15 @@ class Scale:
 
     def __init__(self, label: str) -> None:
         self.label = label
+
+    def at(self, covariates: CovariateTable) -> list[Scale]:
+        """Its scale at each of these rows."""
+        return [self] * count_of_rows(covariates)
+
+    @property
+    def extreme_side(self) -> int:
+        """−1 if only its low values are modelled, and else 1."""
+        return self.tail.sign if self.tail else 1
 
     def logit(self, value: float) -> float:
         """Of the chance of at most this finite value."""

@@ -1,26 +1,56 @@
-"""The usual threshold model: a chance of passing the threshold, and a generalised Pareto law for
-the excess."""
+"""A margin of which only one tail counts, and the usual law for that tail: a chance of passing the
+threshold, and a generalised Pareto law for the excess."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import scipy
 from scipy import special
 
-from .._data.corner import Tail
+from .._data.censoring import representatives
+from .._data.covariates import CovariateTable
 from .._util.parameters import Log, Parameter
 from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields
 from .._util.types import Array
-from ._column import ColumnModel
+from ._column import ColumnModel, Wrapper
+from ._corner import Tail
 from ._law_margin import IRREGULAR_INDEX, LawMargin
 from ._parametric import Parametric
+from ._scale import Scale
 
 _RATE = Parameter("rate", "(0, 1)", (1e-12, 1 - 1e-6), Log())
+
+
+@dataclass(frozen=True, eq=False)
+class Threshold(Wrapper):
+    """It censors every cell that is short of its tail."""
+
+    tail: Tail
+
+    def cells_for_the_base(self, ends: Array, covariates: CovariateTable) -> Array:
+        return self.tail.censored(ends)
+
+    def positions(self, lower: Array, upper: Array) -> Array:
+        return representatives(lower, upper)
+
+    def is_censored(self, lower: Array, upper: Array) -> np.ndarray:
+        return (lower < upper) & self.tail.holds(lower, upper)
+
+    def around(self, scale: Scale) -> Scale:
+        scale.tail = self.tail
+        return scale
+
+
+def tails_of(margins: Sequence[ColumnModel]) -> list[Tail]:
+    """One for each column in a model of one corner, and otherwise none."""
+    layers = (layer for margin in margins for layer in margin.layers)
+    return [layer.tail for layer in layers if isinstance(layer, Threshold)]
 
 
 class ParetoTail(Parametric):
@@ -97,8 +127,8 @@ def _of_the_excess(values: Sequence[float]) -> list[float]:
     return [values[0], 0.0, values[2]]
 
 
-def for_a_tail(margin: ColumnModel, tail: Tail) -> ColumnModel:
-    """A generalised Pareto law becomes the threshold model; any other margin stays as it is."""
-    if isinstance(margin, LawMargin) and margin.name == "genpareto":
-        return ParetoTail.like(margin, tail)
-    return margin
+def beyond(tail: Tail, base: ColumnModel) -> Threshold:
+    """A generalised Pareto law becomes the law of the excess; any other base stays as it is."""
+    if isinstance(base, LawMargin) and base.name == "genpareto":
+        base = ParetoTail.like(base, tail)
+    return Threshold(base, tail)

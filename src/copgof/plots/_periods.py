@@ -13,9 +13,9 @@ from scipy import special
 from .._data.censoring import representatives
 from .._data.conditions import box_of, just_below
 from .._model.fit import Fit
-from .._predict.at import joint_at
+from .._predict.at import law_at
 from .._predict.chances import KINDS, levels_by_column, signs_for
-from .._predict.law import Joint
+from .._predict.law import JointLaw
 from .._report.notes import Note, warn_of
 from .._report.text import listed
 from .._util import arguments
@@ -29,10 +29,10 @@ _SIDE = 60
 _TITLES = {"and": "both are exceeded", "or": "either is exceeded", "kendall": "Kendall's"}
 
 
-def _axis(joint: Joint, n: int, j: int, sign: int, rarest: float) -> tuple[Array, Array]:
+def _axis(law: JointLaw, n: int, j: int, sign: int, rarest: float) -> tuple[Array, Array]:
     """Values of a column, with their logits turned by the sign. Ranks reach only as far as the
     data, and a model of one corner starts at its threshold."""
-    scale, reach = joint.scale(j), math.log(n)
+    scale, reach = law.scale(j), math.log(n)
     top = max(reach, math.log(3 / rarest)) if scale.extrapolates else reach - 1
     bottom = sign * scale.reach[sign < 0] + 1e-6 if scale.tail else -reach
     values = np.unique(scale.values(sign * np.linspace(bottom, top, _SIDE)))
@@ -42,17 +42,17 @@ def _axis(joint: Joint, n: int, j: int, sign: int, rarest: float) -> tuple[Array
     return values, sign * np.array([scale.logit(v if sign > 0 else just_below(v)) for v in values])
 
 
-def _chances(joint: Joint, signs: dict[int, int], logits: Array, kind: str) -> Array:
+def _chances(law: JointLaw, signs: dict[int, int], logits: Array, kind: str) -> Array:
     if kind == "and":
-        return joint.turned(signs).above(logits)
-    below = joint.turned(signs).below(logits)
+        return law.turned(signs).above(logits)
+    below = law.turned(signs).below(logits)
     if kind == "or":
         return 1 - below
     for j, sign in signs.items():  # a contour below a threshold's level runs through the body
-        if joint.scale(j).tail:
-            below[below < special.expit(sign * joint.scale(j).reach[sign < 0])] = np.nan
+        if law.scale(j).tail:
+            below[below < special.expit(sign * law.scale(j).reach[sign < 0])] = np.nan
     knots = np.linspace(-4, 14, 37)
-    beyond = joint.beyond_contours(signs, special.expit(knots)).clip(1e-300)
+    beyond = law.beyond_contours(signs, special.expit(knots)).clip(1e-300)
     return np.exp(np.interp(special.logit(below.clip(1e-9, 1 - 1e-9)), knots, np.log(beyond)))
 
 
@@ -65,15 +65,15 @@ def _mark_design_events(ax: Any, fit: Fit, years: list[float], **asked: Any) -> 
         ax.plot(*np.transpose(events), "D", color=BLUE, markersize=4, label="design events")
 
 
-def _draw_rows(ax: Any, fit: Fit, joint: Joint, chosen: list[int]) -> None:
+def _draw_rows(ax: Any, fit: Fit, law: JointLaw, chosen: list[int]) -> None:
     """A limit is a triangle that points to where the value lies, and an interval is a ring.
     With covariates, each row is drawn where it would lie at those of the contours."""
     some = slice(None, None, 1 + fit.n // MOST_POINTS)
     ends = fit.sample.all_ends[:, chosen, some]
-    if fit.sample.regression:
+    if fit.fitted.data.covariates:
         logits = np.array(fit.fitted.cell_ends())[:, chosen, some]
         values = np.stack(
-            [[joint.scale(j).values(end) for end in logits[:, at]] for at, j in enumerate(chosen)],
+            [[law.scale(j).values(end) for end in logits[:, at]] for at, j in enumerate(chosen)],
             1,
         )
         ends = np.where(np.isinf(ends), ends, values)
@@ -89,18 +89,18 @@ def _draw_rows(ax: Any, fit: Fit, joint: Joint, chosen: list[int]) -> None:
 
 
 def _place_of(fit: Fit, event: Any, chosen: list[int]) -> list[float]:
-    box = box_of(levels_by_column(fit, event), fit.columns, "event", fit.sample.categories)
+    box = box_of(levels_by_column(fit.internal, event), fit.columns, "event", fit.sample.categories)
     if not set(chosen) <= set(box):
         raise ValueError("event needs a level for each of the two columns that are drawn")
     return [box[j].high for j in chosen]
 
 
 def _say_what_is_missing(ax: Any, fit: Fit, chosen: list[int], missing: list[float]) -> None:
-    reaches_on = all(fit.joint.scale(j).extrapolates for j in chosen)
+    reaches_on = all(fit.internal.scale(j).extrapolates for j in chosen)
     reason = (
         "no levels have it" if reaches_on else "it lies beyond the data, where ranks say nothing"
     )
-    reason += ", or it is short of the thresholds" if fit.sample.corner else ""
+    reason += ", or it is short of the thresholds" if fit.thresholds else ""
     note = Note("unreached contours", periods=listed([f"{t:g}" for t in missing]), reason=reason)
     note.warn()
     words = f"No contour for {note.facts['periods']} years"
@@ -150,14 +150,14 @@ def return_periods(
         raise ValueError(
             "contours need at least one period, and a pair whose copula the model knows"
         )
-    joint = joint_at(fit, at)
-    joint.check_is_one_law("a picture of return periods")
-    signs, rarest = signs_for(fit, tail, chosen), 1 / (rate * years[-1])
-    (x, of_x), (y, of_y) = (_axis(joint, fit.n, j, signs[j], rarest) for j in chosen)
+    law = law_at(fit.internal, at)
+    law.check_is_one_law("a picture of return periods")
+    signs, rarest = signs_for(fit.internal, tail, chosen), 1 / (rate * years[-1])
+    (x, of_x), (y, of_y) = (_axis(law, fit.n, j, signs[j], rarest) for j in chosen)
     logits = np.array(np.meshgrid(of_x, of_y)).reshape(2, -1)[np.argsort(chosen)]
-    chances = _chances(joint, signs, logits, kind).clip(1e-12)
+    chances = _chances(law, signs, logits, kind).clip(1e-12)
     ax, heights = axes(ax), -np.log(rate * chances).reshape(y.size, x.size)
-    _draw_rows(ax, fit, joint, chosen)
+    _draw_rows(ax, fit, law, chosen)
     lines = ax.contour(x, y, heights, np.log(years), colors=BLUE, linewidths=1, linestyles="solid")
     ax.clabel(lines, fmt=lambda height: f"{math.exp(height):.4g}", fontsize="small")
     if missing := [t for t in years if not np.nanmin(heights) < math.log(t) < np.nanmax(heights)]:
@@ -171,9 +171,7 @@ def return_periods(
             axis.set_ticks(range(len(own)), [literal(str(category)) for category in own])
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize="small", loc="upper left")
-    warn_of(fit.doubts + fit.sample.serial.notes_on_a_period())
+    warn_of(fit.internal.doubts + fit.sample.serial.notes_on_a_period())
     shown = shown_names(fit.columns)
-    title = (
-        f"Return periods in years: {_TITLES[kind]}\n{fit.fitted.family.label} copula{joint.where}"
-    )
+    title = f"Return periods in years: {_TITLES[kind]}\n{fit.fitted.family.label} copula{law.where}"
     return label(ax, title, shown[chosen[0]], shown[chosen[1]])

@@ -10,6 +10,7 @@ from scipy import special
 
 from .._api.gof import gof
 from .._model.fit import Fit
+from .._predict.at import law_at
 from .._report.notes import Note
 from .._report.report import LEVEL, probability
 from .._util.docstrings import with_shared_arguments
@@ -35,7 +36,7 @@ def _of_a_model(fit: Fit, result: TailResult, levels: Array) -> Array:
         raise ValueError(f"each model must be fitted to the columns {list(result.columns)}")
     sides = zip(result.columns, result.tail, strict=True)
     signs = {fit.columns.index(name): 1 if side == "upper" else -1 for name, side in sides}
-    return fit.joint.turned(signs).above(special.logit([levels, levels])).clip(0)
+    return law_at(fit.internal, None).turned(signs).above(special.logit([levels, levels])).clip(0)
 
 
 @with_shared_arguments

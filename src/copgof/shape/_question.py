@@ -13,15 +13,13 @@ from .._data import ties
 from .._data.reading import check_distinct
 from .._data.sample import Sample
 from .._data.serial_check import notes_on_rows
-from .._fit.reading import sample_and_margins
-from .._report import support
+from .._fit.reading import ranked_sample, read_dataset
 from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome
 from .._report.support import Call
 from .._report.text import listed
 from .._util.pvalues import simes
 from .._util.types import Array
-from ..margins._regression_checks import notes_on_regressions
 from . import _pairs
 from ._result import ShapeResult
 from ._sums import Finding
@@ -54,9 +52,9 @@ class Question(NamedTuple):
 def checked_sample(
     question: Question, data: Any, serial: Any, nan_policy: str, covariates: Any = None
 ) -> Sample:
-    sample = sample_and_margins(data, "ranks", nan_policy, serial, covariates)[0]
     what = f"the test of {question.name}"
-    support.check(Call.SHAPE, sample.kinds, what)
+    dataset = read_dataset(data, "ranks", nan_policy, serial, covariates)
+    sample = ranked_sample(dataset, Call.SHAPE, what)
     for part in _whole_parts(sample):
         _check(part, question, what)
     return sample
@@ -96,7 +94,6 @@ def _notes_on_ties(sample: Sample, question: Question) -> list[Note]:
 
 def _notes_on(sample: Sample, question: Question) -> list[Note]:
     notes, parts = sample.notes + sample.omissions, _whole_parts(sample)
-    notes += notes_on_regressions(sample, lambda: sample.ranks.logits)
     if (fewest := min(part.n for part in parts)) < _FEW_ROWS and not question.is_exact:
         notes.append(Note("few rows", n=fewest))
     tied = (part for part in parts if any(sizes is not None for sizes in part.ranks.ties))

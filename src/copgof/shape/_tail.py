@@ -12,13 +12,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._data.corner import share_beyond, signs_of
 from .._data.reading import check_distinct
 from .._data.sample import Sample
 from .._data.serial_check import notes_on_rows
 from .._fit.margins import fit_margin
-from .._fit.reading import sample_and_margins
-from .._report import support
+from .._fit.reading import ranked_sample, read_dataset
 from .._report.notes import Note, warn_of
 from .._report.report import LEVEL, Outcome
 from .._report.support import Call
@@ -27,8 +25,8 @@ from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
 from ..families._model import FLIPS
 from ..families._names import MODELS
+from ..margins._corner import share_beyond, signs_of
 from ..margins._margin import margin_named
-from ..margins._regression_checks import notes_on_regressions
 from ._result import TailResult
 
 #: A fifth of the rows is the custom. In a long record the bias would then outgrow the error, so
@@ -136,11 +134,9 @@ def tail_dependence(
     >>> "gumbel" in copgof.shape.tail_dependence(data).ruled_out
     True
     """
-    given, what = (
-        sample_and_margins(data, "ranks", nan_policy, serial, covariates)[0],
-        "tail_dependence",
-    )
-    support.check(Call.TAIL_DEPENDENCE, given.kinds, what)
+    what = "tail_dependence"
+    dataset = read_dataset(data, "ranks", nan_policy, serial, covariates)
+    given = ranked_sample(dataset, Call.TAIL_DEPENDENCE, what)
     if given.dim != 2:
         raise ValueError(f"{what} takes two columns; pass the pair that matters")
     sample, signs = given.whole([0, 1]), signs_of(tail, given.names)
@@ -155,7 +151,7 @@ def tail_dependence(
     z = (math.log1p(least_if_dependent) - math.log1p(eta)) / unit
     pvalue, reach = float(special.ndtr(-z)), special.ndtri(1 - LEVEL / 2) * np.array([-1, 1])
 
-    notes = given.notes + given.omissions + notes_on_regressions(given, lambda: given.ranks.logits)
+    notes = given.notes + given.omissions
     notes += [*notes_on_rows(sample), Note("finite threshold", count=excess.size)]
     if np.unique(excess, return_counts=True)[1].max() > _MOST_AT_ONE_VALUE * excess.size:
         notes.append(Note("tied extremes"))

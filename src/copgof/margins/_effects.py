@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import special
 
+from .._data.covariates import CovariateTable, Terms
 from .._util.storage import Fields, Stored, kept
 from .._util.types import Array
-from .covariates import Table, Terms
 
 LOCATION, SCALE = "location", "log scale"
 #: Of scoring, for a location and a scale together. Each cuts the error by more than half.
@@ -17,11 +17,11 @@ _TURNS = 8
 _APART = 1e-13
 
 
-class Effect(Stored):
+class CovariateEffect(Stored):
     """``places`` hold what an effect needs to know of each row, along their last axis. In ``x`` a
     gap is NaN."""
 
-    KINDS: ClassVar[dict[str, type[Effect]]] = {}
+    KINDS: ClassVar[dict[str, type[CovariateEffect]]] = {}
     #: Whether tied values become intervals of a standard normal residual.
     has_cells = False
     #: The covariates that it rests on, and how it was found, in words.
@@ -29,7 +29,7 @@ class Effect(Stored):
     title: str
 
     def __init_subclass__(cls) -> None:
-        Effect.KINDS[cls.__name__] = cls
+        CovariateEffect.KINDS[cls.__name__] = cls
 
     def stored_fields(self) -> Fields:
         return super().stored_fields() | {"kind": type(self).__name__}
@@ -39,7 +39,7 @@ class Effect(Stored):
         vars(other).update(vars(self), **attributes)
         return other
 
-    def places(self, table: Table) -> Array:
+    def places(self, table: CovariateTable) -> Array:
         raise NotImplementedError
 
     def residuals(self, x: Array, places: Array) -> Array:
@@ -57,7 +57,7 @@ class Effect(Stored):
         """A new column that has these errors."""
         return self.values(residuals, places)
 
-    def refitted(self, x: Array, table: Table) -> Self:
+    def refitted(self, x: Array, table: CovariateTable) -> Self:
         raise NotImplementedError
 
     @property
@@ -71,15 +71,15 @@ class Effect(Stored):
         return sum(map(len, self.coefficients.values()))
 
 
-def effect_from(fields: Fields | None) -> Effect | None:
-    return Effect.KINDS[fields["kind"]].from_fields(fields) if fields else None
+def effect_from(fields: Fields | None) -> CovariateEffect | None:
+    return CovariateEffect.KINDS[fields["kind"]].from_fields(fields) if fields else None
 
 
 def _least_squares(design: Array, y: Array) -> Array:
     return np.linalg.lstsq(design @ design.T, design @ y, rcond=1e-13)[0].astype(float)
 
 
-class Linear(Effect):
+class Linear(CovariateEffect):
     """The location, the log of the scale about ``origin``, or both, are linear in the terms. A
     residual is the value that a row would have had at the covariates' means."""
 
@@ -94,7 +94,7 @@ class Linear(Effect):
     def covariates(self) -> list[str]:  # type: ignore[override]
         return list(self.terms.levels)
 
-    def places(self, table: Table) -> Array:
+    def places(self, table: CovariateTable) -> Array:
         """Each row's shift, and the log of its stretch."""
         matrix = self.terms.matrix(table)
         none = np.zeros(len(matrix))
@@ -106,7 +106,7 @@ class Linear(Effect):
     def values(self, residuals: Array, places: Array) -> Array:
         return self.origin + places[0] + (residuals - self.origin) * np.exp(places[1])
 
-    def refitted(self, x: Array, table: Table) -> Self:
+    def refitted(self, x: Array, table: CovariateTable) -> Self:
         """By least squares: of the logs for a scale alone, and weighted for both."""
         with np.errstate(all="ignore"):
             y = x if LOCATION in self.slopes else np.log(x - self.origin)
@@ -132,14 +132,14 @@ class Linear(Effect):
         }
 
 
-def group_names(table: Table, covariates: list[str]) -> np.ndarray:
+def group_names(table: CovariateTable, covariates: list[str]) -> np.ndarray:
     names = table[covariates[0]]
     for name in covariates[1:]:
         names = np.char.add(np.char.add(names, " & "), table[name])
     return names
 
 
-class Groups(Effect):
+class Groups(CovariateEffect):
     """The normal scores of the ranks within each combination of categories."""
 
     _stored = kept("covariates members has_cells")
@@ -154,7 +154,7 @@ class Groups(Effect):
     def size(self) -> int:
         return len(self.members) - 1
 
-    def places(self, table: Table) -> Array:
+    def places(self, table: CovariateTable) -> Array:
         own, known = group_names(table, self.covariates), np.array(list(self.members))
         for name in own[~np.isin(own, known)][:1]:
             raise ValueError(f"no row has the categories {str(name)!r} together; choose others")
@@ -191,7 +191,7 @@ class Groups(Effect):
     def replicate(self, residuals: Array, places: Array) -> Array:
         return self.values(residuals, places) if self.has_cells else residuals  # which have no ties
 
-    def refitted(self, x: Array, table: Table) -> Self:
+    def refitted(self, x: Array, table: CovariateTable) -> Self:
         names, is_known = group_names(table, self.covariates), ~np.isnan(x)
         found = {name: np.sort(x[is_known & (names == name)]) for name in np.unique(names).tolist()}
         return self.changed(members={name: own for name, own in found.items() if own.size})

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._data.conditions import Range, just_below
 from .._report.text import listed
 from .._util import arguments
 from .._util.types import Array
-from .conditions import Range, just_below
 
 _SIGNS = {"upper": 1, "lower": -1}
 _DEFAULT_THRESHOLD = 0.8
@@ -70,7 +70,7 @@ class Tail(NamedTuple):
             )
 
 
-def in_words(corner: Sequence[Tail], names: Sequence[str]) -> str:
+def corner_in_words(corner: Sequence[Tail], names: Sequence[str]) -> str:
     return listed([tail.in_words(name) for tail, name in zip(corner, names, strict=True)])
 
 

@@ -1,0 +1,97 @@
+"""Margins and a copula: all that an answer rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .._data.covariates import CovariateTable
+from .._data.serial import Serial
+from .._fit.model import Model
+from .._report import support
+from .._report.notes import Note
+from .._report.support import Call, Kind
+from .._util.caching import cached_property
+from .._util.types import Array
+from ..families._model import CopulaModel
+from ..margins._dataset import Dataset
+from ..margins._effects import Linear
+from ..margins._scale import Scale
+
+#: Any figure of a model, on a scale that has no ends, such as a chance's logit. It is infinite at
+#: an end of its own scale.
+Figure = Callable[["JointModel"], float]
+
+
+class JointModel:
+    """A subclass says where its margins come from, and whether its figures have intervals."""
+
+    copula: CopulaModel
+    columns: tuple[str, ...]
+    #: By name, those of each column that holds their places in this order.
+    categories: Mapping[str, list[Any]]
+    #: The rows that an answer is averaged over, unless it is asked at given covariates.
+    covariates: CovariateTable
+    #: How the copula's strength varies with them, if it does.
+    strength: Linear | None
+    #: How the rows that it was fitted to were related.
+    serial: Serial
+
+    def scale(self, column: int) -> Scale:
+        raise NotImplementedError
+
+    @cached_property
+    def kinds(self) -> set[Kind]:
+        """For the table of what takes what."""
+        raise NotImplementedError
+
+    @cached_property
+    def title(self) -> str:
+        """Its copula and margins, in words."""
+        raise NotImplementedError
+
+    @cached_property
+    def doubts(self) -> list[Note]:
+        """What makes any answer doubtful. Each answer warns of it."""
+        return []
+
+    @cached_property
+    def warnings(self) -> list[Note]:
+        """What its fit has warned of. An answer repeats that, but does not warn again."""
+        return []
+
+    def reaches(self, figure: Figure, confidence: float | None) -> Array | None:
+        """How far an interval runs below the figure's value, and above; None if it has none."""
+        return None
+
+    def check(self, call: Call, what: str) -> None:
+        """Raise ValueError if the call does not take such a model."""
+        support.check(call, self.kinds, what, len(self.columns))
+
+    @cached_property
+    def kept(self) -> dict[str, Any]:
+        """For what later layers make of it once, and use for many answers."""
+        return {}
+
+
+class JointOfData(JointModel):
+    """A model's estimates with the data that its ranks and regressions need. A column's scale is
+    made on first use, since most questions are about a few of the columns."""
+
+    def __init__(self, model: Model, data: Dataset) -> None:
+        self.copula = model.copula
+        self.columns = data.sample.names
+        self.categories = data.sample.categories
+        self.covariates = data.covariates
+        self.strength = data.strength
+        self.serial = data.sample.serial
+        self._model = model
+        self._data = data
+        self._scales: dict[int, Scale] = {}
+
+    def scale(self, column: int) -> Scale:
+        if column not in self._scales:
+            values = self._model.margin_values[column]
+            of_the_base = self._model.margins[column].scale(self._data.sample, column, values)
+            self._scales[column] = self._data.margins[column].around(of_the_base)
+        return self._scales[column]

@@ -1,0 +1,140 @@
+"""A margin that takes covariates off its column, and passes the residuals to another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._data.censoring import representatives
+from .._data.conditions import Range
+from .._data.covariates import CovariateTable, on_rows
+from .._report.notes import Note
+from .._util.scales import LOGIT_LIMIT
+from .._util.types import Array
+from ._column import ColumnModel, Wrapper
+from ._effects import CovariateEffect, Linear
+from ._scale import Atoms, Scale
+
+
+def rough_values(ends: Array) -> Array:
+    """One for each cell, and NaN for a gap."""
+    return np.where(np.isinf(ends).all(axis=0), np.nan, representatives(*ends))
+
+
+@dataclass(frozen=True, eq=False)
+class Regression(Wrapper):
+    effect: CovariateEffect
+
+    @property
+    def in_words(self) -> str:
+        return "discrete" if self.effect.has_cells else self.inner.in_words
+
+    def cells_for_the_base(self, ends: Array, covariates: CovariateTable) -> Array:
+        is_gap = np.isinf(ends).all(axis=0)
+        known = ~is_gap if is_gap.any() else slice(None)  # which copies nothing
+        residuals = ends.copy()
+        places = self.effect.places(on_rows(covariates, known))
+        residuals[:, known] = self.effect.cells(ends[:, known], places)
+        return self.inner.cells_for_the_base(residuals, covariates)
+
+    def values_with(self, errors: Array, covariates: CovariateTable) -> Array:
+        return self.effect.replicate(errors, self.effect.places(covariates))
+
+    def refitted(self, ends: Array, covariates: CovariateTable) -> ColumnModel:
+        return replace(self, effect=self.effect.refitted(rough_values(ends), covariates))
+
+    def log_jacobians(self, ends: Array, covariates: CovariateTable) -> Array | float:
+        if not isinstance(self.effect, Linear):
+            return 0.0
+        log_stretch = self.effect.places(covariates)[1]
+        return -log_stretch * np.equal(*ends)
+
+    def around(self, scale: Scale) -> Scale:
+        return WithCovariates(self.inner.around(scale), self.effect)
+
+
+def effects_of(margins: Sequence[ColumnModel]) -> dict[int, CovariateEffect]:
+    """Those of the columns that have any, by position."""
+    return {j: margin.effect for j, margin in enumerate(margins) if isinstance(margin, Regression)}
+
+
+def with_effect(margin: ColumnModel, effect: CovariateEffect | None) -> ColumnModel:
+    """In place of any that it has."""
+    inner = margin.inner if isinstance(margin, Regression) else margin
+    return Regression(inner, effect) if effect else inner
+
+
+class WithCovariates(Scale):
+    """It gives chances and values only ``at`` given covariates."""
+
+    def __init__(self, of_residuals: Scale, effect: CovariateEffect) -> None:
+        super().__init__(of_residuals.label)
+        self._inner = of_residuals
+        self._effect = effect
+        self.tail = of_residuals.tail
+
+    def at(self, covariates: CovariateTable) -> list[Scale]:
+        places = self._effect.places(covariates)
+        return [_Placed(self._inner, self._effect, place[:, None]) for place in places.T]
+
+
+class _Placed(Scale):
+    """A column's scale at one row of covariates, from that of its residuals."""
+
+    def __init__(self, of_residuals: Scale, effect: CovariateEffect, place: Array) -> None:
+        super().__init__(of_residuals.label)
+        self._inner, self._effect, self._place = of_residuals, effect, place
+        self.extrapolates, self.tail = of_residuals.extrapolates, of_residuals.tail
+
+    def _residual(self, value: float) -> float:
+        return (
+            value
+            if math.isinf(value)
+            else self._effect.residuals(np.array([value]), self._place).item()
+        )
+
+    def logit(self, value: float) -> float:
+        residual = self._residual(value)
+        return (
+            math.copysign(LOGIT_LIMIT, residual)
+            if math.isinf(residual)
+            else self._inner.logit(residual)
+        )
+
+    def values(self, logits: Array) -> Array:
+        return self._effect.values(self._inner.values(logits), self._place)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        return self._inner.reach
+
+    def check_is_modelled(self, asked: Range) -> None:
+        self._inner.check_is_modelled(Range(*map(self._residual, asked)))
+
+    def has_mass_at(self, value: float) -> bool:
+        return self._effect.has_cells
+
+    def atoms(self) -> Atoms:
+        if self._effect.has_cells:
+            raise ValueError(
+                'with covariates, counts and ties have no Kendall period; use "and" or "or"'
+            )
+        return self._inner.atoms()
+
+    def checked(self, asked: Range) -> tuple[Range, list[Note]]:
+        low, high = map(self._residual, asked)
+        self.check_is_modelled(asked)
+        try:  # one value passes if there are residuals on both of its sides
+            ranges = [Range(high), Range(high=high)] if asked.is_one_value else [Range(low, high)]
+            notes = [note for own in ranges for note in self._inner.checked(own)[1]][:1]
+        except ValueError:
+            raise ValueError(
+                f"at these covariates that condition lies beyond the residuals of {self.label}, "
+                "where ranks say nothing; fit a parametric margin to it"
+            ) from None
+        for note in notes:
+            note.facts["value"] = asked.high if note.facts["value"] == high else asked.low
+        return asked, notes
