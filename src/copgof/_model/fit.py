@@ -26,6 +26,7 @@ from .._util.types import Array, Seed
 from ..families._base import Copula, as_public
 from ..families._flexible_model import FlexibleModel
 from ..margins._dataset import dataset_from_fields
+from ..margins._random_variable import is_a_random_variable
 from ..margins._regression import effects_of
 from ..margins._threshold import tails_of
 from .estimates import estimates_in_words
@@ -228,11 +229,11 @@ class Fit(Joint, ReportWithNotes):
         effect, unlike in ``simulate``."""
         self.fitted.check(Call.SAMPLE, "rvs")
         u = self.copula.rvs(size, rng)
-        if self.margins is None:
-            return u
-        return np.column_stack(
-            [m.ppf(x) if m else x for m, x in zip(self.margins, u.T, strict=True)]
-        )
+        for j, margin in enumerate(self.margins or ()):
+            if margin is not None:
+                inverse = margin.icdf if is_a_random_variable(margin) else margin.ppf
+                u[:, j] = inverse(u[:, j])
+        return u
 
     def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
         """Draw their contours; see :func:`copgof.plots.return_periods`."""

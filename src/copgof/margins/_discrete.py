@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy import special
 
 from .._data.sample import Sample
@@ -31,15 +32,34 @@ _SHAPES = {
 }
 
 
-class DiscreteMargin(Parametric):
-    """Its values are the shapes and ``loc``, which is never estimated."""
+class OnWholeNumbers(Parametric):
+    """A value k is the interval (k − 1, k]."""
 
     is_discrete = True
+
+    def cell_logits(
+        self, values: Sequence[float], lower: Array, upper: Array
+    ) -> tuple[Array, Array]:
+        return super().cell_logits(values, np.where(lower == upper, lower - 1, lower), upper)
+
+    def logits_of(self, sample: Sample, column: int, values: Sequence[float]) -> Array:
+        return logit_between(*self.cell_logits(values, *sample.ends(column)))
+
+    def atoms(self, values: Sequence[float]) -> tuple[Array, Array]:
+        """The logits at both ends of every value that a sample might hold."""
+        low, high = self.quantile_at(values, np.array([-20.0, 20.0]))
+        support = low + np.arange(math.ceil(high - low) + 1.0)
+        return self.cell_logits(values, support, support)
+
+
+class DiscreteMargin(OnWholeNumbers):
+    """Its values are the shapes and ``loc``, which is never estimated."""
 
     def __init__(self, distribution: Any, **fixed: float | None) -> None:
         self.distribution = distribution
         self.name = str(distribution.name)
-        self._identity = self.name if self.name in _SHAPES else distribution
+        is_stock = type(distribution) is type(getattr(scipy.stats, self.name, None))
+        self._identity = self.name if is_stock else distribution
         self.parameter_names = (*shape_names(distribution), "loc")
         given = {"loc": 0.0} | self._given(fixed)
         self._fix(given)
@@ -87,19 +107,5 @@ class DiscreteMargin(Parametric):
         with np.errstate(divide="ignore"):
             return (np.log(below) - np.log(above)).clip(-LOGIT_LIMIT, LOGIT_LIMIT)[where]
 
-    def cell_logits(
-        self, values: Sequence[float], lower: Array, upper: Array
-    ) -> tuple[Array, Array]:
-        return super().cell_logits(values, np.where(lower == upper, lower - 1, lower), upper)
-
-    def logits_of(self, sample: Sample, column: int, values: Sequence[float]) -> Array:
-        return logit_between(*self.cell_logits(values, *sample.ends(column)))
-
     def quantile_at(self, values: Sequence[float], logit: Array) -> Array:
         return self.distribution.ppf(special.expit(logit.clip(-30, 30)), *values)
-
-    def atoms(self, values: Sequence[float]) -> tuple[Array, Array]:
-        """The logits at both ends of every value that a sample might hold."""
-        low, high = self.quantile_at(values, np.array([-20.0, 20.0]))
-        support = low + np.arange(math.ceil(high - low) + 1.0)
-        return self.cell_logits(values, support, support)

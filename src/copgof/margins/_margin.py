@@ -17,6 +17,7 @@ from ._corner import Tail
 from ._discrete import DiscreteMargin
 from ._law_margin import LawMargin
 from ._parametric import OUR_LAWS, Parametric
+from ._random_variable import is_a_random_variable, margin_of_a_variable
 from ._scipy_law import shape_names
 from ._threshold import ParetoTail
 
@@ -95,6 +96,8 @@ def _law(distribution: Any, **fixed: float | None) -> Parametric:
         return DiscreteMargin(distribution, **fixed)
     if isinstance(distribution, scipy.stats.rv_continuous):
         return LawMargin(distribution, **fixed)
+    if is_a_random_variable(distribution) and not fixed:
+        return margin_of_a_variable(distribution)
     raise TypeError(
         "margins must be SciPy names, SciPy distributions such as stats.norm, "
         f'frozen ones, Margins, "auto" or "ranks", not {distribution!r}'
@@ -154,6 +157,8 @@ def laws_or_ranks(spec: Any, names: Sequence[str]) -> list[ColumnModel]:
 
 
 def _law_from_fields(fields: Fields) -> Parametric:
+    if "expression" in fields:
+        return margin_of_a_variable(str(fields["expression"]))
     if "tail" in fields:
         return ParetoTail(Tail(*fields["tail"]), fields["c"], fields["scale"])
     return _law(fields["distribution"], **fields["params"])
