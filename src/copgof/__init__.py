@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ._khmaladze.variation import Smoothness, Variation, smoothness, variation
     from ._model.call import fit
     from ._model.fit import Fit
+    from ._model.joint import Joint
     from ._model.vine_fit import VineFit
     from ._predict.prediction import DesignEvent, Prediction
     from ._report.report import TestResult
@@ -107,6 +108,7 @@ __all__ = [
     "Independence",
     "Interval",
     "Joe",
+    "Joint",
     "Khoudraji",
     "Margin",
     "Mixture",
@@ -163,6 +165,7 @@ _HOMES = {
     "_khmaladze.empirical": "EmpiricalProcess",
     "_model.call": "fit",
     "_model.fit": "Fit",
+    "_model.joint": "Joint",
     "_model.vine_fit": "VineFit",
     "_predict.prediction": "DesignEvent Prediction",
     "exceptions": (

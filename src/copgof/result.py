@@ -153,6 +153,8 @@ class GofResult(TestResult):
         ``columns``, a ``feature`` and a ``z``."""
         if self.pvalue >= LEVEL:
             return None
+        if wrong_margins := self._observation.wrong_margins:
+            return Departure("the model", list(wrong_margins))
         misfits = self._evidence.omnibus.misfits()
         return Departure(self.fit.fitted.family.label, misfits, closest_rival(self.fit.fitted))
 

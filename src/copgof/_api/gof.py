@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal, Protocol, TypedDict, Unpack, overload
 
 from .._fit.family import fit_family
 from .._fit.reading import read_dataset
 from .._fit.vine import fit_vine
 from .._gof.procedure import Evidence
+from .._gof.stated import StatedModel
 from .._model.fit import Fit, estimator_of
+from .._model.joint import Joint
+from .._predict.stated import dataset_to_test
 from .._util import parallel
 from .._util.arguments import DEFAULT_DELTA
 from .._util.docstrings import with_shared_arguments
@@ -18,6 +22,7 @@ from ..families import _vine_library
 from ..families._names import CopulaLike
 from ..families._vine import Vine, VineModel
 from ..margins._dataset import Dataset
+from ..margins._margin import is_ranks
 from ..result import GofResult
 from .testing import Options, checked_options, run_test
 from .vine import verdict_on_a_vine
@@ -58,12 +63,12 @@ def gof(
 ) -> VineResult: ...
 @overload
 def gof(
-    data: Any, copula: CopulaLike, margins: Any = ..., **options: Unpack[_Keywords]
+    data: Any, copula: CopulaLike | Joint, margins: Any = ..., **options: Unpack[_Keywords]
 ) -> GofResult: ...
 @with_shared_arguments
 def gof(
     data: Any,
-    copula: CopulaLike | Vinecop,
+    copula: CopulaLike | Joint | Vinecop,
     margins: Any = "ranks",
     *,
     statistic: str | Callable[[Array], float] = "omnibus",
@@ -90,6 +95,7 @@ def gof(
     copula
         A family's name, such as ``"frank"`` or ``"clayton-180"``, or a :class:`Copula`. For a vine,
         a ``pyvinecopulib.Vinecop``, or ``"vine"`` to select one; the options are then each edge's.
+        A :class:`Joint` is tested as it is stated, with nothing estimated.
     statistic
         ``"omnibus"``, ``"smooth"`` or ``"directed"``; the paper's ``"ks"`` or ``"cvm"``; the
         literature's ``"sn"``, ``"snb"``, ``"kendall"``, ``"white"`` or ``"pios"``; or a function
@@ -120,14 +126,39 @@ def gof(
     >>> result.pvalue < 0.05, result.closest_rival
     (True, 'Gumbel')
     """
-    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
-    dim = dataset.sample.dim
-    vine = _vine_library.named_by(copula, dim)
-    options = checked_options(
-        2 if vine else dim, statistic, against, form, method, delta, grid, n_resamples
-    )
     workers = parallel.checked_workers(workers)
+    if isinstance(copula, Joint):
+        chosen = {
+            "margins": not is_ranks(margins),
+            "statistic": statistic != "omnibus",
+            "estimator": estimator != "auto",
+            "serial": not (isinstance(serial, str) and serial == "none"),
+            "covariates": covariates is not None or varying,
+            "tail": tail is not None or threshold is not None,
+        }
+        if names := [name for name, is_chosen in chosen.items() if is_chosen]:
+            raise ValueError(
+                f"a Joint is tested as it is stated, on independent rows; leave out {names[0]}, or "
+                "pass the model's copula and margins in its place"
+            )
+        dim = len(copula.columns)
+        options = checked_options(dim, statistic, against, form, method, delta, grid, n_resamples)
+        return _test_as_stated(copula, data, nan_policy, options, rng, workers)
+
+    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    vine = _vine_library.named_by(copula, dataset.sample.dim)
+    dim = 2 if vine else dataset.sample.dim  # a vine is tested edge by edge
+    options = checked_options(dim, statistic, against, form, method, delta, grid, n_resamples)
     return fit_and_test(dataset, vine or copula, estimator, options, rng, workers)
+
+
+def _test_as_stated(
+    joint: Joint, data: Any, nan_policy: str, options: Options, rng: Seed, workers: Workers
+) -> GofResult:
+    fit = fit_family(dataset_to_test(joint.internal, data, nan_policy), joint.copula)
+    if fit.model.parametric_margins:
+        options = replace(options, procedure=StatedModel(options.procedure.request))
+    return run_test(Evidence(fit), options, rng, workers)
 
 
 def fit_and_test(

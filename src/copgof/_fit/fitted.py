@@ -21,6 +21,7 @@ from .._util.caching import cached_property
 from .._util.scales import blocks
 from .._util.types import Array
 from ..families._model import CopulaModel
+from ..margins._column import margins_in_words
 from ..margins._dataset import Dataset
 from ..margins._regression_checks import notes_on_regressions
 from . import jackknife, regression_noise
@@ -193,8 +194,7 @@ class Fitted:
 
     @property
     def margins_in_words(self) -> str:
-        names = [margin.in_words for margin in self.data.margins]
-        return f"{names[0] if len(set(names)) == 1 else ', '.join(names)} margins"
+        return margins_in_words(self.data.margins)
 
     def shown_name(self, parameter: str) -> str:
         """A correlation is shown by its columns."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -14,6 +15,7 @@ from .._model.fit import Fit
 from .._omnibus.base import DefaultTest
 from .._omnibus.forms import default_test
 from .._report import support
+from .._report.departure import Misfit
 from .._report.notes import Note
 from .._report.support import Call
 from .._util.caching import cached_property
@@ -71,6 +73,8 @@ class Observation:
     influenced = "the statistic"
     #: The samples of the model that its null law rests on, if it drew any.
     n_simulated = 0
+    #: The stated margins that fit worse than the copula does, if it tests any.
+    wrong_margins: Sequence[Misfit] = ()
 
     def __init__(self, statistic: float, notes: list[Note] | None = None) -> None:
         self.statistic, self.notes = statistic, notes or []

@@ -15,8 +15,9 @@ from .._fit.flexible import Correction, described
 from .._fit.model import Model
 from .._fit.uncertainty import Uncertainty
 from .._predict.fitted import FittedJoint
+from .._predict.stated import fields_of
 from .._report.notes import Note
-from .._report.report import ReportWithNotes, Table, picture
+from .._report.report import Table, picture
 from .._report.support import Call
 from .._report.text import listed
 from .._util.caching import cached_property
@@ -34,8 +35,10 @@ from .joint import Joint
 
 
 @public
-class Fit(Joint, ReportWithNotes):
+class Fit(Joint):
     """A copula and its margins, fitted to data. Made by :func:`copgof.fit`.
+
+    It is a :class:`Joint` whose answers have intervals. It never changes once it is made.
 
     Attributes
     ----------
@@ -54,6 +57,7 @@ class Fit(Joint, ReportWithNotes):
     """
 
     _kind = "fit"
+    internal: FittedJoint
     _exported = (
         "columns n n_omitted estimator params at_boundary picked loglik aic bic regressions "
         "thresholds"
@@ -65,24 +69,25 @@ class Fit(Joint, ReportWithNotes):
         tested_pvalue: float | None = None,
         covariance: Array | None = None,
     ) -> None:
-        self.fitted = fitted
-        self.internal: FittedJoint = FittedJoint(Uncertainty(fitted, covariance), tested_pvalue)
+        vars(self)["internal"] = FittedJoint(Uncertainty(fitted, covariance), tested_pvalue)
+
+    @property
+    def fitted(self) -> Fitted:
+        """What the package's own layers work with. It may change in any release."""
+        return self.internal.fit
+
+    @cached_property
+    def joint(self) -> Joint:
+        """The fitted law alone, with no rows and no intervals. It keeps the fit's warnings."""
+        return Joint.from_fields(fields_of(self.internal))
 
     @property
     def family(self) -> Copula:
         return as_public(self.fitted.family)
 
     @property
-    def copula(self) -> Copula:
-        return as_public(self.fitted.copula)
-
-    @property
     def estimator(self) -> str:
         return self.fitted.estimator
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return self.fitted.columns
 
     @property
     def n(self) -> int:
@@ -164,7 +169,7 @@ class Fit(Joint, ReportWithNotes):
         ``serial="stationary"``."""
         return self.fitted.effective_size
 
-    @cached_property
+    @property
     def margins(self) -> list[Any] | None:
         """A frozen SciPy distribution for each column, or ``None`` for one on ranks; ``None``
         alone if all are. With covariates they are the residuals', and in a threshold model the
@@ -181,7 +186,7 @@ class Fit(Joint, ReportWithNotes):
     @property
     def covariance(self) -> Array:
         """The estimates' covariance matrix, in the order of ``params``."""
-        return self.internal.uncertainty.covariance
+        return self.internal.uncertainty.covariance.copy()
 
     @property
     def stderr(self) -> dict[str, float]:
@@ -239,10 +244,10 @@ class Fit(Joint, ReportWithNotes):
         """Draw their contours; see :func:`copgof.plots.return_periods`."""
         return picture("return_periods")(self, *arguments, **options)
 
-    @cached_property
+    @property
     def findings(self) -> list[Note]:
         """The notes, each as a ``kind`` and its ``facts``."""
-        return self.internal.findings
+        return list(self.internal.findings)
 
     def shown_name(self, parameter: str) -> str:
         """A correlation is shown by its columns."""
@@ -285,7 +290,7 @@ class Fit(Joint, ReportWithNotes):
             "effective_size": self.effective_size,
             "on_boxes": self.fitted.has_boxes,
             "stderr": {} if is_slow else self.stderr,
-            **super()._contents(),
+            **self._values_of("_exported"),
         }
 
 

@@ -1,10 +1,12 @@
-"""The questions that a fit answers on the data's own scale."""
+"""A joint law, and the questions that it answers on the data's own scale."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._core import MAX_TEST_DIM
 from .._data.conditions import Conditions
 from .._predict.chances import probability, return_period
 from .._predict.contours import contour, design_event, period_of
@@ -12,14 +14,128 @@ from .._predict.draws import simulate
 from .._predict.joint import JointModel
 from .._predict.prediction import DesignEvent, Prediction
 from .._predict.quantiles import quantile
+from .._predict.rows import cdf, log_density
+from .._predict.stated import fields_of, joint_from_fields, stated
+from .._report.notes import Note, without_repeats
+from .._report.report import JSON_VERSION, ReportWithNotes, Table
+from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
+from .._util.portable import from_portable, to_portable
+from .._util.storage import Fields, public
 from .._util.types import Array, Seed
+from ..families._base import Copula, as_public
 
 
-class Joint:
-    """Margins and a copula."""
+@public
+class Joint(ReportWithNotes):
+    """A joint law, made of a copula and a margin for each column. It needs no data.
 
+    It gives every answer that a :class:`Fit` does, with no interval. :func:`copgof.gof` tests it
+    against data.
+
+    Parameters
+    ----------
+    copula
+        A :class:`Copula` with all its parameters given, such as ``Gumbel(2.0)`` or a fit's
+        ``copula``.
+    margins
+        A dict of laws by the columns' names, a list, or one law for all. Each is a frozen SciPy
+        distribution such as ``stats.gamma(3)``, or one of SciPy's newer ones such as
+        ``stats.Normal(mu=1, sigma=2)``.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> margins = {"peak": stats.gumbel_r(300, 80), "volume": stats.gamma(3)}
+    >>> model = copgof.Joint(copgof.Gumbel(2.0), margins)
+    >>> round(model.probability({"peak": ">500", "volume": ">6"}).value, 3)
+    0.042
+    """
+
+    _kind = "joint"
+    #: What the package's own layers work with. It may change in any release.
     internal: JointModel
+
+    def __init__(self, copula: Copula | str, margins: Any) -> None:
+        vars(self)["internal"] = stated(copula, margins)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if hasattr(type(self), name) or name in vars(self):
+            raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new one")
+        super().__setattr__(name, value)
+
+    @property
+    def copula(self) -> Copula:
+        """The copula, with all its parameters."""
+        return as_public(self.internal.copula)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns' names; ``x0``, ``x1``, ... if they had none."""
+        return self.internal.columns
+
+    @property
+    def margins(self) -> list[Any] | None:
+        """A SciPy distribution for each column, or ``None`` for one on ranks; ``None`` alone if all
+        are. With covariates they are the residuals', and in a threshold model the excesses'."""
+        laws = [self.internal.scale(j).frozen() for j in range(len(self.columns))]
+        return laws if any(law is not None for law in laws) else None
+
+    @property
+    def findings(self) -> list[Note]:
+        """The notes, each as a ``kind`` and its ``facts``."""
+        return without_repeats(self.internal.warnings + self.internal.doubts)
+
+    # ---- Answers
+
+    @with_shared_arguments
+    def logpdf(self, rows: Any, *, at: Mapping[str, Any] | None = None) -> Any:
+        """The log of the joint density, on the data's own scale.
+
+        A column of counts gives the chance of its value in place of a density. Outside the margins'
+        supports, and on their ends, the result is −inf. A column on ranks has no density.
+
+        Parameters
+        ----------
+        rows
+            A frame or a dict that has the model's columns, or an array of shape (n, d) or (d,).
+
+        Returns
+        -------
+        ndarray
+            One number for each row.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> model = copgof.Joint(copgof.Independence(), {"a": stats.expon(), "b": stats.expon()})
+        >>> model.logpdf({"a": [1.0, 2.0], "b": [0.5, 0.5]}).round(3)
+        array([-1.5, -2.5])
+        """
+        return log_density(self.internal, rows, at)
+
+    @with_shared_arguments
+    def cdf(self, rows: Any, *, at: Mapping[str, Any] | None = None) -> Any:
+        """The chance that every column is at or below a row's value. ``inf`` leaves a column out.
+
+        Parameters
+        ----------
+        rows
+            A frame or a dict that has the model's columns, or an array of shape (n, d) or (d,).
+
+        Returns
+        -------
+        ndarray
+            One number for each row.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> model = copgof.Joint(copgof.Independence(), stats.uniform())
+        >>> model.cdf([[0.5, 0.4], [0.5, float("inf")]]).round(3)
+        array([0.2, 0.5])
+        """
+        return cdf(self.internal, rows, at)
 
     @with_shared_arguments
     def probability(
@@ -236,3 +352,71 @@ class Joint:
         """
         asked = period_of(self.internal, period, kind, per_year, pair, tail)
         return design_event(self.internal, asked, size, at, confidence, rng)
+
+    # ---- Printing and storing
+
+    def _sections(self) -> list[str | Table]:
+        return [
+            f"Joint law of {listed(self.columns, ', ')}: {self.internal.title}",
+            f"Copula: {self.copula!r}" if self.copula.dim <= MAX_TEST_DIM else "",
+            *self._note_lines(),
+        ]
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [{"parameter": name, "value": value} for name, value in self.copula.params.items()]
+
+    def _contents(self) -> dict[str, Any]:
+        try:
+            return to_portable(fields_of(self.internal))
+        except TypeError as error:
+            raise ValueError(
+                f"JSON cannot hold {error}, which this model rests on; store it with pickle"
+            ) from None
+
+    def stored_fields(self) -> Fields:
+        return fields_of(self.internal)
+
+    def _restore(self, fields: Fields) -> None:
+        vars(self)["internal"] = joint_from_fields(fields)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Joint:
+        """The joint law that ``to_json`` wrote.
+
+        Parameters
+        ----------
+        text
+            The JSON itself, and not the name of a file.
+
+        Returns
+        -------
+        Joint
+            It gives the same answers as the one that was written.
+
+        Examples
+        --------
+        >>> fit = copgof.fit(copgof.Gumbel(2.0).rvs(300, rng=1), "gumbel", "beta")
+        >>> copgof.Joint.from_json(fit.joint.to_json()).copula == fit.copula
+        True
+        """
+        try:
+            document = json.loads(text)
+        except ValueError as error:
+            raise ValueError(f"from_json takes the text that to_json wrote: {error}") from None
+        if not (isinstance(document, dict) and document.get("kind") == Joint._kind):
+            raise ValueError("that JSON is not of a Joint; for a fit, write fit.joint.to_json()")
+        if document.get("version") != JSON_VERSION:
+            raise ValueError("this model was saved by a later copgof; upgrade to open it")
+        try:
+            return Joint.from_fields(from_portable(document))
+        except (
+            ArithmeticError,
+            AttributeError,
+            LookupError,
+            SyntaxError,
+            TypeError,
+            ValueError,
+        ) as error:
+            raise ValueError(
+                f"that JSON of a Joint is damaged ({error!r}); write it again"
+            ) from None

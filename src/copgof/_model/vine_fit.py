@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -34,7 +34,10 @@ class VineFit(Fit):
 
     _exported = "is_selected matrix n_params"
 
-    fitted: EdgeByEdge
+    @property
+    def fitted(self) -> EdgeByEdge:
+        """What the package's own layers work with. It may change in any release."""
+        return cast(EdgeByEdge, self.internal.fit)
 
     @cached_property
     def pair_fits(self) -> list[Fit]:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._data.covariates import CovariateTable
+from .._data.sample import Sample
 from .._data.serial import Serial
 from .._fit.model import Model
 from .._report import support
@@ -21,6 +25,13 @@ from ..margins._scale import Scale
 #: Any figure of a model, on a scale that has no ends, such as a chance's logit. It is infinite at
 #: an end of its own scale.
 Figure = Callable[["JointModel"], float]
+
+
+def digest_of(sample: Sample) -> str:
+    """Equal for the same values, in any order of the rows, and whatever their last digits."""
+    with np.errstate(over="ignore"):
+        rounded = np.sort(sample.columns, axis=1).astype("<f4")
+    return hashlib.sha256(rounded.tobytes()).hexdigest()
 
 
 class JointModel:
@@ -60,6 +71,11 @@ class JointModel:
         """What its fit has warned of. An answer repeats that, but does not warn again."""
         return []
 
+    @cached_property
+    def digest_of_its_data(self) -> str | None:
+        """If it was fitted to data."""
+        return None
+
     def reaches(self, figure: Figure, confidence: float | None) -> Array | None:
         """How far an interval runs below the figure's value, and above; None if it has none."""
         return None
@@ -95,3 +111,7 @@ class JointOfData(JointModel):
             of_the_base = self._model.margins[column].scale(self._data.sample, column, values)
             self._scales[column] = self._data.margins[column].around(of_the_base)
         return self._scales[column]
+
+    @cached_property
+    def digest_of_its_data(self) -> str | None:
+        return digest_of(self._data.sample)

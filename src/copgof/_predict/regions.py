@@ -104,3 +104,13 @@ def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
     else:
         Note("rough chance", error=1 / math.sqrt(worth)).warn()
     return log_total - math.log(count)
+
+
+def log_masses(copula: CopulaModel, lower: Array, upper: Array) -> Array:
+    """Of many boxes, with ends of shape (d, n). Where the ends are equal it is a density."""
+    if np.array_equal(lower, upper):
+        return copula.make_kernel().log_density(lower)
+    if copula.dim == 2 and copula.knows_pair(0, 1):
+        return copula.pair_copula(0, 1).make_kernel().log_mass(lower, upper)
+    boxes = np.stack([lower.T, upper.T], axis=-1).tolist()
+    return np.array([log_mass(copula, dict(enumerate(map(tuple, box)))) for box in boxes])

@@ -28,6 +28,7 @@ _WORDS = {
     "stray points": ("more stray points",),
     "varying strength": ("a strength that varies more from row to row",),
     "steady strength": ("a more even spread about its ridge",),
+    "margin": ("a different margin{between}",),
     "shape": ("a different shape",),
     "stray values": ("more stray values{between}", "fewer stray values{between}"),
     "growth with the radius": ("heavier joint tails{between}", "lighter joint tails{between}"),

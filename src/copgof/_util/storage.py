@@ -13,8 +13,8 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
 from .._compat import migrations
 
-#: Version 3 only adds fields to version 2.
-PICKLE_VERSION = 3
+#: Versions 3 and 4 only add fields and kinds of object to version 2.
+PICKLE_VERSION = 4
 
 Fields: TypeAlias = dict[str, Any]
 Class = TypeVar("Class", bound=type)

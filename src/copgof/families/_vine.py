@@ -65,7 +65,9 @@ class VineModel(CopulaModel):
 
     def _restore(self, fields: Fields) -> None:
 
-        links, edges = each(Link)(fields["links"]), each(model_from_fields)(fields["edges"])
+        # JSON has lists in place of tuples.
+        links = [Link(at["tree"], tuple(at["pair"]), tuple(at["given"])) for at in fields["links"]]
+        edges = each(model_from_fields)(fields["edges"])
         VineModel.__init__(self, fields["matrix"], links, edges, fields["is_selected"])
 
     def _key(self) -> tuple[object, ...]:

@@ -15,6 +15,7 @@ from .._data.censoring import rough_positions
 from .._data.covariates import CovariateTable
 from .._data.ranks import impose, tied_logits
 from .._data.sample import Sample
+from .._report.support import Kind
 from .._util.storage import Fields
 from .._util.types import Array
 from ._scale import ByRanks, Scale
@@ -157,3 +158,16 @@ class RankMargin(ColumnModel):
 
 
 RANKS = RankMargin()
+
+
+def kinds_of_bases(bases: Sequence[ColumnModel]) -> set[Kind]:
+    laws = [base for base in bases if base is not RANKS]
+    if not laws:
+        return set()
+    kinds = {Kind.LAWS if len(laws) == len(bases) else Kind.MIXED}
+    return kinds | {Kind.COUNTS for law in laws if law.is_discrete}
+
+
+def margins_in_words(margins: Sequence[ColumnModel]) -> str:
+    names = [margin.in_words for margin in margins]
+    return f"{names[0] if len(set(names)) == 1 else ', '.join(names)} margins"

@@ -16,7 +16,7 @@ from .._report.support import Call, Kind
 from .._util.caching import cached_property
 from .._util.storage import Fields, as_fields
 from .._util.types import Array, Indices
-from ._column import RANKS, ColumnModel
+from ._column import RANKS, ColumnModel, kinds_of_bases
 from ._corner import Tail, corner_in_words, corner_of
 from ._effects import CovariateEffect, Linear, effect_from
 from ._regression import effects_of, with_effect
@@ -64,11 +64,7 @@ class Dataset:
 
     @cached_property
     def kinds_of_bases(self) -> set[Kind]:
-        laws = [base for base in self.bases if base is not RANKS]
-        if not laws:
-            return set()
-        kinds = {Kind.LAWS if len(laws) == len(self.bases) else Kind.MIXED}
-        return kinds | {Kind.COUNTS for law in laws if law.is_discrete}
+        return kinds_of_bases(self.bases)
 
     @property
     def has_counts_in_a_regression(self) -> bool:

@@ -49,6 +49,10 @@ class CovariateEffect(Stored):
     def values(self, residuals: Array, places: Array) -> Array:
         raise NotImplementedError
 
+    def log_slopes(self, places: Array) -> Array:
+        """Of the residuals in the values. Only an effect that wraps a continuous law needs them."""
+        raise NotImplementedError
+
     def cells(self, ends: Array, places: Array) -> Array:
         """The residuals' lower and upper ends, from the values'."""
         return np.array([self.residuals(end, places) for end in ends])
@@ -105,6 +109,9 @@ class Linear(CovariateEffect):
 
     def values(self, residuals: Array, places: Array) -> Array:
         return self.origin + places[0] + (residuals - self.origin) * np.exp(places[1])
+
+    def log_slopes(self, places: Array) -> Array:
+        return -places[1]
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
         """By least squares: of the logs for a scale alone, and weighted for both."""

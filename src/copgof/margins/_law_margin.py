@@ -105,8 +105,7 @@ class LawMargin(Parametric):
 
     def cdf_logits(self, values: Sequence[float], x: Array) -> Array:
         *shapes, loc, scale = values
-        moves = self.name in _MOVING_END_IS_REGULAR
-        low, high = self.distribution.support(*values) if moves else self._support
+        low, high = self.support_at(values)
         logit, inside = np.where(x <= low, -LOGIT_LIMIT, LOGIT_LIMIT), (low < x) & (x < high)
         with np.errstate(all="ignore"):
             logit[inside] = self.law.logit((x[inside] - loc) / scale, *shapes)
@@ -115,6 +114,10 @@ class LawMargin(Parametric):
     @cached_property
     def _support(self) -> tuple[float, float]:
         return self.fixed_support()
+
+    def support_at(self, values: Sequence[float]) -> tuple[float, float]:
+        moves = self.name in _MOVING_END_IS_REGULAR
+        return self.distribution.support(*values) if moves else self._support
 
     def log_density(self, values: Sequence[float], x: Array) -> Array:
         *shapes, loc, scale = values

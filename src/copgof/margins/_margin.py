@@ -10,14 +10,18 @@ from typing import Any
 import numpy as np
 import scipy
 
+from .._data.npmle import Npmle
 from .._util import arguments
 from .._util.storage import Facade, Fields, fields_in, public
 from ._column import AUTO, RANKS, ColumnModel
 from ._corner import Tail
 from ._discrete import DiscreteMargin
+from ._effects import effect_from
 from ._law_margin import LawMargin
-from ._parametric import OUR_LAWS, Parametric
+from ._parametric import OUR_LAWS, ByLaw, Parametric
 from ._random_variable import is_a_random_variable, margin_of_a_variable
+from ._regression import WithCovariates
+from ._scale import ByRanks, Scale
 from ._scipy_law import shape_names
 from ._threshold import ParetoTail
 
@@ -167,3 +171,19 @@ def _law_from_fields(fields: Fields) -> Parametric:
 def margin_from_fields(fields: Fields) -> ColumnModel:
     """The base whose ``stored_fields`` these are."""
     return _law_from_fields(fields) if fields else RANKS
+
+
+def scale_from_fields(fields: Fields) -> Scale:
+    """The scale whose ``stored_fields`` these are."""
+    scale: Scale
+    if "cells" in fields:
+        lower, upper = fields["cells"]["lower"], fields["cells"]["upper"]
+        upper = lower if upper is None else upper
+        scale = ByRanks(fields["label"], Npmle(lower, upper), lower, upper)
+    else:
+        margin = _law_from_fields(fields["margin"])
+        margin.check(fields["values"])
+        scale = ByLaw(fields["label"], margin, fields["values"])
+    scale.tail = Tail(*fields["tail"]) if fields["tail"] else None
+    effect = effect_from(fields.get("effect"))
+    return WithCovariates(scale, effect) if effect else scale

@@ -18,6 +18,7 @@ from scipy import special
 from .._data.sample import Sample
 from .._util import arguments
 from .._util.parameters import Link, Log, Parameter
+from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields
 from .._util.types import Array
 from ._column import ColumnModel
@@ -160,6 +161,10 @@ class Parametric(ColumnModel):
         """The ends that no estimate can move."""
         return self.support
 
+    def support_at(self, values: Sequence[float]) -> tuple[float, float]:
+        """The ends under these values of the parameters."""
+        return self.fixed_support()
+
     def frozen(self, values: Sequence[float]) -> Any:
         """The SciPy distribution with these values of the parameters."""
         low, high = self.fixed_support()
@@ -239,11 +244,37 @@ class ByLaw(Scale):
 
     def __init__(self, label: str, margin: Parametric, values: Sequence[float]) -> None:
         super().__init__(label)
-        self._margin, self._values = margin, values
+        self._margin = margin
+        self._values = values
+        self.is_discrete = margin.is_discrete
 
     def logit(self, value: float) -> float:
         at = math.floor(value) if self._margin.is_discrete else value
         return float(self._margin.cdf_logits(self._values, np.array([at], float))[0])
+
+    def logits(self, x: Array) -> Array:
+        logits = np.copysign(LOGIT_LIMIT, x)
+        is_finite = np.isfinite(x)
+        finite = np.floor(x[is_finite]) if self.is_discrete else x[is_finite]
+        logits[is_finite] = self._margin.cdf_logits(self._values, finite)
+        return logits
+
+    def log_densities(self, x: Array) -> Array:
+        low, high = self._margin.support_at(self._values)
+        inside = (low < x) & (x < high)
+        log_densities = np.full(x.shape, -np.inf)
+        log_densities[inside] = self._margin.log_density(self._values, x[inside])
+        return log_densities
+
+    def as_a_known_margin(self) -> Parametric:
+        return self._margin.known_at(self._values)
+
+    def frozen(self) -> Any:
+        return self._margin.frozen(self._values)
+
+    def stored_fields(self) -> Fields:
+        law = {"margin": self._margin.stored_fields(), "values": list(self._values)}
+        return super().stored_fields() | law
 
     def values(self, logits: Array) -> Array:
         return self._margin.quantile_at(self._values, logits)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .._data.conditions import Range
 from .._data.covariates import CovariateTable, on_rows
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT
+from .._util.storage import Fields
 from .._util.types import Array
 from ._column import ColumnModel, Wrapper
 from ._effects import CovariateEffect, Linear
@@ -49,8 +51,7 @@ class Regression(Wrapper):
     def log_jacobians(self, ends: Array, covariates: CovariateTable) -> Array | float:
         if not isinstance(self.effect, Linear):
             return 0.0
-        log_stretch = self.effect.places(covariates)[1]
-        return -log_stretch * np.equal(*ends)
+        return self.effect.log_slopes(self.effect.places(covariates)) * np.equal(*ends)
 
     def around(self, scale: Scale) -> Scale:
         return WithCovariates(self.inner.around(scale), self.effect)
@@ -80,6 +81,12 @@ class WithCovariates(Scale):
         places = self._effect.places(covariates)
         return [_Placed(self._inner, self._effect, place[:, None]) for place in places.T]
 
+    def frozen(self) -> Any:
+        return self._inner.frozen()
+
+    def stored_fields(self) -> Fields:
+        return self._inner.stored_fields() | {"effect": self._effect.stored_fields()}
+
 
 class _Placed(Scale):
     """A column's scale at one row of covariates, from that of its residuals."""
@@ -87,14 +94,12 @@ class _Placed(Scale):
     def __init__(self, of_residuals: Scale, effect: CovariateEffect, place: Array) -> None:
         super().__init__(of_residuals.label)
         self._inner, self._effect, self._place = of_residuals, effect, place
-        self.extrapolates, self.tail = of_residuals.extrapolates, of_residuals.tail
+        self.extrapolates = of_residuals.extrapolates
+        self.tail = of_residuals.tail
+        self.is_discrete = effect.has_cells
 
     def _residual(self, value: float) -> float:
-        return (
-            value
-            if math.isinf(value)
-            else self._effect.residuals(np.array([value]), self._place).item()
-        )
+        return self._residuals(np.array([value], float)).item()
 
     def logit(self, value: float) -> float:
         residual = self._residual(value)
@@ -103,6 +108,18 @@ class _Placed(Scale):
             if math.isinf(residual)
             else self._inner.logit(residual)
         )
+
+    def _residuals(self, x: Array) -> Array:
+        residuals = x.copy()
+        is_finite = np.isfinite(x)
+        residuals[is_finite] = self._effect.residuals(x[is_finite], self._place)
+        return residuals
+
+    def logits(self, x: Array) -> Array:
+        return self._inner.logits(self._residuals(x))
+
+    def log_densities(self, x: Array) -> Array:
+        return self._inner.log_densities(self._residuals(x)) + self._effect.log_slopes(self._place)
 
     def values(self, logits: Array) -> Array:
         return self._effect.values(self._inner.values(logits), self._place)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,6 +13,7 @@ from .._data.covariates import CovariateTable, count_of_rows
 from .._data.npmle import Npmle
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT
+from .._util.storage import Fields
 from .._util.types import Array
 from ._corner import Tail
 
@@ -41,6 +42,8 @@ NO_ATOMS = Atoms(*np.empty((3, 0)))
 class Scale:
     #: Whether it knows of values beyond those of the data.
     extrapolates = False
+    #: Whether each of its values has a mass, in place of a density.
+    is_discrete = False
     #: If only one tail is modelled.
     tail: Tail | None = None
 
@@ -65,6 +68,26 @@ class Scale:
 
     def has_mass_at(self, value: float) -> bool:
         raise NotImplementedError
+
+    def logits(self, x: Array) -> Array:
+        """``logit`` of each value, which may be infinite."""
+        return np.array([self.logit(v) if math.isfinite(v) else v for v in x.tolist()]).clip(
+            -LOGIT_LIMIT, LOGIT_LIMIT
+        )
+
+    def log_densities(self, x: Array) -> Array:
+        """On the data's scale, if it is not discrete."""
+        raise ValueError(
+            f"{self.label} is modelled by its ranks, which give no density; fit a parametric "
+            "margin to it"
+        )
+
+    def frozen(self) -> Any:
+        """Its law as SciPy has it; ``None`` for ranks."""
+        return None
+
+    def stored_fields(self) -> Fields:
+        return {"label": self.label, "tail": self.tail and list(self.tail)}
 
     def checked(self, asked: Range) -> tuple[Range, list[Note]]:
         """The same range as far as this margin can tell, or a ValueError."""
@@ -153,7 +176,9 @@ class ByRanks(Scale):
 
     def __init__(self, label: str, law: Npmle, lower: Array, upper: Array) -> None:
         super().__init__(label)
-        ends, (left, self._steps) = np.r_[lower, upper], law.ends(lower, upper)
+        self._cells = lower, upper
+        ends = np.r_[lower, upper]
+        left, self._steps = law.ends(lower, upper)
         self._cdf, self._masses, self._n = law.cdf, law.masses, law.n
         self._least, self._most = (f(ends[np.isfinite(ends)]) for f in (np.min, np.max))
         self._is_open = np.isinf(lower).any(), np.isinf(self._steps[-1])
@@ -178,6 +203,17 @@ class ByRanks(Scale):
 
     def logit(self, value: float) -> float:
         return float(self._logits(self._chance(value)))
+
+    def logits(self, x: Array) -> Array:
+        """As in ``checked``, a limit at or above all the data is no limit."""
+        is_above_all = (x >= self._most) & (not self._is_open[1])
+        return super().logits(np.where(is_above_all, math.inf, x))
+
+    def stored_fields(self) -> Fields:
+        """The cells are sorted, so that the rows cannot be put together again."""
+        lower, upper = np.array(self._cells)[:, np.lexsort(self._cells)]
+        cells = {"lower": lower, "upper": None if np.array_equal(lower, upper) else upper}
+        return super().stored_fields() | {"cells": cells}
 
     def _reach_of_the_whole(self) -> tuple[float, float]:
         low = self._cdf[1] if self._is_open[0] else 0.0
