@@ -356,3 +356,12 @@ def test_a_fit_is_not_tested_as_stated_on_its_own_rows():
     assert copgof.gof(data[200:], fit).pvalue == copgof.gof(data[200:], fit.copula).pvalue
     with pytest.raises(ValueError, match="leave out margins"):
         copgof.gof(data[200:], fit, "norm")
+
+
+def test_a_margin_of_censored_cells_is_blamed_only_after_a_bootstrap():
+    rows = Joint(copgof.Frank(4.0), stats.expon(scale=2)).simulate(100, rng=0)
+    data = {f"x{j}": copgof.Censored(x.clip(None, 3), right=x > 3) for j, x in enumerate(rows.T)}
+    with collecting():
+        result = copgof.gof(data, Joint(copgof.Frank(4.0), stats.expon()))
+    assert result.pvalue < 0.05
+    assert "stated margin is tested on cells that are intervals" in " ".join(result.notes)

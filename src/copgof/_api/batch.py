@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .._gof.calibration import Options
 from .._report.notes import Note
 from .._report.report import TestResult
 from .._util import parallel
@@ -14,7 +15,6 @@ from ..exceptions import collecting, warn
 from ..families._model import CopulaModel
 from ..margins._dataset import Dataset
 from .gof import fit_and_test
-from .testing import Options
 
 #: Also the most labels on one note.
 _MOST_NOTES = 15

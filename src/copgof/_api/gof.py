@@ -9,6 +9,7 @@ from typing import Any, Literal, Protocol, TypedDict, Unpack, overload
 from .._fit.family import fit_family
 from .._fit.reading import read_dataset
 from .._fit.vine import fit_vine
+from .._gof.calibration import Options
 from .._gof.procedure import Evidence
 from .._gof.stated import StatedModel
 from .._model.fit import Fit, estimator_of
@@ -24,7 +25,7 @@ from ..families._vine import Vine, VineModel
 from ..margins._dataset import Dataset
 from ..margins._margin import is_ranks
 from ..result import GofResult
-from .testing import Options, checked_options, run_test
+from .testing import checked_options, run_test
 from .vine import verdict_on_a_vine
 from .vine_result import VineResult
 

@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from .._data.reading import MIN_ROWS, prepare
+from .._gof.calibration import Options
 from .._gof.procedure import Evidence
 from .._model.call import fit
 from .._report.report import Report, Table, picture
@@ -24,7 +25,7 @@ from ..families._model import CopulaModel
 from ..families._names import CopulaLike, model_of
 from ..margins._margin import column_models, margin_named
 from ..margins._parametric import Parametric
-from .testing import Options, checked_options, run_test
+from .testing import checked_options, run_test
 
 _LEVELS = (0.01, 0.05, 0.10)
 

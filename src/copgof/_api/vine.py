@@ -16,19 +16,21 @@ from .._data.serial_check import notes_on_rows
 from .._fit.findings import findings_of
 from .._fit.fitted import Fitted
 from .._fit.vine import EdgeByEdge, fit_vine, uniforms_of
-from .._gof import bootstrap, strength
+from .._gof import strength
+from .._gof.calibration import Bootstrap, Options
+from .._gof.doubts import Case, Stage, doubt_at
 from .._gof.procedure import Evidence
 from .._model.vine_fit import VineFit
 from .._report.notes import Note, noting, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome
 from .._util import parallel
-from .._util.pvalues import monte_carlo_pvalue, sidak
+from .._util.pvalues import sidak
 from .._util.types import Seed, Workers
 from ..exceptions import collecting
 from ..families import _vine_library
 from ..families._vine_kernel import Link
 from .candidates import better_for_an_edge
-from .testing import Options, run_test, why_it_cannot_be_confirmed
+from .testing import run_test
 from .vine_result import Edge, Truncation, VineResult
 
 #: Of an edge's share of the level. Its family gets the rest.
@@ -155,21 +157,14 @@ def _statistic(options: Options, refit: Fitted) -> float:
 
 def _confirm(result: VineResult, doubt: str, options: Options, rng: Seed, workers: Workers) -> None:
     """By a bootstrap of the whole vine, since no edge's own can repeat the regressions."""
-    fit, count = result.fit.fitted, min(options.n_resamples, _MOST_TO_CONFIRM)
-    if why := why_it_cannot_be_confirmed(fit, options):
-        result.findings.append(Note("unconfirmed", reason=doubt, why=why))
-        return
-    statistic, seed = functools.partial(_statistic, options), 0 if rng is None else rng
-    values, count, notes = bootstrap.replicates(
-        fit, statistic, count, seed, workers, until_passing=result.statistic
-    )
-    if values.max() < result.statistic and values.size + 1 > 1 / LEVEL:
-        result.findings += [*notes, Note("confirmed", count=count, reason=doubt)]
-        return
-    result.findings += [*notes, Note("checked by bootstrap", pvalue=result.pvalue)]
-    pvalue = max(result.pvalue, monte_carlo_pvalue(result.statistic, values))
-    result.pvalue = pvalue
-    result.fit = VineFit(fit, pvalue)
+    fit = result.fit.fitted
+    statistic = functools.partial(_statistic, options)
+    bootstrap = Bootstrap(fit, statistic, options, 0 if rng is None else rng, workers)
+    quick = Outcome(result.statistic_name, result.title, result.statistic, result.pvalue)
+    outcome, notes = bootstrap.confirm(quick, doubt, [_MOST_TO_CONFIRM])
+    result.findings += notes
+    result.pvalue = outcome.pvalue
+    result.fit = VineFit(fit, outcome.pvalue)
 
 
 def verdict_on_a_vine(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> VineResult:
@@ -188,8 +183,10 @@ def verdict_on_a_vine(fit: EdgeByEdge, options: Options, rng: Seed, workers: Wor
                 if result.pvalue >= LEVEL:
                     break
             result.findings.append(Note("other trees", count=tries))
-    if result.pvalue < LEVEL and (doubt := result.fit.fitted.doubt_about_regressions()):
-        _confirm(result, doubt, options, rng, workers)
+    if result.pvalue < LEVEL and fit.data.covariates:  # each edge has dealt with any filters
+        doubt = doubt_at(Stage.EARLIER_STEPS, Case(result.fit.fitted, options.procedure))
+        if doubt:
+            _confirm(result, doubt, options, rng, workers)
     given = {note.gist for note in findings_of(fit)}
     warn_of(note for note in result.findings if note.gist not in given)
     return result

@@ -91,10 +91,6 @@ class Serial:
     def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
         return []
 
-    def doubt_about_rejections(self, tail_dependence: Callable[[], float]) -> str | None:
-        """Why any test rejects a model with such a tail too often, if it does."""
-        return None
-
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
         """Those that gave these columns, if they are still at hand."""
         return []
@@ -124,10 +120,6 @@ class Filtered(Serial):
 
     def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
         return [Note("dependence after filtering", **facts)]
-
-    def doubt_about_rejections(self, tail_dependence: Callable[[], float]) -> str | None:
-        is_tight = tail_dependence() > TIGHT_TAIL
-        return "the filters' own errors blur a tail as tight as this model's" if is_tight else None
 
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
         return [self._filters[name] for name in names] if self._filters else []

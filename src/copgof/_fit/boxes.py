@@ -15,7 +15,7 @@ from .._report import support
 from .._report.notes import Note
 from .._report.support import Call, Kind
 from .._util.caching import cached_property
-from .._util.scales import log_width, logit_between
+from .._util.scales import logit_between
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._column import ColumnModel
@@ -32,15 +32,6 @@ from .model import Model, parametric
 from .moments import MEASURES, with_definite_matrix
 from .reporting import Reporting
 
-#: benchmarks/audit.py finds the level too high beyond these. A row is placed if its cell has under
-#: half of the margin's mass.
-_FEW_PLACED, _SMALL_SHARE, _STRONGEST_TAU = 100, 0.25, 0.8
-#: A ridge's width is 1 − τ. Below both of these, the second in mean widths of a box, a true model
-#: can get a p-value of 0, as when Tawn's θ runs off on a coarse table.
-_NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE = 0.3, 3
-#: The other doubts raise the level. But the least p-value that they gave a true model in the audit
-#: is 5e-8, whose log this doubles.
-_BEYOND_DOUBT = 1e-15
 #: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
 _MOST_COLUMNS = 20
 #: In atanh τ, between the rivals that are tried. On a lattice, all families can share them.
@@ -196,28 +187,6 @@ class OnBoxes(Fitted):
         reason = Kind.COUNTS if self.data.has_counts_in_a_regression else self._reason
         note = self.data.note_on_the_corner() or Note("boxes", reason=reason.value)
         return [note, Note("composite")] if self.sample.dim > 2 else [note]
-
-    def doubt_about_rejections(self, pvalue: float) -> str | None:
-        widest = np.exp(log_width(*self.cell_ends())).mean(axis=1).max()
-        ridge = 1 - self.model.copula.pair_copula(0, 1).sharpest_tau
-        if ridge < min(_NARROW_RIDGE, _BOXES_ACROSS_A_RIDGE * widest):
-            return "the model has a ridge that is too narrow for these boxes"
-        return None if pvalue < _BEYOND_DOUBT else self._why_boxes_show_little()
-
-    def _why_boxes_show_little(self) -> str | None:
-        lower, upper = self.cell_ends()
-        placed = np.count_nonzero(log_width(lower, upper) < -math.log(2), axis=1)
-        fewest = int((placed + np.count_nonzero(lower == upper, axis=1)).min())
-        if fewest < min(_FEW_PLACED, _SMALL_SHARE * self.sample.n):
-            return f"a column places only {fewest} of its rows with any precision"
-        if abs(self.model.copula.pair_copula(0, 1).tau) > _STRONGEST_TAU:
-            return "the dependence is so strong that boxes hide most of it"
-        return None
-
-    def doubt_about_limits(self) -> str | None:
-        if self.sample.n - self.likelihood.counts.max() + 1 < _core.SMALL_SAMPLE:
-            return f"all but fewer than {_core.SMALL_SAMPLE} rows are alike"
-        return None
 
 
 def fitted_class(margins: Sequence[ColumnModel], on_boxes: bool) -> type[Fitted]:

@@ -13,7 +13,7 @@ import numpy as np
 from .. import _core
 from .._data.ranks import rank_effect
 from .._data.sample import Sample, correlation_of
-from .._data.ties import HEAVY, Ties, note_on
+from .._data.ties import Ties, note_on
 from .._report.notes import Note
 from .._report.support import Kind
 from .._util.caching import cached_property
@@ -112,9 +112,6 @@ class OnRanks(Exact):
             return []
         kind = "ties allowed for" if are_allowed_for else "ties negligible"
         return [note_on(self.ties, self.sample.n, kind)]
-
-    def doubt_about_limits(self) -> str | None:
-        return "the ties are heavy" if self.ties.severity > HEAVY else None
 
 
 class ThroughMargins(Exact):

@@ -217,27 +217,13 @@ class Fitted:
     def notes_on_rounding(self, is_felt: Callable[[Ties], bool]) -> list[Note]:
         return []
 
-    def _tail_of_the_closest_pair(self) -> float:
+    @cached_property
+    def tightest_tail(self) -> float:
+        """The larger tail dependence of the pair of columns that are closest."""
         closeness = np.triu(1 + np.abs(self.sample.rank_correlation), 1)
         pair = divmod(int(closeness.argmax()), self.sample.dim)
         return max(self.model.copula.pair_copula(*pair).unrotated().tail_dependence)
 
-    def doubt_about_filters(self) -> str | None:
-        """Why any test rejects too often unless its replicates are filtered, if it does."""
-        return self.sample.serial.doubt_about_rejections(self._tail_of_the_closest_pair)
-
-    def doubt_about_regressions(self) -> str | None:
-        """Likewise unless they have regressions of their own."""
-        return regression_noise.doubt(self.data, self._tail_of_the_closest_pair)
-
     def shared(self, key: Hashable, make: Callable[[], Made]) -> Made:
         """What depends on the margins is made once on ranks, where all families have the same."""
         return self.sample.remembered(key, make) if self.model.on_ranks else make()
-
-    def doubt_about_rejections(self, pvalue: float) -> str | None:
-        """Why the default test rejects too often on these cells, if it does."""
-        return None
-
-    def doubt_about_limits(self) -> str | None:
-        """Why these cells keep a statistic from its limit law, if they do."""
-        return None

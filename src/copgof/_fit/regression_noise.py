@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from .._data.serial import TIGHT_TAIL
 from .._report.notes import Note
 from .._report.support import Kind
 from .._util.scales import normal_score
@@ -18,9 +16,6 @@ from ..margins._regression import effects_of, with_effect
 from .model import Model
 from .slopes import at_own_strengths, linear_margins, residuals_at, shifts_of
 
-#: With this many rows for each term, the default test's level needs no confirming unless a tail is
-#: tight; see benchmarks/covariates.py.
-_ROWS_FOR_A_TERM = 100
 #: With fewer rows for each term the limit's standard errors are too small, and τ is biased.
 _ROWS_FOR_THE_LIMIT, _ROWS_FOR_NO_BIAS = 50, 15
 
@@ -68,17 +63,3 @@ def replicate(model: Model, data: Dataset, logits: Array, rng: object) -> Datase
         if isinstance(effect, Groups):  # where a tie across groups would become one within a group
             errors[j] = normal_score(logits[j])
     return data.with_errors(errors)
-
-
-def doubt(data: Dataset, tail_dependence: Callable[[], float]) -> str | None:
-    """Why the regressions' own errors make a test reject too often, if they do."""
-    if not can_be_repeated(data):
-        return None
-    if data.strength:
-        return "the rows were moved to one strength"
-    most = max((effect.size for effect in effects_of(data.margins).values()), default=0)
-    if data.sample.n < _ROWS_FOR_A_TERM * most:
-        return "there are few rows for each term of the regressions"
-    if most and tail_dependence() > TIGHT_TAIL:
-        return "the regressions' own errors blur a tail as tight as this model's"
-    return None

@@ -118,7 +118,8 @@ class EdgeByEdge(OnRanks):
         tops = {link.pair[0]: link for link in self.links}
         return self.vine.make_kernel().given_most(self.logits, tops)
 
-    def _tail_of_the_closest_pair(self) -> float:
+    @cached_property
+    def tightest_tail(self) -> float:
         """A first edge's. Later trees feel a narrow ridge as they do a tight tail."""
         first = (fit.copula for fit in self.pair_fits[: self.sample.dim - 1])
         return max(
@@ -126,7 +127,7 @@ class EdgeByEdge(OnRanks):
         )
 
     def check_can_be_tested(self) -> None:
-        if self.data.covariates and self._tail_of_the_closest_pair() > TIGHT_TAIL:
+        if self.data.covariates and self.tightest_tail > TIGHT_TAIL:
             raise ValueError(
                 "the regressions' own errors blur an edge as tight as this vine's, so a true vine "
                 "would be rejected too often; fit() still fits it, and pairwise() can check its "

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import functools
 
+from .._fit.fitted import Fitted
 from .._omnibus.base import DefaultTest
 from .._omnibus.design import bulk_replicates, has_bulk_replicates
 from .._report.support import Call
 from .._util.types import Array, Seed
-from .bootstrap import Bulk
-from .procedure import Evidence, Observation, Procedure
+from .procedure import Bulk, Evidence, Observation, Procedure
 
 
 class Sums(Observation):
@@ -25,16 +25,12 @@ class Sums(Observation):
     def influence(self) -> Array | None:
         return self.test.contributions()
 
+    def leading(self) -> tuple[Fitted, float] | None:
+        return self.test.leading()
+
 
 class AlongDirections(Procedure):
     call, has_limit_law = Call.DEFAULT, True
-
-    def doubt_about_limit(self, evidence: Evidence) -> str | None:
-        # The pooled test simulates its own null law, at the data's size and with its ties.
-        return None if evidence.is_pooled else super().doubt_about_limit(evidence)
-
-    def doubt_about_rejection(self, evidence: Evidence, observation: Sums) -> str | None:
-        return observation.test.doubt()
 
     def limit_pvalue(self, observation: Sums, n_resamples: int, rng: Seed) -> float:
         return observation.test.pvalue

@@ -20,16 +20,16 @@ from .._util.types import Array, Seed, Workers
 from ..exceptions import FitError, collecting
 from ..margins._column import RANKS
 from ..margins._dataset import Dataset
+from .doubts import filters_blur_the_tail
+from .procedure import Bulk
 
 _MOST_FAILED = 0.25
 _BATCH = 25  # enough for a p-value below 5% to have been possible
-#: Draws many replicates at once, and gives each one's statistic or else its logits.
-Bulk = Callable[[int, np.random.Generator], list[float | Array]]
 
 
 def filters_to_repeat(fit: Fitted) -> list[Filter]:
     """They are slow, and matter only under a tight tail."""
-    can_and_must = Kind.TAIL not in fit.kinds and fit.doubt_about_filters()
+    can_and_must = Kind.TAIL not in fit.kinds and filters_blur_the_tail(fit)
     return fit.sample.serial.filters_of(fit.columns) if can_and_must else []
 
 

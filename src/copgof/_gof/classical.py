@@ -17,8 +17,7 @@ from .._util.types import Array, Seed
 from ..families._cdf import cdf, kendall_law
 from ..families._model import CopulaModel
 from . import multiplier
-from .bootstrap import Bulk
-from .procedure import Evidence, Observation, Procedure
+from .procedure import Bulk, Evidence, Observation, Procedure
 
 #: Beyond this the bulk saves little, and workers can share out single replicates.
 _MOST_ROWS_IN_BULK = 2000
@@ -53,10 +52,6 @@ class Classical(Procedure):
         return [outcome(*replicate) for replicate in refitted_in_bulk(fit, count, rng)]
 
 
-#: They leave out a bias of order 1 / n; see benchmarks/classical_level.py.
-_FEW_FOR_MULTIPLIERS = 1000
-
-
 class Sn(Classical):
     """The distance between the empirical copula and the fitted one."""
 
@@ -69,10 +64,6 @@ class Sn(Classical):
 
     def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         return _core.sn(logits, cdf(copula, logits, logits.shape[1]))
-
-    def doubt_about_rejection(self, evidence: Evidence, observation: Observation) -> str | None:
-        is_few = evidence.fit.n < _FEW_FOR_MULTIPLIERS
-        return f"multipliers have fewer than {_FEW_FOR_MULTIPLIERS} rows" if is_few else None
 
     def multiplier_replicates(self, evidence: Evidence, count: int, rng: Seed) -> Array:
         return multiplier.replicates(evidence.fit, count, rng)

@@ -43,11 +43,6 @@ class OnProcess(Procedure):
         observation.process = process
         return observation
 
-    def doubt_about_limit(self, evidence: Evidence) -> str | None:
-        if evidence.fit.model.on_ranks:
-            return "W_n is not a Wiener process on ranks"
-        return super().doubt_about_limit(evidence)
-
     def feels_rounding(self, ties: Ties) -> bool:
         return super().feels_rounding(ties) or ties.lumpiness > LUMPY
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from .. import _core
-from .._core import SMALL_SAMPLE
+import numpy as np
+
 from .._data.ties import NEGLIGIBLE, Ties
 from .._fit.fitted import Fitted
 from .._khmaladze.process import Process
@@ -20,7 +20,9 @@ from .._report.notes import Note
 from .._report.support import Call
 from .._util.caching import cached_property
 from .._util.types import Array, Seed
-from .bootstrap import Bulk
+
+#: Draws many replicates at once, and gives each one's statistic or else its logits.
+Bulk = Callable[[int, np.random.Generator], list[float | Array]]
 
 
 class Evidence:
@@ -34,11 +36,6 @@ class Evidence:
     @cached_property
     def allows_for_ties(self) -> bool:
         return self.fit.has_ties_that_matter
-
-    @property
-    def is_pooled(self) -> bool:
-        """Whether there are too many columns to give each pair and triple its own terms."""
-        return self.fit.copula.dim > _core.MAX_TEST_DIM and not self.fit.has_boxes
 
     @cached_property
     def omnibus(self) -> DefaultTest:
@@ -73,7 +70,7 @@ class Observation:
     influenced = "the statistic"
     #: The samples of the model that its null law rests on, if it drew any.
     n_simulated = 0
-    #: The stated margins that fit worse than the copula does, if it tests any.
+    #: The stated margins that it rejects. They take the blame, since they distort the copula too.
     wrong_margins: Sequence[Misfit] = ()
 
     def __init__(self, statistic: float, notes: list[Note] | None = None) -> None:
@@ -85,6 +82,10 @@ class Observation:
 
     def influence(self) -> Array | None:
         """What each row adds, in standard errors."""
+        return None
+
+    def leading(self) -> tuple[Fitted, float] | None:
+        """For a test along directions, as ``DefaultTest.leading``."""
         return None
 
 
@@ -132,23 +133,6 @@ class Procedure:
 
     def bulk_replicates(self, evidence: Evidence) -> Bulk | None:
         """A faster way to the bootstrap's statistics, if there is one for this fit."""
-        return None
-
-    def doubt_about_limit(self, evidence: Evidence) -> str | None:
-        """Why the limit law cannot be trusted on this data, if it cannot."""
-        if not self.has_limit_law:
-            return "the statistic's limit law depends on the model"
-        if evidence.fit.n < SMALL_SAMPLE:
-            return f"there are fewer than {SMALL_SAMPLE} rows"
-        if doubt := evidence.fit.doubt_about_limits():
-            return doubt
-        is_by_pairs = evidence.fit.has_boxes and evidence.fit.sample.dim > 2
-        if evidence.fit.n <= len(evidence.fit.model.estimates) + 1 and not is_by_pairs:
-            return "there are no more rows than parameters"
-        return None
-
-    def doubt_about_rejection(self, evidence: Evidence, observation: Any) -> str | None:
-        """Why a quick p-value below 5% needs a bootstrap to confirm it, if it does."""
         return None
 
     def feels_rounding(self, ties: Ties) -> bool:

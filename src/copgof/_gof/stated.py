@@ -29,16 +29,15 @@ class _CopulaAndMargins(Sums):
     def __init__(self, test: DefaultTest, checks: Sequence[MarginCheck]) -> None:
         super().__init__(test)
         self._checks = checks
-        #: Of the copula alone, allowing for the margins' tests.
-        self.copula_pvalue = float(sidak(test.pvalue, 1 / _SHARE_OF_THE_COPULA))
+        of_the_copula = float(sidak(test.pvalue, 1 / _SHARE_OF_THE_COPULA))
         counts = len(checks) / (1 - _SHARE_OF_THE_COPULA)
         of_margins = [float(sidak(check.pvalue, counts)) for check in checks]
-        self.pvalue = min(self.copula_pvalue, *of_margins)
+        self.pvalue = min(of_the_copula, *of_margins)
         self.statistic = -math.log10(max(self.pvalue, 1e-300))
         self.wrong_margins = [
             Misfit((check.column,), "margin", float(-special.ndtri(max(pvalue, 1e-300) / 2)))
             for check, pvalue in zip(checks, of_margins, strict=True)
-            if pvalue < min(LEVEL, self.copula_pvalue)
+            if pvalue < LEVEL
         ]
 
     def components(self) -> dict[str, float]:

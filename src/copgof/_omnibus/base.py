@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from scipy import special
 
+from .._fit.fitted import Fitted
 from .._report.departure import Misfit
 from .._report.notes import Note
 from .._report.report import LEVEL
@@ -113,8 +114,9 @@ class DefaultTest:
     def notes(self) -> list[Note]:
         return []
 
-    def doubt(self) -> str | None:
-        """Why a rejection by this test needs confirming, if it does."""
+    def leading(self) -> tuple[Fitted, float] | None:
+        """The fit and the p-value of the part that speaks most against the model, if that part
+        rests on a limit law."""
         return None
 
     def contributions(self) -> Array | None:

@@ -120,9 +120,8 @@ class DirectionalTest(DefaultTest):
     def notes(self) -> list[Note]:
         return [Note("uncertain means", shift=self.plan.shift)] if self.plan.shift else []
 
-    def doubt(self) -> str | None:
-        view = self._fit
-        return view.doubt_about_limits() or view.doubt_about_rejections(self.pvalue)
+    def leading(self) -> tuple[Fitted, float] | None:
+        return self._fit, self.pvalue
 
     def misfits(self) -> list[Misfit]:
         if not self.is_led_by_fine_structure:

@@ -78,8 +78,8 @@ class Joined(DefaultTest):
             self._notes + self._parts[0].test.notes() + self._leader.test.notes()
         )
 
-    def doubt(self) -> str | None:
-        return self._leader.test.doubt()
+    def leading(self) -> tuple[Fitted, float] | None:
+        return self._leader.test.leading()
 
     def contributions(self) -> Array | None:
         return self._leader.test.contributions()
@@ -149,8 +149,8 @@ class EqualStrengths(DefaultTest):
         leader = Part(self.statistic**2, 1, self._log_least)
         return effect_of(float(self._z @ self._z), self._z.size, leader, pvalue, self._fit.n)
 
-    def doubt(self) -> str | None:
-        return self._fit.doubt_about_rejections(self.pvalue)
+    def leading(self) -> tuple[Fitted, float] | None:
+        return self._fit, self.pvalue
 
     def misfits(self) -> list[Misfit]:
         at = int(np.abs(self._z).argmax())
