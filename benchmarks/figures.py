@@ -31,6 +31,7 @@ SIMULATIONS = (
     "level",
     "shapes --only level harder",
     "coverage",
+    "errors",
     "classical_level --only level",
     "shapes --only power",
 )

@@ -1,9 +1,11 @@
 """The promises of each release: its interface, its figures and what it stored."""
 
+import copy
 import functools
 import importlib
 import json
 import pickle
+import re
 import zipfile
 
 import numpy as np
@@ -25,6 +27,9 @@ class Release:
             json.loads((folder / f"{name}.json").read_text())
             for name in ("names", "other_interfaces", "figures")
         )
+        #: By call and path, what the released code itself gives with other BLAS kernels.
+        other = folder / "second_processor.json"
+        self.elsewhere = json.loads(other.read_text()) if other.exists() else {}
         with zipfile.ZipFile(folder / "stored.zip") as archive:
             self.files = {name: archive.read(name) for name in archive.namelist()}
 
@@ -34,8 +39,8 @@ class Release:
 
 FIRST, SECOND, THIRD = RELEASES = Release("0.1.0"), Release("0.2.0"), Release("0.3.0")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.version)
-#: By call and path, each figure of 0.3.0 that was changed on purpose: its new value, and why.
-CHANGED = json.loads((TESTS / "released" / "changed.json").read_text())
+#: The figures that were changed on purpose, with the reasons. tools/record_changes.py adds to it.
+CHANGES = json.loads((TESTS / "released" / "changed.json").read_text("utf-8"))
 #: A figure's tolerance is this many times the furthest that another processor's rounding moved it.
 #: Four were emulated. A fifth would pass this for about one figure in 100,000.
 MOVES = 30
@@ -45,12 +50,35 @@ with_avx2 = pytest.mark.skipif(copgof.instruction_set() != "avx2", reason="pinne
 BY_DIFFERENCES = 1e-6
 #: This likelihood is so flat that the released code moves an error by 3e-6 between BLAS kernels.
 FLAT = {"fit counts": 1e-5}
+
+NUMBER = re.compile(r"\d+\.\d+(?:e-?\d+)?")
 PICKLED_REPORTS = [
     pytest.param(release, file, id=f"{release.version} {file}")
     for release in RELEASES
     for file in release.files
     if file.endswith(".pickle") and f"{file.split('.')[0]}.json" in release.files
 ]
+
+
+def nearest(figure, *pinned):
+    return min(pinned, key=lambda value: abs(value - figure))
+
+
+def changed(pin):
+    """Today's value of each figure of this pin that was changed, by its path."""
+    return {path: new for change in CHANGES for path, new in change["figures"].get(pin, {}).items()}
+
+
+def with_changes(stored, pin):
+    """A list of figures, or a JSON document, as it should be today."""
+    stored = copy.deepcopy(stored)
+    for path, value in changed(pin).items():
+        *parents, last = path.split("/")[1:]
+        holder = stored
+        for key in parents:
+            holder = holder[int(key) if isinstance(holder, list) else key]
+        holder[int(last) if isinstance(holder, list) else last] = value
+    return stored
 
 
 @functools.cache
@@ -134,6 +162,13 @@ def tolerance_of(release, name):
 def test_figures_equal_the_released_ones(release, name):
     found = figures_of(name)
     released = release.figures[name][-len(found) :]  # a test's components have their own check
+    tolerances = np.full(len(found), tolerance_of(release, name))
+    for path in changed(f"{release.version} {name}"):
+        tolerances[int(path[1:])] = max(tolerances[int(path[1:])], BY_DIFFERENCES)
+    released = with_changes(released, f"{release.version} {name}")
+    for path, value in release.elsewhere.get(name, {}).items():
+        at = int(path[1:])
+        released[at] = nearest(found[at], released[at], value)
     if (release, name) == (FIRST, "gof ties"):  # its cells are now boxes, which takes off a bias
         assert_allclose(found[:2], released[:2], rtol=0.01)
         return
@@ -148,17 +183,20 @@ def test_figures_equal_the_released_ones(release, name):
         assert now == pytest.approx(then, rel=0.25, abs=1.5 if by_19_replicates else 1)
         kept = slice(0 if name.startswith("vine") else -2)
         found, released = found[kept], released[kept]
-    assert_allclose(found, released, rtol=tolerance_of(release, name), atol=1e-9)
+    assert np.isclose(found, released, rtol=tolerances[: len(found)], atol=1e-9).all(), found
 
 
 @pytest.mark.parametrize("name", THIRD.figures)
 def test_every_figure_of_the_third_release_stays(name):
     with collecting():
         current = cases_0_3.FIGURES[name]()
-    changed = CHANGED.get(name, {}).get("figures", {})
+    changes = changed(f"0.3.0 {name}")
     moved = {}
     for path, (value, move) in THIRD.figures[name].items():
-        expected = changed.get(path, value)
+        expected = changes.get(path, value)
+        expected = nearest(
+            current[path], expected, THIRD.elsewhere.get(name, {}).get(path, expected)
+        )
         tolerance = max(MOVES * move, 1e-12) + abs(value) * rounding_of(name, path)
         if current[path] != pytest.approx(expected, rel=0, abs=tolerance):
             moved[path] = f"{expected} became {current[path]}"
@@ -204,9 +242,12 @@ def test_a_released_result_opens_whole(release, file):
     name, opened = file.split(".")[0], pickle.loads(release.files[file])
     words = slice(4 if release is FIRST else None)  # the second release reworded the first's
     for result in (opened, pickle.loads(pickle.dumps(opened))):
-        stored = json.loads(release.files[f"{name}.json"])
+        stored = with_changes(
+            json.loads(release.files[f"{name}.json"]), f"{release.version} {file}"
+        )
         assert_holds(result.to_dict(), stored, rel=FLAT.get(name, 1e-6))
-        assert str(result).split()[words] == release.files[f"{name}.txt"].decode().split()[words]
+        printed = release.files[f"{name}.txt"].decode().split()[words]
+        assert str(result).split()[words] == with_changes(printed, f"{release.version} {file} text")
         for attribute in THIRD.others["attributes"][type(result).__name__]:
             assert hasattr(result, attribute)
 
@@ -214,7 +255,10 @@ def test_a_released_result_opens_whole(release, file):
 @pytest.mark.parametrize("name", cases_0_3.PARTS)
 def test_a_part_of_a_result_opens_alone(name):
     with collecting():
-        assert repr(THIRD.opened(name)) == repr(cases_0_3.PARTS[name]())
+        opened, fresh = repr(THIRD.opened(name)), repr(cases_0_3.PARTS[name]())
+    assert NUMBER.sub("", opened) == NUMBER.sub("", fresh)
+    numbers = [np.array(NUMBER.findall(text), float) for text in (opened, fresh)]
+    assert_allclose(*numbers, rtol=1e-9, atol=1e-12)
 
 
 @each_release

@@ -119,7 +119,7 @@ def test_ranks_of_a_large_sample_match_scipy(offset):
 def test_compiled_standard_errors_equal_the_general_ones(family, monkeypatch):
     data = sample(copgof.BB1(0.7, 1.5), 300).round(2)
     compiled = copgof.fit(data, family).covariance
-    monkeypatch.setattr(copgof._fit.errors, "_MOST_COMPILED_ROWS", 0)
+    monkeypatch.setattr(copgof._fit.exact_equations, "_MOST_COMPILED_ROWS", 0)
     general = copgof.fit(data, family).covariance
     assert not np.array_equal(compiled, general)
     np.testing.assert_allclose(compiled, general, rtol=1e-8)

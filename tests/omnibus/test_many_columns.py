@@ -85,9 +85,9 @@ def test_wide_standard_errors_match_the_narrow_method(monkeypatch):
     data = elliptical(12, 200, 0, df=5)
     wide = copgof.fit(data, "t").stderr
     monkeypatch.setattr(
-        copgof._fit.errors,
+        copgof._fit.exact_equations,
         "_moving_each_parameter",
-        copgof._fit.errors._moving_each_column,
+        copgof._fit.exact_equations._moving_each_column,
     )
     assert wide == pytest.approx(copgof.fit(data, "t").stderr, rel=1e-4)
 

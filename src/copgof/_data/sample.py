@@ -92,9 +92,9 @@ class Sample(Stored):
         shape (k, n), and are made only if the rows have any dependence."""
         return self.serial.inflations(series, self.rows)
 
-    def covariance(self, influence: Array, if_independent: Array | None = None) -> Array:
-        """Of the sums of these series, which theory may give for independent rows."""
-        return self.serial.covariance(influence, self.rows, if_independent)
+    def covariance(self, influence: Array) -> Array:
+        """Of the sums of these series, which have shape (k, n)."""
+        return self.serial.covariance(influence, self.rows)
 
     def ends(self, column: int) -> tuple[Array, Array]:
         if self.bounds is None:

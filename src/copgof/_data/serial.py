@@ -66,9 +66,7 @@ class Serial:
     def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
         return np.ones(1)
 
-    def covariance(self, influence: Array, positions: Indices | None, known: Array | None) -> Array:
-        if known is not None:
-            return known
+    def covariance(self, influence: Array, positions: Indices | None) -> Array:
         centred, n = influence - influence.mean(axis=1, keepdims=True), influence.shape[1]
         return centred @ centred.T * (n / (n - 1))
 
@@ -138,7 +136,7 @@ class Stationary(Serial):
     def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
         return inflations(series(), positions)
 
-    def covariance(self, influence: Array, positions: Indices | None, known: Array | None) -> Array:
+    def covariance(self, influence: Array, positions: Indices | None) -> Array:
         """Each sum keeps its correlations with the others."""
         centred = influence - influence.mean(axis=1, keepdims=True)
         centred *= np.sqrt(inflations(centred, positions))[:, None]

@@ -22,8 +22,9 @@ from ..margins._column import ColumnModel
 from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
 from . import pair_by_pair
-from .box_errors import box_covariance, slopes_at_the_ends
+from .box_equations import OverBoxes, slopes_at_the_ends
 from .box_likelihood import BoxLikelihood, Column, pair_terms
+from .equations import Equations
 from .exact import OnRanks, ThroughMargins
 from .fitted import MOST_ROWS_FOR_RIVALS, Fitted, Replicator
 from .margins import fit_margin_to_cells
@@ -31,6 +32,7 @@ from .maximum import climbed
 from .model import Model, parametric
 from .moments import MEASURES, with_definite_matrix
 from .reporting import Reporting
+from .slopes import slopes_of_margins
 
 #: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
 _MOST_COLUMNS = 20
@@ -120,8 +122,9 @@ class OnBoxes(Fitted):
         model = self.model
         return BoxLikelihood(model.family, self.sample, model.margins, model.margin_values)
 
-    def covariance(self) -> Array:
-        return box_covariance(self.sample, self.model, self.likelihood, self.estimator == "ml")
+    def equations(self) -> Equations:
+        estimator = OverBoxes(self.sample, self.model, self.likelihood, self.estimator == "ml")
+        return estimator.equations(slopes_of_margins(self.data, estimator.parameters))
 
     def _columns(self) -> list[Column]:
         return [self.likelihood.column(j, self.model.estimates) for j in range(self.sample.dim)]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from .._report import support
 from .._report.support import Call, Kind
 from .._util.types import Array
@@ -14,6 +16,8 @@ from ..margins._dataset import Dataset
 from ..margins._effects import LOCATION, SCALE, Linear
 from ..margins._parametric import Parametric
 from ..margins._regression import rough_values
+from .equations import STEP, Equations, Estimator, Slopes
+from .exact_equations import EachMarginAlone, effect_through_the_ranks
 from .fitted import Fitted
 from .margins import fit_margin, fit_margin_to_cells
 from .maximum import climbed
@@ -22,10 +26,12 @@ from .slopes import (
     MarginSlopes,
     StrengthSlopes,
     at_own_strengths,
+    density_and_scores,
     linear_margins,
     residuals_at,
     shifts_of,
     slopes_of,
+    slopes_of_margins,
     with_slopes,
 )
 
@@ -102,6 +108,52 @@ def likelihood_of_the_strength(model: Model, data: Dataset) -> StrengthSlopes:
     logits = logits_through(model.margins, model.margin_values, unmoved)
     terms = data.strength.terms.matrix(data.covariates)
     return StrengthSlopes(model, logits, terms, slopes_of(data.strength))
+
+
+class _VaryingStrength(Estimator):
+    """Any parametric margins alone, and then the copula with each row at its own strength."""
+
+    def __init__(self, model: Model, data: Dataset) -> None:
+        self._model = model
+        self._shifts = shifts_of(data)
+        self._unmoved = data.with_margins(data.margins).sample
+        self._margins = EachMarginAlone(self._unmoved, model)
+        family = model.family
+        self._count = len(family.free_indices)
+        self.parameters = [
+            *(family.parameters[i] for i in family.free_indices),
+            *self._margins.parameters,
+        ]
+        self.estimates = model.estimates
+        of_margins = [[self._count + row for row in stage] for stage in self._margins.stages]
+        self.stages = [*of_margins, range(self._count)]
+
+    def scores_at(self, estimates: Sequence[float]) -> Array:
+        model = self._model.with_estimates(estimates)
+        logits = logits_through(model.margins, model.margin_values, self._unmoved)
+        of_the_copula = density_and_scores(model, self._shifts, logits)[1:]
+        return np.vstack([of_the_copula, self._margins.scores_at(estimates[self._count :])])
+
+    def effects_of_ranks(self, extended: Callable[[Array], Array]) -> Array | float:
+        total: Array | float = 0.0
+        logits = self._unmoved.ranks.logits
+        for j in () if self._model.parametric_margins else range(len(logits)):
+            step = STEP * np.eye(len(logits))[:, [j]]
+            above = density_and_scores(self._model, self._shifts, logits + step)[1:]
+            below = density_and_scores(self._model, self._shifts, logits - step)[1:]
+            total += effect_through_the_ranks(logits[j], extended((above - below) / (2 * STEP)))
+        return total
+
+
+def equations_of(fit: Fitted) -> Equations:
+    """``fit.equations``, unless its strength varies. Its own rows have then been moved."""
+    data = fit.data
+    if not data.strength:
+        return fit.equations()
+    estimator = _VaryingStrength(fit.model, data)
+    terms = data.strength.terms
+    of_the_strength = Slopes(0, terms.matrix(data.covariates), 1 / terms.spreads)
+    return estimator.equations([*slopes_of_margins(data, estimator.parameters), of_the_strength])
 
 
 def _with_a_varying_strength(constant: Fitted) -> Fitted:

@@ -21,12 +21,15 @@ from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
-from . import errors, moments
+from . import moments
+from .equations import Equations, side_by_side
+from .exact_equations import EachMarginAlone, Jointly, MarginsFirst, rank_equations
 from .fitted import MOST_ROWS_FOR_RIVALS, Fitted
 from .likelihood import Likelihood
 from .margins import fit_margin
 from .maximum import maximize
 from .model import Model, Scores, logits_through, parametric
+from .slopes import slopes_of_margins
 
 
 def _fit_copula(
@@ -97,9 +100,8 @@ class OnRanks(Exact):
     def likelihood(self) -> Likelihood:  # type: ignore[override]
         return Likelihood(self.model.family, self.logits)
 
-    def covariance(self) -> Array:
-        influence = errors.rank_influence(self.sample, self.model, self.estimator)
-        return errors.in_own_units(self.sample.covariance(influence), self.model, self.likelihood)
+    def equations(self) -> Equations:
+        return rank_equations(self.sample, self.model, self.estimator)
 
     def loglik_influence(self) -> Array:
         kernel, logits = self.model.copula.make_kernel(), self.logits
@@ -157,9 +159,13 @@ class ThroughMargins(Exact):
         model, margins = self.model, parametric(self.model.margins)
         return Likelihood(model.family, self.sample.columns, margins, model.margin_values)
 
-    def covariance(self) -> Array:
-        working = errors.with_margins(self.sample, self.model, self.estimator, self.likelihood)
-        return errors.in_own_units(working, self.model, self.likelihood)
+    def equations(self) -> Equations:
+        by_name = {"ml": Jointly, "ifm": MarginsFirst}
+        estimator = by_name.get(self.estimator, EachMarginAlone)(self.sample, self.model)
+        equations = estimator.equations(slopes_of_margins(self.data, estimator.parameters))
+        if self.estimator in by_name or not self.family.free_indices:
+            return equations
+        return side_by_side(rank_equations(self.sample, self.model, self.estimator), equations)
 
     def scored_rows(self, scores: Scores) -> Array:
         # The logits come free with the scores.

@@ -26,6 +26,7 @@ from ..margins._dataset import Dataset
 from ..margins._regression_checks import notes_on_regressions
 from . import jackknife, regression_noise
 from .box_likelihood import BoxLikelihood
+from .equations import Equations
 from .likelihood import Likelihood
 from .model import Model, Scores, names_of_estimates
 from .slopes import slopes_by_name
@@ -127,14 +128,14 @@ class Fitted:
         """How many independent rows would tell as much of the dependence."""
         return self.sample.serial.effective_size(self.logits, self.sample.rows)
 
-    def covariance(self) -> Array:
-        """The covariance of the estimates, in the limit of many rows."""
+    def equations(self) -> Equations:
+        """Those that its estimates solve, in the order of ``params``."""
         raise NotImplementedError
 
     @property
     def needs_a_jackknife(self) -> bool:
-        """Whether ``covariance`` is too slow or too small for this fit, so that errors come from
-        refitting it."""
+        """Whether ``equations`` are too slow for this fit, or leave out some of its errors. Its
+        errors then come from refitting it."""
         return jackknife.is_needed(self.model) or regression_noise.add_to_the_errors(self.data)
 
     @property

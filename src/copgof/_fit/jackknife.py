@@ -55,7 +55,7 @@ def refitted(data: Dataset, refit: Callable[[Dataset], Refit]) -> Iterator[Refit
         yield found
 
 
-def deviations(data: Dataset, refit: Callable[[Dataset], Model]) -> Array:
+def deviations(data: Dataset, estimates_on: Callable[[Dataset], list[float]]) -> Array:
     """Of the estimates. The models are not kept, since a matrix of many columns is large."""
     sample = data.sample
     if sample.n - math.ceil(sample.n / _GROUPS) < sample.dim + 2:
@@ -63,4 +63,4 @@ def deviations(data: Dataset, refit: Callable[[Dataset], Model]) -> Array:
             f"{sample.n} rows are too few for standard errors on {sample.dim} columns; the "
             "estimates are in params"
         )
-    return as_deviations(np.array([refit(rest).estimates for rest in without_each_group(data)]).T)
+    return as_deviations(np.array(list(map(estimates_on, without_each_group(data)))).T)

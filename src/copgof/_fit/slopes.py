@@ -20,6 +20,7 @@ from ..margins._effects import LOCATION, Linear
 from ..margins._parametric import Parametric
 from ..margins._regression import effects_of
 from .box_likelihood import BoxLikelihood
+from .equations import Slopes, with_equations_of_slopes
 from .likelihood import Likelihood, Uncompiled
 from .model import Model, parametric
 
@@ -70,6 +71,20 @@ def spreads_of_terms(data: Dataset, family: CopulaModel) -> Array:
     return np.concatenate([[], *(effect.terms.spreads for effect in effects)])
 
 
+def slopes_of_margins(data: Dataset, parameters: Sequence[Parameter]) -> list[Slopes]:
+    """``parameters`` are those of all the estimates, which end with each margin's in turn."""
+    slopes = []
+    for j, effect in linear_margins(data).items():
+        first = len(parameters) - sum(len(margin.free_indices) for margin in data.bases[j:])
+        name = moved_parameter(effect)
+        estimate = next(i for i in range(first, len(parameters)) if parameters[i].name == name)
+        unit = parameters[estimate].link.unit if name == "loc" else 1.0
+        slopes.append(
+            Slopes(estimate, effect.terms.matrix(data.covariates), unit / effect.terms.spreads)
+        )
+    return slopes
+
+
 def slopes_of(effect: Linear) -> Array:
     """Of an effect that has one part."""
     return next(iter(effect.slopes.values()))
@@ -96,12 +111,6 @@ class WithSlopes(Uncompiled):
         loglik, scores = self.by_row(estimates)
         return loglik, scores.sum(axis=1), scores @ scores.T if with_information else None
 
-    def influence(self) -> Array:
-        """Of each row on the slopes, if ``start`` is the maximum."""
-        scores = self.by_row(self.start)[1]
-        working = np.linalg.lstsq(scores @ scores.T, scores, rcond=1e-13)[0][self.count :]
-        return working * np.array([p.link.unit for p in self.parameters[self.count :]])[:, None]
-
 
 class MarginSlopes(WithSlopes):
     """Of parametric margins, with the ``family`` or, for one column, alone."""
@@ -118,15 +127,11 @@ class MarginSlopes(WithSlopes):
         self.parameters = list(plain)
         self.count = len(plain)
         self.start = []
-        #: For each effect, the estimate that it moves, and its terms.
-        self._moves: list[tuple[int, Array]] = []
-        for j, effect in self._effects.items():
-            name = moved_parameter(effect)
-            first = len(plain) - sum(len(margin.free_indices) for margin in data.bases[j:])
-            at = next(i for i in range(first, len(plain)) if plain[i].name == name)
-            self._moves.append((at, effect.terms.matrix(data.covariates)))
-            slope = unbounded(plain[at].link.unit if name == "loc" else 1.0)
-            self.parameters += [slope] * slopes_of(effect).size
+        self._slopes = slopes_of_margins(data, plain)
+        for moved in self._slopes:
+            parameter = plain[moved.estimate]
+            slope = unbounded(parameter.link.unit if parameter.name == "loc" else 1.0)
+            self.parameters += [slope] * len(moved.terms)
 
     def starting_at(self, estimates: Sequence[float]) -> MarginSlopes:
         slopes = (slopes_of(effect).tolist() for effect in self._effects.values())
@@ -148,7 +153,7 @@ class MarginSlopes(WithSlopes):
             data = self.data_at(estimates)
         loglik, scores = self._likelihood(data.sample).with_working_scores(estimates[: self.count])
         loglik += data.log_jacobians().sum()
-        return loglik, np.vstack([scores, *(scores[at] * terms for at, terms in self._moves)])
+        return loglik, with_equations_of_slopes(scores, self._slopes)
 
 
 def with_margin_slopes(data: Dataset, slopes: Sequence[float]) -> Dataset:
@@ -184,6 +189,19 @@ def at_own_strengths(model: Model, shifts: Array, formula: Callable[[CopulaModel
     return found
 
 
+def density_and_scores(model: Model, shifts: Array, logits: Array) -> Array:
+    """log c, and beneath it the copula's working scores, with each row at its own strength."""
+    scored = model.family.free_indices
+
+    def under(copula: CopulaModel) -> Array:
+        units = [copula.parameters[i].link.slope(copula.known_values[i]) for i in scored]
+        return copula.make_kernel(scored).evaluate(logits) * np.array([1, *units])[:, None]
+
+    rows = at_own_strengths(model, shifts, under)
+    rows[1] *= shifts == shifts.clip(*_limits(model))  # a row at an end of the range cannot move
+    return rows
+
+
 class StrengthSlopes(WithSlopes):
     """Of a copula whose first parameter varies. The margins are held."""
 
@@ -201,15 +219,9 @@ class StrengthSlopes(WithSlopes):
             model.family, model.family.with_estimates(own), model.margins, model.margin_values
         )
 
-    def _density_and_scores(self, copula: CopulaModel) -> Array:
-        scored = self._model.family.free_indices
-        units = [copula.parameters[i].link.slope(copula.known_values[i]) for i in scored]
-        return copula.make_kernel(scored).evaluate(self._logits) * np.array([1, *units])[:, None]
-
     def by_row(self, estimates: Sequence[float]) -> tuple[float, Array]:
-        model, shifts = self.model_at(estimates), estimates[self.count :] @ self._terms
-        rows = at_own_strengths(model, shifts, self._density_and_scores)
-        rows[1] *= shifts == shifts.clip(*_limits(model))
+        shifts = estimates[self.count :] @ self._terms
+        rows = density_and_scores(self.model_at(estimates), shifts, self._logits)
         return float(rows[0].sum()), np.vstack([rows[1:], rows[1] * self._terms])
 
 

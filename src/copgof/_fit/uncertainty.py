@@ -2,20 +2,55 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 import scipy
 
+from .. import _core
 from .._report.support import Kind
 from .._util.caching import cached_property
+from .._util.scales import unit_rows
 from .._util.types import Array
+from ..exceptions import FitError
 from ..margins._dataset import Dataset
-from . import jackknife, slope_errors
+from . import jackknife
+from .covariates import equations_of
 from .fitted import Fitted
 from .fitting import refitter
 from .model import Model
+from .slopes import linear_margins, slopes_of
 
 #: Thirty copies of so many rows take about 100 MB.
 _MOST_ROWS_TO_KEEP = 20_000
+
+
+#: Fay and Graubard's (2001) bound, which at most doubles a row's influence.
+_MOST_LEVERAGE = 0.75
+
+
+def _estimates_of_each_margin(fit: Fitted) -> list[list[int]]:
+    """Their places in ``params``, with those of the margin's slopes."""
+    places = itertools.count(len(fit.family.free_indices))
+    by_column = [[next(places) for _ in margin.free_indices] for margin in fit.model.margins]
+    for j, effect in linear_margins(fit.data).items():
+        by_column[j] += [next(places) for _ in slopes_of(effect)]
+    return list(filter(None, by_column))
+
+
+def _allowing_for_leverage(influence: Array, fit: Fitted) -> Array:
+    """A fitted margin bends toward its far rows, which then look less influential than they are.
+
+    So each row's influence is divided by √(1 − h), as for a regression (MacKinnon and White, 1985).
+    h is its leverage on the margins' estimates, for a mean pair of columns. benchmarks/errors.py
+    shows the coverage with this and without.
+    """
+    leverage = np.zeros(fit.n)
+    for places in _estimates_of_each_margin(fit):
+        orthonormal = scipy.linalg.orth(unit_rows(influence[places]).T)
+        leverage += (orthonormal**2).sum(axis=1) * (2 / fit.sample.dim)
+    centred = influence - influence.mean(axis=1, keepdims=True)
+    return centred / np.sqrt(1 - leverage.clip(0, _MOST_LEVERAGE))
 
 
 class Uncertainty:
@@ -38,22 +73,32 @@ class Uncertainty:
             raise ValueError("these estimates were given, so their standard errors are not known")
         if not fit.model.estimates:
             return np.empty((0, 0))
-        plain = self._deviations @ self._deviations.T if fit.needs_a_jackknife else fit.covariance()
-        if not fit.slopes:
-            return plain
-        return scipy.linalg.block_diag(plain, slope_errors.covariance_of_slopes(fit))
+        if fit.needs_a_jackknife:
+            return self._deviations @ self._deviations.T
+        try:
+            influence = equations_of(fit).influence()
+        except (FloatingPointError, _core.DomainError) as error:
+            raise FitError(
+                f"the standard errors cannot be found ({error}); try another model"
+            ) from None
+        return fit.sample.covariance(_allowing_for_leverage(influence, fit))
 
     @cached_property
     def _deviations(self) -> Array:
         refit = refitter(self.fit)
-        return jackknife.deviations(self.fit.data, lambda rest: refit(rest).model)
+
+        def estimates_on(rest: Dataset) -> list[float]:
+            fit = refit(rest)
+            return [*fit.model.estimates, *fit.slopes.values()]
+
+        return jackknife.deviations(self.fit.data, estimates_on)
 
     @property
     def stderr(self) -> dict[str, float]:
         fit = self.fit
         if fit.estimator == "given":
             return {}
-        if fit.needs_a_jackknife and not fit.slopes:  # whose whole matrix may not fit in memory
+        if fit.needs_a_jackknife and self.covariance_at_hand is None:  # which may not fit in memory
             errors = np.linalg.norm(self._deviations, axis=1)
         else:
             errors = np.sqrt(self.covariance.diagonal())

@@ -20,9 +20,10 @@ from .._report.support import Kind
 from .._report.text import listed
 from .._util.polynomials import legendre
 from .._util.pvalues import sidak
+from .._util.scales import unit_rows
 from .._util.storage import kept, public
 from .._util.types import Array
-from .strength import chance_of_the_clearest, strength_by_box, strength_by_row, unit_rows
+from .strength import chance_of_the_clearest, strength_by_box, strength_by_row
 
 #: A test's printed result mentions a change only below this, so that it seldom does so wrongly.
 _CLEAR = 0.01

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._fit.errors import STEP, jacobian, rank_influence
+from .._fit.equations import STEP, jacobian
+from .._fit.exact_equations import rank_equations
 from .._fit.fitted import Fitted
 from .._util import parallel
 from .._util.types import Array, Seed
@@ -44,7 +45,7 @@ def replicates(fit: Fitted, count: int, rng: Seed) -> Array:
     slopes = influence = np.empty((0, fit.n))
     if fit.model.estimates:
         estimator = "mpl" if fit.estimator == "given" else fit.estimator
-        influence = rank_influence(fit.sample, fit.model, estimator)
+        influence = rank_equations(fit.sample, fit.model, estimator).working_influence()
         slopes = _slopes_in_the_estimates(fit)
     parts = (fit.logits, _slopes_in_the_columns(fit.logits), slopes, influence)
     columns, by_column, by_estimate, influence = map(np.ascontiguousarray, parts)

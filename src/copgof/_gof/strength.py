@@ -16,7 +16,7 @@ from .._fit.fitted import Fitted
 from .._fit.vine import EdgeByEdge
 from .._util.polynomials import legendre
 from .._util.pvalues import chance_of_the_largest, sidak
-from .._util.scales import LOGIT_LIMIT, log_jacobian, logit_between, normal_score
+from .._util.scales import LOGIT_LIMIT, log_jacobian, logit_between, normal_score, unit_rows
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..families._vine_kernel import Link
@@ -66,11 +66,6 @@ def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
     one, other = (copula.fix(**{first.name: v}).make_kernel().log_mass(lower, upper) for v in steps)
     rises = np.sign((one - other) @ normal_score(logit_between(lower, upper)).prod(axis=0))
     return _less_its_projection(rises * (one - other) / _STEP, np.array(of_margins))
-
-
-def unit_rows(values: Array) -> Array:
-    centred = values - values.mean(axis=1, keepdims=True)
-    return centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300)
 
 
 def clearest(products: Array, sample: Sample) -> tuple[int, float]:

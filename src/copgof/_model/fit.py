@@ -113,8 +113,6 @@ class Fit(Joint):
 
     def stored_fields(self) -> Fields:
         fit = self.fitted
-        # A joint fit's last digits depend on where its search began, which is not stored.
-        is_needed = fit.estimator == "ml" and not fit.needs_a_jackknife
         return {
             "estimator": fit.estimator,
             "picked": fit.picked,
@@ -122,9 +120,7 @@ class Fit(Joint):
             "sample": fit.data.stored_fields(),
             "model": fit.model.stored_fields() | {"on_boxes": fit.has_boxes},
             "notes": as_fields(fit.events),
-            "covariance": self.covariance
-            if is_needed
-            else self.internal.uncertainty.covariance_at_hand,
+            "covariance": self.internal.uncertainty.covariance_at_hand,
             "loglik": fit.loglik,
         }
 

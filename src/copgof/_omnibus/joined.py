@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .. import _core
-from .._fit.box_errors import scores_by_pair
+from .._fit.box_equations import scores_by_pair
 from .._fit.boxes import OnBoxes
 from .._fit.fitted import Fitted
 from .._report.departure import Misfit

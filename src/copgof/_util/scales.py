@@ -78,3 +78,9 @@ def points_to_logits(u: ArrayLike, argument: str = "u") -> tuple[Array, tuple[in
 def logits_to_points(logit: Array) -> Array:
     """Points (n, d), kept strictly inside the cube."""
     return np.ascontiguousarray(special.expit(logit.T).clip(1e-300, 1 - 2**-53))
+
+
+def unit_rows(values: Array) -> Array:
+    """Each row with mean 0 and length 1."""
+    centred = values - values.mean(axis=1, keepdims=True)
+    return centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300)

@@ -1,0 +1,95 @@
+"""Record the pinned figures that a change has moved on purpose, with the reason.
+
+Only figures whose path matches the pattern are recorded, so any other that has moved still fails
+its test. A figure that has no path counts as matching if its pin is of a fit or of printed text.
+Read the list that this prints before you commit it.
+"""
+
+import argparse
+import json
+import math
+import pickle
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+TESTS = Path(__file__).parents[1] / "tests"
+sys.path[:0] = [str(TESTS), str(TESTS / "compat")]
+
+import test_released as pins  # noqa: E402
+from released import cases_0_3  # noqa: E402
+
+from copgof.exceptions import collecting  # noqa: E402
+
+#: A pin's name, a figure's path, its pinned value, its value now, and its relative tolerance.
+Figure = tuple[str, str, Any, Any, float]
+
+
+def leaves(stored: Any, current: Any, path: str = "") -> Iterator[tuple[str, Any, Any]]:
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            yield from leaves(value, current[key], f"{path}/{key}")
+    elif isinstance(stored, list):
+        for place, values in enumerate(zip(stored, current, strict=True)):
+            yield from leaves(*values, f"{path}/{place}")
+    else:
+        yield path, stored, current
+
+
+def of_calls(pattern: str) -> Iterator[Figure]:
+    for release in pins.RELEASES[:2]:
+        for name in filter(lambda name: name.startswith("fit"), release.figures):
+            pin, current = f"{release.version} {name}", list(pins.figures_of(name))
+            stored = pins.with_changes(release.figures[name], pin)
+            elsewhere = release.elsewhere.get(name, {})
+            for path, *values in leaves(stored, current):
+                if path not in elsewhere:
+                    yield pin, path, *values, pins.tolerance_of(release, name)
+    for name, figures in pins.THIRD.figures.items():
+        pin, current = f"0.3.0 {name}", cases_0_3.FIGURES[name]()
+        for path, (value, move) in figures.items():
+            tolerance = pins.rounding_of(name, path) + pins.MOVES * move / (abs(value) or 1)
+            if re.search(pattern, path):
+                yield pin, path, pins.changed(pin).get(path, value), current[path], tolerance
+
+
+def of_stored_results(pattern: str) -> Iterator[Figure]:
+    for release, file in (case.values for case in pins.PICKLED_REPORTS):
+        pin, name = f"{release.version} {file}", file.split(".")[0]
+        result = pickle.loads(release.files[file])
+        stored = pins.with_changes(json.loads(release.files[f"{name}.json"]), pin)
+        for path, *values in leaves(stored, result.to_dict()):
+            if re.search(pattern, path):
+                yield pin, path, *values, pins.FLAT.get(name, 1e-6)
+        words = slice(4 if release is pins.FIRST else None)
+        printed = release.files[f"{name}.txt"].decode().split()[words]
+        printed = pins.with_changes(printed, f"{pin} text")
+        for path, *values in leaves(printed, str(result).split()[words]):
+            yield f"{pin} text", path, *values, 0.0
+
+
+def has_moved(stored: Any, current: Any, tolerance: float) -> bool:
+    if isinstance(stored, float) and isinstance(current, float):
+        return not math.isclose(stored, current, rel_tol=tolerance, abs_tol=1e-12)
+    return stored != current
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pattern", help="such as 'stderr|interval'")
+    parser.add_argument("reason")
+    options = parser.parse_args()
+    moved: dict[str, dict[str, Any]] = {}
+    with collecting():
+        for pin, path, stored, current, tolerance in [
+            *of_calls(options.pattern),
+            *of_stored_results(options.pattern),
+        ]:
+            if has_moved(stored, current, tolerance):
+                print(f"{pin} {path}: {stored} became {current}")
+                moved.setdefault(pin, {})[path] = current
+    changes = [*pins.CHANGES, {"reason": options.reason, "figures": moved}]
+    text = json.dumps(changes, indent=1, ensure_ascii=False)
+    (TESTS / "released" / "changed.json").write_text(text + "\n", "utf-8")
