@@ -101,7 +101,7 @@ def c_declarations():
 
 def vector_instructions():
     """Those that NumPy uses here. Its exp and log round differently with each."""
-    return np.show_config("dicts")["SIMD Extensions"]["found"]
+    return np.show_config("dicts")["SIMD Extensions"].get("found", [])
 
 
 def cython_functions():
