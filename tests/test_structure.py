@@ -1,9 +1,12 @@
 """What the development page promises a contributor."""
 
 import ast
+import graphlib
+import importlib.util
 import json
 import pickle
 import re
+from pathlib import Path
 
 import pytest
 from samples import TESTS, sample
@@ -64,3 +67,49 @@ def test_no_layer_goes_around_the_contract_through_the_root():
     for path in root.rglob("*.py"):
         depth = len(path.relative_to(root).parts)
         assert set(names_taken_from_the_root(path.read_text("utf-8"), depth)) <= modules, path
+
+
+SOURCE = TESTS.parent / "src"
+
+
+def imports_of(module, source, modules):
+    """The package's modules that it imports: at the top, in a function, or only for types."""
+    package = (
+        module if modules.get(module, "").endswith("__init__.py") else module.rpartition(".")[0]
+    )
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom):
+            origin = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            for name in (f"{origin}.{alias.name}" for alias in node.names):
+                if name != "copgof._core":
+                    yield from [found for found in (name, origin) if found in modules][:1]
+
+
+def check_no_circle(sources, paths):
+    graph = {module: set(imports_of(module, source, paths)) for module, source in sources.items()}
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {
+        ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): str(
+            path
+        )
+        for path in SOURCE.glob("copgof/**/*.py")
+    }
+    sources = {module: Path(path).read_text("utf-8") for module, path in paths.items()}
+    check_no_circle(sources, paths)
+    sources["copgof._fit.fitted"] += "if TYPE_CHECKING:\n    from .._model.fit import Fit\n"
+    with pytest.raises(graphlib.CycleError):
+        check_no_circle(sources, paths)
+
+
+def test_only_the_registries_name_a_module_in_a_string():
+    """The import contract cannot see such a name. Each of these names only what lies below it."""
+    by_name = re.compile(r"resolve_name\(|import_module\(\s*f?\"(copgof|\.|\{)")
+    naming = {
+        path.relative_to(SOURCE / "copgof").as_posix()
+        for path in SOURCE.glob("copgof/**/*.py")
+        if by_name.search(path.read_text("utf-8"))
+    }
+    assert naming == {"__init__.py", "_compat/paths.py", "_gof/registry.py", "families/_names.py"}

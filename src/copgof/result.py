@@ -17,7 +17,7 @@ from ._omnibus.base import in_words as effect_in_words
 from ._omnibus.misfits import closest_rival
 from ._report.departure import Departure, Misfit, from_stored_words
 from ._report.notes import Note, warn_of, without_repeats
-from ._report.report import LEVEL, Outcome, Table, TestResult, number, picture
+from ._report.report import LEVEL, Outcome, Table, TestResult, number
 from ._report.support import Call
 from ._report.text import listed
 from ._util import arguments
@@ -276,7 +276,9 @@ class GofResult(TestResult):
 
     def plot(self, figure: Any = None) -> Any:
         """One page of pictures; see :func:`copgof.plots.summary`."""
-        return picture("summary")(self, figure)
+        from ._pictures import pages  # which needs matplotlib
+
+        return pages.summary(self, figure)
 
     def _explanation(self) -> str:
         if self.pvalue < LEVEL <= (self.pvalue_without_row or 0):

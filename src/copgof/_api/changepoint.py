@@ -16,7 +16,7 @@ from .._data.serial_check import check_rows, notes_on_rows
 from .._fit.reading import ranked_sample, read_dataset
 from .._gof.changes import Steady, bridges_of, place, steady
 from .._report.notes import Note, warn_of
-from .._report.report import LEVEL, Outcome, TestResult, picture
+from .._report.report import LEVEL, Outcome, TestResult
 from .._report.support import Call
 from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
@@ -104,7 +104,9 @@ class ChangePoint(TestResult):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.changepoint`."""
-        return picture("changepoint")(self, ax)
+        from .._pictures import other_tests  # which needs matplotlib
+
+        return other_tests.changepoint(self, ax)
 
     def _explanation(self) -> str:
         if self.pvalue >= LEVEL:

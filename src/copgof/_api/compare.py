@@ -9,7 +9,7 @@ from typing import Any
 from .._fit.reading import read_dataset
 from .._model.estimates import summary_of
 from .._report import support
-from .._report.report import LEVEL, Report, Table, number, picture, probability
+from .._report.report import LEVEL, Report, Table, number, probability
 from .._report.support import Call, Kind
 from .._report.text import listed
 from .._util import arguments
@@ -103,7 +103,9 @@ class Comparison(Report):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.comparison`."""
-        return picture("comparison")(self, ax)
+        from .._pictures import tables  # which needs matplotlib
+
+        return tables.comparison(self, ax)
 
     def _records(self) -> list[dict[str, Any]]:
         records = []

@@ -12,7 +12,7 @@ import scipy
 
 from .._fit.reading import read_dataset
 from .._report import support
-from .._report.report import LEVEL, Report, Table, picture, probability
+from .._report.report import LEVEL, Report, Table, probability
 from .._report.support import Call, Kind
 from .._util import arguments
 from .._util.caching import cached_property
@@ -97,7 +97,9 @@ class Pairwise(Report):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.pairwise`."""
-        return picture("pairwise")(self, ax)
+        from .._pictures import tables  # which needs matplotlib
+
+        return tables.pairwise(self, ax)
 
     def _records(self) -> list[dict[str, Any]]:
         return self._records_of(itertools.combinations(self.columns, 2))

@@ -14,7 +14,7 @@ from .._data.reading import MIN_ROWS, prepare
 from .._gof.calibration import Options
 from .._gof.procedure import Evidence
 from .._model.call import fit
-from .._report.report import Report, Table, picture
+from .._report.report import Report, Table
 from .._util import arguments, parallel
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import kept, public
@@ -142,7 +142,9 @@ class Study(Report):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw its PP-plot; see :func:`copgof.plots.study`."""
-        return picture("study")(self, ax)
+        from .._pictures import tables  # which needs matplotlib
+
+        return tables.study(self, ax)
 
     def _records(self) -> list[dict[str, Any]]:
         return [

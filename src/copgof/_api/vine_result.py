@@ -9,7 +9,7 @@ from .._gof.constancy import Constancy, constancy, notes_on
 from .._model.vine_fit import VineFit
 from .._report.departure import Departure, from_stored_words
 from .._report.notes import Note
-from .._report.report import LEVEL, Outcome, Table, TestResult, picture, probability
+from .._report.report import LEVEL, Outcome, Table, TestResult, probability
 from .._report.text import edge_name, listed
 from .._util.storage import Fields, Kept, each, kept, public
 
@@ -174,7 +174,9 @@ class VineResult(TestResult):
 
     def plot(self, figure: Any = None) -> Any:
         """Draw the trees; see :func:`copgof.plots.vine`."""
-        return picture("vine")(self, figure)
+        from .._pictures import vine  # which needs matplotlib
+
+        return vine.vine(self, figure)
 
     def _explanation(self) -> str:
         if self.departure:

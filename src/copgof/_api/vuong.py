@@ -16,7 +16,7 @@ from .._fit.reading import read_dataset
 from .._model.fit import Fit
 from .._report import support
 from .._report.notes import Note, warn_of, without_repeats
-from .._report.report import LEVEL, Outcome, Table, TestResult, picture
+from .._report.report import LEVEL, Outcome, Table, TestResult
 from .._report.support import Call, Kind
 from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
@@ -60,7 +60,9 @@ class Vuong(TestResult):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.vuong`."""
-        return picture("vuong")(self, ax)
+        from .._pictures import other_tests  # which needs matplotlib
+
+        return other_tests.vuong(self, ax)
 
     def _explanation(self) -> str:
         if not self.better:

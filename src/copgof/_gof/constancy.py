@@ -15,7 +15,7 @@ from .._data.sample import Sample
 from .._fit.fitted import Fitted
 from .._fit.vine import EdgeByEdge
 from .._report.notes import Note
-from .._report.report import LEVEL, Outcome, TestResult, picture
+from .._report.report import LEVEL, Outcome, TestResult
 from .._report.support import Kind
 from .._report.text import listed
 from .._util.polynomials import legendre
@@ -60,7 +60,9 @@ class Constancy(TestResult):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.constancy`."""
-        return picture("constancy")(self, ax)
+        from .._pictures import other_tests  # which needs matplotlib
+
+        return other_tests.constancy(self, ax)
 
     @property
     def change(self) -> str:

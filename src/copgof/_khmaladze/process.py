@@ -12,7 +12,7 @@ from .._fit.model import Scores
 from .._model.call import fit
 from .._model.fit import Fit
 from .._report.notes import Note, warn_of
-from .._report.report import ReportWithNotes, Table, picture
+from .._report.report import ReportWithNotes, Table
 from .._report.support import Call
 from .._util import arguments
 from .._util.arguments import DEFAULT_DELTA
@@ -126,7 +126,9 @@ class Process(ReportWithNotes):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.process`."""
-        return picture("process")(self, ax)
+        from .._pictures import model  # which needs matplotlib
+
+        return model.process(self, ax)
 
     def _sections(self) -> list[str | Table]:
         return [

@@ -17,7 +17,7 @@ from .._fit.uncertainty import Uncertainty
 from .._predict.fitted import FittedJoint
 from .._predict.stated import fields_of
 from .._report.notes import Note
-from .._report.report import Table, picture
+from .._report.report import Table
 from .._report.support import Call
 from .._report.text import listed
 from .._util.caching import cached_property
@@ -238,7 +238,9 @@ class Fit(Joint):
 
     def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
         """Draw their contours; see :func:`copgof.plots.return_periods`."""
-        return picture("return_periods")(self, *arguments, **options)
+        from .._pictures import periods  # which needs matplotlib
+
+        return periods.return_periods(self, *arguments, **options)
 
     @property
     def findings(self) -> list[Note]:

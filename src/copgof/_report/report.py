@@ -108,16 +108,6 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def from_above(module: str, name: str) -> Any:
-    """For a result's method whose work is done by a later layer."""
-    return getattr(importlib.import_module(f"copgof.{module}"), name)
-
-
-def picture(name: str) -> Any:
-    """A function of copgof.plots, which needs matplotlib."""
-    return from_above("plots", name)
-
-
 class Report(Stored):
     """What every result can do."""
 

@@ -17,7 +17,7 @@ from .._api.compare import Comparison
 from .._api.pairwise import Pairwise
 from .._api.vine_result import VineResult
 from .._api.vuong import Vuong
-from ..plots._style import can_draw, use_a_font_for
+from .._pictures.style import can_draw, use_a_font_for
 from ..result import GofResult
 from ..shape import ShapeResult, TailResult
 from . import _use

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from .._util.extras import needed
-
-needed("matplotlib", "plot", "drawing")
-
-from ._model import contours, correction, margins, mass, process
-from ._pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
-from ._periods import return_periods
-from ._tables import comparison, components, misfit, pairwise, study
-from ._tails import TAIL_SIZE, tail_dependence, thresholds
-from ._tests import changepoint, constancy, shape, vuong
-from ._vine import VINE_SIZE, vine
+from .._pictures.model import contours, correction, margins, mass, process
+from .._pictures.other_tests import changepoint, constancy, shape, vuong
+from .._pictures.pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
+from .._pictures.periods import return_periods
+from .._pictures.tables import comparison, components, misfit, pairwise, study
+from .._pictures.tail_dependence import TAIL_SIZE, tail_dependence
+from .._pictures.vine import VINE_SIZE, vine
+from ._thresholds import thresholds
 
 __all__ = [
     "COMPARISON_SIZE",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from .._report.report import LEVEL, Table, TestResult, picture
+from .._report.report import LEVEL, Table, TestResult
 from .._report.text import listed
 from .._util.storage import kept, public
 from .._util.types import Array
@@ -46,7 +46,9 @@ class ShapeResult(TestResult):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.shape`."""
-        return picture("shape")(self, ax)
+        from .._pictures import other_tests  # which needs matplotlib
+
+        return other_tests.shape(self, ax)
 
     def _explanation(self) -> str:
         if not self.departure:
@@ -95,7 +97,9 @@ class TailResult(TestResult):
 
     def plot(self, models: Sequence[Any] = (), figure: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.tail_dependence`."""
-        return picture("tail_dependence")(self, models, figure)
+        from .._pictures import tail_dependence  # which needs matplotlib
+
+        return tail_dependence.tail_dependence(self, models, figure)
 
     def _explanation(self) -> str:
         if self.pvalue >= LEVEL:

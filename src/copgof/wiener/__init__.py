@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable
 
@@ -11,51 +10,9 @@ import numpy as np
 from .._util import arguments
 from .._util.docstrings import with_shared_arguments
 from .._util.types import Array, Seed
-from ._laws import CramerVonMisesLaw, KolmogorovSmirnovLaw, Law, paths
+from ._laws import Law, cvm, ks, paths
 
 __all__ = ["Law", "cvm", "ks", "simulate"]
-
-
-@functools.lru_cache(maxsize=64)
-def _law(kind: type[Law], dim: int, grid: int) -> Law:
-    return kind(dim, grid)
-
-
-@with_shared_arguments
-def ks(dim: int = 2, grid: int | None = None) -> Law:
-    """The law of max \\|W\\|.
-
-    The default grids have a table of a million paths. Any other is simulated on first use, in a
-    few seconds and always with the same result. The tail is by importance sampling.
-
-    Returns
-    -------
-    Law
-        With ``sf`` for a p-value, ``cdf``, and ``isf`` for a critical value.
-
-    Examples
-    --------
-    >>> print(f"{copgof.wiener.ks().isf(0.05):.1f}")
-    2.4
-    """
-    return _law(KolmogorovSmirnovLaw, dim, arguments.grid_size(dim, grid))
-
-
-@with_shared_arguments
-def cvm(dim: int = 2, grid: int | None = None) -> Law:
-    """The exact law of the mean of W².
-
-    Returns
-    -------
-    Law
-        With ``sf`` for a p-value, ``cdf``, and ``isf`` for a critical value.
-
-    Examples
-    --------
-    >>> print(f"{copgof.wiener.cvm().isf(0.05):.4f}")
-    0.7346
-    """
-    return _law(CramerVonMisesLaw, dim, arguments.grid_size(dim, grid))
 
 
 def value_of(statistic: Callable[[Array], float], values: Array) -> float:

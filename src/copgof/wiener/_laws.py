@@ -9,7 +9,6 @@ from __future__ import annotations
 import abc
 import functools
 import math
-import pkgutil
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -19,6 +18,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _core
+from .._util import arguments
+from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
 
 
@@ -44,7 +45,7 @@ class Law(abc.ABC):
     def __reduce_ex__(self, protocol: Any) -> Any:
         if not self.function_name:
             return super().__reduce_ex__(protocol)
-        return pkgutil.resolve_name(f"copgof.wiener:{self.function_name}"), (self.dim, self.grid)
+        return {"ks": ks, "cvm": cvm}[self.function_name], (self.dim, self.grid)
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
         """Release 0.1 stored the built-in laws' own tables, which follow from their grid."""
@@ -172,3 +173,48 @@ class KolmogorovSmirnovLaw(Law):
 
     def _sf(self, x: float) -> float:
         return _core.ks_tail(self._knots, x)
+
+
+@functools.lru_cache(maxsize=64)
+def _law(kind: type[Law], dim: int, grid: int) -> Law:
+    return kind(dim, grid)
+
+
+@with_shared_arguments
+def ks(dim: int = 2, grid: int | None = None) -> Law:
+    """The law of max \\|W\\|.
+
+    The default grids have a table of a million paths. Any other is simulated on first use, in a
+    few seconds and always with the same result. The tail is by importance sampling.
+
+    Returns
+    -------
+    Law
+        With ``sf`` for a p-value, ``cdf``, and ``isf`` for a critical value.
+
+    Examples
+    --------
+    >>> print(f"{copgof.wiener.ks().isf(0.05):.1f}")
+    2.4
+    """
+    return _law(KolmogorovSmirnovLaw, dim, arguments.grid_size(dim, grid))
+
+
+@with_shared_arguments
+def cvm(dim: int = 2, grid: int | None = None) -> Law:
+    """The exact law of the mean of W².
+
+    Returns
+    -------
+    Law
+        With ``sf`` for a p-value, ``cdf``, and ``isf`` for a critical value.
+
+    Examples
+    --------
+    >>> print(f"{copgof.wiener.cvm().isf(0.05):.4f}")
+    0.7346
+    """
+    return _law(CramerVonMisesLaw, dim, arguments.grid_size(dim, grid))
+
+
+ks.__module__ = cvm.__module__ = "copgof.wiener"  # where users and pickles find them

@@ -9,27 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from .._api.compare import Comparison
-from .._api.vine_result import VineResult
 from .._report import support
 from .._report.report import probability
 from .._report.support import Call
 from .._util.docstrings import with_shared_arguments
-from ..result import GofResult
-from ._model import Positions, contours, correction, margins, mass, process
-from ._style import literal, new_figure, shown_names, with_shown_names
-from ._tables import comparison, components, misfit
-from ._vine import vine
+from .model import Positions, contours, correction, margins, mass, process
+from .results import ComparisonToDraw, GofToDraw, VineToDraw
+from .style import literal, new_figure, shown_names, with_shown_names
+from .tables import comparison, components, misfit
+from .vine import vine
 
 SUMMARY_SIZE = (10.5, 9.2)
 COMPARISON_SIZE = (14.0, 4.9)
 
 
-def _strongest_pair(result: GofResult) -> Positions:
+def _strongest_pair(result: GofToDraw) -> Positions:
     """Or, of many columns, the one that fits worst."""
     if result.worst_pairs:
-        return Positions(map(result.fit.columns.index, result.worst_pairs[0].columns))
-    correlation = np.abs(result.fit.sample.rank_correlation)
+        return Positions(map(result.fit.fitted.columns.index, result.worst_pairs[0].columns))
+    correlation = np.abs(result.fit.fitted.sample.rank_correlation)
     pairs = itertools.combinations(range(len(correlation)), 2)
     return Positions(max(pairs, key=lambda pair: correlation[pair]))
 
@@ -43,12 +41,12 @@ def _title(figure: Any, *lines: str) -> None:
     figure.suptitle("\n".join(map(literal, wrapped)), fontsize="medium")
 
 
-def _evidence(result: GofResult, panels: Any) -> None:
+def _evidence(result: GofToDraw, panels: Any) -> None:
     """The last two panels."""
     fit = result.fit
     is_quick = fit.fitted.copula.dim <= 3 and not support.refusal_of(Call.PROCESS, fit.fitted.kinds)
     has_process = result.has_process or is_quick
-    has_margins = not fit.model.on_ranks and result.pair_z is None
+    has_margins = not fit.fitted.model.on_ranks and result.pair_z is None
     if has_process:
         process(result, panels[3])
     if has_margins:
@@ -62,7 +60,7 @@ def _evidence(result: GofResult, panels: Any) -> None:
 
 
 @with_shared_arguments
-def summary(result: GofResult, figure: Any = None) -> Any:
+def summary(result: GofToDraw, figure: Any = None) -> Any:
     """The verdict over four pictures: contours, mass, W_n, and the margins or the evidence.
 
     Parameters
@@ -91,16 +89,16 @@ def summary(result: GofResult, figure: Any = None) -> Any:
         _evidence(result, panels)
     _title(
         figure,
-        f"{fit.fitted.family.label} copula for {_listed(fit.columns)} ({fit.n} rows, "
+        f"{fit.fitted.family.label} copula for {_listed(fit.fitted.columns)} ({fit.fitted.n} rows, "
         f"{fit.fitted.margins_in_words}): "
         f"{result.statistic_name} p-value {probability(result.pvalue)}",
-        with_shown_names(f"Verdict: {result.verdict}", fit.columns),
+        with_shown_names(f"Verdict: {result.verdict}", fit.fitted.columns),
     )
     return figure
 
 
 @with_shared_arguments
-def comparison_page(result: Comparison, figure: Any = None) -> Any:
+def comparison_page(result: ComparisonToDraw, figure: Any = None) -> Any:
     """The ranking, beside the first family's contours and mass, or a vine's first trees.
 
     Parameters
@@ -118,11 +116,11 @@ def comparison_page(result: Comparison, figure: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> figure = copgof.plots.comparison_page(copgof.compare(data, ["frank", "gumbel"]))
     """
-    figure, best = figure or new_figure(*COMPARISON_SIZE), result.best
-    if isinstance(best, VineResult):
+    figure, best = figure or new_figure(*COMPARISON_SIZE), result.results[0]
+    if isinstance(best, VineToDraw):
         left, right = figure.subfigures(1, 2, width_ratios=[1, 2])
         comparison(result, left.subplots())
-        vine(best, right, [1, 2][: best.fit.n_trees])
+        vine(best, right, sorted({edge.tree for edge in best.edges})[:2])
         return figure
     panels, pair = figure.subplots(1, 3), _strongest_pair(best)
     comparison(result, panels[0])
@@ -130,7 +128,7 @@ def comparison_page(result: Comparison, figure: Any = None) -> Any:
     mass(best, panels[2], pair)
     _title(
         figure,
-        f"Copulas for {_listed(best.fit.columns)} ({best.fit.n} rows): {result.labels[0]} "
-        "ranks first",
+        f"Copulas for {_listed(best.fit.fitted.columns)} ({best.fit.fitted.n} rows): "
+        f"{result.labels[0]} ranks first",
     )
     return figure

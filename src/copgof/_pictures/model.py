@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import special
 
 from .. import wiener
-from .._khmaladze.process import Process
-from .._model.fit import Fit
 from .._util.arguments import pair_of_columns
 from .._util.docstrings import with_shared_arguments
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
@@ -18,8 +16,8 @@ from .._util.types import Array
 from ..families._base import as_public
 from ..families._flexible_model import FlexibleModel
 from ..families._model import CopulaModel
-from ..result import GofResult
-from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
+from .results import FitToDraw, GofToDraw, ProcessToDraw
+from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
 MOST_POINTS = 3000
 _MODEL_SAMPLE = 200_000
@@ -34,25 +32,25 @@ class Positions(tuple[int, ...]):
 FIRST_TWO = Positions((0, 1))
 
 
-def _fit_of(model: Fit | GofResult | Process) -> Fit:
-    return model if isinstance(model, Fit) else model.fit
+def _fit_of(model: FitToDraw | GofToDraw | ProcessToDraw) -> FitToDraw:
+    return cast(FitToDraw, getattr(model, "fit", model))
 
 
-def pair_of(fit: Fit, pair: Sequence[int | str]) -> list[int]:
-    return list(pair) if isinstance(pair, Positions) else pair_of_columns(fit.columns, pair)
+def pair_of(fit: FitToDraw, pair: Sequence[int | str]) -> list[int]:
+    return list(pair) if isinstance(pair, Positions) else pair_of_columns(fit.fitted.columns, pair)
 
 
-def _model_sample(fit: Fit, pair: list[int]) -> Array:
+def _model_sample(fit: FitToDraw, pair: list[int]) -> Array:
     return fit.fitted.copula.sample_logits(
         _MODEL_SAMPLE // fit.fitted.copula.dim, np.random.default_rng(0)
     )[pair]
 
 
-def _some_rows(fit: Fit, most: int) -> np.ndarray:
-    return np.random.default_rng(0).permutation(fit.n)[:most]
+def _some_rows(fit: FitToDraw, most: int) -> np.ndarray:
+    return np.random.default_rng(0).permutation(fit.fitted.n)[:most]
 
 
-def _placed(fit: Fit, pair: list[int], most: int) -> tuple[Array, np.ndarray]:
+def _placed(fit: FitToDraw, pair: list[int], most: int) -> tuple[Array, np.ndarray]:
     """Some rows' logits, and which of them are boxes. Each box is at a point drawn from the model
     within it, by picking among uniform candidates in proportion to their density."""
     rng = np.random.default_rng(0)
@@ -69,7 +67,7 @@ def _placed(fit: Fit, pair: list[int], most: int) -> tuple[Array, np.ndarray]:
 
 
 @with_shared_arguments
-def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> Any:
+def process(model: GofToDraw | ProcessToDraw, ax: Any = None, alpha: float = 0.05) -> Any:
     """W_n as a heat map, hatched where it is beyond the KS test's critical value.
 
     In more than two dimensions it is the section, through the first and last columns, that holds
@@ -92,8 +90,8 @@ def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> 
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.process(copgof.gof(data, "frank"))
     """
-    source = model if isinstance(model, Process) else model.process
-    values, names = source.values, shown_names(source.fit.columns)
+    source = cast(ProcessToDraw, getattr(model, "process", model))
+    values, names = source.values, shown_names(source.fit.fitted.columns)
     peak = np.unravel_index(np.abs(values).argmax(), values.shape)
     plane = np.moveaxis(values, 0, -2)[peak[1:-1]]
     section = np.pad(plane, ((1, 0), (1, 0))).T
@@ -110,7 +108,7 @@ def process(model: GofResult | Process, ax: Any = None, alpha: float = 0.05) -> 
     colorbar(ax, image, "$W_n$")
     ax.set_aspect("equal")
     where = "hatched" if source.ks > critical else "nowhere"
-    guide = ", a guide only on ranks" if source.fit.model.on_ranks else ""
+    guide = ", a guide only on ranks" if source.fit.fitted.model.on_ranks else ""
     label(ax, "", f"u of {names[0]}", f"u of {names[-1]}")
     ax.set_title(f"Test process $W_n$\n({where} beyond ±{critical:.2f}{guide})", fontsize="medium")
     return ax
@@ -120,7 +118,7 @@ def _cell_counts(logits: Array, edges: Array) -> Array:
     return np.histogramdd(special.expit(logits.T), [edges, edges])[0]
 
 
-def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
+def _cell_probabilities(fit: FitToDraw, pair: list[int], edges: Array) -> Array:
     copula: CopulaModel = fit.fitted.copula
     if not copula.is_compiled:
         counts = _cell_counts(_model_sample(fit, pair), edges)
@@ -134,7 +132,9 @@ def _cell_probabilities(fit: Fit, pair: list[int], edges: Array) -> Array:
 
 @with_shared_arguments
 def mass(
-    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = FIRST_TWO
+    model: FitToDraw | GofToDraw | ProcessToDraw,
+    ax: Any = None,
+    pair: Sequence[int | str] = FIRST_TWO,
 ) -> Any:
     """Where the data has more or less mass than the model, in standard errors of each cell.
 
@@ -168,13 +168,15 @@ def mass(
     return label(
         ax,
         "Data against the model (red: more data)" + (f"\n({_PLACED})" if is_box.any() else ""),
-        *(f"u of {shown_names(fit.columns)[j]}" for j in chosen),
+        *(f"u of {shown_names(fit.fitted.columns)[j]}" for j in chosen),
     )
 
 
 @with_shared_arguments
 def contours(
-    model: Fit | GofResult | Process, ax: Any = None, pair: Sequence[int | str] = FIRST_TWO
+    model: FitToDraw | GofToDraw | ProcessToDraw,
+    ax: Any = None,
+    pair: Sequence[int | str] = FIRST_TWO,
 ) -> Any:
     """The ranks as normal scores, under contours that hold 50%, 80%, 95% and 99% of the model.
 
@@ -192,7 +194,7 @@ def contours(
     chosen = pair_of(fit, pair)
     logits, is_box = _placed(fit, chosen, MOST_POINTS)
     if not is_box.any():
-        logits = fit.sample.ranks.logits[chosen][:, _some_rows(fit, MOST_POINTS)]
+        logits = fit.fitted.sample.ranks.logits[chosen][:, _some_rows(fit, MOST_POINTS)]
     shown = normal_score(logits)
     reach = max(3.6, np.abs(shown).max() + 0.2)
     axis = np.linspace(-reach, reach, 241)
@@ -220,26 +222,30 @@ def contours(
     title = f"{fit.fitted.family.label}: 50, 80, 95 and 99% regions"
     if is_box.any():
         title += "\n(rings: tied or censored rows, drawn from the model)"
-    if fit.n > MOST_POINTS:
-        title += f"\n({MOST_POINTS} of {fit.n} rows shown)"
+    if fit.fitted.n > MOST_POINTS:
+        title += f"\n({MOST_POINTS} of {fit.fitted.n} rows shown)"
     if not fit.fitted.copula.knows_pair(*chosen):
         title += "\n(of a Gaussian stand-in for this pair)"
-    return label(ax, title, *(f"normal score of {shown_names(fit.columns)[j]}" for j in chosen))
+    return label(
+        ax, title, *(f"normal score of {shown_names(fit.fitted.columns)[j]}" for j in chosen)
+    )
 
 
-def _quantile_pairs(fit: Fit, j: int, ranks: np.ndarray, expected: Array) -> tuple[Array, Array]:
+def _quantile_pairs(
+    fit: FitToDraw, j: int, ranks: np.ndarray, expected: Array
+) -> tuple[Array, Array]:
     """Where cells are intervals, the nonparametric cdf and the fitted one at their upper ends."""
     lower, upper = (ends[j] for ends in fit.fitted.cell_ends())
     if np.array_equal(lower, upper):
         return expected, normal_score(np.sort(fit.fitted.logits[j])[ranks - 1])
-    ends = np.unique([fit.sample.cells(j).upper, upper], axis=1)
+    ends = np.unique([fit.fitted.sample.cells(j).upper, upper], axis=1)
     ends = ends[:, (np.abs(ends) < LOGIT_LIMIT).all(axis=0)]
     first, second = normal_score(ends[:, :: 1 + ends.shape[1] // MOST_POINTS])
     return first, second
 
 
 @with_shared_arguments
-def margins(model: Fit | GofResult | Process, ax: Any = None) -> Any:
+def margins(model: FitToDraw | GofToDraw | ProcessToDraw, ax: Any = None) -> Any:
     """A QQ-plot of every fitted margin, on the normal scale, with a pointwise 95% band.
 
     Returns
@@ -253,29 +259,33 @@ def margins(model: Fit | GofResult | Process, ax: Any = None) -> Any:
     >>> ax = copgof.plots.margins(copgof.fit(data, "gumbel", "beta"))
     """
     fit = _fit_of(model)
-    if fit.model.on_ranks:
+    if fit.fitted.model.on_ranks:
         raise ValueError('a fit on ranks has no margins to plot; fit with margins="norm" or "auto"')
     # Every rank in the tails, and fewer toward the middle.
-    lower = np.geomspace(1, fit.n / 2, 250).round()
-    ranks = np.unique(np.r_[lower, fit.n + 1 - lower]).astype(int)
-    band = special.ndtri(special.betaincinv(ranks, fit.n + 1 - ranks, [[0.025], [0.5], [0.975]]))
+    lower = np.geomspace(1, fit.fitted.n / 2, 250).round()
+    ranks = np.unique(np.r_[lower, fit.fitted.n + 1 - lower]).astype(int)
+    band = special.ndtri(
+        special.betaincinv(ranks, fit.fitted.n + 1 - ranks, [[0.025], [0.5], [0.975]])
+    )
     ax = axes(ax)
     ax.fill_between(band[1], band[0], band[2], color=GREY, alpha=0.2, linewidth=0)
     ax.plot(band[1], band[1], color=GREY, linewidth=0.8)
-    listed = fit.model.parametric_margins
+    listed = fit.fitted.model.parametric_margins
     colors = [BLUE, RED] if len(listed) == 2 else [None] * len(listed)
     lines = [
         ax.plot(*_quantile_pairs(fit, j, ranks, band[1]), ".", markersize=4, color=color)[0]
         for (j, _, _), color in zip(listed, colors, strict=True)
     ]
-    names = [literal(f"{shown_names(fit.columns)[j]}: {margin.name}") for j, margin, _ in listed]
+    names = [
+        literal(f"{shown_names(fit.fitted.columns)[j]}: {margin.name}") for j, margin, _ in listed
+    ]
     ax.legend(lines, names, frameon=False, fontsize="small")
     ax.set_box_aspect(1)
     return label(ax, "Margins", "expected normal score", "observed, through the fitted margin")
 
 
 @with_shared_arguments
-def correction(model: Fit | GofResult, ax: Any = None) -> Any:
+def correction(model: FitToDraw | GofToDraw, ax: Any = None) -> Any:
     """Where a flexible copula adds mass to its base, and where it removes mass, beside the data.
 
     Returns
@@ -303,5 +313,5 @@ def correction(model: Fit | GofResult, ax: Any = None) -> Any:
     colorbar(ax, image, "density added")
     points = normal_score(_placed(fit, [0, 1], MOST_POINTS)[0])
     ax.plot(*points, ".", color=INK, markersize=1.5, alpha=0.4, scalex=False, scaley=False)
-    first, second = (f"normal score of {name}" for name in shown_names(fit.columns))
+    first, second = (f"normal score of {name}" for name in shown_names(fit.fitted.columns))
     return label(ax, f"The correction to {fit.fitted.copula.parts[0].label}", first, second)

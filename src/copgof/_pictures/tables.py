@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib import colors
 
-from .._api.compare import Comparison
-from .._api.pairwise import Pairwise
-from .._api.study import Study
 from .._report.report import LEVEL
 from .._util.docstrings import with_shared_arguments
-from ..result import GofResult
-from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
+from .results import ComparisonToDraw, GofToDraw, PairwiseToDraw, StudyToDraw
+from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
 #: The most columns whose p-values are written in their cells, and whose names all fit.
 _MOST_WRITTEN, _MOST_TICKS = 12, 34
@@ -25,7 +22,7 @@ def _brief(pvalue: float) -> str:
 
 
 @with_shared_arguments
-def study(result: Study, ax: Any = None) -> Any:
+def study(result: StudyToDraw, ax: Any = None) -> Any:
     """A PP-plot: the share of samples rejected at each level. A true null follows the diagonal.
 
     Parameters
@@ -55,7 +52,7 @@ def study(result: Study, ax: Any = None) -> Any:
 
 
 @with_shared_arguments
-def comparison(result: Comparison, ax: Any = None) -> Any:
+def comparison(result: ComparisonToDraw, ax: Any = None) -> Any:
     """Each family's distance from the best AIC, or BIC, with its p-value.
 
     Parameters
@@ -74,19 +71,19 @@ def comparison(result: Comparison, ax: Any = None) -> Any:
     >>> ax = copgof.plots.comparison(copgof.compare(data, ["frank", "gumbel"]))
     """
     criterion = "bic" if result.sort == "bic" else "aic"
-    values = np.array([getattr(r.fit, criterion) for r in result])
-    gaps, rows = values - values.min(), np.arange(len(result))
-    ax = axes(ax, 6.4, 1.4 + 0.3 * len(result))
-    shades = [BLUE if r.pvalue >= LEVEL else RED for r in result]
+    values = np.array([getattr(r.fit, criterion) for r in result.results])
+    gaps, rows = values - values.min(), np.arange(len(result.results))
+    ax = axes(ax, 6.4, 1.4 + 0.3 * len(result.results))
+    shades = [BLUE if r.pvalue >= LEVEL else RED for r in result.results]
     ax.hlines(rows, 0, gaps, colors=shades, linewidth=1.2)
     ax.scatter(gaps, rows, color=shades, zorder=3, clip_on=False)
-    for row, gap, tested in zip(rows, gaps, result, strict=True):
+    for row, gap, tested in zip(rows, gaps, result.results, strict=True):
         text = f"p {'' if tested.pvalue < 0.001 else '= '}{_brief(tested.pvalue)}"
         ax.annotate(
             text, (gap, row), (7, 0), textcoords="offset points", va="center", fontsize="small"
         )
     ax.set_yticks(rows, [literal(name) for name in result.labels])
-    ax.set(xlim=(0, 1.28 * max(gaps.max(), 1)), ylim=(len(result) - 0.4, -0.6))
+    ax.set(xlim=(0, 1.28 * max(gaps.max(), 1)), ylim=(len(result.results) - 0.4, -0.6))
     ax.spines[["top", "right"]].set_visible(False)
     return label(ax, "Families (red: rejected at 5%)", f"{criterion.upper()} above the best", "")
 
@@ -104,7 +101,7 @@ def _name_ticks(ax: Any, across: Sequence[str], down: Sequence[str]) -> None:
 
 
 @with_shared_arguments
-def pairwise(result: Pairwise, ax: Any = None) -> Any:
+def pairwise(result: PairwiseToDraw, ax: Any = None) -> Any:
     """The matrix of adjusted p-values. Red pairs are rejected at 5%.
 
     Parameters
@@ -142,7 +139,7 @@ def pairwise(result: Pairwise, ax: Any = None) -> Any:
 
 
 @with_shared_arguments
-def misfit(result: GofResult, ax: Any = None) -> Any:
+def misfit(result: GofToDraw, ax: Any = None) -> Any:
     """For more than ten columns: each pair's largest departure, with the worst columns first.
 
     Parameters
@@ -166,13 +163,13 @@ def misfit(result: GofResult, ax: Any = None) -> Any:
     order, ax = np.argsort(-(z**2).sum(axis=1), kind="stable"), axes(ax, 7, 6)
     image = ax.imshow(z[np.ix_(order, order)], cmap="Reds", vmin=2, vmax=max(5, min(z.max(), 12)))
     colorbar(ax, image, "standard errors")
-    shown = np.take(shown_names(result.fit.columns), order).tolist()
+    shown = np.take(shown_names(result.fit.fitted.columns), order).tolist()
     _name_ticks(ax, shown, shown)
     return label(ax, "Each pair's largest departure (worst columns first)", "", "")
 
 
 @with_shared_arguments
-def components(result: GofResult, ax: Any = None) -> Any:
+def components(result: GofToDraw, ax: Any = None) -> Any:
     """The evidence along each of the omnibus test's rivals and groups of terms.
 
     Parameters

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
-from .._api.vine_result import Edge, VineResult
 from .._report.report import probability
 from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
-from ._style import GREY, INK, RED, label, literal, new_figure, shown_names
+from .results import EdgeToDraw, VineToDraw
+from .style import GREY, INK, RED, label, literal, new_figure, shown_names
 
 VINE_SIZE = (13.0, 9.0)
 _MOST_TREES, _MOST_LABELLED = 6, 24
@@ -37,14 +37,14 @@ def _positions(count: int, joins: Sequence[tuple[int, int]]) -> Array:
     return points
 
 
-def _edge_style(edge: Edge) -> dict[str, Any]:
+def _edge_style(edge: EdgeToDraw) -> dict[str, Any]:
     color = RED if edge.has_wrong_family else _ORANGE if edge.breaks_simplifying else GREY
     line = "--" if edge.breaks_simplifying else "-"
     return {"color": color, "linestyle": line, "linewidth": 1 if color == GREY else 3}
 
 
-def _draw_tree(ax: Any, result: VineResult, tree: int) -> None:
-    columns = result.fit.columns
+def _draw_tree(ax: Any, result: VineToDraw, tree: int) -> None:
+    columns = result.fit.fitted.columns
     shown = dict(zip(columns, shown_names(columns), strict=True))
     # A node is a set of columns, and is named by the two that its own edge joined.
     names = {frozenset([name]): shown[name] for name in columns} if tree == 1 else {}
@@ -73,7 +73,7 @@ def _draw_tree(ax: Any, result: VineResult, tree: int) -> None:
 
 
 @with_shared_arguments
-def vine(result: VineResult, figure: Any = None, trees: Sequence[int] | None = None) -> Any:
+def vine(result: VineToDraw, figure: Any = None, trees: Sequence[int] | None = None) -> Any:
     """The trees, with a wrong family in red and a broken simplifying assumption dashed.
 
     By default it draws six at most: those with failing edges, and then the first ones.
@@ -95,7 +95,7 @@ def vine(result: VineResult, figure: Any = None, trees: Sequence[int] | None = N
     >>> data = copgof.Gumbel(2.0, dim=3).rvs(300, rng=1)
     >>> figure = copgof.plots.vine(copgof.gof(data, "vine"))
     """
-    every = range(1, result.fit.n_trees + 1)
+    every = range(1, max((edge.tree for edge in result.edges), default=0) + 1)
     if trees is None:
         failing = [edge.tree for edge in result.failing_edges]
         trees = sorted(list(dict.fromkeys([*every[:1], *failing, *every]))[:_MOST_TREES])

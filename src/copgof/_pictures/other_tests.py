@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._api.changepoint import ChangePoint
-from .._api.vuong import Vuong
-from .._gof.constancy import Constancy
 from .._report.report import LEVEL, probability
 from .._util.docstrings import with_shared_arguments
-from ..shape import ShapeResult
-from ._style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
+from .results import ChangePointToDraw, ConstancyToDraw, ShapeToDraw, VuongToDraw
+from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
 
 @with_shared_arguments
-def shape(result: ShapeResult, ax: Any = None) -> Any:
+def shape(result: ShapeToDraw, ax: Any = None) -> Any:
     """The empirical copula of the worst pair, less what the hypothesis makes of it.
 
     Parameters
@@ -46,7 +43,7 @@ def shape(result: ShapeResult, ax: Any = None) -> Any:
 
 
 @with_shared_arguments
-def vuong(result: Vuong, ax: Any = None) -> Any:
+def vuong(result: VuongToDraw, ax: Any = None) -> Any:
     """The difference of the log-likelihoods, with its 95% interval.
 
     Parameters
@@ -74,7 +71,7 @@ def vuong(result: Vuong, ax: Any = None) -> Any:
 
 
 @with_shared_arguments
-def changepoint(result: ChangePoint, ax: Any = None) -> Any:
+def changepoint(result: ChangePointToDraw, ax: Any = None) -> Any:
     """Each component's partial sums. One that leaves the band has a p-value below 5% alone, and
     its peak marks the change.
 
@@ -110,7 +107,7 @@ def changepoint(result: ChangePoint, ax: Any = None) -> Any:
 
 
 @with_shared_arguments
-def constancy(result: Constancy, ax: Any = None) -> Any:
+def constancy(result: ConstancyToDraw, ax: Any = None) -> Any:
     """Kendall's τ across the covariate that the dependence changes with most clearly.
 
     Parameters

@@ -12,18 +12,21 @@ from scipy import special
 
 from .._data.censoring import representatives
 from .._data.conditions import box_of, just_below
-from .._model.fit import Fit
 from .._predict.at import law_at
 from .._predict.chances import KINDS, levels_by_column, signs_for
+from .._predict.contours import design_event, period_of
+from .._predict.joint import JointModel
 from .._predict.law import JointLaw
 from .._report.notes import Note, warn_of
+from .._report.support import Kind
 from .._report.text import listed
 from .._util import arguments
 from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
 from ..exceptions import collecting
-from ._model import FIRST_TWO, MOST_POINTS, pair_of
-from ._style import BLUE, GREY, RED, axes, label, literal, shown_names
+from .model import FIRST_TWO, MOST_POINTS, pair_of
+from .results import FitToDraw
+from .style import BLUE, GREY, RED, axes, label, literal, shown_names
 
 _SIDE = 60
 _TITLES = {"and": "both are exceeded", "or": "either is exceeded", "kendall": "Kendall's"}
@@ -56,20 +59,24 @@ def _chances(law: JointLaw, signs: dict[int, int], logits: Array, kind: str) -> 
     return np.exp(np.interp(special.logit(below.clip(1e-9, 1 - 1e-9)), knots, np.log(beyond)))
 
 
-def _mark_design_events(ax: Any, fit: Fit, years: list[float], **asked: Any) -> None:
+def _mark_design_events(
+    ax: Any, joint: JointModel, years: list[float], at: Any, **asked: Any
+) -> None:
+    """``asked`` holds the other arguments of ``period_of``."""
     events = []
     for period in years:
         with contextlib.suppress(ValueError), collecting():  # as for counts, which have none
-            events.append(fit.design_event(period, **asked, size=1, confidence=None).value)
+            event = design_event(joint, period_of(joint, period, **asked), 1, at, None, None)
+            events.append(event.value)
     if events:
         ax.plot(*np.transpose(events), "D", color=BLUE, markersize=4, label="design events")
 
 
-def _draw_rows(ax: Any, fit: Fit, law: JointLaw, chosen: list[int]) -> None:
+def _draw_rows(ax: Any, fit: FitToDraw, law: JointLaw, chosen: list[int]) -> None:
     """A limit is a triangle that points to where the value lies, and an interval is a ring.
     With covariates, each row is drawn where it would lie at those of the contours."""
-    some = slice(None, None, 1 + fit.n // MOST_POINTS)
-    ends = fit.sample.all_ends[:, chosen, some]
+    some = slice(None, None, 1 + fit.fitted.n // MOST_POINTS)
+    ends = fit.fitted.sample.all_ends[:, chosen, some]
     if fit.fitted.data.covariates:
         logits = np.array(fit.fitted.cell_ends())[:, chosen, some]
         values = np.stack(
@@ -77,7 +84,7 @@ def _draw_rows(ax: Any, fit: Fit, law: JointLaw, chosen: list[int]) -> None:
             1,
         )
         ends = np.where(np.isinf(ends), ends, values)
-    (left, bottom), (right, top) = ends[..., ~fit.sample.gaps[chosen, some].any(axis=0)]
+    (left, bottom), (right, top) = ends[..., ~fit.fitted.sample.gaps[chosen, some].any(axis=0)]
     x, y = representatives(left, right), representatives(bottom, top)
     is_censored = (left < right) | (bottom < top)
     is_open = dict(zip("<>v^", np.isinf([left, right, bottom, top]), strict=True))
@@ -88,19 +95,24 @@ def _draw_rows(ax: Any, fit: Fit, law: JointLaw, chosen: list[int]) -> None:
         ax.plot(x[rows], y[rows], mark, label=None if at else "censored", **style)
 
 
-def _place_of(fit: Fit, event: Any, chosen: list[int]) -> list[float]:
-    box = box_of(levels_by_column(fit.internal, event), fit.columns, "event", fit.sample.categories)
+def _place_of(fit: FitToDraw, event: Any, chosen: list[int]) -> list[float]:
+    box = box_of(
+        levels_by_column(fit.internal, event),
+        fit.fitted.columns,
+        "event",
+        fit.fitted.sample.categories,
+    )
     if not set(chosen) <= set(box):
         raise ValueError("event needs a level for each of the two columns that are drawn")
     return [box[j].high for j in chosen]
 
 
-def _say_what_is_missing(ax: Any, fit: Fit, chosen: list[int], missing: list[float]) -> None:
+def _say_what_is_missing(ax: Any, fit: FitToDraw, chosen: list[int], missing: list[float]) -> None:
     reaches_on = all(fit.internal.scale(j).extrapolates for j in chosen)
     reason = (
         "no levels have it" if reaches_on else "it lies beyond the data, where ranks say nothing"
     )
-    reason += ", or it is short of the thresholds" if fit.thresholds else ""
+    reason += ", or it is short of the thresholds" if Kind.TAIL in fit.fitted.kinds else ""
     note = Note("unreached contours", periods=listed([f"{t:g}" for t in missing]), reason=reason)
     note.warn()
     words = f"No contour for {note.facts['periods']} years"
@@ -109,7 +121,7 @@ def _say_what_is_missing(ax: Any, fit: Fit, chosen: list[int], missing: list[flo
 
 @with_shared_arguments
 def return_periods(
-    fit: Fit,
+    fit: FitToDraw,
     periods: Sequence[float] = (2, 5, 10, 25, 50, 100),
     kind: str = "and",
     *,
@@ -153,7 +165,7 @@ def return_periods(
     law = law_at(fit.internal, at)
     law.check_is_one_law("a picture of return periods")
     signs, rarest = signs_for(fit.internal, tail, chosen), 1 / (rate * years[-1])
-    (x, of_x), (y, of_y) = (_axis(law, fit.n, j, signs[j], rarest) for j in chosen)
+    (x, of_x), (y, of_y) = (_axis(law, fit.fitted.n, j, signs[j], rarest) for j in chosen)
     logits = np.array(np.meshgrid(of_x, of_y)).reshape(2, -1)[np.argsort(chosen)]
     chances = _chances(law, signs, logits, kind).clip(1e-12)
     ax, heights = axes(ax), -np.log(rate * chances).reshape(y.size, x.size)
@@ -162,16 +174,18 @@ def return_periods(
     ax.clabel(lines, fmt=lambda height: f"{math.exp(height):.4g}", fontsize="small")
     if missing := [t for t in years if not np.nanmin(heights) < math.log(t) < np.nanmax(heights)]:
         _say_what_is_missing(ax, fit, chosen, missing)
-    names = [fit.columns[j] for j in chosen]
-    _mark_design_events(ax, fit, years, kind=kind, per_year=rate, tail=tail, pair=names, at=at)
+    names = [fit.fitted.columns[j] for j in chosen]
+    _mark_design_events(
+        ax, fit.internal, years, at, kind=kind, per_year=rate, tail=tail, pair=names
+    )
     if event is not None:
         ax.plot(*_place_of(fit, event, chosen), "*", color=RED, markersize=11, label="the event")
     for j, axis in zip(chosen, (ax.xaxis, ax.yaxis), strict=True):
-        if own := fit.sample.categories.get(fit.columns[j]):
+        if own := fit.fitted.sample.categories.get(fit.fitted.columns[j]):
             axis.set_ticks(range(len(own)), [literal(str(category)) for category in own])
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize="small", loc="upper left")
-    warn_of(fit.internal.doubts + fit.sample.serial.notes_on_a_period())
-    shown = shown_names(fit.columns)
+    warn_of(fit.internal.doubts + fit.fitted.sample.serial.notes_on_a_period())
+    shown = shown_names(fit.fitted.columns)
     title = f"Return periods in years: {_TITLES[kind]}\n{fit.fitted.family.label} copula{law.where}"
     return label(ax, title, shown[chosen[0]], shown[chosen[1]])
