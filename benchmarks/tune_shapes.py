@@ -25,7 +25,7 @@ NULLS = {
 def rejects(name: str, truth: copgof.Copula, cell: int, index: int) -> list[bool]:
     rng, basis = np.random.default_rng([cell, index]), getattr(_terms, name)
     samples = [prepare(truth.rvs(100, rng), "raise") for _ in range(1 + (name == "EVERY_SHAPE"))]
-    sums = _pairs.sums_of(_pairs.Design(basis, (), False), samples, (0, 1))
+    sums = _pairs.sums_of(_pairs.ShapeDesign(basis, (), False), samples, (0, 1))
     bases = (basis._replace(halved_at=halved_at) for halved_at in TRIED)
     return [_sums.judged(None, sums, one, samples).pvalue < 0.05 for one in bases]
 

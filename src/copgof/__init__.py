@@ -223,8 +223,8 @@ def _find(name: str) -> Any:
 
 
 def __getattr__(name: str) -> Any:
-    globals()[name] = found = _find(name or "_")
-    return found
+    globals()[name] = member = _find(name or "_")
+    return member
 
 
 def __dir__() -> list[str]:

@@ -50,18 +50,18 @@ _collected: ContextVar[list[Warning] | None] = ContextVar("collected", default=N
 @contextlib.contextmanager
 def collecting() -> Iterator[list[Warning]]:
     """Gather the package's warnings in a list. Unlike a filter, this is safe among threads."""
-    found: list[Warning] = []
-    token = _collected.set(found)
+    collected: list[Warning] = []
+    token = _collected.set(collected)
     try:
-        yield found
+        yield collected
     finally:
         _collected.reset(token)
 
 
 def warn(message: Warning) -> None:
     """Give a warning that points at the user's own line."""
-    if (found := _collected.get()) is not None:
-        found.append(message)
+    if (collected := _collected.get()) is not None:
+        collected.append(message)
         return
     level = 1
     frame: FrameType | None = inspect.currentframe()

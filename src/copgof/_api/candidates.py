@@ -21,17 +21,17 @@ def common_families(data: Sample) -> list[CopulaModel]:
     return [member for member in _common.common(is_negative(data)) if data.dim <= member.max_dim]
 
 
-def better_for_an_edge(own: Fitted) -> str | None:
+def better_for_an_edge(edge: Fitted) -> str | None:
     """The family of lowest AIC that a vine can take, if that is not the edge's own."""
-    members = _common.of_vines(is_negative(own.sample)) + _common.asymmetric(
-        is_negative(own.sample)
+    members = _common.of_vines(is_negative(edge.sample)) + _common.asymmetric(
+        is_negative(edge.sample)
     )
-    best = own
+    best = edge
     for member in members:
         # A family that cannot be fitted is no better.
         with contextlib.suppress(ValueError, FloatingPointError), collecting():
-            best = min(best, fit_family(own.data, member), key=lambda found: found.aic)
-    return None if best.family.label == own.family.label else best.family.label
+            best = min(best, fit_family(edge.data, member), key=lambda tried: tried.aic)
+    return None if best.family.label == edge.family.label else best.family.label
 
 
 def label_of(family: CopulaModel) -> str:

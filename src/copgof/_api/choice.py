@@ -57,9 +57,9 @@ def choose(
         return Choice(ranked[0], ranked[0], None, [])
     best = passing[0]
     ties = [
-        own
-        for own in passing[: None if with_ties else 1]
-        if _is_near(best, own, criterion(own) - criterion(best))
+        candidate
+        for candidate in passing[: None if with_ties else 1]
+        if _is_near(best, candidate, criterion(candidate) - criterion(best))
     ]
 
     def plainness(result: Result) -> tuple[float, float]:

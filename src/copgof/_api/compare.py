@@ -212,7 +212,7 @@ class Comparison(Report):
 
 def _still_in_doubt(outcomes: Sequence[Result | str]) -> list[int]:
     """The places of the rejections that wait for a bootstrap, and that no likelihood settles."""
-    results = {at: own for at, own in enumerate(outcomes) if not isinstance(own, str)}
+    results = {at: outcome for at, outcome in enumerate(outcomes) if not isinstance(outcome, str)}
     bar = min(result.fit.aic for result in results.values()) + _DECISIVE
     return [
         at

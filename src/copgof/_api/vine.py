@@ -87,11 +87,11 @@ class _EdgeTask:
             else None,
         )
         if link.given:
-            found = strength.simplifying(fit, link, self.sample)
+            check = strength.simplifying(fit, link, self.sample)
             edge = edge._replace(
-                simplifying_pvalue=found.pvalue,
-                simplifying_adjusted=_adjusted(found.pvalue, share - own_share),
-                variation=self._in_words(found) if found.pvalue < LEVEL else None,
+                simplifying_pvalue=check.pvalue,
+                simplifying_adjusted=_adjusted(check.pvalue, share - own_share),
+                variation=self._in_words(check) if check.pvalue < LEVEL else None,
             )
         outcome = Outcome(*(getattr(result, name) for name in Outcome._fields[:-1]))
         least = outcome._replace(pvalue=_adjusted(result.least_pvalue, own_share))
@@ -105,18 +105,18 @@ class _EdgeTask:
             return replace(self.options, n_resamples=min(count, _MOST_TO_CONFIRM))
         return self.options
 
-    def _in_words(self, found: strength.Finding) -> str:
+    def _in_words(self, check: strength.StrengthCheck) -> str:
         names = self.sample.names
-        what = names[found.columns[0]] if len(found.columns) == 1 else "the mean of those given"
-        return f"its τ {('varies', 'rises', 'falls')[found.slope]} with {what}"
+        what = names[check.columns[0]] if len(check.columns) == 1 else "the mean of those given"
+        return f"its τ {('varies', 'rises', 'falls')[check.slope]} with {what}"
 
 
 def _truncation(fit: EdgeByEdge) -> Truncation | None:
-    found = strength.beyond_truncation(fit)
-    if found is None:
+    check = strength.beyond_truncation(fit)
+    if check is None:
         return None
-    first, second = (fit.columns[j] for j in found.columns)
-    return Truncation(found.pvalue, _adjusted(found.pvalue, _tree_shares(fit)[-1]), (first, second))
+    first, second = (fit.columns[j] for j in check.columns)
+    return Truncation(check.pvalue, _adjusted(check.pvalue, _tree_shares(fit)[-1]), (first, second))
 
 
 def _tested(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> VineResult:
@@ -130,8 +130,10 @@ def _tested(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> V
     task = _EdgeTask(sample, options, None if rng is None else parallel.entropy(rng))
     done = parallel.run(task, jobs, workers, "Edges")
     edges, truncation = [edge for edge, _, _ in done], _truncation(fit)
-    found = without_repeats(notes_on_rows(sample) + [note for _, _, own in done for note in own])
-    notes = without_repeats(findings_of(fit) + found)
+    of_the_tests = without_repeats(
+        notes_on_rows(sample) + [note for _, _, of_an_edge in done for note in of_an_edge]
+    )
+    notes = without_repeats(findings_of(fit) + of_the_tests)
     pvalue = min(
         [edge.least_adjusted for edge in edges] + [truncation.adjusted if truncation else 1]
     )

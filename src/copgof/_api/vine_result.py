@@ -41,8 +41,8 @@ class Edge(NamedTuple):
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Edge:
-        found, words = fields.get("how_it_fails"), fields.get("departure")
-        how = found and Departure.from_fields(found)
+        failure, words = fields.get("how_it_fails"), fields.get("departure")
+        how = failure and Departure.from_fields(failure)
         if words:
             how = from_stored_words(words, fields["family"], None)
         return cls(**{name: fields.get(name) for name in cls._fields} | {"how_it_fails": how})  # type: ignore[arg-type]

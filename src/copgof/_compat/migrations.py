@@ -101,7 +101,7 @@ def _study(old: Attributes) -> Attributes:
 
 
 def _smoothness(old: Attributes) -> Attributes:
-    variations = {name: found._asdict() for name, found in old["variations"].items()}
+    variations = {name: variation._asdict() for name, variation in old["variations"].items()}
     return {**_same(old, "delta growth holds"), "variations": variations}
 
 

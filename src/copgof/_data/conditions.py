@@ -39,9 +39,9 @@ Box: TypeAlias = dict[int, Range]
 
 
 def _comparison(text: str) -> Range | None:
-    found = _COMPARISON.fullmatch(text)
+    match = _COMPARISON.fullmatch(text)
     try:
-        sign, value = (found[1], float(found[2])) if found else ("", math.nan)
+        sign, value = (match[1], float(match[2])) if match else ("", math.nan)
     except ValueError:
         return None
     low = {">": value, "<": -math.inf, "<=": -math.inf}.get(sign, just_below(value))
@@ -50,20 +50,20 @@ def _comparison(text: str) -> Range | None:
 
 
 def _range(condition: Any, column: str) -> Range:
-    what, found = f"the condition on {column!r}", None
+    what, bounds = f"the condition on {column!r}", None
     if isinstance(condition, str):
-        found = _comparison(condition)
+        bounds = _comparison(condition)
     elif isinstance(condition, numbers.Real):
-        found = Range(just_below(arguments.real(what, condition)), float(condition))
+        bounds = Range(just_below(arguments.real(what, condition)), float(condition))
     elif isinstance(condition, tuple | list) and len(condition) == 2:
         low, high = (arguments.real(what, end) for end in condition)
-        found = Range(just_below(low), high)
-    if found is None or not found.low < found.high:
+        bounds = Range(just_below(low), high)
+    if bounds is None or not bounds.low < bounds.high:
         raise ValueError(
             f'{what} must be a comparison such as ">5", a range such as (2, 8), or a value, not '
             f"{condition!r}"
         )
-    return found
+    return bounds
 
 
 def _on_positions(condition: Any, column: str, categories: Sequence[Any]) -> Any:
@@ -77,28 +77,28 @@ def _on_positions(condition: Any, column: str, categories: Sequence[Any]) -> Any
 
     if isinstance(condition, tuple | list):
         return sorted(map(place, condition))
-    found = str(condition) not in categories and _COMPARISON.fullmatch(str(condition))
-    if not found:
+    match = str(condition) not in categories and _COMPARISON.fullmatch(str(condition))
+    if not match:
         return place(condition)
-    if are_numbers and found[1][0] != "=":
+    if are_numbers and match[1][0] != "=":
         raise ValueError(
             f"{condition!r} could go by the size of the categories of {column!r}, or by their "
             f"order, {list(categories)}; give a range of them, or make the column plain numbers"
         )
-    return f"{found[1]}{place(found[2])}"
+    return f"{match[1]}{place(match[2])}"
 
 
 def places(conditions: Any, names: Sequence[str], argument: str) -> dict[int, Any]:
     conditions = arguments.by_name(conditions)
     if not isinstance(conditions, Mapping):
         raise TypeError(f'{argument} must be a dict of conditions, such as {{{names[0]!r}: ">5"}}')
-    found = arguments.column_positions(names, list(conditions))
-    if found is None or len(set(found)) < len(found):
+    positions = arguments.column_positions(names, list(conditions))
+    if positions is None or len(set(positions)) < len(positions):
         raise ValueError(
             f"{argument} must name each column once, from {list(names)} or by position, not "
             f"{list(conditions)}"
         )
-    return dict(zip(found, conditions.values(), strict=True))
+    return dict(zip(positions, conditions.values(), strict=True))
 
 
 def box_of(
@@ -109,8 +109,8 @@ def box_of(
 ) -> Box:
     box = {}
     for j, condition in places({} if conditions is None else conditions, names, argument).items():
-        if own := (categories or {}).get(names[j]):
-            condition = _on_positions(condition, names[j], own)
+        if in_order := (categories or {}).get(names[j]):
+            condition = _on_positions(condition, names[j], in_order)
         box[j] = _range(condition, names[j])
     return box
 
@@ -123,13 +123,15 @@ def overlap(one: Box, other: Box) -> Box | None:
 def any_of(box: Box) -> list[Box]:
     """Disjoint boxes in which at least one of the conditions holds. They go by which is the first
     to hold, so that nothing cancels in their sum."""
-    found: list[Box] = []
+    boxes: list[Box] = []
     none_yet: list[Box] = [{}]
-    for j, own in box.items():
-        found += [earlier | {j: own} for earlier in none_yet]
-        outside = [side for side in (Range(high=own.low), Range(own.high)) if side.low < side.high]
+    for j, asked in box.items():
+        boxes += [earlier | {j: asked} for earlier in none_yet]
+        outside = [
+            side for side in (Range(high=asked.low), Range(asked.high)) if side.low < side.high
+        ]
         none_yet = [earlier | {j: side} for earlier in none_yet for side in outside]
-    return found
+    return boxes
 
 
 def _shown(value: Any) -> str:
@@ -143,8 +145,8 @@ def in_words(conditions: Conditions, names: Sequence[str], joint: str = " and ")
     """They have passed ``box_of``."""
     parts = []
     for j, condition in places(conditions, names, "").items():
-        if isinstance(condition, str) and (found := _COMPARISON.fullmatch(condition)):
-            parts.append(f"{names[j]} {found[1]} {_shown(found[2])}")
+        if isinstance(condition, str) and (match := _COMPARISON.fullmatch(condition)):
+            parts.append(f"{names[j]} {match[1]} {_shown(match[2])}")
         elif isinstance(condition, tuple | list):
             parts.append(f"{_shown(condition[0])} <= {names[j]} <= {_shown(condition[1])}")
         else:

@@ -112,10 +112,10 @@ class Terms(Stored):
 
     @property
     def names(self) -> list[str]:
-        found = []
+        names = []
         for name, levels in self.levels.items():
-            found += [f"{name}={level}" for level in levels[1:]] if levels else [name]
-        return found
+            names += [f"{name}={level}" for level in levels[1:]] if levels else [name]
+        return names
 
     def _plain(self, table: Mapping[str, np.ndarray]) -> Array:
         rows = []

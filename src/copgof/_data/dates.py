@@ -83,11 +83,11 @@ def _unpacked(numbers: tuple[str, ...], order: str) -> tuple[str, ...]:
     if len(numbers) != 1 or len(order) == 1 or len(numbers[0]) < 5:
         return numbers
     year_length = 4 if len(numbers[0]) > 2 * len(order) else 2
-    digits, found = numbers[0].zfill(2 * len(order) + year_length - 2), list[str]()
+    digits, fields_of_digits = numbers[0].zfill(2 * len(order) + year_length - 2), list[str]()
     for letter in order:
         length = year_length if letter == "y" else 2
-        found, digits = [*found, digits[:length]], digits[length:]
-    return (*found, digits) if digits else tuple(found)
+        fields_of_digits, digits = [*fields_of_digits, digits[:length]], digits[length:]
+    return (*fields_of_digits, digits) if digits else tuple(fields_of_digits)
 
 
 def _days(dates: list[_Parts], order: str) -> list[int]:
@@ -95,11 +95,11 @@ def _days(dates: list[_Parts], order: str) -> list[int]:
     fields = [dict(zip(order, _unpacked(date.numbers, order), strict=True)) for date in dates]
     if any(date.named_month not in (None, order.find("m")) for date in dates):
         raise ValueError(order)
-    years = _with_centuries([own["y"] for own in fields])
+    years = _with_centuries([field["y"] for field in fields])
     return [
-        datetime.date(year, int(own.get("m", 1)), int(own.get("d", 1))).toordinal()
+        datetime.date(year, int(field.get("m", 1)), int(field.get("d", 1))).toordinal()
         + date.days_into_year
-        for year, own, date in zip(years, fields, dates, strict=True)
+        for year, field, date in zip(years, fields, dates, strict=True)
     ]
 
 
@@ -112,7 +112,7 @@ def _plain(text: str) -> str:
 def _first_years(texts: Sequence[str]) -> Sequence[str]:
     """Of seasons such as 2019/20."""
     seasons = [_SEASON.fullmatch(text) for text in texts]
-    if all(found and (int(found[1]) + 1) % 100 == int(found[3]) for found in seasons):
+    if all(season and (int(season[1]) + 1) % 100 == int(season[3]) for season in seasons):
         return [text[:4] for text in texts]
     return texts
 
@@ -127,12 +127,12 @@ def readings(texts: Sequence[str]) -> list[Array]:
         seconds.append(_seconds(clock) if clock else 0.0)
     if all(":" in text for text in texts) and not any(date.numbers for date in dates):
         return [np.array(seconds)]
-    distinct, found = {date: at for at, date in enumerate(dict.fromkeys(dates))}, []
+    distinct, ways = {date: at for at, date in enumerate(dict.fromkeys(dates))}, []
     places = [distinct[date] for date in dates]
     for order in _ORDERS:
         with contextlib.suppress(ValueError, OverflowError):
-            found.append(_DAY * np.take(_days(list(distinct), order), places) + np.array(seconds))
-    return found
+            ways.append(_DAY * np.take(_days(list(distinct), order), places) + np.array(seconds))
+    return ways
 
 
 def wrong_steps(times: Array, direction: int, are_seconds: bool = True) -> np.ndarray:

@@ -38,26 +38,26 @@ def filtered(sample: Sample, serial: Any) -> Sample:
         )
     specs = arguments.for_each_column("serial", serial, sample.names)
     filters = [Filter(spec, sample.columns[j], sample.label(j)) for j, spec in enumerate(specs)]
-    memory = max(own.memory for own in filters)
+    memory = max(each.memory for each in filters)
     positions = np.arange(sample.n) if sample.rows is None else sample.rows
-    kept = np.arange(max(memory, *(own.start for own in filters)), sample.n)
+    kept = np.arange(max(memory, *(each.start for each in filters)), sample.n)
     kept = kept[positions[kept] - positions[kept - memory] == memory]
-    found = sample.with_columns(np.array([own.residuals for own in filters])).on_rows(kept)
-    found.n_omitted, found.categories = sample.n_omitted, {}
-    found.serial = Filtered(dict(zip(sample.names, filters, strict=True)))
-    found.notes = sample.notes + [note for own in filters for note in own.notes()]
+    residuals = sample.with_columns(np.array([each.residuals for each in filters])).on_rows(kept)
+    residuals.n_omitted, residuals.categories = sample.n_omitted, {}
+    residuals.serial = Filtered(dict(zip(sample.names, filters, strict=True)))
+    residuals.notes = sample.notes + [note for each in filters for note in each.notes()]
     if kept.size < sample.n:
-        found.notes.append(Note("rows without a past", count=sample.n - kept.size))
-    return found
+        residuals.notes.append(Note("rows without a past", count=sample.n - kept.size))
+    return residuals
 
 
 def earliest_first(sample: Sample) -> Sample:
     """By the dates of a frame's index, if it has any."""
     readings = [] if sample.is_turned else times_of(sample.labels)
-    found = dates.directions(readings)
-    if found == {-1}:
+    directions = dates.directions(readings)
+    if directions == {-1}:
         return sample.turned()
-    if readings and found != {1}:
+    if readings and directions != {1}:
         sample.notes = without_repeats([*sample.notes, Note("dates out of order")])
     return sample
 

@@ -70,7 +70,7 @@ def _check_is_of(result: Any, column: Array, label: str) -> None:
     y = np.asarray(result.model.y, float).ravel()
     if y.size != column.size:
         raise ValueError(f"serial: the fit for {label} has {y.size} rows, not {column.size}")
-    same, backwards = (np.corrcoef(own, column)[0, 1] > 1 - 1e-6 for own in (y, y[::-1]))
+    same, backwards = (np.corrcoef(series, column)[0, 1] > 1 - 1e-6 for series in (y, y[::-1]))
     if not same:
         fault = "has its rows in the opposite order" if backwards else "is of other values"
         raise ValueError(

@@ -124,18 +124,18 @@ class Npmle:
         diagonal = masses * self._over_intervals(1 / chances**2)
         # Wide cells couple the intervals; the diagonal alone would overrate the lightest ones.
         diagonal = np.maximum(diagonal, 1 / self.n)
-        found, heading = np.zeros(self.n), residual / diagonal
+        solution, heading = np.zeros(self.n), residual / diagonal
         size = start = masses @ (residual * heading)
         for _ in range(_MOST_SOLVER_STEPS):
             if not size > 1e-5 * start:
                 break
             on_cells = self._over_cells(masses * heading) / chances
             step = size * self.n / (on_cells @ on_cells)
-            found += step * on_cells
+            solution += step * on_cells
             residual = residual - step * self._over_intervals(on_cells / chances)
             before, size = size, masses @ (residual**2 / diagonal)
             heading = residual / diagonal + size / before * heading
-        return found / self.n
+        return solution / self.n
 
 
 #: Ties narrower than this, in squared logits times √n / (1 − r²), stay points. Together they
@@ -145,7 +145,7 @@ _TWO_ROWS = 2 - 1e-6
 _WIDE = 0.1  # in logits
 
 
-class Cells:
+class RankCells:
     """``lower`` and ``upper`` are logits. ``correlation`` is the data's largest."""
 
     def __init__(self, law: Npmle, is_given_exactly: np.ndarray, correlation: float) -> None:

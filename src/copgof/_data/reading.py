@@ -44,9 +44,9 @@ def _as_given(column: Any) -> tuple[Any, list[Any]] | None:
 
 def coded(column: Any) -> Coded | None:
     """None for any other column, and for rising numbers, which stand for themselves."""
-    if not (found := _as_given(column)):
+    if not (codes := _as_given(column)):
         return None
-    places, categories = found
+    places, categories = codes
     are_numbers = all(isinstance(category, numbers.Real) for category in categories)
     if are_numbers and categories == sorted(categories):
         return None
@@ -62,8 +62,8 @@ def _is_missing(value: object) -> bool:
 
 
 def _as_array(column: Any) -> np.ndarray:
-    if found := coded(column):
-        return found.places
+    if codes := coded(column):
+        return codes.places
     if np.ma.isMaskedArray(column):
         is_number = column.dtype.kind in "fiub"
         return np.ma.filled(column.astype(float if is_number else object), np.nan)
@@ -174,14 +174,18 @@ def _from_columns(given: list[Any], names: list[str] | None, labels: RowLabels |
         return Sample(np.array(list(parts.values()), float).reshape(shape), names, labels=labels)
     columns, bounds, notes = np.empty(shape), np.empty((2, *shape)), []
     for j, column in enumerate(given):
-        own = [
+        arrays = [
             np.broadcast_to(np.asarray(p, float), shape[1])
             for key, p in parts.items()
             if key[0] == j
         ]
-        bounds[:, j] = column.ends(titles[j], *own) if isinstance(column, Interval) else own[0]
-        columns[j] = rough_positions(*bounds[:, j]) if isinstance(column, Interval) else own[0]
-        if len(own) == 2 and (count := np.count_nonzero(np.isnan(own[0]) != np.isnan(own[1]))):
+        bounds[:, j] = (
+            column.ends(titles[j], *arrays) if isinstance(column, Interval) else arrays[0]
+        )
+        columns[j] = rough_positions(*bounds[:, j]) if isinstance(column, Interval) else arrays[0]
+        if len(arrays) == 2 and (
+            count := np.count_nonzero(np.isnan(arrays[0]) != np.isnan(arrays[1]))
+        ):
             notes.append(Note("open ends", count=int(count), column=titles[j]))
     sample = Sample(columns, names, labels=labels, bounds=bounds)
     sample.notes = notes
@@ -223,8 +227,8 @@ def read_columns(data: Any) -> Sample:
         labels = RowLabels("row", data[in_index[0]].to_numpy(zero_copy_only=False))
     columns = [data[name] for name in names]
     sample = _from_columns(columns, texts, labels)
-    found = zip(texts, map(coded, columns), strict=True)
-    sample.categories = {name: own.categories for name, own in found if own}
+    codes_by_name = zip(texts, map(coded, columns), strict=True)
+    sample.categories = {name: codes.categories for name, codes in codes_by_name if codes}
     return sample
 
 

@@ -13,7 +13,7 @@ from .._util.caching import cached_property
 from .._util.storage import Fields, Stored, as_fields, each
 from .._util.types import Array, Indices
 from .labels import RowLabels
-from .npmle import Cells, Npmle
+from .npmle import Npmle, RankCells
 from .ranks import Ranks
 from .serial import BY_NAME, INDEPENDENT, Serial
 
@@ -57,7 +57,7 @@ class Sample(Stored):
         self.is_turned = is_turned
         #: By name, those of each column that holds their places in this order.
         self.categories = categories or {}
-        self._cells: dict[int, Cells] = {}
+        self._cells: dict[int, RankCells] = {}
         #: By the column's name. A subset of the columns shares them, as Turnbull's is slow.
         self.laws: dict[str, Npmle] = {}
         self._remembered: dict[Hashable, Any] = {}
@@ -114,11 +114,11 @@ class Sample(Stored):
             self.laws[self.names[column]] = Npmle(*self.ends(column))
         return self.laws[self.names[column]]
 
-    def cells(self, column: int) -> Cells:
+    def cells(self, column: int) -> RankCells:
         if column not in self._cells:
             self.check_cells_differ(column)
             largest = np.abs(self.rank_correlation - np.eye(self.dim)).max()
-            self._cells[column] = Cells(self.law(column), np.equal(*self.ends(column)), largest)
+            self._cells[column] = RankCells(self.law(column), np.equal(*self.ends(column)), largest)
         return self._cells[column]
 
     def _bounds_at(self, index: Any) -> Array | None:
@@ -158,8 +158,8 @@ class Sample(Stored):
 
     def _arguments(self) -> Fields:
         names = "columns rows n_omitted labels bounds serial categories is_turned"
-        found = {name: getattr(self, name) for name in names.split()}
-        return found | {"names": self.names if self.named else None}
+        arguments = {name: getattr(self, name) for name in names.split()}
+        return arguments | {"names": self.names if self.named else None}
 
     def changed(self, **arguments: Any) -> Sample:
         """Made anew, with some other arguments, and with no notes."""
@@ -191,8 +191,8 @@ class Sample(Stored):
         other.laws = self.laws
         if "ranks" in vars(self):
             other.ranks = self.ranks.of_columns(chosen)
-        own = [None, *(self.label(j) for j in chosen)]
-        other.notes = [note for note in self.notes if note.facts.get("column") in own]
+        labels = [None, *(self.label(j) for j in chosen)]
+        other.notes = [note for note in self.notes if note.facts.get("column") in labels]
         return other
 
     def rows_with(self, columns: Sequence[int]) -> Indices:
@@ -231,8 +231,8 @@ class Sample(Stored):
     @cached_property
     def moments(self) -> Moments | None:
         """``None`` if a value is not finite."""
-        found = _core.summarize(self.columns)
-        return found and Moments(*found)
+        summary = _core.summarize(self.columns)
+        return summary and Moments(*summary)
 
     @property
     def correlation(self) -> Array:

@@ -33,13 +33,16 @@ def inflation(correlations: Array, n: int) -> float:
     pairs = np.minimum.accumulate(correlations[::2] + correlations[1::2]).clip(0)
     bandwidth = 2 * np.count_nonzero(pairs)
     # Taking off the mean lowers each of them by about the result over n.
-    found = (2 * pairs.sum() - 1) / max(1 - (2 * bandwidth - 1) / n, 0.5)
-    return max(float(found), 1.0)
+    ratio = (2 * pairs.sum() - 1) / max(1 - (2 * bandwidth - 1) / n, 0.5)
+    return max(float(ratio), 1.0)
 
 
 def inflations(series: Array, positions: Indices | None) -> Array:
     return np.array(
-        [inflation(own, series.shape[1]) for own in autocorrelations(series, positions)]
+        [
+            inflation(of_a_series, series.shape[1])
+            for of_a_series in autocorrelations(series, positions)
+        ]
     )
 
 

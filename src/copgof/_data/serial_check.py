@@ -79,7 +79,9 @@ def _is_sorted(sample: Sample, n: int) -> bool:
     if are_positions and 0.2 < np.mean(labels[1:] > labels[:-1]) < 0.8:
         return True
     ends = [] if sample.bounds is None else list(sample.bounds.reshape(-1, sample.n))
-    varying = [own[:n] for own in (*sample.columns, *ends) if own[:n].min() < own[:n].max()]
+    varying = [
+        series[:n] for series in (*sample.columns, *ends) if series[:n].min() < series[:n].max()
+    ]
     return any(map(_runs_one_way, varying))
 
 
@@ -88,25 +90,25 @@ def check_rows(sample: Sample, logits: Array) -> SerialDependence | None:
         whole = np.flatnonzero(~sample.gaps.any(axis=0))
         return check_rows(sample.on_rows(whole), logits[:, whole]) if whole.size > 2 else None
     n = min(sample.n, _MOST_ROWS)
-    found = _core.serial_correlations(np.ascontiguousarray(logits), sample.rows, n)
+    correlations = _core.serial_correlations(np.ascontiguousarray(logits), sample.rows, n)
     # Each further column brings more chances of a large Z.
     clear = math.sqrt(_CLEAR_Z**2 + 2 * math.log(sample.dim / 2))
-    strength = np.abs(found)
+    strength = np.abs(correlations)
     if strength.max() < max(_CLEAR_CORRELATION, clear / math.sqrt(n)):
         return None
     if _is_sorted(sample, n):
         return None
-    for j in np.argsort(-found[:, 0])[:3]:
-        is_walk = _wanders(sample.n, found[j, 0])
+    for j in np.argsort(-correlations[:, 0])[:3]:
+        is_walk = _wanders(sample.n, correlations[j, 0])
         if is_walk or _drifts(logits[j]):
             feature = "trend" if is_walk or times_of(sample.labels) else "drift"
-            return SerialDependence(sample.names[j], feature, float(found[j, 0]))
-    j, kind = np.unravel_index(strength.argmax(), found.shape)
+            return SerialDependence(sample.names[j], feature, float(correlations[j, 0]))
+    j, kind = np.unravel_index(strength.argmax(), correlations.shape)
     feature = ("level", "level", "spread", "spread", "lead")[kind]
-    return SerialDependence(sample.names[j], feature, float(found[j, kind]))
+    return SerialDependence(sample.names[j], feature, float(correlations[j, kind]))
 
 
 def notes_on_rows(sample: Sample, logits: Array | None = None) -> list[Note]:
     """The check of what the sample assumes of its rows; by default on its ranks."""
-    found = check_rows(sample, sample.ranks.logits if logits is None else logits)
-    return found.findings(sample.serial) if found else []
+    dependence = check_rows(sample, sample.ranks.logits if logits is None else logits)
+    return dependence.findings(sample.serial) if dependence else []

@@ -89,15 +89,15 @@ def slopes_at_the_ends(
 ) -> list[Array]:
     """Derivatives in the probability at the lower, and the upper, end of each cell. ``base`` is the
     function of the column as it is. An exact cell gives half of its derivative to each end."""
-    is_exact, found = column.lower == column.upper, []
+    is_exact, slopes = column.lower == column.upper, []
     for end, sign in ((column.lower, -1), (column.upper, 1)):
         step = sign * _STEP * (np.abs(end) < LOGIT_LIMIT)
         lower = column.lower + step * (is_exact | (sign < 0))
         upper = column.upper + step * (is_exact | (sign > 0))
         rise = function(Column.between(lower, upper)) - base
         by_probability = step / _STEP**2 * (2 + 2 * np.cosh(end.clip(-50, 50)))
-        found.append(rise * by_probability * np.where(is_exact, 0.5, 1))
-    return found
+        slopes.append(rise * by_probability * np.where(is_exact, 0.5, 1))
+    return slopes
 
 
 def scores_by_pair(sample: Sample, model: Model, likelihood: BoxLikelihood) -> tuple[Array, Array]:

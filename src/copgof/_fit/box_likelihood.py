@@ -123,8 +123,10 @@ class BoxLikelihood(Uncompiled):
 
     def _values_of(self, j: int, estimates: Sequence[float]) -> list[float]:
         margin = self.margins[j]
-        own = [value for value, owner in zip(estimates, self.owners, strict=True) if owner == j]
-        return margin.with_estimates(own) if isinstance(margin, Parametric) else []
+        of_the_margin = [
+            value for value, owner in zip(estimates, self.owners, strict=True) if owner == j
+        ]
+        return margin.with_estimates(of_the_margin) if isinstance(margin, Parametric) else []
 
     def column(self, j: int, estimates: Sequence[float]) -> Column:
         if not isinstance(margin := self.margins[j], Parametric):

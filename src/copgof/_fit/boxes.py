@@ -107,13 +107,13 @@ class OnBoxes(Fitted):
                 searched[j] = margin.known_at(values[j])
         likelihood = BoxLikelihood(family, sample, searched, values)
         if by_pairs:
-            found, loglik = pair_by_pair.estimates(family, starts[0], sample, searched), None
+            estimates, loglik = pair_by_pair.estimates(family, starts[0], sample, searched), None
         else:
-            found, loglik = climbed(likelihood, starts, f"the {family.label} copula")
-        copula = with_definite_matrix(family, found, sample)
-        model = Model(family, copula, margins, likelihood.margin_values(found))
+            estimates, loglik = climbed(likelihood, starts, f"the {family.label} copula")
+        copula = with_definite_matrix(family, estimates, sample)
+        model = Model(family, copula, margins, likelihood.margin_values(estimates))
         estimator = "ml" if jointly else "ifm" if count else "mpl"
-        if copula != family.with_estimates(found):
+        if copula != family.with_estimates(estimates):
             return cls(data, model, estimator, None, [Note("repaired matrix")])
         return cls(data, model, estimator, loglik)
 
@@ -140,11 +140,13 @@ class OnBoxes(Fitted):
             return np.sum(terms, axis=0) / (len(columns) - 1)
 
         base, rows = of_the_copula(0, columns[0]), likelihood.place_of_row
-        found = (base + sum(column.loglik for column in columns))[rows] + self.data.log_jacobians()
+        influence = (base + sum(column.loglik for column in columns))[
+            rows
+        ] + self.data.log_jacobians()
         for j, column in enumerate(columns if self.model.on_ranks else ()):
             slopes = slopes_at_the_ends(column, functools.partial(of_the_copula, j), base)
-            found += self.sample.cells(j).influence(*(slope[rows] for slope in slopes))
-        return found
+            influence += self.sample.cells(j).influence(*(slope[rows] for slope in slopes))
+        return influence
 
     @cached_property
     def reporting(self) -> Reporting:
@@ -169,15 +171,17 @@ class OnBoxes(Fitted):
         for pair in self.likelihood.pairs:
             lower = np.array([columns[j].lower[some] for j in pair])
             upper = np.array([columns[j].upper[some] for j in pair])
-            own = self.model.copula.pair_copula(*pair)
-            height = own.make_kernel().log_mass(lower, upper) @ counts
+            pair_copula = self.model.copula.pair_copula(*pair)
+            height = pair_copula.make_kernel().log_mass(lower, upper) @ counts
             # The data's own τ is not known, and a rival may be best a little away from the fit's.
-            nearest, best = round(math.atanh(own.tau) / _RIVAL_STEP), dict[str, float]()
+            nearest, best = round(math.atanh(pair_copula.tau) / _RIVAL_STEP), dict[str, float]()
             for step in range(nearest - 1, nearest + 2):
                 step = max(step, 0) if nearest >= 0 else min(step, -1)
                 find = functools.partial(_logliks_of_rivals, step, lower, upper, counts)
-                found = self.shared(("rivals", pair, step), find)
-                best = {label: max(value, best.get(label, value)) for label, value in found.items()}
+                logliks = self.shared(("rivals", pair, step), find)
+                best = {
+                    label: max(value, best.get(label, value)) for label, value in logliks.items()
+                }
             for label, value in best.items():
                 gains[label] = gains.get(label, 0.0) + value - float(height)
         return gains

@@ -59,7 +59,7 @@ def _square(base: CopulaModel) -> tuple[_Groups, Frame]:
     kernel = base.make_kernel()
     on_ridge = kernel.rosenblatt(logit_of_normal(lattice), True)
     x, y = normal_score(on_ridge)
-    frame = Frame(*(1 / math.sqrt(own**2 @ weights) for own in (x + y, x - y)))
+    frame = Frame(*(1 / math.sqrt(diagonal**2 @ weights) for diagonal in (x + y, x - y)))
     total, gap = normal_lattice(_FRAME_STEP, _FRAME_RADIUS)[0] / np.array(frame)[:, None]
     logits = np.c_[on_ridge, logit_of_normal(np.array([total + gap, total - gap]) / 2)]
     (x, y), inner = normal_score(logits), normal_score(kernel.rosenblatt(logits, False)[1])
@@ -112,14 +112,16 @@ def _boxes(base: CopulaModel, lower: Array, upper: Array) -> list[_Groups]:
             np.round([lower + shift, upper - shift] / np.array(_ROUNDED_TO)) * _ROUNDED_TO
         )
     first, _, counts = distinct_rows([*lower, *upper])
-    lower, upper, found = lower[:, first], upper[:, first], []
+    lower, upper, groups = lower[:, first], upper[:, first], []
     widths = np.where(lower < upper, log_width(lower, upper), -np.inf)
     for axis in np.unique(narrower := widths.argmin(axis=0)).tolist():
-        order, own = [axis, 1 - axis], narrower == axis
+        order, is_along = [axis, 1 - axis], narrower == axis
         facing = base.with_column_order(order) or base
-        nodes = _within(facing, lower[order][:, own], upper[order][:, own], counts[own])
-        found.append(nodes._replace(logits=nodes.logits[order]))
-    return found
+        nodes = _within(
+            facing, lower[order][:, is_along], upper[order][:, is_along], counts[is_along]
+        )
+        groups.append(nodes._replace(logits=nodes.logits[order]))
+    return groups
 
 
 class _Surface(NamedTuple):
@@ -146,11 +148,11 @@ def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
         0.0,
     )
     for knots in _LEVELS:
-        table, gain, own = _core.fit_surface(scores, log_weights, counts, starts, *knots)
+        table, gain, added_size = _core.fit_surface(scores, log_weights, counts, starts, *knots)
         if gain > _LEAST_OF_A_LEVEL and np.abs(table).max() < _HIGHEST:
             log_weights = log_weights + _core.surface_at(table, knots[1], scores)
             finer = _to_the_finest(knots)
-            bumps, size, total = bumps + finer @ table @ finer.T, size + own, total + gain
+            bumps, size, total = bumps + finer @ table @ finer.T, size + added_size, total + gain
     return _Surface(bumps, size) if total > LEAST_EVIDENCE else _FLAT
 
 
@@ -174,7 +176,7 @@ def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0)
     is_box = (lower < upper).any(axis=0)
     parts = [square._replace(counts=square.counts * is_box.size), _points(lower[:, ~is_box])]
     parts += _boxes(base, lower[:, is_box], upper[:, is_box]) if is_box.any() else []
-    groups = _Groups(*(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True)))
+    groups = _Groups(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
     groups = groups._replace(logits=np.ascontiguousarray(groups.logits))
     copula, surface, height = FlexibleModel.corrected(base, frame, *_FLAT), _FLAT, 0.0
     # Within a box the data does not hold a margin uniform, so making it so undoes some of the fit.
@@ -205,5 +207,7 @@ def gains_by_row(copula: FlexibleModel, lower: Array, upper: Array) -> Array:
         first, where, _ = distinct_rows([*lower, *upper])
         lower, upper = lower[:, first], upper[:, first]
     ends = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
-    own, of_base = (member.make_kernel().log_mass(*ends) for member in (copula, *copula.parts))
-    return (own - of_base)[where]
+    corrected_masses, of_base = (
+        member.make_kernel().log_mass(*ends) for member in (copula, *copula.parts)
+    )
+    return (corrected_masses - of_base)[where]

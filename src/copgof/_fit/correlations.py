@@ -57,7 +57,7 @@ class _Scatter:
 
 
 def _scoring_step(
-    matrix: Array, found: _Scatter, df: float, is_held: np.ndarray, slope: Array
+    matrix: Array, scatter: _Scatter, df: float, is_held: np.ndarray, slope: Array
 ) -> Array:
     """Fisher's step for this slope. For the Gaussian's own slope it goes to the scatter, less what
     would move a held entry."""
@@ -75,8 +75,8 @@ def _scoring_step(
         return step
     # Under heavy tails the rows say little of the overall scale, so the step strides along it.
     scaling, size = unheld(matrix), df + len(matrix)
-    return step + scaling * np.vdot(found.precision, step) / (
-        size - np.vdot(found.precision, scaling)
+    return step + scaling * np.vdot(scatter.precision, step) / (
+        size - np.vdot(scatter.precision, scaling)
     )
 
 
@@ -181,15 +181,15 @@ def _state_at(
 def curvature_in_correlations(likelihood: Likelihood, estimates: Sequence[float]) -> Array:
     """Minus the Hessian in the free correlations, in their working coordinates."""
     matrix, df, quantiles, (j, k) = _state_at(likelihood, estimates)
-    found = _Scatter(quantiles, df, matrix)
-    precision, pull = found.precision, found.slope + found.precision
+    scatter = _Scatter(quantiles, df, matrix)
+    precision, pull = scatter.precision, scatter.slope + scatter.precision
     curvature = likelihood.n * (
         _paired(precision, pull - precision, j, k) + _paired(pull, precision, j, k)
     )
     if not math.isinf(df):  # the weights move with the matrix too
         solved = precision @ quantiles
         for part in blocks(likelihood.n, 2048):
-            products = solved[j, part] * solved[k, part] * found.weights[part]
+            products = solved[j, part] * solved[k, part] * scatter.weights[part]
             curvature -= 2 / (df + len(matrix)) * products @ products.T
     slopes, gradient = 1 - matrix[j, k] ** 2, likelihood.n * (pull - precision)[j, k]
     return curvature * slopes * slopes[:, None] + np.diag(2 * matrix[j, k] * slopes * gradient)
@@ -200,8 +200,8 @@ def correlation_scores_by_logit(
 ) -> Iterator[Array]:
     """For each column, the derivative in its logit of every free correlation's working score."""
     matrix, df, quantiles, (j, k) = _state_at(likelihood, estimates)
-    found = _Scatter(quantiles, df, matrix)
-    precision, slopes, step = found.precision, 1 - matrix[j, k, None] ** 2, 1e-4
+    scatter = _Scatter(quantiles, df, matrix)
+    precision, slopes, step = scatter.precision, 1 - matrix[j, k, None] ** 2, 1e-4
     solved = precision @ quantiles
     first, second = solved[j] * slopes, solved[k] * slopes
     products = first * solved[k]
@@ -210,5 +210,5 @@ def correlation_scores_by_logit(
             2 * step
         )
         by_quantile = precision[j, column, None] * second + precision[k, column, None] * first
-        by_quantile -= products * (2 * found.weights * solved[column] / (df + len(matrix)))
-        yield by_quantile * (found.weights * by_logit)
+        by_quantile -= products * (2 * scatter.weights * solved[column] / (df + len(matrix)))
+        yield by_quantile * (scatter.weights * by_logit)

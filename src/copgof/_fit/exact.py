@@ -36,8 +36,8 @@ def _fit_copula(
     family: CopulaModel, logits: Array, correlation: Array
 ) -> tuple[CopulaModel, float]:
     starts = family.starting_values(correlation)
-    found, loglik = maximize(Likelihood(family, logits), starts, f"the {family.label} copula")
-    return family.with_estimates(found), loglik
+    estimates, loglik = maximize(Likelihood(family, logits), starts, f"the {family.label} copula")
+    return family.with_estimates(estimates), loglik
 
 
 def _fit_to_ranks(
@@ -72,10 +72,12 @@ class Exact(Fitted):
             logits = logits.take(some, axis=1)
         for pair in _some_pairs(self.sample.dim):
             points = logits.take(pair, axis=0)
-            own = self.model.copula.pair_copula(*pair).make_kernel().log_density(points).sum()
+            of_the_fit = (
+                self.model.copula.pair_copula(*pair).make_kernel().log_density(points).sum()
+            )
             find = functools.partial(_logliks_of_rivals, points)
             for label, height in self.sample.remembered(("rivals", pair), find).items():
-                gains[label] = gains.get(label, 0.0) + height - own
+                gains[label] = gains.get(label, 0.0) + height - of_the_fit
         return gains
 
 
@@ -141,12 +143,18 @@ class ThroughMargins(Exact):
         else:
             near = _fit_margins(sample, margins)
             correlation = correlation_of(np.tanh(logits_through(margins, near, sample) / 4))
-        own = [values[i] for m, values in zip(margins, near, strict=True) for i in m.free_indices]
-        starts = [[*start, *own] for start in family.starting_values(correlation)]
+        of_margins = [
+            values[i] for m, values in zip(margins, near, strict=True) for i in m.free_indices
+        ]
+        starts = [[*start, *of_margins] for start in family.starting_values(correlation)]
         likelihood = Likelihood(family, sample.columns, margins, near)
-        found, loglik = maximize(likelihood, starts, f"the {family.label} copula with its margins")
-        values = likelihood.margin_values(found)
-        view = cls(data, Model(family, family.with_estimates(found), margins, values), "ml", loglik)
+        estimates, loglik = maximize(
+            likelihood, starts, f"the {family.label} copula with its margins"
+        )
+        values = likelihood.margin_values(estimates)
+        view = cls(
+            data, Model(family, family.with_estimates(estimates), margins, values), "ml", loglik
+        )
         view.likelihood = likelihood
         return view
 
@@ -174,9 +182,11 @@ class ThroughMargins(Exact):
 
     def loglik_influence(self) -> Array:
         columns = self.sample.columns
-        own = (m.log_density(values, columns[j]) for j, m, values in self.model.parametric_margins)
+        of_margins = (
+            m.log_density(values, columns[j]) for j, m, values in self.model.parametric_margins
+        )
         of_copula = self.model.copula.make_kernel().log_density(self.logits)
-        return of_copula + sum(own) + self.data.log_jacobians()
+        return of_copula + sum(of_margins) + self.data.log_jacobians()
 
     def notes_on_rounding(self, is_felt: Callable[[Ties], bool]) -> list[Note]:
         return [note_on(self.ties, self.sample.n, "rounded")] if is_felt(self.ties) else []

@@ -73,14 +73,14 @@ def _logit_gradient(family: CopulaModel, logits: Array, values: list[float]) -> 
 def _moving_each_column(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
     """The scores' derivatives in the logits, with shape (parameters, d, n)."""
     units = np.array(Likelihood(family, logits).working_units(values))[:, None]
-    kernel, found = family.with_estimates(values).make_kernel(family.free_indices), []
+    kernel, derivatives = family.with_estimates(values).make_kernel(family.free_indices), []
     for j in range(family.dim):
         moved = logits.copy()
         moved[j] += STEP
         above = kernel.evaluate(moved)
         moved[j] = logits[j] - STEP
-        found.append((above - kernel.evaluate(moved))[1:] * (units / (2 * STEP)))
-    return np.stack(found, axis=1)
+        derivatives.append((above - kernel.evaluate(moved))[1:] * (units / (2 * STEP)))
+    return np.stack(derivatives, axis=1)
 
 
 def _moving_each_parameter(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
@@ -103,8 +103,8 @@ def _scores_by_logit(
         mixed = _moving_each_parameter if family.dim > _core.MAX_TEST_DIM else _moving_each_column
         of_others = mixed(rest, logits, others)[[row - count for row in rows if row >= count]]
     for j in range(family.dim):
-        found = [next(of_correlations)] if rows[0] < count else []
-        yield np.concatenate([*found, of_others[:, j]])
+        leading = [next(of_correlations)] if rows[0] < count else []
+        yield np.concatenate([*leading, of_others[:, j]])
 
 
 def _compiled_equations(likelihood: Likelihood, estimates: Sequence[float]) -> Equations | None:

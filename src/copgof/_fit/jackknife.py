@@ -51,8 +51,8 @@ def refitted(data: Dataset, refit: Callable[[Dataset], Refit]) -> Iterator[Refit
     """The model fitted again without each group of rows."""
     for rest in without_each_group(data):
         with collecting():  # the fit's own notes have been given
-            found = refit(rest)
-        yield found
+            again = refit(rest)
+        yield again
 
 
 def deviations(data: Dataset, estimates_on: Callable[[Dataset], list[float]]) -> Array:

@@ -71,9 +71,10 @@ class Likelihood:
         return _core.BuiltInObjective(self.parameters, specification, self.columns)
 
     def margin_values(self, estimates: Sequence[float]) -> list[list[float]]:
-        own = estimates[len(self._scored) :]
+        of_margins = estimates[len(self._scored) :]
         return [
-            m.with_estimates(own[rows]) for m, rows in zip(self.margins, self._rows, strict=True)
+            m.with_estimates(of_margins[rows])
+            for m, rows in zip(self.margins, self._rows, strict=True)
         ]
 
     def _model(self, estimates: Sequence[float]) -> tuple[Kernel | None, list[list[float]]]:
@@ -105,7 +106,7 @@ class Likelihood:
         if not self.margins:
             return self.columns
         return np.concatenate(
-            [found[2] for found in self._blocks(None, self.margin_values(estimates))], axis=1
+            [block[2] for block in self._blocks(None, self.margin_values(estimates))], axis=1
         )
 
     def working_units(self, estimates: Sequence[float]) -> list[float]:

@@ -64,9 +64,14 @@ def _check_margin(margin: Parametric, values: list[float], x: Array) -> tuple[fl
     whitening = axes[:, kept].T / np.sqrt(variances[kept, None])
     total = np.zeros(_MARGIN_DEGREE)
     for part in blocks(x.size):
-        logit, own = np.empty(x[part].size), np.empty((2, len(margin.free_indices), x[part].size))
-        margin.fill_terms(x[part], values, logit, *own)
-        total += (legendre(np.tanh(logit / 2), _MARGIN_DEGREE)[1:] - slopes @ own[1]).sum(axis=1)
+        logit, margin_terms = (
+            np.empty(x[part].size),
+            np.empty((2, len(margin.free_indices), x[part].size)),
+        )
+        margin.fill_terms(x[part], values, logit, *margin_terms)
+        total += (legendre(np.tanh(logit / 2), _MARGIN_DEGREE)[1:] - slopes @ margin_terms[1]).sum(
+            axis=1
+        )
     statistic = float(np.sum((whitening @ total) ** 2)) / x.size
     return statistic, float(special.chdtrc(max(kept.sum(), 1), statistic))
 

@@ -74,15 +74,15 @@ class _Search:
         }
         # SciPy reflects the simplex in a bound, which overflows at one that stands for no bound.
         bounds = np.clip([p.bounds for p in self.parameters], -1e300, 1e300)
-        found = scipy.optimize.minimize(
+        result = scipy.optimize.minimize(
             lambda w: -self.at(self.values(w))[0],
             point,
             method="Nelder-Mead",
             bounds=bounds,
             options=options,
         )
-        spread = np.ptp(found.final_simplex[1])
-        return self.values(found.x), -float(found.fun), bool(spread < 1e-4)
+        spread = np.ptp(result.final_simplex[1])
+        return self.values(result.x), -float(result.fun), bool(spread < 1e-4)
 
 
 def maximize(
@@ -119,8 +119,8 @@ def _refuse_a_singular_limit(
 ) -> None:
     family = likelihood.family
     for limit in family.singular_limits(family.with_estimates(values)) if family else []:
-        own = np.take(limit.known_values, family.free_indices).tolist() if family else []
-        at_limit = [*own, *values[len(own) :]]
+        at_the_limit = np.take(limit.known_values, family.free_indices).tolist() if family else []
+        at_limit = [*at_the_limit, *values[len(at_the_limit) :]]
         if at_limit == values or _Search(likelihood).at(at_limit)[0] > height - _FLAT:
             raise FitError(
                 f"the likelihood of {what} has no maximum: it keeps rising toward a copula with no "

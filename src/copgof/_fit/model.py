@@ -119,11 +119,11 @@ class Model(Stored):
     @cached_property
     def estimates(self) -> list[float]:
         """The values of what is free: the copula's parameters, then each margin's."""
-        own = self.copula.known_values
-        found = [own[i] for i in self.family.free_indices]
+        of_the_copula = self.copula.known_values
+        estimates = [of_the_copula[i] for i in self.family.free_indices]
         for margin, values in zip(self.margins, self.margin_values, strict=True):
-            found += [values[i] for i in margin.free_indices]
-        return found
+            estimates += [values[i] for i in margin.free_indices]
+        return estimates
 
     @property
     def adapted_size(self) -> float:
@@ -131,7 +131,7 @@ class Model(Stored):
 
     def with_estimates(self, estimates: Sequence[float]) -> Model:
         rest = iter(estimates[len(self.family.free_indices) :])
-        values = [list(own) for own in self.margin_values]
+        values = [list(of_a_margin) for of_a_margin in self.margin_values]
         for j, margin, _ in self.parametric_margins:
             values[j] = margin.with_estimates([next(rest) for _ in margin.free_indices])
         return Model(self.family, self.family.with_estimates(estimates), self.margins, values)

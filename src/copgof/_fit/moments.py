@@ -72,8 +72,10 @@ def match(family: CopulaModel, sample: Sample, estimator: str) -> tuple[CopulaMo
     for index, pairs in matched.items():
         target = math.fsum(measures[pair] for pair in pairs)
         member = family.pair_family(index)
-        found = member.matching_measure(MEASURES[estimator], target / len(pairs), clip=True)
-        values[index] = family.parameters[index].clipped(found.known_values[member.free_indices[0]])
+        nearest = member.matching_measure(MEASURES[estimator], target / len(pairs), clip=True)
+        values[index] = family.parameters[index].clipped(
+            nearest.known_values[member.free_indices[0]]
+        )
     if isinstance(family, Elliptical) and family.pairs_differ and matched:
         pairwise = family.matrix_of(values)
         definite = _nearest_definite(pairwise, sample.rank_correlation)

@@ -60,9 +60,12 @@ def estimates(
     shared = [name for name in family.free if name not in family.correlated_pairs]
     likelihoods = {}
     for name, pair in family.correlated_pairs.items():
-        own = [margins[j] for j in pair]
+        two_margins = [margins[j] for j in pair]
         likelihoods[name] = BoxLikelihood(
-            family.pair_copula(*pair), sample.subset(pair), own, [values_of(m) for m in own]
+            family.pair_copula(*pair),
+            sample.subset(pair),
+            two_margins,
+            [values_of(m) for m in two_margins],
         )
 
     def holding(name: str, **held: float) -> BoxLikelihood:
@@ -78,8 +81,8 @@ def estimates(
             holding(name, **({"rho": values[name]} if name in values else {}))
             for name in likelihoods
         ]
-        found = climbed(_Shared(held), [list(shapes.values())], what)[0]
-        if np.allclose(found, list(shapes.values()), _SETTLED):
+        fitted_shapes = climbed(_Shared(held), [list(shapes.values())], what)[0]
+        if np.allclose(fitted_shapes, list(shapes.values()), _SETTLED):
             break
-        values |= dict(zip(shared, found, strict=True))
+        values |= dict(zip(shared, fitted_shapes, strict=True))
     return list(values.values())

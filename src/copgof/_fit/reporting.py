@@ -136,10 +136,10 @@ class Reporting:
         values, vectors = np.linalg.eigh(self._correlation[np.ix_(columns, columns)])
         root = vectors * np.sqrt(values.clip(0))
         noise = special.ndtr(root @ normal / np.linalg.norm(root, axis=1)[:, None])
-        found = [
+        by_column = [
             self.coarsenings[j].apply(x, e) for j, x, e in zip(columns, logits, noise, strict=True)
         ]
-        return [np.array(part) for part in zip(*found, strict=True)]
+        return [np.array(part) for part in zip(*by_column, strict=True)]
 
     def observed(self, logits: Array, rng: np.random.Generator) -> Dataset:
         """The sample that these points of the copula give."""

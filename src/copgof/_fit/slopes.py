@@ -183,10 +183,10 @@ def at_own_strengths(model: Model, shifts: Array, formula: Callable[[CopulaModel
     if width < 1e-12:
         return formula(model.copula.with_strength_shifted(low))
     weights, nodes = _spline()((shifts - low) / width).T, np.linspace(low, low + width, _NODES)
-    found = formula(model.copula.with_strength_shifted(nodes[0])) * weights[0]
+    total = formula(model.copula.with_strength_shifted(nodes[0])) * weights[0]
     for node, weight in zip(nodes[1:], weights[1:], strict=True):
-        found += formula(model.copula.with_strength_shifted(node)) * weight
-    return found
+        total += formula(model.copula.with_strength_shifted(node)) * weight
+    return total
 
 
 def density_and_scores(model: Model, shifts: Array, logits: Array) -> Array:
@@ -214,9 +214,12 @@ class StrengthSlopes(WithSlopes):
         self.start = [*model.estimates[: self.count], *slopes.tolist()]
 
     def model_at(self, estimates: Sequence[float]) -> Model:
-        own, model = estimates[: self.count], self._model
+        of_the_copula, model = estimates[: self.count], self._model
         return Model(
-            model.family, model.family.with_estimates(own), model.margins, model.margin_values
+            model.family,
+            model.family.with_estimates(of_the_copula),
+            model.margins,
+            model.margin_values,
         )
 
     def by_row(self, estimates: Sequence[float]) -> tuple[float, Array]:
@@ -227,14 +230,14 @@ class StrengthSlopes(WithSlopes):
 
 def residuals_at(model: Model, sample: Sample, logits: Array) -> Array:
     """The sample's own, in the order of these logits; or a parametric margin's quantiles."""
-    found = sample.columns.copy()
+    residuals = sample.columns.copy()
     for j, margin in enumerate(model.margins):
         known = ~sample.gaps[j]
         if isinstance(margin, Parametric):
-            found[j] = margin.quantile_at(model.margin_values[j], logits[j])
+            residuals[j] = margin.quantile_at(model.margin_values[j], logits[j])
         else:
-            found[j, known] = impose(logits[j, known], np.sort(found[j, known]))
-    return found
+            residuals[j, known] = impose(logits[j, known], np.sort(residuals[j, known]))
+    return residuals
 
 
 def shifts_of(data: Dataset) -> Array:

@@ -123,7 +123,7 @@ class EdgeByEdge(OnRanks):
         """A first edge's. Later trees feel a narrow ridge as they do a tight tail."""
         first = (fit.copula for fit in self.pair_fits[: self.sample.dim - 1])
         return max(
-            (max(*own.unrotated().tail_dependence, abs(own.tau)) for own in first), default=0
+            (max(*edge.unrotated().tail_dependence, abs(edge.tau)) for edge in first), default=0
         )
 
     def check_can_be_tested(self) -> None:
@@ -178,7 +178,11 @@ class EdgeByEdge(OnRanks):
         counts on the edges whose columns it has."""
         by_edge = self.vine.make_kernel().log_densities(self.logits)
         listed = zip(self.vine.links, by_edge, strict=True)
-        return float(sum(own[self.sample.rows_with(link.columns)].sum() for link, own in listed))
+        return float(
+            sum(
+                of_an_edge[self.sample.rows_with(link.columns)].sum() for link, of_an_edge in listed
+            )
+        )
 
     @cached_property
     def logits(self) -> Array:

@@ -93,8 +93,8 @@ def replicates(
         batch = range(start, min(start + step, count))
         if in_bulk and not (filters_to_repeat(fit) or fit.data.covariates):
             generator = parallel.generator(replicate.root, start)
-            found = in_bulk(len(batch), generator)
-            outcomes += [o if isinstance(o, float) else replicate.at(o, generator) for o in found]
+            drawn = in_bulk(len(batch), generator)
+            outcomes += [o if isinstance(o, float) else replicate.at(o, generator) for o in drawn]
         else:
             outcomes += parallel.run(replicate, batch, workers, "Bootstrap")
         bar = np.inf if until_passing is None else until_passing

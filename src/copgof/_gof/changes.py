@@ -75,8 +75,8 @@ def _marginal_terms(column: Array, logits: Array, cuts: list[int]) -> Array:
     sizes = np.empty(column.size)
     for start, stop in itertools.pairwise(cuts):
         _, where, counts = np.unique(column[start:stop], return_inverse=True, return_counts=True)
-        own = np.sqrt((counts[where] - 1) / (stop - start))
-        sizes[start:stop] = own - own.mean()
+        within_ties = np.sqrt((counts[where] - 1) / (stop - start))
+        sizes[start:stop] = within_ties - within_ties.mean()
     return np.vstack([terms, sizes]) if np.ptp(sizes) > _LEAST_TIE**0.5 else terms
 
 
@@ -114,16 +114,17 @@ def steady(sample: Sample, j: int) -> Steady:
         return Steady(levels, [])
     facts = {"column": sample.label(j), "rows": " and ".join(map(sample.row_name, cuts[1:-1]))}
     sizes = [
-        np.unique(own, return_counts=True)[1] for own in np.split(sample.columns[j], cuts[1:-1])
+        np.unique(stretch, return_counts=True)[1]
+        for stretch in np.split(sample.columns[j], cuts[1:-1])
     ]
-    if not any(own.max() > max(_LEAST_TIE * own.sum(), 1) for own in sizes):
+    if not any(stretch.max() > max(_LEAST_TIE * stretch.sum(), 1) for stretch in sizes):
         return Steady(levels, [Note("margin changes", **facts)])
-    if any(own.size == 1 for own in sizes):
+    if any(stretch.size == 1 for stretch in sizes):
         raise ValueError(
             f"{facts['column']} has only one value on one side of {facts['rows']}, where it shows "
             "no dependence; leave those rows out"
         )
-    edges = [np.r_[0, own.cumsum()] / own.sum() for own in sizes]
+    edges = [np.r_[0, stretch.cumsum()] / stretch.sum() for stretch in sizes]
     widest = max(
         (tie for ends in edges for tie in itertools.pairwise(ends)), key=lambda tie: tie[1] - tie[0]
     )

@@ -136,11 +136,14 @@ def _taus(logits: Array, values: np.ndarray) -> dict[str, float]:
     else:
         parts = np.quantile(values, np.arange(1, _PARTS) / _PARTS).searchsorted(values)
         rows = (parts == part for part in np.unique(parts))
-        groups = {f"{values[own].min():.5g} to {values[own].max():.5g}": own for own in rows}
+        groups = {
+            f"{values[in_group].min():.5g} to {values[in_group].max():.5g}": in_group
+            for in_group in rows
+        }
     return {
-        name: float(_core.kendall_taus(np.ascontiguousarray(logits[:, own]))[0, 1])
-        for name, own in groups.items()
-        if np.ptp(logits[:, own], axis=1).all()
+        name: float(_core.kendall_taus(np.ascontiguousarray(logits[:, in_group]))[0, 1])
+        for name, in_group in groups.items()
+        if np.ptp(logits[:, in_group], axis=1).all()
     }
 
 
@@ -168,7 +171,7 @@ def constancy(fit: Fitted) -> Constancy | None:
     )
 
 
-def notes_on(found: Constancy | None) -> list[Note]:
-    if found is None or found.pvalue >= _CLEAR:
+def notes_on(test: Constancy | None) -> list[Note]:
+    if test is None or test.pvalue >= _CLEAR:
         return []
-    return [Note("dependence changes", change=found.change, pvalue=found.pvalue)]
+    return [Note("dependence changes", change=test.change, pvalue=test.pvalue)]

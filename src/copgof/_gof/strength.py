@@ -55,11 +55,13 @@ def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
     heights, of_margins = kernel.log_mass(lower, upper), [np.ones(lower.shape[1])]
     for axis in range(2):
         for shift, stretch in ((_STEP, 0), (0, _STEP)):
-            moved, own = ends.copy(), ends[:, axis]
-            moved[:, axis] += (shift + stretch * own) * (np.abs(own) < LOGIT_LIMIT)
-            of_density = stretch + log_jacobian(moved[0, axis]) - log_jacobian(own[0])
+            moved, along_the_axis = ends.copy(), ends[:, axis]
+            moved[:, axis] += (shift + stretch * along_the_axis) * (
+                np.abs(along_the_axis) < LOGIT_LIMIT
+            )
+            of_density = stretch + log_jacobian(moved[0, axis]) - log_jacobian(along_the_axis[0])
             of_margins.append(
-                (kernel.log_mass(*moved) - heights + np.equal(*own) * of_density) / _STEP
+                (kernel.log_mass(*moved) - heights + np.equal(*along_the_axis) * of_density) / _STEP
             )
     first, value = copula.parameters[0], copula.known_values[0]
     steps = (first.value_at(first.link.forward(value) + step) for step in (_STEP, -_STEP))
@@ -85,7 +87,7 @@ def chance_of_the_clearest(terms: Array, z: float) -> float:
 _DEGREE = 2  # in each conditioning variable: a trend, and a bend
 
 
-class Finding(NamedTuple):
+class StrengthCheck(NamedTuple):
     """A p-value, and the columns that it points to."""
 
     pvalue: float
@@ -94,7 +96,7 @@ class Finding(NamedTuple):
     slope: int = 0
 
 
-def simplifying(fit: Fitted, link: Link, sample: Sample) -> Finding:
+def simplifying(fit: Fitted, link: Link, sample: Sample) -> StrengthCheck:
     """Whether an edge's strength moves with a conditioning variable, or with their mean.
 
     If the assumption holds, the edge's rows are independent of these variables.
@@ -110,10 +112,10 @@ def simplifying(fit: Fitted, link: Link, sample: Sample) -> Finding:
     index, z = clearest(terms * unit_rows(strength[None]), sample)
     pvalue = chance_of_the_clearest(terms, z)
     degree, owner = divmod(index, len(owners))
-    return Finding(pvalue, owners[owner], 0 if degree else int(np.sign(z)))
+    return StrengthCheck(pvalue, owners[owner], 0 if degree else int(np.sign(z)))
 
 
-def beyond_truncation(fit: EdgeByEdge) -> Finding | None:
+def beyond_truncation(fit: EdgeByEdge) -> StrengthCheck | None:
     """Whether a truncated vine leaves any rank correlation, or one of sizes, between the columns of
     its Rosenblatt transform."""
     dim, modelled = fit.sample.dim, {frozenset(link.pair) for link in fit.links}
@@ -135,4 +137,4 @@ def beyond_truncation(fit: EdgeByEdge) -> Finding | None:
             largest = max(largest, (abs(z), others[index % len(others)], j))
             count += len(products)
     least = 2 * special.ndtr(-largest[0])
-    return Finding(float(sidak(least, count)), largest[1:])
+    return StrengthCheck(float(sidak(least, count)), largest[1:])

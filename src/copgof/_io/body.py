@@ -97,15 +97,15 @@ class Body:
 
     def _may_repeat_the_names(self) -> np.ndarray:
         assert self.names
-        found = self.cells.count[self.rows] == len(self.names)
+        is_alike = self.cells.count[self.rows] == len(self.names)
         for j, name in enumerate(self.names[:3]):
-            at = self.cells.at(self.rows[found], j)
+            at = self.cells.at(self.rows[is_alike], j)
             opening = np.frombuffer(self.cells.text, np.uint8)[
                 self.cells.start[at].clip(max=len(self.cells.text) - 1)
             ]
             same_length = self.cells.end[at] - self.cells.start[at] == len(name.encode())
-            found[found] = same_length & (opening == name.encode()[0] if name else True)
-        return found & (np.count_nonzero(found) < self.rows.size / 4)
+            is_alike[is_alike] = same_length & (opening == name.encode()[0] if name else True)
+        return is_alike & (np.count_nonzero(is_alike) < self.rows.size / 4)
 
     def _changes_width(self, position: int) -> bool:
         following = self.cells.count[self.rows[position : position + 5]]

@@ -9,7 +9,7 @@ import numpy as np
 from .._util.types import Array
 from .cells import LIMIT, MISSING, has
 from .columns import position_of
-from .layout import Table
+from .layout import FileTable
 from .settings import Format
 
 _FLAGS = ("censored", "event", "left_censored", "interval")
@@ -23,7 +23,7 @@ class Declarations:
 
     def __init__(
         self,
-        table: Table,
+        table: FileTable,
         form: Format,
         values: Callable[[int], Array],
         cell_in_words: Callable[[int, int], str],
@@ -66,13 +66,13 @@ class Declarations:
     def _infinities(self, j: int, allowed: float) -> Array:
         """0 in each cell but those that are infinite, which must have the sign allowed."""
         rows = np.flatnonzero(has(self._table.cells.kinds_of(self._table.column(j)), MISSING))
-        found, column = np.zeros(self._table.rows.size), self._table.column(j)
+        infinities, column = np.zeros(self._table.rows.size), self._table.column(j)
         for row in rows.tolist():
             if (word := self._table.cells.word(column[row]).lower()) in OPEN_ENDS:
-                found[row] = -np.inf if word[0] in "-−" else np.inf
-                if found[row] != allowed:
+                infinities[row] = -np.inf if word[0] in "-−" else np.inf
+                if infinities[row] != allowed:
                     raise ValueError(f"{self._cell_in_words(row, j)} cannot be infinite there")
-        return found
+        return infinities
 
     def _between(
         self, first: int, j: int, lower: Array, is_data: np.ndarray
@@ -93,7 +93,7 @@ class Declarations:
         self, columns: dict[int, Array], is_data: np.ndarray, notes: list[str]
     ) -> dict[int, tuple[Array, Array]]:
         """The lower and upper ends of each column that has a censored cell."""
-        cells, found = self._table.cells, {}
+        cells, by_column = self._table.cells, {}
         for j, values in columns.items():
             column, name = self._table.column(j), self._table.names[j]
             limits = np.flatnonzero(
@@ -103,15 +103,18 @@ class Declarations:
                 is_below = np.array(
                     [bool({"<", "≤"} & set(cells.word(column[row]))) for row in limits]
                 )
-                found[j] = values.copy(), values.copy()
-                found[j][0][limits[is_below]], found[j][1][limits[~is_below]] = -np.inf, np.inf
+                by_column[j] = values.copy(), values.copy()
+                by_column[j][0][limits[is_below]], by_column[j][1][limits[~is_below]] = (
+                    -np.inf,
+                    np.inf,
+                )
                 notes.append(
                     f"{limits.size} cell(s) of {name!r} are limits, and were read as censored"
                 )
         for option, j, helper in self._listed:
-            lower, upper = found.get(j, (columns[j], columns[j]))
+            lower, upper = by_column.get(j, (columns[j], columns[j]))
             if option == "interval":
-                found[j] = self._between(j, helper, lower, is_data)
+                by_column[j] = self._between(j, helper, lower, is_data)
                 continue
             flags = self._flags(helper, is_data)
             is_censored = flags == (option != "event")
@@ -119,5 +122,5 @@ class Declarations:
                 lower = np.where(is_censored, -np.inf, lower)
             else:
                 upper = np.where(is_censored, np.inf, upper)
-            found[j] = np.where(np.isnan(flags + columns[j]), np.nan, lower), upper
-        return found
+            by_column[j] = np.where(np.isnan(flags + columns[j]), np.nan, lower), upper
+        return by_column

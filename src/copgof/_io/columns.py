@@ -15,7 +15,7 @@ import numpy as np
 from .._data.censoring import Interval
 from .._data.labels import LabelledColumns, RowLabels
 from .._data.reading import MAX_COLUMNS
-from .layout import Table
+from .layout import FileTable
 from .vocabulary import ROW_NAMES
 
 
@@ -27,15 +27,15 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, items[:most])) + (", ..." if len(items) > most else "")
 
 
-def position_of(table: Table, wanted: str) -> int:
+def position_of(table: FileTable, wanted: str) -> int:
     offset = int(folded(table.names[0]) in ROW_NAMES)
     exact = [j for j, name in enumerate(table.names) if name == wanted]
-    found = exact or [j for j, name in enumerate(table.names) if folded(name) == folded(wanted)]
-    if len(found) > 1:
-        positions = " and ".join(str(j + 1 - offset) for j in found)
+    matches = exact or [j for j, name in enumerate(table.names) if folded(name) == folded(wanted)]
+    if len(matches) > 1:
+        positions = " and ".join(str(j + 1 - offset) for j in matches)
         raise ValueError(f"{wanted!r} names columns {positions}; choose one by its position")
-    if found:
-        return found[0]
+    if matches:
+        return matches[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(table.names) - offset:
         return int(wanted) - 1 + offset
     close = difflib.get_close_matches(wanted, [name[:100] for name in table.names], n=1)
@@ -83,8 +83,8 @@ def widened(
             "leave such ids out"
         )
     wide = {
-        f"{name}_{kind}": _taken(column, own)
+        f"{name}_{kind}": _taken(column, of_a_kind)
         for name, column in columns.items()
-        for kind, own in zip(kinds, rows, strict=True)
+        for kind, of_a_kind in zip(kinds, rows, strict=True)
     }
     return LabelledColumns(wide, RowLabels("id", np.array(list(row_of))))

@@ -45,7 +45,7 @@ def unnamed_clock_columns(shape: Shape, row: int) -> list[int]:
     return [j for j, word in enumerate(words) if j and _CLOCK.fullmatch(word)]
 
 
-class _Search:
+class _HeaderSearch:
     def __init__(self, shape: Shape, begin: int, wanted: Sequence[str]) -> None:
         self.shape, self.cells, self.begin = shape, shape.cells, begin
         self.wanted = {name.casefold() for name in wanted}
@@ -72,7 +72,9 @@ class _Search:
         digits = {
             j: [bool(re.search(r"\d", word)) for word in self._column_below(j)] for j in others
         }
-        return [j for j, found in digits.items() if len(found) >= 5 and np.mean(found) > 0.9]
+        return [
+            j for j, are_dates in digits.items() if len(are_dates) >= 5 and np.mean(are_dates) > 0.9
+        ]
 
     def _word(self, row: int, column: int) -> str:
         return self.cells.word(int(self.cells.at(row, column)))
@@ -91,18 +93,18 @@ class _Search:
             return True
         if has(kinds, MISSING).all():
             return below_names or not has(kinds, EMPTY).all()
-        own = [(j, self._word(row, j)) for j in self.shape.numeric[:5].tolist()]
-        repeated = self._column_below(own[0][0]).count(own[0][1]) and self._is_among_numbers(
-            *own[0]
-        )
+        in_this_row = [(j, self._word(row, j)) for j in self.shape.numeric[:5].tolist()]
+        repeated = self._column_below(in_this_row[0][0]).count(
+            in_this_row[0][1]
+        ) and self._is_among_numbers(*in_this_row[0])
         return below_names and (
-            bool(repeated) or all(_STARTS_LIKE_A_NUMBER.match(w) for _, w in own)
+            bool(repeated) or all(_STARTS_LIKE_A_NUMBER.match(w) for _, w in in_this_row)
         )
 
     def _is_among_numbers(self, column: int, word: str) -> bool:
         """Whether the word recurs beside a number, as a code does and a repeated header does
         not."""
-        rows = self.below[[found == word for found in self._column_below(column)]]
+        rows = self.below[[cell == word for cell in self._column_below(column)]]
         return bool(has(self.shape.kinds(rows), NUMBER).any())
 
     def could_be_names(self, row: int) -> bool:
@@ -193,7 +195,7 @@ def find_header(
     shape: Shape, begin: int, wanted: Sequence[str], header: bool | None
 ) -> tuple[int | None, int]:
     """The row of names if there is one, and the first row of data."""
-    search = _Search(shape, begin, wanted)
+    search = _HeaderSearch(shape, begin, wanted)
     first = search.first
     above = range(max(begin, first - _LOOK_BACK), first)
     if len(above) == _LOOK_BACK:  # a record may open with a long run of missing values

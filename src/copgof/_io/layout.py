@@ -23,7 +23,7 @@ _MOST_TABLES = 100
 
 
 @dataclass
-class Table:
+class FileTable:
     cells: Cells
     names: list[str]
     #: The rows of data, the columns that are mostly numbers, and the row of names.
@@ -39,12 +39,12 @@ class Table:
 
     def column(self, j: int) -> Column:
         """Its cell in each row."""
-        found = self.listed.column(j)
+        column_cells = self.listed.column(j)
         if self._by_position:
             short, placed = self._by_position
-            found = np.array(found)
-            found[short] = placed[:, j]
-        return found
+            column_cells = np.array(column_cells)
+            column_cells[short] = placed[:, j]
+        return column_cells
 
     def words(self, j: int, positions: Indices) -> list[str]:
         """Some of its cells, as they are written; empty where they are missing. NOAA's M
@@ -59,7 +59,7 @@ class Table:
         return int(self.cells.line[self.rows[position]])
 
 
-def _short_rows_by_position(table: Table) -> tuple[Indices, Indices] | None:
+def _short_rows_by_position(table: FileTable) -> tuple[Indices, Indices] | None:
     """Between spaces a blank leaves no trace but its position. If the columns do not line up,
     nothing in a short row can be placed, and all of it counts as missing."""
     cells, width = table.cells, len(table.names)
@@ -68,9 +68,9 @@ def _short_rows_by_position(table: Table) -> tuple[Indices, Indices] | None:
         return None
 
     def spans(rows: Indices) -> tuple[Indices, Indices, Indices]:
-        found = cells.at(rows[:, None], np.arange(width))
+        placed = cells.at(rows[:, None], np.arange(width))
         offsets = cells.offset[rows, None].astype(np.intp)
-        return found, cells.start[found] - offsets, cells.end[found] - offsets
+        return placed, cells.start[placed] - offsets, cells.end[placed] - offsets
 
     short, full = table.rows[is_short], table.rows[~is_short][: 10 * _SAMPLE_ROWS]
     settings.check_cells(4 * short.size * width)
@@ -78,9 +78,9 @@ def _short_rows_by_position(table: Table) -> tuple[Indices, Indices] | None:
     _, starts, ends = spans(full)
     if full.size and np.all(ends.max(axis=0)[:-1] < starts.min(axis=0)[1:]):
         left, right = starts.min(axis=0), ends.max(axis=0)
-        found, starts, ends = spans(short)
+        placed, starts, ends = spans(short)
         columns = np.searchsorted(right, starts, "right").clip(max=width - 1)
-        is_there = found != cells.blank
+        is_there = placed != cells.blank
         fits = (columns == np.searchsorted(left, ends) - 1) | ~is_there
         shares_a_column = (np.diff(columns, axis=1) == 0) & is_there[:, 1:]
         # Cells that fill the first columns could as well have slid there.
@@ -88,7 +88,7 @@ def _short_rows_by_position(table: Table) -> tuple[Indices, Indices] | None:
             left[1:] - right[:-1] == 1
         )
         is_there &= (fits.all(axis=1) & ~shares_a_column.any(axis=1) & ~slid)[:, None]
-        placed[np.nonzero(is_there)[0], columns[is_there]] = found[is_there]
+        placed[np.nonzero(is_there)[0], columns[is_there]] = placed[is_there]
     return np.flatnonzero(is_short), placed
 
 
@@ -123,8 +123,8 @@ def _shape(cells: Cells, begin: int) -> Shape | None:
     sample = sample[cells.count[sample] == width]
     sample = sample if sample.size else block[cells.count[block] == width][:_SAMPLE_ROWS]
     kinds = cells.kind[cells.at(sample[:, None], np.arange(width))]
-    found, text = has(kinds, NUMBER).sum(axis=0), is_text(kinds).sum(axis=0)
-    return Shape(cells, width, np.flatnonzero((found > 0) & (found >= text)), is_comment)
+    numbers, text = has(kinds, NUMBER).sum(axis=0), is_text(kinds).sum(axis=0)
+    return Shape(cells, width, np.flatnonzero((numbers > 0) & (numbers >= text)), is_comment)
 
 
 def _opening(text: bytes) -> bytes:
@@ -172,7 +172,7 @@ def _names(shape: Shape, heading: int | None, rows: Indices) -> list[str]:
     return names
 
 
-def _check_widths(table: Table) -> None:
+def _check_widths(table: FileTable) -> None:
     cells, width = table.cells, len(table.names)
     long = table.rows[table.listed.count > width]
     if not long.size:
@@ -186,7 +186,7 @@ def _check_widths(table: Table) -> None:
         )
 
 
-def _table_from(cells: Cells, begin: int, form: Format, wanted: Sequence[str]) -> Table | None:
+def _table_from(cells: Cells, begin: int, form: Format, wanted: Sequence[str]) -> FileTable | None:
     shape = _shape(cells, begin)
     if shape is None or shape.width < 2 or not shape.numeric.size:
         return None
@@ -194,7 +194,7 @@ def _table_from(cells: Cells, begin: int, form: Format, wanted: Sequence[str]) -
     rows, next_table = Body(shape, begin, heading, start, form.table).split()
     names = _names(shape, heading, rows)
     numeric = [j for j in shape.numeric.tolist() if j < len(names)]
-    return Table(cells, names, rows, numeric, heading, next_table)
+    return FileTable(cells, names, rows, numeric, heading, next_table)
 
 
 def _without_lines(text: bytes, skipped: Sequence[range]) -> bytes:
@@ -205,18 +205,18 @@ def _without_lines(text: bytes, skipped: Sequence[range]) -> bytes:
     return b"\n".join(lines)
 
 
-def _under_a_schema(cells: Cells) -> Table:
+def _under_a_schema(cells: Cells) -> FileTable:
     rows, width = np.arange(1, cells.n_rows), int(cells.count[0])
     kinds = cells.kind[cells.at(rows[:: 1 + rows.size // _SHAPING_ROWS, None], np.arange(width))]
-    found, text = has(kinds, NUMBER).sum(axis=0), is_text(kinds).sum(axis=0)
-    return Table(
-        cells, cells.words(0), rows, np.flatnonzero((found > 0) & (found >= text)).tolist(), 0
+    numbers, text = has(kinds, NUMBER).sum(axis=0), is_text(kinds).sum(axis=0)
+    return FileTable(
+        cells, cells.words(0), rows, np.flatnonzero((numbers > 0) & (numbers >= text)).tolist(), 0
     )
 
 
 def read_table(
     source: Source, form: Format, wanted: Sequence[str], missing_words: Sequence[str]
-) -> Table:
+) -> FileTable:
     delimiter, text = (
         "," if source.is_converted else form.delimiter,
         _without_lines(source.text, form.skip_lines),

@@ -28,7 +28,7 @@ from .cells import (
 from .censoring import OPEN_ENDS, Declarations
 from .columns import folded, listing, position_of, widened
 from .identifiers import why_not_a_variable
-from .layout import Table, read_table
+from .layout import FileTable, read_table
 from .settings import Format, Source
 from .source import load
 from .summaries import summary_rows
@@ -53,7 +53,7 @@ def _code_as_number(code: str) -> float | None:
 
 
 class _Reader:
-    def __init__(self, table: Table, form: Format, counts_rows: bool) -> None:
+    def __init__(self, table: FileTable, form: Format, counts_rows: bool) -> None:
         self.table, self.cells, self.form = table, table.cells, form
         self.place, self.shift = ("row", 1) if counts_rows else ("line", 0)
         self.notes: list[str] = []
@@ -117,9 +117,9 @@ class _Reader:
     ) -> dict[int, Array]:
         """The columns of numbers, less those that say when or which, as the ``known`` ones do."""
         table, reasons = self.table, dict(known)
-        found: dict[int, Array] = {}
+        by_column: dict[int, Array] = {}
         for j in (j for j in table.numeric if j not in set_aside and j not in known):
-            if len(found) > MAX_COLUMNS:
+            if len(by_column) > MAX_COLUMNS:
                 raise ValueError(
                     f"the file has {len(table.numeric)} columns of numbers, and a test takes "
                     f"at most {MAX_COLUMNS}; choose with --columns"
@@ -137,20 +137,20 @@ class _Reader:
             if reason:
                 reasons[j] = reason
             else:
-                found[j] = values
+                by_column[j] = values
         left = [
             f"{name} ({reasons.get(j, 'not numbers')})"
             for j, name in enumerate(table.names)
-            if j not in found and j not in set_aside and name
+            if j not in by_column and j not in set_aside and name
         ]
         if left:
             self.notes.append(f"left out: {listing(left, 20)}; choose with --columns")
-        if len(found) < least:
+        if len(by_column) < least:
             raise ValueError(
-                f"the file has {len(found)} column(s) of measurements, and a test needs two; "
+                f"the file has {len(by_column)} column(s) of measurements, and a test needs two; "
                 + "".join(self.notes[-1:] or ["check --delimiter"])
             )
-        return found
+        return by_column
 
     def _summary_labels(self) -> dict[int, str]:
         cells, rows = self.cells, self.table.rows
@@ -176,21 +176,21 @@ class _Reader:
             is_unnamed = has(self.cells.kinds_of(table.column(j)), EMPTY)
             is_unnamed &= is_unnamed.mean() < 0.2
         labels = self._summary_labels()
-        found, doubtful = summary_rows(np.array(list(columns.values())), labels, is_unnamed)
+        summaries, doubtful = summary_rows(np.array(list(columns.values())), labels, is_unnamed)
         for position in doubtful[:1]:
             raise ValueError(
                 f"{self.where(position)} is labelled {labels[position]!r}, but does not sum up its "
                 f"neighbours; pass --skip-lines {table.line(position)} if it is no data, or "
                 f"else --all-rows"
             )
-        if found.size:
-            lines = listing([table.line(position) - self.shift for position in found[:9]])
+        if summaries.size:
+            lines = listing([table.line(position) - self.shift for position in summaries[:9]])
             self.notes.append(
                 f"{self.place}(s) {lines} hold totals or summaries and were left out; "
                 f"--all-rows keeps them"
             )
         is_data = np.ones(table.rows.size, bool)
-        is_data[found] = False
+        is_data[summaries] = False
         return is_data
 
     def check(self, j: int, values: Array, is_data: np.ndarray) -> None:
@@ -257,18 +257,18 @@ class _Reader:
             )
 
 
-def _distinct_names(table: Table, chosen: Sequence[int]) -> list[str]:
+def _distinct_names(table: FileTable, chosen: Sequence[int]) -> list[str]:
     names = [table.names[j] for j in chosen]
-    found: list[str] = []
+    distinct: list[str] = []
     for j, name in zip(chosen, names, strict=True):
         label = name if name and names.count(name) == 1 else f"{name or 'V'}{j + 1}"
-        while label != name and (label in names or label in found):
+        while label != name and (label in names or label in distinct):
             label += "_"
-        found.append(label)
-    return found
+        distinct.append(label)
+    return distinct
 
 
-def _chosen(table: Table, wanted: Sequence[str]) -> list[int]:
+def _chosen(table: FileTable, wanted: Sequence[str]) -> list[int]:
     is_whole = all(folded(name) in map(folded, table.names) for name in wanted)
     chosen = [position_of(table, name) for name in (wanted if is_whole else _split(wanted))]
     if len(set(chosen)) < len(chosen) or not chosen:
@@ -280,7 +280,7 @@ def _split(wanted: Sequence[str]) -> list[str]:
     return [name.strip() for names in wanted for name in names.split(",") if name.strip()]
 
 
-def _table_of(source: Source, form: Format, wanted: Sequence[str]) -> Table:
+def _table_of(source: Source, form: Format, wanted: Sequence[str]) -> FileTable:
     codes = (entry.rpartition("=")[2] for entry in form.missing)
     words = [code for code in codes if _code_as_number(code) is None]
     words += OPEN_ENDS if form.interval else []
@@ -314,7 +314,7 @@ def _columns_of(
         with_gaps = {j: representatives(*pair) for j, pair in ends.items()}
         reader.refuse_missing(columns | with_gaps, is_data)
     reader.note_unused_lines()
-    found = {
+    by_name = {
         name: Interval(*(end[is_data] for end in ends[j]))
         if j in ends
         else _kept(columns[j], is_data)
@@ -326,12 +326,12 @@ def _columns_of(
     if form.trend:
         clocks = Calendar(table, rows, reader.values, source.times).clocks(others)
         extra["time"] = time_of_each_row(clocks, rows.size, reader.notes)
-    for name in sorted(extra.keys() & found.keys())[:1]:
+    for name in sorted(extra.keys() & by_name.keys())[:1]:
         raise ValueError(f"{name!r} is both a column and a covariate; choose with --columns")
-    labelled = LabelledColumns(found | extra, labels)
+    labelled = LabelledColumns(by_name | extra, labels)
     if keys:
         ids, members = (table.words(j, rows) for j in keys)
-        labelled = widened(found, ids, members, labels.name, omit_missing)
+        labelled = widened(by_name, ids, members, labels.name, omit_missing)
         rows = rows[np.sort(np.unique(ids, return_index=True)[1])]  # each id's first has its date
     if form.in_time:
         clocks = Calendar(table, rows, reader.values, source.times).clocks(others)

@@ -64,36 +64,36 @@ def _labelled(figures: _Figures, labels: Mapping[int, str]) -> tuple[set[int], l
     """The summaries, and the rows that are labelled as one but do not add up."""
     n, rows = figures.values.shape[1], sorted(labels)
     others = np.setdiff1d(np.arange(n), rows, assume_unique=True)
-    bounds, found = [-1, *rows, n], set()
+    bounds, summaries = [-1, *rows, n], set()
     for before, row, after in zip(bounds, rows, bounds[2:], strict=False):
         blocks: list[slice | Indices] = [slice(before + 1, row), slice(row + 1, after)]
         blocks += [others] if min(row, n - row) <= _MOST_CLOSING_ROWS else []
         if any(
             figures.sums_up(row, block, not IS_SUMMARY.fullmatch(labels[row])) for block in blocks
         ):
-            found.add(row)
-    unproved = [row for row in rows if row not in found and IS_SUMMARY.fullmatch(labels[row])]
+            summaries.add(row)
+    unproved = [row for row in rows if row not in summaries and IS_SUMMARY.fullmatch(labels[row])]
     counts = collections.Counter(labels[row] for row in unproved)
     for label, count in counts.items():
-        proved = {row for row in found if labels[row] == label}
+        proved = {row for row in summaries if labels[row] == label}
         if count >= max(3, _CATEGORY_SHARE * n, 2 * len(proved)) and not _follows_summaries(
-            label, labels, found
+            label, labels, summaries
         ):
-            found -= proved
+            summaries -= proved
             unproved = [row for row in unproved if labels[row] != label]
     # A maximum or a deviation is believed at either end of the table, or beside a sum or a mean.
     for order, step in ((unproved, -1), (unproved[::-1], 1)):
         for row in order:
-            if row + step in found or not 0 <= row + step < n:
-                found.add(row)
-    return found, [row for row in unproved if row not in found]
+            if row + step in summaries or not 0 <= row + step < n:
+                summaries.add(row)
+    return summaries, [row for row in unproved if row not in summaries]
 
 
-def _follows_summaries(label: str, labels: Mapping[int, str], found: set[int]) -> bool:
-    rows = [row for row, own in labels.items() if own == label]
+def _follows_summaries(label: str, labels: Mapping[int, str], summaries: set[int]) -> bool:
+    rows = [row for row, other in labels.items() if other == label]
     return all(
-        any(row + step in found for step in range(-4, 5)) for row in rows
-    ) and not found <= set(rows)
+        any(row + step in summaries for step in range(-4, 5)) for row in rows
+    ) and not summaries <= set(rows)
 
 
 def _next_subtotal(figures: _Figures, start: int) -> int | None:
@@ -114,10 +114,10 @@ def _next_subtotal(figures: _Figures, start: int) -> int | None:
 
 
 def _unlabelled_subtotals(figures: _Figures) -> list[int]:
-    found: list[int] = []
-    while (row := _next_subtotal(figures, found[-1] + 1 if found else 0)) is not None:
-        found.append(row)
-    return found if len(found) >= 2 else []  # one alone may be chance
+    subtotals: list[int] = []
+    while (row := _next_subtotal(figures, subtotals[-1] + 1 if subtotals else 0)) is not None:
+        subtotals.append(row)
+    return subtotals if len(subtotals) >= 2 else []  # one alone may be chance
 
 
 def _sums_up_the_rest(
@@ -169,8 +169,8 @@ def summary_rows(
     is_data = np.ones(values.shape[1], bool)
     doubtful: list[int] = []
     if labels:
-        found, doubtful = _labelled(_Figures(values), labels)
-        is_data[list(found)] = False
+        summaries, doubtful = _labelled(_Figures(values), labels)
+        is_data[list(summaries)] = False
     if len(values) >= 2 and np.count_nonzero(is_data) > 5:
         rows = np.flatnonzero(is_data)
         figures = _Figures(values if is_data.all() else values[:, rows])

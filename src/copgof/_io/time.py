@@ -15,7 +15,7 @@ from .._data.covariates import as_years
 from .._data.labels import LabelledColumns, RowLabels, row_name
 from .._util.types import Array
 from .identifiers import calendar_rank, is_a_time, name_parts
-from .layout import Table
+from .layout import FileTable
 from .vocabulary import DATE_NAMES
 
 _JUDGED, _LONGEST = 40, 60
@@ -42,7 +42,11 @@ class Calendar:
     """Finds the time among the columns that are not variables. ``values(j)`` reads numbers."""
 
     def __init__(
-        self, table: Table, rows: np.ndarray, values: Callable[[int], Array], typed: Collection[int]
+        self,
+        table: FileTable,
+        rows: np.ndarray,
+        values: Callable[[int], Array],
+        typed: Collection[int],
     ) -> None:
         self._table, self._rows, self._values, self._typed = table, rows, values, typed
 
@@ -84,20 +88,20 @@ class Calendar:
         dated = sorted(filter(self._holds_dates, others), key=lambda j: j not in self._typed)
         ranks = {j: calendar_rank(self._table.names[j]) for j in others if j in self._table.numeric}
         parts = sorted((j for j in ranks if ranks[j] is not None), key=lambda j: ranks[j] or 0)
-        found = [
+        candidates = [
             self._of_numbers([j]) if j in ranks else self._of_text(j, others)
             for j in dated
             if j not in parts
         ]
         if parts and (ranks[parts[0]] == 0 or parts[0] in dated):
-            found.append(self._of_numbers(parts))
-        return [clock for clock in found if len(set(clock.words[clock.given])) > 1]
+            candidates.append(self._of_numbers(parts))
+        return [clock for clock in candidates if len(set(clock.words[clock.given])) > 1]
 
 
 def _direction(clock: Clock, labels: RowLabels | None) -> int:
-    found = dates.directions(clock.readings, clock.in_seconds)
-    if len(found) == 1:
-        return found.pop()
+    directions = dates.directions(clock.readings, clock.in_seconds)
+    if len(directions) == 1:
+        return directions.pop()
     at, problem = 0, "can be read with the day or the month first, and time then runs either way"
     if not clock.readings:
         texts = clock.words[clock.given].tolist()
@@ -105,7 +109,7 @@ def _direction(clock: Clock, labels: RowLabels | None) -> int:
             range(len(texts)), False, key=lambda k: not dates.readings(texts[: k + 1])
         )
         problem = "cannot be read as a date like those above it" if at else "cannot be read"
-    elif not found:
+    elif not directions:
         wrong = (
             dates.wrong_steps(times, way, clock.in_seconds)
             for times in clock.readings
@@ -156,8 +160,12 @@ def time_of_each_row(clocks: list[Clock], n: int, notes: list[str]) -> Array:
     clock, times = clocks[0], np.full(n, np.nan)
     readings = clock.readings
     if len(readings) != 1:  # an order may still tell the day from the month
-        readings = [own for own in readings if dates.directions([own], clock.in_seconds)]
-    if not readings or any(np.corrcoef(own, readings[0])[0, 1] < 1 - 1e-9 for own in readings):
+        readings = [
+            reading for reading in readings if dates.directions([reading], clock.in_seconds)
+        ]
+    if not readings or any(
+        np.corrcoef(reading, readings[0])[0, 1] < 1 - 1e-9 for reading in readings
+    ):
         raise ValueError(
             "--trend cannot tell how to read the dates; write them as 2024-12-31, or name a column "
             "of numbers with --covariates"

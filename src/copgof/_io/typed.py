@@ -42,7 +42,7 @@ def _chosen_sheets(book: Any, wanted: str | None) -> list[Any]:
         return [book[wanted]]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(titles):
         return [book.worksheets[int(wanted) - 1]]
-    raise settings.Refusal(f"there is no sheet {wanted!r}; the sheets are {', '.join(titles)}")
+    raise settings.FileRefusal(f"there is no sheet {wanted!r}; the sheets are {', '.join(titles)}")
 
 
 def _has_a_table(sheet: Any) -> bool:
@@ -56,21 +56,25 @@ def _cautions(raw: bytes, title: str) -> list[str]:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         parser = reader.WorkbookParser(archive, "xl/workbook.xml", keep_links=False)
         parser.parse()
-        xml = archive.read(next(to.target for own, to in parser.find_sheets() if own.name == title))
-    found = []
+        xml = archive.read(
+            next(
+                to.target for listed_sheet, to in parser.find_sheets() if listed_sheet.name == title
+            )
+        )
+    cautions = []
     if count := len(_UNCALCULATED.findall(xml)):
-        found.append(
+        cautions.append(
             f"{count} formula(s) have no stored value, and count as missing; open the workbook in "
             "a spreadsheet program and save it"
         )
     if count := len(re.findall(_HIDDEN % b"row", xml)):
-        found.append(
+        cautions.append(
             f"{count} row(s) are hidden, as by a filter, and were read too; to leave them out, "
             "copy the visible ones to another sheet"
         )
     if re.search(_HIDDEN % b"col", xml):
-        found.append("some columns are hidden, and were read too; choose with --columns")
-    return found
+        cautions.append("some columns are hidden, and were read too; choose with --columns")
+    return cautions
 
 
 def workbook_lines(raw: bytes, wanted: str | None, source: Source) -> Iterator[bytes]:

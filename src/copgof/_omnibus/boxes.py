@@ -102,9 +102,9 @@ def _null_boxes(view: OnBoxes, observed: _Boxes) -> tuple[_Boxes, int]:
     # Where boxes seldom recur, one that the sample lacks has neighbours that stand in for it.
     if observed.weights.size > n / _RECURRING:
         n_blocks = _LEAST_BLOCKS
-    own = observed.weighing(1 - MODELLED_SHARE)
-    parts = zip(own, _modelled(view, n_blocks).weighing(MODELLED_SHARE), strict=True)
-    return _Boxes(*(np.concatenate(both, axis=-1) for both in parts)), own.weights.size
+    as_observed = observed.weighing(1 - MODELLED_SHARE)
+    parts = zip(as_observed, _modelled(view, n_blocks).weighing(MODELLED_SHARE), strict=True)
+    return _Boxes(*(np.concatenate(both, axis=-1) for both in parts)), as_observed.weights.size
 
 
 def _too_coarse(fit: Fitted) -> TooCoarse:

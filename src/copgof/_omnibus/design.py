@@ -159,10 +159,10 @@ def bulk_replicates(
     family, parameters = fit.family, fit.likelihood.parameters
     spacings = lattice_spacings(fit, Points(fit.logits, None))
     plans: dict[tuple[float, ...], _core.Plan] = {}
-    found: list[float | Array] = []
+    outcomes: list[float | Array] = []
     for logits, values in refitted_in_bulk(fit, count, rng):
         if values is None:
-            found.append(logits)
+            outcomes.append(logits)
             continue
         rounded = tuple(map(on_lattice, parameters, values, spacings))
         if rounded not in plans:
@@ -171,5 +171,5 @@ def bulk_replicates(
                 Design(statistic, None, copula, family.free_indices, (), (), fit.n)
             )
         plan = plans[rounded]
-        found.append(-plan.score(plan.sums(logits), 0.0)[0] / math.log(10))
-    return found
+        outcomes.append(-plan.score(plan.sums(logits), 0.0)[0] / math.log(10))
+    return outcomes

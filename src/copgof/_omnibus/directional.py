@@ -101,11 +101,11 @@ class DirectionalTest(DefaultTest):
 
     def log_pvalues(self) -> dict[str, float]:
         """Of each component alone; the least, where two share a name."""
-        found: dict[str, float] = {}
+        by_name: dict[str, float] = {}
         for name, log_pvalue in zip(self.plan.names, self._log_pvalues, strict=True):
-            found[name] = min(log_pvalue, found.get(name, 0.0))
-        found.pop(self._left_out or "", None)
-        return found | ({FINE: self.fine.log_pvalue} if self._summed.fine else {})
+            by_name[name] = min(log_pvalue, by_name.get(name, 0.0))
+        by_name.pop(self._left_out or "", None)
+        return by_name | ({FINE: self.fine.log_pvalue} if self._summed.fine else {})
 
     def pvalues(self) -> dict[str, float]:
         return {name: math.exp(value) for name, value in self.log_pvalues().items()}
@@ -125,8 +125,8 @@ class DirectionalTest(DefaultTest):
 
     def misfits(self) -> list[Misfit]:
         if not self.is_led_by_fine_structure:
-            found = traits(self.plan, self.order, self.sums)
-            return misfits.clearest(found, self.log_pvalues(), self.order, self._fit)
+            standardised = traits(self.plan, self.order, self.sums)
+            return misfits.clearest(standardised, self.log_pvalues(), self.order, self._fit)
         pair = [self.order[j] for j in self.fine.columns]
         z = misfits.z_of(self.fine.log_pvalue)
         return [Misfit(misfits.named(pair, self._fit), "fine structure", z)]

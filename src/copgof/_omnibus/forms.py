@@ -103,8 +103,8 @@ def _of_pairs(
     tests, failures = {}, []
     for pair in counted(pairs, "Pairs"):
         try:
-            own, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
-            tests[pair] = in_one_piece(own, statistic, rival, own.has_ties_that_matter)
+            pair_fit, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
+            tests[pair] = in_one_piece(pair_fit, statistic, rival, pair_fit.has_ties_that_matter)
         except ValueError as error:
             failures.append(error)
     return [Share(share / len(tests), pair, test) for pair, test in tests.items()], failures

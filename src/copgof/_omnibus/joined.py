@@ -107,14 +107,14 @@ class Joined(DefaultTest):
         """By the sum of their pairs' squared Zs, each with the feature of its worst pair."""
         if self._is_ranked_by_leader or (z := self.pair_z()) is None:
             return self._leader.test.worst_columns()
-        counts, found = np.count_nonzero(z, axis=1).clip(1), []
+        counts, misfits = np.count_nonzero(z, axis=1).clip(1), []
         tails = special.chdtrc(counts, (z * z).sum(axis=1)).clip(1e-300)
         for j in tails.argsort(kind="stable")[:NAMED]:
             for part in [part for part in self._pairs if j in part.columns][:1]:
                 _, feature, sign = part.test.misfits()[0]
                 size = math.copysign(z_of(math.log(tails[j])), sign)
-                found.append(Misfit((self._names[j],), feature, size))
-        return found
+                misfits.append(Misfit((self._names[j],), feature, size))
+        return misfits
 
 
 class EqualStrengths(DefaultTest):

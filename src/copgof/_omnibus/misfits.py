@@ -66,15 +66,15 @@ def traits(plan: _core.Plan, order: list[int], sums: Array) -> list[Trait]:
             contrast[row] = amount
     variances = ((contrasts @ plan.covariance) * contrasts).sum(axis=1)
     is_live = variances > _LEAST_SHARE * (contrasts**2 @ plan.raw_variance)
-    totals, found = contrasts @ sums, []
+    totals, standardised = contrasts @ sums, []
     for index in np.flatnonzero(is_live):
         name, axes, _ = listed[index]
         columns = [order[axis] for axis in axes]
         name = name if columns == sorted(columns) else _MIRRORED.get(name, name)
         z = float(totals[index] / math.sqrt(variances[index]))
         is_swapped = name == "asymmetry" and columns != sorted(columns)
-        found.append(Trait(name, tuple(sorted(columns)), -z if is_swapped else z))
-    return found
+        standardised.append(Trait(name, tuple(sorted(columns)), -z if is_swapped else z))
+    return standardised
 
 
 _CLEAR_Z = 2.0
@@ -113,8 +113,8 @@ def _misfit(trait: Trait, fit: Fitted) -> Misfit:
     return oriented(named(columns, fit), name, z, is_negative)
 
 
-def _salient(found: list[Trait], salience: list[float]) -> list[Trait]:
-    ranked = sorted(zip(salience, found, strict=True), reverse=True)
+def _salient(traits: list[Trait], salience: list[float]) -> list[Trait]:
+    ranked = sorted(zip(salience, traits, strict=True), reverse=True)
     clear = [(weight, trait) for weight, trait in ranked if abs(trait.z) > _CLEAR_Z][:2]
     return [trait for weight, trait in clear if weight > 0.6 * clear[0][0]]
 
@@ -124,31 +124,31 @@ def _weight(trait: Trait) -> float:
     return abs(trait.z) * (1.5 if trait.z > 0 else 1)
 
 
-def _in_plane(found: list[Trait], is_strength_tested: bool, is_negative: bool) -> list[Trait]:
+def _in_plane(traits: list[Trait], is_strength_tested: bool, is_negative: bool) -> list[Trait]:
     # What an estimate leaves of the strength is hard to read.
-    found = [trait for trait in found if trait.name != "strength" or is_strength_tested]
+    traits = [trait for trait in traits if trait.name != "strength" or is_strength_tested]
     corners = ("upper-left", "lower-right") if is_negative else ("lower tail", "upper tail")
     on_ridge = ("strength", *corners)
-    return _salient(found, [_weight(t) * (1 if t.name in on_ridge else 0.5) for t in found])
+    return _salient(traits, [_weight(t) * (1 if t.name in on_ridge else 0.5) for t in traits])
 
 
-def _beyond_plane(found: list[Trait]) -> list[Trait]:
+def _beyond_plane(traits: list[Trait]) -> list[Trait]:
     """What all pairs share, if anything is clear, and then the columns that depart most."""
-    pooled = [trait for trait in found if not trait.columns]
-    local = sorted((trait for trait in found if trait.columns), key=lambda trait: -abs(trait.z))
+    pooled = [trait for trait in traits if not trait.columns]
+    local = sorted((trait for trait in traits if trait.columns), key=lambda trait: -abs(trait.z))
     shared = _salient(pooled, list(map(_weight, pooled)))[:1]
     shared = [trait for trait in shared if not local or abs(trait.z) > 0.6 * abs(local[0].z)]
     return shared + (_salient(local, [abs(trait.z) for trait in local]) or local[:1])
 
 
 def clearest(
-    found: list[Trait], log_p: dict[str, float], order: list[int], fit: Fitted
+    traits: list[Trait], log_p: dict[str, float], order: list[int], fit: Fitted
 ) -> list[Misfit]:
     """``log_p`` is of each component of the test on the columns in ``order``."""
     if len(order) == 2:
-        chosen = _in_plane(found, "strength" in log_p, fit.sample.rank_correlation[*order] < 0)
+        chosen = _in_plane(traits, "strength" in log_p, fit.sample.rank_correlation[*order] < 0)
     else:
-        chosen = _beyond_plane(found)
+        chosen = _beyond_plane(traits)
     misfits = [_misfit(trait, fit) for trait in chosen]
     leader = min(log_p, key=log_p.__getitem__)
     clear = min(_CLEAR_LOG_P, 0.5 * log_p[leader])

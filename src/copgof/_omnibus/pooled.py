@@ -194,12 +194,14 @@ class PooledTest(DefaultTest):
         self._is_free = isinstance(matrix, str) and matrix == "free"
         df = getattr(member, "degrees_of_freedom", math.inf)
         measure = Measure(np.sort(logits, axis=1), self._signs, df, matrix)
-        own = measure(logits)
+        measured = measure(logits)
         if isinstance(member, Elliptical) and self._is_free and not self._known.any():
-            member = member.with_scatter(own.matrix)  # which, unlike a repaired one, fits the rows
+            member = member.with_scatter(
+                measured.matrix
+            )  # which, unlike a repaired one, fits the rows
         self._tau = mean_tau(logits) if family.has_one_free_strength else 0.0
         rng = generator_for(logits)
-        return [own, *map(measure, simulated(family, member, self._tau, fit.n, rng))]
+        return [measured, *map(measure, simulated(family, member, self._tau, fit.n, rng))]
 
     def _estimated_shapes(self, of_rows: dict[str, Array], strength: Array) -> Array:
         """A constant, and the features that estimation has used up, which leave ``of_rows``."""
@@ -238,17 +240,19 @@ class PooledTest(DefaultTest):
             is_used_up = name == "strength" and self._fit.family.has_one_free_strength
             if name != "asymmetry" and not is_used_up:
                 self._add(f"{name} of all pairs", term[:, kept].mean(axis=1), design)
-            found = pooled_features.residuals(term[:, kept], design)
+            residuals = pooled_features.residuals(term[:, kept], design)
             parts[name] = pooled_features.split(
-                found, strength[:, kept], counted, name != "asymmetry"
+                residuals, strength[:, kept], counted, name != "asymmetry"
             )
             self._pair_z[name] = np.zeros(kept.size)
             self._pair_z[name][kept] = parts[name].of_data
         of_columns = {name: part.of_columns for name, part in parts.items()}
         for name in samples[0].of_columns:
             values = np.array([sample.of_columns[name] for sample in samples])
-            found = pooled_features.residuals(values - values.mean(axis=1, keepdims=True), design)
-            of_columns[name] = found / (found[1:].std() + 1e-12)
+            residuals = pooled_features.residuals(
+                values - values.mean(axis=1, keepdims=True), design
+            )
+            of_columns[name] = residuals / (residuals[1:].std() + 1e-12)
         for name, z in of_columns.items():
             self._add(f"{name}, by column", _cube_root_of_mean_square(z), design, False)
             self._column_z[name] = z[0]

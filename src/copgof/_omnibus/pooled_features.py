@@ -178,20 +178,20 @@ def residuals(values: Array, design: Array) -> Array:
     return (values - basis @ (basis.T @ values)) / np.sqrt(np.maximum(1 - leverage, 1e-3))
 
 
-def _in_standard_errors(found: Array, strength: Array) -> Array:
+def _in_standard_errors(residuals: Array, strength: Array) -> Array:
     """The spread is smoothed over pairs of like strength, as so few samples give it roughly."""
-    log_spread = np.log(np.abs(found[1:]).mean(axis=0) + _TINY)
+    log_spread = np.log(np.abs(residuals[1:]).mean(axis=0) + _TINY)
     closeness = np.log(np.cosh(strength.mean(axis=0)))
     powers = np.vander(closeness, 3)
-    scaled = found / np.exp(powers @ np.linalg.lstsq(powers, log_spread, rcond=1e-4)[0])
+    scaled = residuals / np.exp(powers @ np.linalg.lstsq(powers, log_spread, rcond=1e-4)[0])
     return scaled / (scaled[1:].std() + _TINY)
 
 
-def split(found: Array, strength: Array, counted: np.ndarray, is_symmetric: bool) -> Parts:
+def split(residuals: Array, strength: Array, counted: np.ndarray, is_symmetric: bool) -> Parts:
     """As in an analysis of variance. ``counted`` marks, in a (d, d) array, the pairs to test."""
     j, k = np.nonzero(np.triu(counted, 1))
     dim, sign = len(counted), 1 if is_symmetric else -1
-    z = _in_standard_errors(found, strength)
+    z = _in_standard_errors(residuals, strength)
     of_data = z[0].copy()
     if is_symmetric and j.size > dim:
         z -= z.mean(axis=1, keepdims=True)

@@ -85,9 +85,9 @@ class Description(NamedTuple):
         """What all columns share, then the column or pair that departs most, if each is clear."""
         of_some = [*_OF_PAIRS, "worst column", *(f"{name}, by column" for name in self.of_columns)]
         shared = max((name for name in z if name not in of_some), key=lambda name: abs(z[name]))
-        local, found = max(of_some, key=z.__getitem__), []
+        local, misfits = max(of_some, key=z.__getitem__), []
         if shared == leader or abs(z[shared]) > _CLEAR_Z:
-            found.append(self._of_all(shared, z[shared]))
+            misfits.append(self._of_all(shared, z[shared]))
         if local == leader or z[local] > _CLEAR_Z:
-            found.append((self.worst_pairs() if local in _OF_PAIRS else self.worst_columns())[0])
-        return found
+            misfits.append((self.worst_pairs() if local in _OF_PAIRS else self.worst_columns())[0])
+        return misfits

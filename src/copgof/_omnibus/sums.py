@@ -50,8 +50,8 @@ class SummedPoints(Summed):
         design, self.order = design_for(fit, points, statistic, against, with_ties)
         self.plan = plan_for(design)
         if self.plan.fine_share:
-            found = self.plan.fine_structure(self._in_order(fit.logits), most_tied(fit.sample))
-            self.fine = FineStructure(*found)
+            fine = self.plan.fine_structure(self._in_order(fit.logits), most_tied(fit.sample))
+            self.fine = FineStructure(*fine)
         self.sums = self.plan.sums(_core.Rows(self._in_order(points.logits), points.weights))
 
     def _sum_dependent_rows(self, fit: Fitted, statistic: str, against: Against | None) -> None:

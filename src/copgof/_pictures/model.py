@@ -303,11 +303,11 @@ def correction(model: FitToDraw | GofToDraw, ax: Any = None) -> Any:
         raise ValueError('only a flexible copula has a correction; fit "flexible" to two columns')
     ax, scores = axes(ax), np.linspace(-3.2, 3.2, 129)
     grid = logit_of_normal(np.array(np.meshgrid(scores, scores))).reshape(2, -1)
-    own, of_base = (
+    of_the_copula, of_base = (
         c.make_kernel().log_density(grid) for c in (fit.fitted.copula, *fit.fitted.copula.parts)
     )
     normal = np.exp(-np.add.outer(scores**2, scores**2) / 2) / (2 * np.pi)
-    added = (np.exp(own) - np.exp(of_base)).reshape(normal.shape) * normal
+    added = (np.exp(of_the_copula) - np.exp(of_base)).reshape(normal.shape) * normal
     most = max(np.abs(added).max(), 1e-3)
     image = ax.pcolormesh(scores, scores, added, cmap="RdBu_r", vmin=-most, vmax=most)
     colorbar(ax, image, "density added")

@@ -181,8 +181,10 @@ def return_periods(
     if event is not None:
         ax.plot(*_place_of(fit, event, chosen), "*", color=RED, markersize=11, label="the event")
     for j, axis in zip(chosen, (ax.xaxis, ax.yaxis), strict=True):
-        if own := fit.fitted.sample.categories.get(fit.fitted.columns[j]):
-            axis.set_ticks(range(len(own)), [literal(str(category)) for category in own])
+        if categories := fit.fitted.sample.categories.get(fit.fitted.columns[j]):
+            axis.set_ticks(
+                range(len(categories)), [literal(str(category)) for category in categories]
+            )
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False, fontsize="small", loc="upper left")
     warn_of(fit.internal.doubts + fit.fitted.sample.serial.notes_on_a_period())

@@ -187,11 +187,13 @@ def components(result: GofToDraw, ax: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.components(copgof.gof(data, "frank"))
     """
-    found = sorted(result.omnibus_components.items(), key=lambda entry: -entry[1])
-    evidence = [-np.log10(max(pvalue, 1e-300)) for _, pvalue in found]
+    by_pvalue = sorted(result.omnibus_components.items(), key=lambda entry: -entry[1])
+    evidence = [-np.log10(max(pvalue, 1e-300)) for _, pvalue in by_pvalue]
     ax = axes(ax)
     ax.barh(
-        [name for name, _ in found], evidence, color=[RED if e > 2.3 else GREY for e in evidence]
+        [name for name, _ in by_pvalue],
+        evidence,
+        color=[RED if e > 2.3 else GREY for e in evidence],
     )
     ax.set_xlim(0, max(3, 1.05 * max(evidence)))
     ax.tick_params(axis="y", labelsize="small")

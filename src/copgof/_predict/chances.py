@@ -42,7 +42,9 @@ def _limits(of: Range) -> list[float]:
 
 
 def cells_around(law: JointLaw, boxes: Sequence[Box]) -> dict[Limit, Range]:
-    limits = sorted({(j, end) for box in boxes for j, own in box.items() for end in _limits(own)})
+    limits = sorted(
+        {(j, end) for box in boxes for j, asked in box.items() for end in _limits(asked)}
+    )
     cells = {(j, end): cell for j, end in limits if (cell := law.scale(j).cell_around(end))}
     places = [(j, cell) for (j, _), cell in cells.items()]
     for at, (j, cell) in enumerate(places):
@@ -54,9 +56,9 @@ def cells_around(law: JointLaw, boxes: Sequence[Box]) -> dict[Limit, Range]:
     return cells
 
 
-def _moved(j: int, own: Range, places: dict[Limit, float]) -> Range:
-    low, high = (places.get((j, end), end) for end in own)
-    return Range(just_below(high) if own.is_one_value else low, high)
+def _moved(j: int, asked: Range, places: dict[Limit, float]) -> Range:
+    low, high = (places.get((j, end), end) for end in asked)
+    return Range(just_below(high) if asked.is_one_value else low, high)
 
 
 def other_readings(boxes: Sequence[Box], cells: dict[Limit, Range]) -> Iterator[list[Box]]:
@@ -66,7 +68,7 @@ def other_readings(boxes: Sequence[Box], cells: dict[Limit, Range]) -> Iterator[
             limit: low + share * (high - low)
             for (limit, (low, high)), share in zip(cells.items(), shares, strict=True)
         }
-        yield [{j: _moved(j, own, places) for j, own in box.items()} for box in boxes]
+        yield [{j: _moved(j, asked, places) for j, asked in box.items()} for box in boxes]
 
 
 KINDS = ("and", "or", "kendall")
@@ -133,11 +135,11 @@ def probability(
     asked, known = read(joint, event, "event"), read(joint, given, "given")
     if not asked:
         raise ValueError("event is empty; give a condition on at least one column")
-    for j, own in asked.items():
+    for j, condition in asked.items():
         scale = law.scale(j)
-        if own.is_one_value and not scale.has_mass_at(own.high):
+        if condition.is_one_value and not scale.has_mass_at(condition.high):
             raise ValueError(f"that one value of {scale.label} has no chance; give a range")
-        if kind == "and" and not overlap({j: own}, known):
+        if kind == "and" and not overlap({j: condition}, known):
             raise ValueError(f"event and given contradict each other on {scale.label}")
     (asked, notes), (known, on_known) = law.checked(asked, kind == "and"), law.checked(known)
     with noting(notes):
@@ -167,8 +169,8 @@ def signs_for(joint: JointModel, tail: Any, columns: Sequence[int]) -> Signs:
         return {j: joint.scale(j).extreme_side for j in columns}
     is_for_all = isinstance(tail, Mapping) and len(tail) == len(joint.columns)
     named = range(len(joint.columns)) if is_for_all else columns
-    found = dict(zip(named, signs_of(tail, [joint.columns[j] for j in named]), strict=True))
-    return {j: found[j] for j in columns}
+    signs = dict(zip(named, signs_of(tail, [joint.columns[j] for j in named]), strict=True))
+    return {j: signs[j] for j in columns}
 
 
 def return_period(
@@ -188,8 +190,8 @@ def return_period(
     beyond = {key: f"{'>' if sign > 0 else '<'}{level}" for (key, level), sign in listed}
     box, notes = law.checked(read(joint, beyond, "levels"), kind == "and")
 
-    def kendalls(own: JointLaw, boxes: Sequence[Box]) -> float:
-        return own.beyond_the_contour(boxes[0], signs)
+    def kendalls(under: JointLaw, boxes: Sequence[Box]) -> float:
+        return under.beyond_the_contour(boxes[0], signs)
 
     if kind == "kendall" and Kind.TAIL in joint.kinds:
         law.check_contour_is_modelled(signs, 1 - law.chance(any_of(box)))

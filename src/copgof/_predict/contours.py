@@ -76,10 +76,10 @@ def _roots(rising: Any, low: Array, high: Array) -> Array:
         gap = at_high - at_low
         share = np.divide(at_high, gap, out=np.zeros_like(gap), where=gap != 0)
         guess = high - (high - low) * share.clip(0, 1)
-        found = rising(guess)
-        has_crossed = found * at_high < 0
+        at_guess = rising(guess)
+        has_crossed = at_guess * at_high < 0
         low, at_low = np.where(has_crossed, high, low), np.where(has_crossed, at_high, at_low / 2)
-        high, at_high = guess, found
+        high, at_high = guess, at_guess
     return high
 
 
@@ -96,9 +96,9 @@ class Contour:
     def level(self) -> float:
         """The logit of the chance that the contour's event does not happen. Kendall's contour is
         one of "or", at another level."""
-        own = -float(special.logit(self._period.chance))
+        plain = -float(special.logit(self._period.chance))
         if self._period.kind != "kendall":
-            return own
+            return plain
 
         @functools.cache
         def excess(level: float) -> float:
@@ -106,9 +106,9 @@ class Contour:
             return math.log(max(beyond, 1e-300) / self._period.chance)
 
         least = float(special.logit(RAREST_CONTOUR))
-        for low in (own - 1, own - 4, least):
+        for low in (plain - 1, plain - 4, least):
             if excess(low) > 0:
-                return float(scipy.optimize.brentq(excess, low, own + 0.1, xtol=1e-7))
+                return float(scipy.optimize.brentq(excess, low, plain + 0.1, xtol=1e-7))
         raise ValueError("no levels have so short a Kendall's period; ask for a longer one")
 
     def _height(self, points: Array) -> Array:
@@ -148,8 +148,8 @@ class Contour:
 
     def values(self, points: Array) -> Array:
         """On the data's scale, one to a row, in the order in which the columns were asked for."""
-        found = [s.values(x) for s, x in zip(self._scales, self.logits(points), strict=True)]
-        return np.column_stack([found[self.columns.index(j)] for j in self._period.signs])
+        by_column = [s.values(x) for s, x in zip(self._scales, self.logits(points), strict=True)]
+        return np.column_stack([by_column[self.columns.index(j)] for j in self._period.signs])
 
     def _log_density_in_logits(self, points: Array) -> Array:
         return self._pair.log_density(points) + log_jacobian(points).sum(axis=0)
@@ -177,15 +177,15 @@ _FIRST_POINTS, _POINTS_OF_A_ZOOM, _ZOOMS = 81, 17, 2
 
 
 def _checked_contour(law: JointLaw, period: Period) -> Contour:
-    found = Contour(law, period)
+    curve = Contour(law, period)
     if period.kind == "kendall":
-        law.check_contour_is_modelled(period.signs, 1 / (1 + np.exp(-found.level)))
-    return found
+        law.check_contour_is_modelled(period.signs, 1 / (1 + np.exp(-curve.level)))
+    return curve
 
 
 def contour(joint: JointModel, period: Period, size: int, at: Any) -> Array:
-    found = _checked_contour(one_law(joint, at), period)
-    values = found.values(found.points(found.known_offsets(arguments.integer("size", size, 2))))
+    curve = _checked_contour(one_law(joint, at), period)
+    values = curve.values(curve.points(curve.known_offsets(arguments.integer("size", size, 2))))
     warn_of(joint.doubts + joint.serial.notes_on_a_period() + joint.serial.notes_on_a_sample())
     return values[np.lexsort((-values[:, 1], values[:, 0]))]
 
@@ -229,8 +229,8 @@ def design_event(
     point, is_at_an_end = likeliest(on, offsets)
     notes = [Note("likeliest at an end")] if is_at_an_end else []
 
-    def logit_of(place: int, own: JointLaw) -> float:
-        other = on if own is law else Contour(own, period)
+    def logit_of(place: int, under: JointLaw) -> float:
+        other = on if under is law else Contour(under, period)
         return float(other.logits(likeliest(other, offsets)[0])[place, 0])
 
     values, limits = [], []

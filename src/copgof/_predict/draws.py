@@ -46,16 +46,16 @@ def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Gen
 def _as_categories(joint: JointModel, values: Array) -> np.ndarray:
     """With each category in place of its position; of objects, if any is text."""
     named = [joint.categories.get(name) for name in joint.columns]
-    has_text = any(own and isinstance(own[0], str) for own in named)
-    found = values.astype(object) if has_text else values
-    for j, own in enumerate(named):
-        if own and not np.isin(values[:, j], np.arange(len(own))).all():
+    has_text = any(categories and isinstance(categories[0], str) for categories in named)
+    rows = values.astype(object) if has_text else values
+    for j, categories in enumerate(named):
+        if categories and not np.isin(values[:, j], np.arange(len(categories))).all():
             raise ValueError(
                 f'the margin of {joint.scale(j).label} gives more than its categories; use "ranks"'
             )
-        if own:
-            found[:, j] = np.array(own, object)[values[:, j].astype(int)]
-    return found
+        if categories:
+            rows[:, j] = np.array(categories, object)[values[:, j].astype(int)]
+    return rows
 
 
 def _draws(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Array:
@@ -63,9 +63,9 @@ def _draws(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Arra
     copula = law.copula
     logits = _draws_within(copula, ends, size, rng) if ends else copula.sample_logits(size, rng)
     values = np.empty((size, copula.dim))
-    for j, own in enumerate(logits):
+    for j, of_a_column in enumerate(logits):
         asked = box.get(j, Range())
-        values[:, j] = asked.high if asked.is_one_value else law.scale(j).values(own)
+        values[:, j] = asked.high if asked.is_one_value else law.scale(j).values(of_a_column)
     return values
 
 
@@ -74,8 +74,8 @@ def _of_any_part(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -
         return _draws(law, box, size, rng)
     chances = np.array([weight * (part.chance([box]) if box else 1) for weight, part in parts])
     counts = zip(parts, rng.multinomial(size, chances / chances.sum()), strict=True)
-    found = [_draws(part, box, count, rng) for (_, part), count in counts if count]
-    return rng.permutation(np.concatenate(found))
+    draws = [_draws(part, box, count, rng) for (_, part), count in counts if count]
+    return rng.permutation(np.concatenate(draws))
 
 
 def _check_within_the_corner(joint: JointModel, box: Box) -> None:

@@ -60,8 +60,8 @@ class JointLaw:
         kept, notes = {}, []
         for j, asked in box.items():
             scale = self.scale(j)
-            kept[j], own = scale.checked(asked)
-            notes += own
+            kept[j], on_the_column = scale.checked(asked)
+            notes += on_the_column
             if scale.ends(kept[j]):
                 continue
             if needs_all:
@@ -73,8 +73,10 @@ class JointLaw:
 
     def ends(self, box: Box) -> Ends | None:
         """As logits, or None if it has no chance."""
-        found = {j: own for j, asked in box.items() if (own := self.scale(j).ends(asked))}
-        return found if len(found) == len(box) else None
+        by_column = {
+            j: two_ends for j, asked in box.items() if (two_ends := self.scale(j).ends(asked))
+        }
+        return by_column if len(by_column) == len(box) else None
 
     def log_mass(self, box: Box) -> float:
         ends = self.ends(box)

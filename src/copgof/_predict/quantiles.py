@@ -57,16 +57,16 @@ def value_with_interval(
     is_smooth = scale.extrapolates and not scale.has_mass_at(value)
 
     def figure(other: JointModel) -> float:
-        own = law.like(other)
+        under = law.like(other)
         if is_smooth:
-            return own.scale(column).values(np.array([logit_of(own)])).item()
-        return logit_of(own) - own.scale(column).logit(value)
+            return under.scale(column).values(np.array([logit_of(under)])).item()
+        return logit_of(under) - under.scale(column).logit(value)
 
-    if (found := joint.reaches(figure, confidence)) is None:
+    if (reaches := joint.reaches(figure, confidence)) is None:
         return value, None
     if is_smooth:
-        return value, (value - float(found[0]), value + float(found[1]))
-    ends, (least, most) = logit + found * [-1, 1], scale.reach
+        return value, (value - float(reaches[0]), value + float(reaches[1]))
+    ends, (least, most) = logit + reaches * [-1, 1], scale.reach
     low, high = scale.values(ends.clip(least, most)).tolist()
     return value, (low if ends[0] > least else -math.inf, high if ends[1] < most else math.inf)
 
@@ -88,8 +88,8 @@ def quantile(
     if j in known and known[j].is_one_value:
         raise ValueError(f"given fixes {scale.label} itself; leave that condition out")
 
-    def logit_of(own: JointLaw) -> float:
-        return _logit_of_the_quantile(own, j, chance, known)
+    def logit_of(under: JointLaw) -> float:
+        return _logit_of_the_quantile(under, j, chance, known)
 
     with noting(notes):
         notes += scale.notes_on_reaching(logit_of(law), "that quantile")

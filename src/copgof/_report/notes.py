@@ -70,7 +70,7 @@ def noting(notes: list[Note]) -> Iterator[None]:
 
 
 def without_repeats(notes: Iterable[Note]) -> list[Note]:
-    found: dict[Hashable, Note] = {}
+    by_gist: dict[Hashable, Note] = {}
     for note in notes:
-        found.setdefault(note.gist, note)
-    return list(found.values())
+        by_gist.setdefault(note.gist, note)
+    return list(by_gist.values())

@@ -91,8 +91,8 @@ def with_shared_arguments(function: Function) -> Function:
     The example gets its import."""
     if function.__doc__:  # python -OO has none
         opening, closing = inspect.cleandoc(function.__doc__).split("\nReturns\n")
-        summary, _, own = opening.partition(_HEADING)
-        entries, names = _ENTRIES | _entries(own), inspect.signature(function).parameters
+        summary, _, particular = opening.partition(_HEADING)
+        entries, names = _ENTRIES | _entries(particular), inspect.signature(function).parameters
         listed = "".join(f"{name}\n{entries[name]}" for name in names if name != "self")
         closing = closing.replace(">>>", ">>> import copgof\n>>>", 1)
         function.__doc__ = f"{summary}{_HEADING}{listed}\nReturns\n{closing}"

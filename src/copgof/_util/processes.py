@@ -80,7 +80,11 @@ class _Kept:
     def _loaded() -> dict[str, object]:
         """A module gets a new spec whenever it is loaded again."""
         modules = sys.modules.copy().items()
-        return {name: vars(own).get("__spec__") for name, own in modules if type(own) is ModuleType}
+        return {
+            name: vars(module).get("__spec__")
+            for name, module in modules
+            if type(module) is ModuleType
+        }
 
     def serves(self, count: int) -> bool:
         now = self._loaded()

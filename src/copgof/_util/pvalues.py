@@ -29,8 +29,8 @@ def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: floa
     values, vectors = np.linalg.eigh(correlation)
     free = rng.standard_normal((count, _DRAWS, count)) @ (vectors * np.sqrt(values.clip(0))).T
     strata = np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    beyond, own = -special.ndtri_exp(log_tails[:, None] + strata), np.arange(count)
-    draws = free + (beyond - free[own, :, own])[..., None] * correlation[:, None]
+    beyond, diagonal = -special.ndtri_exp(log_tails[:, None] + strata), np.arange(count)
+    draws = free + (beyond - free[diagonal, :, diagonal])[..., None] * correlation[:, None]
     reached = np.where(is_two_sided, np.abs(draws), draws) >= -special.ndtri_exp(log_tails)
     shares = 1 / np.maximum(reached.sum(axis=2), 1)
     return min(math.exp(log_pvalue) * float(shares.mean(axis=1).sum()), 1.0)

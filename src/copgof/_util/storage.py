@@ -35,10 +35,10 @@ class Kept(NamedTuple):
 
 def kept(plain: str = "", **nested: Any) -> dict[str, Kept]:
     """A class's fields. ``plain`` names attributes, whose keys drop any leading underscore."""
-    found = {name.lstrip("_"): Kept(name) for name in plain.split()}
+    layout = {name.lstrip("_"): Kept(name) for name in plain.split()}
     for key, kind in nested.items():
-        found[key] = kind if isinstance(kind, Kept) else Kept(key, kind)
-    return found
+        layout[key] = kind if isinstance(kind, Kept) else Kept(key, kind)
+    return layout
 
 
 def as_fields(value: Any) -> Any:
@@ -101,7 +101,7 @@ class Stored:
 
     @classmethod
     def _layout(cls) -> dict[str, Kept]:
-        return {key: at for own in cls._declared("_stored") for key, at in own.items()}
+        return {key: at for declared in cls._declared("_stored") for key, at in declared.items()}
 
     def stored_fields(self) -> Fields:
         """What a pickle holds of it."""

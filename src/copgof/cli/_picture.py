@@ -72,7 +72,7 @@ def painter(options: argparse.Namespace) -> Callable[[Any, Any, dict[str, Any]],
             plots.return_periods(result.fit, **settings, ax=figure.subplots())
         elif isinstance(result, GofResult) and result.fit.thresholds:
             figure.set_size_inches(plots.TAIL_SIZE)
-            tail = [own["tail"] for own in result.fit.thresholds.values()]
+            tail = [threshold["tail"] for threshold in result.fit.thresholds.values()]
             plots.thresholds(data, result.fit.family, tail=tail, figure=figure, **about_the_data)
         elif isinstance(result, TailResult):
             figure.set_size_inches(plots.TAIL_SIZE)

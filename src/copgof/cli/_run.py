@@ -75,18 +75,18 @@ def _covariates(options: argparse.Namespace, data: Any) -> list[str] | None:
 
 
 def _corner(options: argparse.Namespace, data: Any) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    corner: dict[str, Any] = {}
     if options.tail:
-        found["tail"] = options.tail if options.tail[1:] else options.tail[0]
+        corner["tail"] = options.tail if options.tail[1:] else options.tail[0]
     if options.threshold and "=" in options.threshold[0]:
-        found["threshold"] = _use.numbers_by_column(options.threshold, list(data), "--threshold")
+        corner["threshold"] = _use.numbers_by_column(options.threshold, list(data), "--threshold")
     elif options.threshold:
         try:
             quantiles = list(map(float, options.threshold))
         except ValueError:
             raise ValueError("--threshold needs a quantile such as 0.9, or COLUMN=LEVEL") from None
-        found["threshold"] = quantiles if quantiles[1:] else quantiles[0]
-    return found
+        corner["threshold"] = quantiles if quantiles[1:] else quantiles[0]
+    return corner
 
 
 def _nan_policy(options: argparse.Namespace) -> str:

@@ -44,7 +44,7 @@ _ADVICE_OR_QUOTED = re.compile("|".join([r"(?<!\w)'[^']*'", *map(re.escape, _AS_
 
 def with_flags(text: str) -> str:
     """Advice written for Python, reworded for the command line."""
-    return _ADVICE_OR_QUOTED.sub(lambda found: _AS_FLAGS.get(found[0], found[0]), text)
+    return _ADVICE_OR_QUOTED.sub(lambda match: _AS_FLAGS.get(match[0], match[0]), text)
 
 
 def tell(kind: str, message: object) -> None:

@@ -44,9 +44,9 @@ def question(options: argparse.Namespace) -> str | None:
         "at": _QUESTIONS,
         "low": _OF_PERIODS,
     }
-    for name, own in owners.items():
-        if getattr(options, name) and not set(asked) & set(own):
-            raise ValueError(f"--{name} belongs to {_flags(own)}; pass that too")
+    for name, flags in owners.items():
+        if getattr(options, name) and not set(asked) & set(flags):
+            raise ValueError(f"--{name} belongs to {_flags(flags)}; pass that too")
     return asked[0] if asked else None
 
 
@@ -61,20 +61,20 @@ def _column(name: str, columns: Sequence[str]) -> str:
 
 
 def _conditions(texts: Sequence[str], columns: Sequence[str]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    conditions: dict[str, Any] = {}
     for text in texts:
         parts = _CONDITION.fullmatch(text)
         if not parts:
             raise ValueError(f"{text!r} should be a column and a limit in quotes, as in 'peak>500'")
         name, condition = _column(parts[1], columns), parts[2]
-        if name in found:  # two limits make a range
+        if name in conditions:  # two limits make a range
             one, other = (
-                box_of({name: c}, [name], "a condition")[0] for c in (found[name], condition)
+                box_of({name: c}, [name], "a condition")[0] for c in (conditions[name], condition)
             )
             low, high = one.within(other)
             condition = math.nextafter(low, math.inf) if math.isfinite(low) else low, high
-        found[name] = condition
-    return found
+        conditions[name] = condition
+    return conditions
 
 
 def numbers_by_column(texts: Sequence[str], columns: Sequence[str], flag: str) -> dict[str, float]:
@@ -92,13 +92,13 @@ def levels(options: argparse.Namespace, fit: Fit) -> dict[str, float]:
 
 def at(options: argparse.Namespace, fit: Fit) -> dict[str, Any] | None:
     table = fit.fitted.data.covariates
-    found: dict[str, Any] = {}
+    values: dict[str, Any] = {}
     for name, _, value in (text.partition("=") for text in options.at):
-        found[name] = value
+        values[name] = value
         if name in table and not is_category(table[name]):
             with contextlib.suppress(ValueError):  # it may be a date
-                found[name] = int(value) if value.isdecimal() else float(value)
-    return found or None
+                values[name] = int(value) if value.isdecimal() else float(value)
+    return values or None
 
 
 def of_a_period(options: argparse.Namespace, fit: Fit) -> dict[str, Any]:

@@ -66,12 +66,12 @@ class Composed(CopulaModel):
         return [p._replace(name=p.name + suffix) for p in _held_back(plain)]
 
     def _compose(
-        self, parts: Sequence[CopulaModel], own: Sequence[float | None], rotation: int
+        self, parts: Sequence[CopulaModel], its_values: Sequence[float | None], rotation: int
     ) -> None:
         self._families = tuple(part.with_all_free() for part in parts)
         self._set_parts(parts)
         values = [value for part in parts for value in part.parameter_values]
-        CopulaModel.__init__(self, *values, *own, rotation=rotation)
+        CopulaModel.__init__(self, *values, *its_values, rotation=rotation)
 
     @property
     def parts(self) -> tuple[CopulaModel, ...]:
@@ -89,8 +89,8 @@ class Composed(CopulaModel):
     def _restore(self, fields: Fields) -> None:
 
         parts = each(model_from_fields)(fields["parts"])
-        own = fields["values"][sum(len(part.parameters) for part in parts) :]
-        self._compose(parts, own, fields["rotation"])
+        its_values = fields["values"][sum(len(part.parameters) for part in parts) :]
+        self._compose(parts, its_values, fields["rotation"])
         self._dim, self._is_swapped = fields["dim"], fields["is_swapped"]
 
     def _key(self) -> tuple[object, ...]:
@@ -115,10 +115,12 @@ class Composed(CopulaModel):
         return f"{'~' if self._is_swapped_in_kernel else ''}{self._device}({','.join(parts)})"
 
     def kernel_slots(self) -> Sequence[int]:
-        *starts, own = itertools.accumulate((len(f.parameters) for f in self._families), initial=0)
+        *starts, first_of_its = itertools.accumulate(
+            (len(f.parameters) for f in self._families), initial=0
+        )
         pairs = zip(starts, self._families, strict=True)
         of_parts = [start + slot for start, part in pairs for slot in part.kernel_slots()]
-        return [*of_parts, *range(own, len(self._values))]
+        return [*of_parts, *range(first_of_its, len(self._values))]
 
     def unreflected(self) -> Self:
         return self._replace(_rotation=0, _is_swapped=self._is_swapped_in_kernel)

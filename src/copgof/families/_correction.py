@@ -82,7 +82,9 @@ class Frame(NamedTuple):
 @functools.lru_cache(maxsize=4)
 def _points(base: CopulaModel, knots: Knots) -> Array:
     """They are a quarter of a fit's work, and recur for the other axis and for each fold."""
-    given, inner = (logit_of_normal(places_of(own)) for own in (_core.GIVEN_KNOTS, knots))
+    given, inner = (
+        logit_of_normal(places_of(of_an_axis)) for of_an_axis in (_core.GIVEN_KNOTS, knots)
+    )
     grid = np.array([given.repeat(inner.size), np.tile(inner, given.size)])
     return base.make_kernel().rosenblatt(grid, True)
 
@@ -95,7 +97,9 @@ class _Lines:
         facing = base.with_column_order([axis, 1 - axis]) or base
         scores = frame.scores(_points(facing, _FEWEST)[:: 1 - 2 * axis])
         count, spacing = _FEWEST
-        given, other = (own.reshape(-1, count) for own in (scores[2 + axis], scores[3 - axis]))
+        given, other = (
+            of_an_axis.reshape(-1, count) for of_an_axis in (scores[2 + axis], scores[3 - axis])
+        )
         is_in_body = np.maximum(np.abs(given), np.abs(other)) < _BODY
         is_in_body &= np.abs(places_of(_FEWEST)) < _BODY
         gap = np.diff(other)[is_in_body[:, 1:] | is_in_body[:, :-1]].max(initial=0.0)
@@ -131,7 +135,9 @@ class _Lines:
         ):
             raise FitError("the correction puts mass where the base has next to none")
         rule, inner = _integrals_below(self._knots), logit_of_normal(places_of(_core.INNER_KNOTS))
-        below, above = (factors @ own.T for own in (rule, rule[::-1, ::-1]))
+        below, above = (
+            factors @ weights_in_order.T for weights_in_order in (rule, rule[::-1, ::-1])
+        )
         least = 1e-3 * factors.min(axis=1, keepdims=True) * special.expit(-np.abs(inner))
         values = np.log(np.maximum(below, least) / np.maximum(above, least)) - inner
         return through_values(_core.GIVEN_KNOTS) @ values @ through_values(_core.INNER_KNOTS).T
@@ -149,7 +155,10 @@ class _Balance(NamedTuple):
 
 def _balance(lines: list[_Lines], curves: Array) -> _Balance:
     factors = list(map(_Lines.factors, lines, curves[::-1]))
-    misses = np.log([own @ line.weights for own, line in zip(factors, lines, strict=True)]) + curves
+    misses = (
+        np.log([factor @ line.weights for factor, line in zip(factors, lines, strict=True)])
+        + curves
+    )
     weights = _normal_weights(_core.GIVEN_KNOTS)
     return _Balance(curves, factors, misses, float(np.sqrt(np.mean(misses**2 @ weights))))
 
@@ -161,8 +170,10 @@ def _balanced(lines: list[_Lines]) -> _Balance:
     best = _balance(lines, np.zeros((2, count)))
     for _ in range(_MOST_STEPS):
         first, second = map(_Lines.slopes, lines, best.factors)
-        own = (1 + damping) * np.eye(count)
-        step = np.linalg.solve(np.block([[own, first], [second, own]]), best.misses.ravel())
+        diagonal = (1 + damping) * np.eye(count)
+        step = np.linalg.solve(
+            np.block([[diagonal, first], [second, diagonal]]), best.misses.ravel()
+        )
         trial = _balance(lines, best.curves - step.reshape(2, -1).clip(-_LONGEST, _LONGEST))
         is_stalled = 0.95 * best.error < trial.error < 1.001 * best.error < _WORST
         damping = max(damping / 5, _LEAST_DAMPING) if trial.error < best.error else 10 * damping
@@ -175,9 +186,9 @@ def _balanced(lines: list[_Lines]) -> _Balance:
 def tables_of(base: CopulaModel, frame: Frame, bumps: Array) -> Array:
     """A cg_correction."""
     lines = [_Lines(base, frame, bumps, axis) for axis in range(2)]
-    found = _balanced(lines)
-    in_body = found.curves[:, np.abs(places_of(_core.GIVEN_KNOTS)) < _BODY + 0.5]
-    if not (found.error < _WORST and np.abs(np.diff(in_body, 4)).max() < _ROUGHEST):
+    balance = _balanced(lines)
+    in_body = balance.curves[:, np.abs(places_of(_core.GIVEN_KNOTS)) < _BODY + 0.5]
+    if not (balance.error < _WORST and np.abs(np.diff(in_body, 4)).max() < _ROUGHEST):
         raise FitError("the correction is too sharp for its margins to be made uniform")
-    curves = found.curves @ through_values(_core.GIVEN_KNOTS).T
-    return np.concatenate([frame, bumps, curves, *map(_Lines.shifts, lines, found.factors)], None)
+    curves = balance.curves @ through_values(_core.GIVEN_KNOTS).T
+    return np.concatenate([frame, bumps, curves, *map(_Lines.shifts, lines, balance.factors)], None)

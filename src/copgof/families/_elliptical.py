@@ -83,8 +83,10 @@ class Elliptical(CopulaModel):
         if self.pairs_differ:
             names = list(self.correlated_pairs)
             least = -MAX_CORRELATION
-        own = [Parameter(name, "(-1, 1)", (least, MAX_CORRELATION), Atanh()) for name in names]
-        self.parameters = (*own, *self._shape_parameters)
+        correlations = [
+            Parameter(name, "(-1, 1)", (least, MAX_CORRELATION), Atanh()) for name in names
+        ]
+        self.parameters = (*correlations, *self._shape_parameters)
 
     def _check(self) -> None:
         super()._check()

@@ -42,8 +42,8 @@ class MixtureModel(Composed):
         check_count(copulas)
         count = len(copulas)
         parts = [as_part(copula, "a mixture") for copula in copulas]
-        own = [None] * (count - 1) if weights is None else _shares(weights, count)
-        self._compose(parts, own, rotation)
+        shares = [None] * (count - 1) if weights is None else _shares(weights, count)
+        self._compose(parts, shares, rotation)
 
     def _set_parts(self, parts: Sequence[CopulaModel]) -> None:
         self.name = "+".join(f"{part.name}-{part.rotation}".removesuffix("-0") for part in parts)
@@ -74,8 +74,8 @@ class MixtureModel(Composed):
         return [
             [
                 value
-                for part, own in zip(self.parts, taus, strict=True)
-                for value in start_of(part, own)
+                for part, part_tau in zip(self.parts, taus, strict=True)
+                for value in start_of(part, part_tau)
             ]
             + [1 / (count - k) for k in range(count - 1)]
             for taus in strengths

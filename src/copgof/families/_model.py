@@ -239,8 +239,8 @@ class CopulaModel(Stored):
         ends = [excess(working) for working in parameter.bounds]
         nearest = int(abs(ends[1]) < abs(ends[0]))
         if ends[0] * ends[1] < 0 and abs(ends[nearest]) > 1e-12:
-            found = scipy.optimize.brentq(excess, *parameter.bounds, xtol=1e-14, rtol=1e-14)
-            return self.with_estimates([parameter.value_at(found)])
+            root = scipy.optimize.brentq(excess, *parameter.bounds, xtol=1e-14, rtol=1e-14)
+            return self.with_estimates([parameter.value_at(root)])
         if not clip and abs(ends[nearest]) > 1e-12:
             low, high = sorted(round(end + target, 4) + 0.0 for end in ends)
             raise ValueError(

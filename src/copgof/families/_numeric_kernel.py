@@ -91,7 +91,10 @@ class NumericKernel:
         rows += [self._by_parameter(points, rows[0], index) for index in self._scored]
         if axis is not None and terms is not None:
             slopes = {j: self._by_logit(logit, points, j) for j in set(axis.tolist())}
-            rows += [own + shift * slopes[j] for j, shift, own in zip(axis, *terms, strict=True)]
+            rows += [
+                of_the_margin + shift * slopes[j]
+                for j, shift, of_the_margin in zip(axis, *terms, strict=True)
+            ]
         return np.array(rows)
 
     def _conditional(self, first: Array, second: Array) -> Array:
@@ -117,7 +120,7 @@ class NumericKernel:
 
     def log_mass(self, lower: Array, upper: Array) -> Array:
         """By a fixed product rule, which is smooth in the parameters, as a search needs."""
-        kinds, found = (lower < upper).T @ [1, 2], np.empty(lower.shape[1])
+        kinds, log_masses = (lower < upper).T @ [1, 2], np.empty(lower.shape[1])
         for kind in np.unique(kinds):
             rows = np.flatnonzero(kinds == kind)
             for part in (rows[block] for block in blocks(rows.size, 128)):
@@ -126,10 +129,10 @@ class NumericKernel:
                 )
                 points = np.array(np.broadcast_arrays(x[:, :, None], y[:, None]))
                 log_c = self.log_density(points.reshape(2, -1)).reshape(points.shape[1:])
-                found[part] = special.logsumexp(
+                log_masses[part] = special.logsumexp(
                     log_c + log_dx[:, :, None] + log_dy[:, None], axis=(1, 2)
                 )
-        return found
+        return log_masses
 
     def rosenblatt(self, logit: Array, inverse: bool) -> Array:
         if len(logit) > 2:
@@ -141,12 +144,12 @@ class NumericKernel:
         active = np.arange(goal.size)
         for _ in range(80):
             at = x[active]
-            found = self._conditional(first[active], at)
-            miss = found - goal[active]
+            reached = self._conditional(first[active], at)
+            miss = reached - goal[active]
             low[active] = np.where(miss < 0, at, low[active])
             high[active] = np.where(miss < 0, high[active], at)
             log_slope = self.log_density(np.stack([first[active], at])) + log_jacobian(at)
-            newton = at - miss * np.exp(np.minimum(log_jacobian(found) - log_slope, 50))
+            newton = at - miss * np.exp(np.minimum(log_jacobian(reached) - log_slope, 50))
             inside = (newton >= low[active]) & (newton <= high[active])
             x[active] = np.where(inside, newton, (low[active] + high[active]) / 2)
             active = active[np.abs(x[active] - at) > 1e-7]

@@ -57,7 +57,7 @@ class VineModel(CopulaModel):
 
     def size_beyond(self, family: CopulaModel) -> float:
         assert isinstance(family, VineModel)
-        return sum(own.size_beyond(of) for own, of in zip(self.edges, family.edges, strict=True))
+        return sum(edge.size_beyond(of) for edge, of in zip(self.edges, family.edges, strict=True))
 
     def stored_fields(self) -> Fields:
         parts = {"links": list(self.links), "edges": self.edges, "is_selected": self.is_selected}

@@ -41,9 +41,9 @@ def drawing_order(links: Sequence[Link], preferred: Sequence[int]) -> list[int]:
     return order
 
 
-def _facing(member: CopulaModel, link: Link, own: int) -> CopulaModel:
+def _facing(member: CopulaModel, link: Link, column: int) -> CopulaModel:
     """The edge with this column second."""
-    facing = member if own == link.pair[1] else member.with_column_order([1, 0])
+    facing = member if column == link.pair[1] else member.with_column_order([1, 0])
     assert facing
     return facing
 
@@ -52,15 +52,20 @@ class Conditionals:
     """Each column given some others, as far as the edges so far have made them."""
 
     def __init__(self, logits: Array) -> None:
-        self.found = {(j, frozenset[int]()): column for j, column in enumerate(logits)}
+        self.logits = {(j, frozenset[int]()): column for j, column in enumerate(logits)}
 
     def inputs(self, link: Link) -> Array:
-        return np.array([self.found[j, frozenset(link.given)] for j in link.pair])
+        return np.array([self.logits[j, frozenset(link.given)] for j in link.pair])
 
     def add(self, link: Link, member: CopulaModel, inputs: Array) -> None:
-        for (other, own), points in ((link.pair, inputs), (link.pair[::-1], inputs[::-1].copy())):
-            kernel = _facing(member, link, own).make_kernel()
-            self.found[own, frozenset((*link.given, other))] = kernel.rosenblatt(points, False)[1]
+        for (other, column), points in (
+            (link.pair, inputs),
+            (link.pair[::-1], inputs[::-1].copy()),
+        ):
+            kernel = _facing(member, link, column).make_kernel()
+            self.logits[column, frozenset((*link.given, other))] = kernel.rosenblatt(points, False)[
+                1
+            ]
 
 
 class VineKernel:
@@ -94,16 +99,18 @@ class VineKernel:
     def given_most(self, logit: Array, tops: dict[int, Link]) -> Array:
         """Each column given the rest of its edge in ``tops``, if it has one."""
         given = {j: frozenset(link.columns) - {j} for j, link in tops.items()}
-        found = self._pass(logit)[1].found
-        return np.array([found[j, given.get(j, frozenset())] for j in range(len(logit))])
+        conditionals = self._pass(logit)[1].logits
+        return np.array([conditionals[j, given.get(j, frozenset())] for j in range(len(logit))])
 
     def rosenblatt(self, logit: Array, inverse: bool) -> Array:
         if not inverse:
-            return self.given_most(logit, {j: own[-1][0] for j, own in self.chains.items() if own})
+            return self.given_most(
+                logit, {j: chain[-1][0] for j, chain in self.chains.items() if chain}
+            )
         walk = VineWalk(self, logit)
         for j in self.order:
             walk.step(j, logit[j])
-        return np.array([walk.conditionals.found[j, frozenset()] for j in range(len(logit))])
+        return np.array([walk.conditionals.logits[j, frozenset()] for j in range(len(logit))])
 
     def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise ValueError("a vine has that only for each of its edges, which fit.pair_fits holds")
@@ -119,11 +126,11 @@ class VineWalk(Walk):
         self._chains, self.conditionals = kernel.chains, Conditionals(innovations[:0])
 
     def _through(
-        self, link: Link, member: CopulaModel, own: int, values: Array, back: bool
+        self, link: Link, member: CopulaModel, column: int, values: Array, back: bool
     ) -> Array:
         """One edge's conditional cdf of this column, or its inverse."""
-        other = self.conditionals.found[sum(link.pair) - own, frozenset(link.given)]
-        kernel = _facing(member, link, own).make_kernel()
+        other = self.conditionals.logits[sum(link.pair) - column, frozenset(link.given)]
+        kernel = _facing(member, link, column).make_kernel()
         return kernel.rosenblatt(np.array([other, values]), back)[1]
 
     def innovation_at(self, column: int, logit: float) -> Array:
@@ -136,6 +143,6 @@ class VineWalk(Walk):
         super().step(column, innovation)
         for link, member in reversed(self._chains[column]):
             innovation = self._through(link, member, column, innovation, True)
-        self.conditionals.found[column, frozenset()] = innovation
+        self.conditionals.logits[column, frozenset()] = innovation
         for link, member in self._chains[column]:
             self.conditionals.add(link, member, self.conditionals.inputs(link))

@@ -77,9 +77,9 @@ class CustomModel(CopulaModel):
         self._set_values(self.fix(**fixed).parameter_values)
 
     def stored_fields(self) -> Fields:
-        own = {"name": self.name, "logpdf": self._logpdf, "sampler": self._sampler}
+        functions = {"name": self.name, "logpdf": self._logpdf, "sampler": self._sampler}
         bounds = {parameter.name: parameter.ends for parameter in self.parameters}
-        return super().stored_fields() | own | {"bounds": bounds, "start": self._start}
+        return super().stored_fields() | functions | {"bounds": bounds, "start": self._start}
 
     def _restore(self, fields: Fields) -> None:
         self.name = self.title = fields["name"]

@@ -134,8 +134,8 @@ class Linear(CovariateEffect):
     @property
     def coefficients(self) -> dict[str, dict[str, float]]:
         return {
-            part: dict(zip(self.terms.names, (own / self.terms.spreads).tolist(), strict=True))
-            for part, own in self.slopes.items()
+            part: dict(zip(self.terms.names, (slopes / self.terms.spreads).tolist(), strict=True))
+            for part, slopes in self.slopes.items()
         }
 
 
@@ -162,19 +162,19 @@ class Groups(CovariateEffect):
         return len(self.members) - 1
 
     def places(self, table: CovariateTable) -> Array:
-        own, known = group_names(table, self.covariates), np.array(list(self.members))
-        for name in own[~np.isin(own, known)][:1]:
+        names, known = group_names(table, self.covariates), np.array(list(self.members))
+        for name in names[~np.isin(names, known)][:1]:
             raise ValueError(f"no row has the categories {str(name)!r} together; choose others")
-        return known.searchsorted(own)[None].astype(float)
+        return known.searchsorted(names)[None].astype(float)
 
     def _counts(self, x: Array, places: Array) -> Array:
         """Of the values in each row's group: those below x, those at most x, and all."""
-        found, groups = np.empty((3, x.size)), np.broadcast_to(places[0], x.shape)
+        counts, groups = np.empty((3, x.size)), np.broadcast_to(places[0], x.shape)
         for at, values in enumerate(self.members.values()):
             rows = groups == at
-            found[:2, rows] = [values.searchsorted(x[rows], side) for side in ("left", "right")]
-            found[2, rows] = values.size
-        return found
+            counts[:2, rows] = [values.searchsorted(x[rows], side) for side in ("left", "right")]
+            counts[2, rows] = values.size
+        return counts
 
     def residuals(self, x: Array, places: Array) -> Array:
         below, up_to, size = self._counts(x, places)
@@ -189,16 +189,20 @@ class Groups(CovariateEffect):
         return special.ndtri(np.where(is_wide, [below / size, up_to / size], middle))
 
     def values(self, residuals: Array, places: Array) -> Array:
-        found, groups = np.empty(residuals.size), np.broadcast_to(places[0], residuals.shape)
+        quantiles, groups = np.empty(residuals.size), np.broadcast_to(places[0], residuals.shape)
         for at, values in enumerate(self.members.values()):
             ranks = (special.ndtr(residuals[groups == at]) * values.size).astype(int)
-            found[groups == at] = values[ranks.clip(0, values.size - 1)]
-        return found
+            quantiles[groups == at] = values[ranks.clip(0, values.size - 1)]
+        return quantiles
 
     def replicate(self, residuals: Array, places: Array) -> Array:
         return self.values(residuals, places) if self.has_cells else residuals  # which have no ties
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
         names, is_known = group_names(table, self.covariates), ~np.isnan(x)
-        found = {name: np.sort(x[is_known & (names == name)]) for name in np.unique(names).tolist()}
-        return self.changed(members={name: own for name, own in found.items() if own.size})
+        by_group = {
+            name: np.sort(x[is_known & (names == name)]) for name in np.unique(names).tolist()
+        }
+        return self.changed(
+            members={name: values for name, values in by_group.items() if values.size}
+        )

@@ -15,7 +15,7 @@ from .._util.caching import cached_property
 from .._util.scales import LOGIT_LIMIT, blocks, log_jacobian
 from .._util.storage import Fields
 from .._util.types import Array
-from ._laws import LAWS, Beta, Law, Normal
+from ._laws import LAWS, Beta, Normal, StandardLaw
 from ._parametric import LOC_PARAMETER, SCALE_PARAMETER, Parametric
 from ._scipy_law import SciPyLaw, shape_names
 
@@ -32,7 +32,7 @@ class LawMargin(Parametric):
         given = self._given(fixed)
         stock = type(distribution) is type(getattr(scipy.stats, self.name, None))
         self._identity = self.name if stock else distribution
-        self.law: Law = (
+        self.law: StandardLaw = (
             LAWS[self.name] if stock and self.name in LAWS else SciPyLaw(distribution, given)
         )
         self._hold_the_ends(given, [name for name, value in fixed.items() if value is None])

@@ -23,7 +23,7 @@ def _positive(name: str, high: float = 1e6) -> Parameter:
     return Parameter(name, "(0, inf)", (1e-3, high), Log())
 
 
-class Law:
+class StandardLaw:
     """A law with location 0 and scale 1."""
 
     shapes: tuple[Parameter, ...] = ()
@@ -72,7 +72,7 @@ def _logit_of_tails(lower: Array, upper: Array) -> Array:
     return np.log(np.maximum(lower, _TINY)) - np.log(np.maximum(upper, _TINY))
 
 
-class Normal(Law):
+class Normal(StandardLaw):
     def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
         return -0.5 * z * z - _LOG_SQRT_2PI, -z
 
@@ -86,7 +86,7 @@ class Normal(Law):
         return float(x.mean()), float(x.std())
 
 
-class Lognormal(Law):
+class Lognormal(StandardLaw):
     shapes = (Parameter("s", "(0, inf)", (1e-8, 1e3), Log()),)
 
     def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
@@ -114,7 +114,7 @@ class Lognormal(Law):
         return -score / shapes[0] * np.exp(-0.5 * score**2 - _LOG_SQRT_2PI - log_spread)
 
 
-class Logistic(Law):
+class Logistic(StandardLaw):
     def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
         return -z - 2 * np.logaddexp(0, -z), -np.tanh(z / 2)
 
@@ -129,7 +129,7 @@ class Logistic(Law):
         return middle, spread / 2.2
 
 
-class Student(Law):
+class Student(StandardLaw):
     shapes = (Parameter("df", "(0, inf)", (0.3, 1000.0), Reciprocal()),)
     noise = 1e-7
 
@@ -157,7 +157,7 @@ class Student(Law):
         return 3e-5 * shapes[0]
 
 
-class _IncompleteIntegralLaw(Law):
+class _IncompleteIntegralLaw(StandardLaw):
     """Its cdf has no formula for a derivative in a shape, and moves on the scale of √shape."""
 
     noise = 1e-8
@@ -233,7 +233,7 @@ class Beta(_IncompleteIntegralLaw):
         return np.log(self._distances(z)[index]) - centre
 
 
-class _HazardLaw(Law):
+class _HazardLaw(StandardLaw):
     """A law with one tail equal to exp(-H): the upper if ``side`` is 1, else the lower."""
 
     side = 1
@@ -406,7 +406,7 @@ class GumbelRight(GeneralizedExtreme):
 
 
 #: By SciPy's name.
-LAWS: dict[str, Law] = {
+LAWS: dict[str, StandardLaw] = {
     "norm": Normal(),
     "lognorm": Lognormal(),
     "expon": Exponential(),

@@ -36,9 +36,9 @@ _ALIASES = {
 def distribution_of(name: Any) -> Any:
     if not isinstance(name, str):
         return name
-    found = getattr(scipy.stats, _ALIASES.get(name.lower(), name.lower()), None)
-    if isinstance(found, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
-        return found
+    distribution = getattr(scipy.stats, _ALIASES.get(name.lower(), name.lower()), None)
+    if isinstance(distribution, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
+        return distribution
     known = [
         n
         for n in dir(scipy.stats)

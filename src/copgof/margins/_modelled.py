@@ -63,15 +63,15 @@ def covariates_of(result: Any) -> CovariateTable:
         frame, right_side = model.data.frame, str(formula).partition("~")[2]
         frame = frame if len(frame) == model.endog.size else frame.loc[model.data.row_labels]
         used = [n for n in frame if re.search(rf"(?<!\w){re.escape(str(n))}(?!\w)", right_side)]
-        found = {str(name): as_covariate(frame[name]) for name in used}
+        table = {str(name): as_covariate(frame[name]) for name in used}
     else:
         design = zip(model.exog_names, model.exog.T.astype(float), strict=True)
-        found = {str(name): values for name, values in design if np.ptp(values)}
+        table = {str(name): values for name, values in design if np.ptp(values)}
     if getattr(model, "exposure", None) is not None:
-        found["exposure"] = np.exp(model.exposure)  # it keeps the log
+        table["exposure"] = np.exp(model.exposure)  # it keeps the log
     if getattr(model, "offset", None) is not None:
-        found["offset"] = np.asarray(model.offset, float)
-    return found | ({"trials": _trials(model)} if np.ptp(_trials(model)) else {})
+        table["offset"] = np.asarray(model.offset, float)
+    return table | ({"trials": _trials(model)} if np.ptp(_trials(model)) else {})
 
 
 class Modelled(CovariateEffect):
@@ -102,14 +102,16 @@ class Modelled(CovariateEffect):
         is_given = self._family == "NegativeBinomial"
         return np.asarray(result.params), result.model.family.alpha if is_given else result.scale
 
-    def _design(self, own: CovariateTable, n: int) -> Array:
+    def _design(self, covariates: CovariateTable, n: int) -> Array:
         model = self.result.model
         if not getattr(model, "formula", None):
             constants = zip(model.exog_names, model.exog[0], strict=True)
-            return np.array([own.get(str(name), np.full(n, one)) for name, one in constants]).T
-        frame = importlib.import_module("pandas").DataFrame(own, range(n))
-        for name in set(own) & set(model.data.frame):  # categories go back to their own type
-            if own[name].dtype.kind == "U":
+            return np.array(
+                [covariates.get(str(name), np.full(n, one)) for name, one in constants]
+            ).T
+        frame = importlib.import_module("pandas").DataFrame(covariates, range(n))
+        for name in set(covariates) & set(model.data.frame):  # categories go back to their own type
+            if covariates[name].dtype.kind == "U":
                 original = model.data.frame[name]
                 as_given = dict(zip(as_covariate(original), original, strict=True))
                 frame[name] = frame[name].map(as_given).astype(original.dtype)
@@ -120,16 +122,16 @@ class Modelled(CovariateEffect):
 
     def _parts(self, table: CovariateTable) -> tuple[Array, Array, Array]:
         """The design, the offset and the trials."""
-        own = {name: table[shared] for name, shared in self.called.items()}
+        covariates = {name: table[shared] for name, shared in self.called.items()}
         n = next(iter(table.values())).size
-        has = {name for name in own if getattr(self.result.model, name, None) is not None}
-        offset = np.zeros(n) + (own["offset"] if "offset" in has else 0)
-        offset += np.log(own["exposure"]) if "exposure" in has else 0
+        has = {name for name in covariates if getattr(self.result.model, name, None) is not None}
+        offset = np.zeros(n) + (covariates["offset"] if "offset" in has else 0)
+        offset += np.log(covariates["exposure"]) if "exposure" in has else 0
         trials = _trials(self.result.model)
         return (
-            self._design(own, n),
+            self._design(covariates, n),
             offset,
-            own["trials"] if np.ptp(trials) else np.full(n, trials[0]),
+            covariates["trials"] if np.ptp(trials) else np.full(n, trials[0]),
         )
 
     def places(self, table: CovariateTable) -> Array:

@@ -146,7 +146,7 @@ class _Placed(Scale):
         self.check_is_modelled(asked)
         try:  # one value passes if there are residuals on both of its sides
             ranges = [Range(high), Range(high=high)] if asked.is_one_value else [Range(low, high)]
-            notes = [note for own in ranges for note in self._inner.checked(own)[1]][:1]
+            notes = [note for side in ranges for note in self._inner.checked(side)[1]][:1]
         except ValueError:
             raise ValueError(
                 f"at these covariates that condition lies beyond the residuals of {self.label}, "

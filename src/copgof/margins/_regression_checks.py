@@ -61,7 +61,7 @@ def within_groups(x: Array, table: CovariateTable) -> Groups | None:
     if np.unique(names, return_counts=True)[1].min() < _LEAST_IN_A_GROUP:
         return None
     groups = Groups(list(table), False).refitted(x, table)
-    is_coarse = sum(np.unique(own).size for own in groups.members.values()) < x.size / 2
+    is_coarse = sum(np.unique(values).size for values in groups.members.values()) < x.size / 2
     return groups.changed(has_cells=is_coarse or any(map(has_an_atom, groups.members.values())))
 
 
@@ -74,13 +74,13 @@ def simplest_regression(x: Array, table: CovariateTable) -> Linear:
         tried.append((_chance_of_what_is_left(logits, basis, True, lambda _: np.ones(1)), effect))
         if tried[-1][0] > LEVEL:
             break
-    return max(tried, key=lambda found: found[0])[1]
+    return max(tried, key=lambda attempt: attempt[0])[1]
 
 
 def _note_on(effect: CovariateEffect, label: str) -> Note:
     parts = [
-        f"{part}: " + ", ".join(f"{name} {number(value)}" for name, value in own.items())
-        for part, own in effect.coefficients.items()
+        f"{part}: " + ", ".join(f"{name} {number(value)}" for name, value in by_term.items())
+        for part, by_term in effect.coefficients.items()
     ]
     slopes = f" Slopes of its {'; of its '.join(parts)}." if parts else ""
     covariates = listed(effect.covariates or ["its mean"])
@@ -94,14 +94,14 @@ def notes_on_regressions(data: Dataset, logits: Callable[[], Array]) -> list[Not
     notes = [_note_on(effect, sample.label(j)) for j, effect in acting[:_MOST_SHOWN]]
     for j, effect in acting:
         known = ~sample.gaps[j]
-        own = on_rows({name: data.covariates[name] for name in effect.covariates}, known)
-        own = {name: values for name, values in own.items() if np.any(values != values[0])}
-        if isinstance(effect, Groups) or not own:
+        table = on_rows({name: data.covariates[name] for name in effect.covariates}, known)
+        table = {name: values for name, values in table.items() if np.any(values != values[0])}
+        if isinstance(effect, Groups) or not table:
             continue
         rows = np.flatnonzero(known) if sample.rows is None else sample.rows[known]
         pvalue = _chance_of_what_is_left(
             logits()[j, known],
-            _basis(own),
+            _basis(table),
             bool(np.equal(*sample.ends(j))[known].all()),
             lambda series, rows=rows: sample.serial.inflations(series, rows),  # type: ignore[misc]
         )

@@ -54,9 +54,9 @@ def _indexes_differ(index: Any, of_the_data: Any) -> bool:
 def check_pairing(data: Any, covariates: Any) -> None:
     """Refuse covariates whose index is not the data's."""
     entries = list(data.values()) if isinstance(data, Mapping) else [data]
-    of_the_data = next((own for own in map(index_of, entries) if own is not None), None)
-    for own in covariates.values() if isinstance(covariates, Mapping) else ():
-        check_pairing(data, own)
+    of_the_data = next((part for part in map(index_of, entries) if part is not None), None)
+    for part in covariates.values() if isinstance(covariates, Mapping) else ():
+        check_pairing(data, part)
     if _indexes_differ(index_of(covariates), of_the_data):
         raise ValueError(
             "the index of the covariates differs from the data's, so their rows cannot be paired; "
@@ -198,11 +198,11 @@ def with_covariates(
     ``models`` holds the fitted ones, by column.
     """
     given = _tables(covariates, sample)
-    own = [
+    by_column = [
         _of_a_model(models[j], sample, j) if j in models else table for j, table in enumerate(given)
     ]
     # What was given for a column that has its own model still serves the test of constancy.
-    every = [*own, *(given if models else [])]
+    every = [*by_column, *(given if models else [])]
     table, called = merged(every, (sample.names * 2)[: len(every)])
     if not table:
         raise ValueError("there are no covariates; pass some, or leave out that argument")

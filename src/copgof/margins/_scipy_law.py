@@ -14,7 +14,7 @@ from .._util.parameters import Asinh, Log, Parameter
 from .._util.scales import LOGIT_LIMIT
 from .._util.types import Array
 from ..exceptions import FILTERS_IN_USE
-from ._laws import Law
+from ._laws import StandardLaw
 
 
 def shape_names(distribution: Any) -> list[str]:
@@ -28,7 +28,7 @@ def _shape(name: str, low: float, high: float) -> Parameter:
     return Parameter(name, "(-inf, inf)", search, Asinh())
 
 
-class SciPyLaw(Law):
+class SciPyLaw(StandardLaw):
     noise = 1e-6
 
     def __init__(self, distribution: Any, fixed: Mapping[str, float]) -> None:

@@ -114,9 +114,9 @@ class ParetoTail(Parametric):
     def free_parameters(self, near: Sequence[float]) -> list[Parameter]:
         if not self.free_indices:
             return []
-        found = self._excess.free_parameters(_of_the_excess(near))
-        found.insert(self.free_indices.index(1), _RATE)
-        return found
+        parameters = self._excess.free_parameters(_of_the_excess(near))
+        parameters.insert(self.free_indices.index(1), _RATE)
+        return parameters
 
     def frozen(self, values: Sequence[float]) -> Any:
         """The law of the excess."""

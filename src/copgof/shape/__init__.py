@@ -20,7 +20,7 @@ from ..families.gumbel import GumbelModel
 from ..families.husler_reiss import HuslerReissModel
 from ..families.t import StudentTModel
 from . import _pairs, _terms, _words
-from ._pairs import Design
+from ._pairs import ShapeDesign
 from ._question import Question, answer, checked_sample
 from ._result import ShapeResult, TailResult
 from ._sums import Finding
@@ -129,7 +129,7 @@ def exchangeability(
     sample = checked_sample(_EXCHANGEABILITY, data, serial, nan_policy, covariates)
     # Clayton's and Gumbel's families have no negative dependence unless a rotation tilts them.
     families = _UNLIKE_TAILS if sample.rank_correlation.min() >= 0 else _SYMMETRIC
-    findings = _pairs.on_each_pair(Design(_terms.SWAP, families, False), [sample], pools=False)
+    findings = _pairs.on_each_pair(ShapeDesign(_terms.SWAP, families, False), [sample], pools=False)
     if sample.dim > 2:
         findings += _pairs.unequal_strengths(families, sample)
     return answer(_EXCHANGEABILITY, [sample], findings)
@@ -153,7 +153,7 @@ def radial_symmetry(
     True
     """
     sample = checked_sample(_RADIAL_SYMMETRY, data, serial, nan_policy, covariates)
-    findings = _pairs.on_each_pair(Design(_terms.TURN, _SYMMETRIC, True), [sample])
+    findings = _pairs.on_each_pair(ShapeDesign(_terms.TURN, _SYMMETRIC, True), [sample])
     return answer(_RADIAL_SYMMETRY, [sample], findings)
 
 
@@ -175,7 +175,7 @@ def extreme_value(
     True
     """
     sample = checked_sample(_EXTREME_VALUE, data, serial, nan_policy, covariates)
-    design = Design(_terms.MAX_STABILITY, (GumbelModel(), HuslerReissModel()), False)
+    design = ShapeDesign(_terms.MAX_STABILITY, (GumbelModel(), HuslerReissModel()), False)
     return answer(_EXTREME_VALUE, [sample], _pairs.on_each_pair(design, [sample]))
 
 
@@ -247,11 +247,11 @@ def equality(
     """
     is_one_each = isinstance(covariates, tuple) and not isinstance(covariates[0], str)
     one, other = (
-        checked_sample(_EQUALITY, data, serial, nan_policy, own)
-        for data, own in zip(
+        checked_sample(_EQUALITY, data, serial, nan_policy, of_one)
+        for data, of_one in zip(
             (first, second), covariates if is_one_each else [covariates] * 2, strict=True
         )
     )
     samples = [one, _in_the_order_of(one, other)]
-    findings = _pairs.on_each_pair(Design(_terms.EVERY_SHAPE, _UNLIKE_TAILS, True), samples)
+    findings = _pairs.on_each_pair(ShapeDesign(_terms.EVERY_SHAPE, _UNLIKE_TAILS, True), samples)
     return answer(_EQUALITY, samples, findings)

@@ -18,11 +18,11 @@ from .._util.types import Array
 from ..families._model import CopulaModel
 from . import _terms, _ties
 from ._ranks import levels_of, sums_on_ranks
-from ._sums import Finding, Sums, judged, weighed
+from ._sums import Finding, TermSums, judged, weighed
 from ._terms import Basis
 
 
-class Design(NamedTuple):
+class ShapeDesign(NamedTuple):
     basis: Basis
     #: Families that meet the hypothesis, on which the effect of ties is found.
     families: Sequence[CopulaModel]
@@ -44,32 +44,36 @@ def ties_matter(two: Sample) -> bool:
     return is_tied and ties.measure(two, False).severity > ties.NEGLIGIBLE
 
 
-def _sums_on_whole_rows(design: Design, samples: Sequence[Sample]) -> Sums:
+def _sums_on_whole_rows(design: ShapeDesign, samples: Sequence[Sample]) -> TermSums:
     is_flipped = design.reflects and is_negative(samples)
     signs = np.array([[1], [-1 if is_flipped else 1]])
     ranks = [levels_of(signs * two.ranks.logits) for two in samples]
-    first, *second = found = [sums_on_ranks(design.basis, points) for points in ranks]
+    first, *second = by_sample = [sums_on_ranks(design.basis, points) for points in ranks]
     values = first.values - sum(sums.values for sums in second)
-    influences = tuple(sums.influence for sums in found)
-    overcount = np.sum([sums.overcount for sums in found], axis=0)
+    influences = tuple(sums.influence for sums in by_sample)
+    overcount = np.sum([sums.overcount for sums in by_sample], axis=0)
     if not any(map(ties_matter, samples)):
-        return Sums(values, influences, np.zeros((values.size, len(design.families))), overcount)
+        return TermSums(
+            values, influences, np.zeros((values.size, len(design.families))), overcount
+        )
 
     patterns = [_ties.Pattern(two, is_flipped) for two in samples]
     biases = _ties.biases(design.basis, design.families, patterns, ranks)
     centre = biases.mean(axis=1)
     doubts = (biases - centre[:, None]) / math.sqrt(len(design.families) - 1)
-    return Sums(values - centre, influences, doubts, overcount)
+    return TermSums(values - centre, influences, doubts, overcount)
 
 
-def sums_of(design: Design, samples: Sequence[Sample], pair: tuple[int, int]) -> Sums:
+def sums_of(design: ShapeDesign, samples: Sequence[Sample], pair: tuple[int, int]) -> TermSums:
     """Of one sample, or the first's less the second's, on the rows that have both columns."""
     sums = _sums_on_whole_rows(design, [sample.whole(pair) for sample in samples])
     listed = zip(samples, sums.influences, strict=True)
-    return sums._replace(influences=tuple(s.with_zeros_at_gaps(own, pair) for s, own in listed))
+    return sums._replace(
+        influences=tuple(s.with_zeros_at_gaps(values_of_one, pair) for s, values_of_one in listed)
+    )
 
 
-def on_each_pair(design: Design, samples: list[Sample], pools: bool = True) -> list[Finding]:
+def on_each_pair(design: ShapeDesign, samples: list[Sample], pools: bool = True) -> list[Finding]:
     """Beyond two columns the sum over the pairs comes last."""
     findings, total = [], None
     for pair in pairs_of(samples[0]):
@@ -83,9 +87,9 @@ def on_each_pair(design: Design, samples: list[Sample], pools: bool = True) -> l
 
 def _debiased_strength(
     families: Sequence[CopulaModel], sample: Sample, pair: tuple[int, int]
-) -> Sums:
+) -> TermSums:
     """Ties weaken a rank correlation, and so its error, by a factor that this undoes."""
-    design = Design(_terms.SPEARMAN, families, False)
+    design = ShapeDesign(_terms.SPEARMAN, families, False)
     sums = sums_of(design, [sample], pair)
     spreads = levels_of(sample.whole(pair).ranks.logits).std(axis=1) * math.sqrt(12)
     return sums._replace(influences=sums.times(1 / spreads.prod() ** 2).influences)
@@ -128,7 +132,9 @@ def dependence(sample: Sample) -> list[Finding]:
 
     findings, total, has_gaps = [], 0.0, sample.gaps.any()
     for pair in pairs_of(sample):
-        first, second = (basis(*own) if has_gaps else basis(own[0]) for own in (pair, pair[::-1]))
+        first, second = (
+            basis(*in_order) if has_gaps else basis(in_order[0]) for in_order in (pair, pair[::-1])
+        )
         z = (first @ second.T).ravel() * math.sqrt(sample.rows_with(pair).size - 1)
         z /= np.sqrt(sample.inflations(functools.partial(_every_product, first, second)))
         j, k = 1 + np.indices((len(first), len(second))).reshape(2, -1)

@@ -80,11 +80,11 @@ def _check(sample: Sample, question: Question, what: str) -> None:
 
 
 def _notes_on_ties(sample: Sample, question: Question) -> list[Note]:
-    found = ties.measure(sample, False)
+    measured = ties.measure(sample, False)
     if question.is_exact:
-        return [ties.note_on(found, sample.n, "ties allowed for")]
+        return [ties.note_on(measured, sample.n, "ties allowed for")]
     modelled = list(filter(_pairs.ties_matter, map(sample.subset, _pairs.pairs_of(sample))))
-    notes = [ties.note_on(found, sample.n, "ties modelled" if modelled else "ties negligible")]
+    notes = [ties.note_on(measured, sample.n, "ties modelled" if modelled else "ties negligible")]
     too_close = [p for p in modelled if abs(p.rank_correlation[0, 1]) > _MOST_TIED_CORRELATION]
     for two in too_close[:1]:
         first, second = (sample.label(sample.names.index(name)) for name in two.names)
@@ -128,7 +128,7 @@ def answer(
     for finding in findings:
         if finding.pair:
             by_pair.setdefault(finding.pair, []).append(finding.pvalue)
-    pvalues = {pair: simes(own) for pair, own in by_pair.items()}
+    pvalues = {pair: simes(of_a_pair) for pair, of_a_pair in by_pair.items()}
     worst = clearest.pair or min(pvalues, key=pvalues.__getitem__)
     of_the_worst = [sample.whole(worst) for sample in samples]
     worst_names = names[worst[0]], names[worst[1]]

@@ -18,7 +18,7 @@ _DEPENDENT = 1e-6
 _TUNED_ROWS = 100
 
 
-class Sums(NamedTuple):
+class TermSums(NamedTuple):
     """Estimates, and parts of their errors whose cross-products are their covariance."""
 
     values: Array
@@ -29,19 +29,19 @@ class Sums(NamedTuple):
     #: What those cross-products count twice.
     overcount: Array
 
-    def plus(self, other: Sums) -> Sums:
+    def plus(self, other: TermSums) -> TermSums:
         """Of the same rows."""
-        return Sums(
+        return TermSums(
             self.values + other.values,
             tuple(map(np.add, self.influences, other.influences)),
             self.doubts + other.doubts,
             self.overcount + other.overcount,
         )
 
-    def times(self, factor: float) -> Sums:
+    def times(self, factor: float) -> TermSums:
         influences = tuple(factor * influence for influence in self.influences)
         overcount = factor**2 * self.overcount
-        return Sums(factor * self.values, influences, factor * self.doubts, overcount)
+        return TermSums(factor * self.values, influences, factor * self.doubts, overcount)
 
 
 class Finding(NamedTuple):
@@ -84,7 +84,7 @@ def _less_the_overcount(shares: Array, halved_at: float) -> Array:
 
 
 def judged(
-    pair: tuple[int, int] | None, sums: Sums, basis: Basis, samples: list[Sample]
+    pair: tuple[int, int] | None, sums: TermSums, basis: Basis, samples: list[Sample]
 ) -> Finding:
     sizes = [sample.rows_with(pair or ()).size for sample in samples]
     # The covariance is taken about zero, the mean under the hypothesis. About the sample's own

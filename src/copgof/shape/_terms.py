@@ -18,7 +18,7 @@ from .._util.types import Array
 DEGREE = 4
 
 
-class Terms(NamedTuple):
+class TermValues(NamedTuple):
     """Each term's estimate; and what each row adds to it, directly and by its ranks."""
 
     values: Array
@@ -30,7 +30,7 @@ class Terms(NamedTuple):
 
 class Basis(NamedTuple):
     #: From points (2, n) of the unit square.
-    terms_at: Callable[[Array], Terms]
+    terms_at: Callable[[Array], TermValues]
     #: Their values alone.
     values_at: Callable[[Array], Array]
     names: tuple[str, ...]
@@ -61,12 +61,12 @@ def _of_products(
     def joined(of_u: Array, of_v: Array) -> Array:
         return of_u[first] * of_v[second] + sign * of_u[second] * of_v[first]
 
-    def terms_at(points: Array) -> Terms:
+    def terms_at(points: Array) -> TermValues:
         of_u, of_v = legendre(2 * points - 1, DEGREE).swapaxes(0, 1)
         by_u, by_v = 2 * legendre_slopes(2 * points - 1, DEGREE).swapaxes(0, 1)
         by_row = joined(of_u, of_v)
         slopes = np.array([joined(by_u, of_v), joined(of_u, by_v)])
-        return Terms(by_row.mean(axis=1), by_row, slopes)
+        return TermValues(by_row.mean(axis=1), by_row, slopes)
 
     def values_at(points: Array) -> Array:
         of_u, of_v = legendre(2 * points - 1, DEGREE).swapaxes(0, 1)
@@ -127,7 +127,7 @@ _CONTRASTS = np.array(
 )
 
 
-def _max_stability(points: Array) -> Terms:
+def _max_stability(points: Array) -> TermValues:
     t, s = np.array(_RAYS).T
     exponents = np.array([s / t, s / (1 - t)])[..., None]
     powers = np.exp(exponents * np.log(points)[:, None])
@@ -138,7 +138,7 @@ def _max_stability(points: Array) -> Terms:
     linear = _CONTRASTS / (2 * means * (1 - means))
     signed = np.sign(gap) * np.array([1, -1])[:, None, None]
     slopes = signed * exponents * powers / points[:, None]
-    return Terms(_CONTRASTS @ log_rates, linear @ np.abs(gap), linear @ slopes)
+    return TermValues(_CONTRASTS @ log_rates, linear @ np.abs(gap), linear @ slopes)
 
 
 MAX_STABILITY = Basis(
