@@ -62,7 +62,8 @@ class GofResult(TestResult):
         The fitted model.
     """
 
-    _kind, _in_a_frame = "gof", "effect_size departure closest_rival"
+    _kind = "gof"
+    _in_a_frame = "effect_size departure closest_rival"
     _figures = "effect_size effect_interval pvalue_without_row components"
     _exported = (
         f"{_figures} departure closest_rival how_it_fails worst_columns worst_pairs fit "
@@ -204,7 +205,8 @@ class GofResult(TestResult):
         leading = self._influential_rows[:1]
         if not leading or leading[0].influence <= _NOTABLE_INFLUENCE:
             return None
-        fit, row = self.fit, self.fit.sample.row_at(leading[0].row)
+        fit = self.fit
+        row = self.fit.sample.row_at(leading[0].row)
         try:
             with collecting():
                 rest = refitter(fit.fitted)(fit.fitted.data.without_rows(row))
@@ -234,7 +236,8 @@ class GofResult(TestResult):
     @cached_property
     def findings(self) -> list[Note]:
         """The notes, each as a ``kind`` and its ``facts``."""
-        fit, checks = self.fit, self._margin_checks
+        fit = self.fit
+        checks = self._margin_checks
         notes = [*fit.findings, *self._notes]
         blamed = {note.facts["column"] for note in notes if note.kind == "wrong margin"}
         notes += [check.finding() for check in failing(checks) if check.column not in blamed]

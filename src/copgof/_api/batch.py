@@ -61,7 +61,8 @@ class Batch:
         description: str,
     ) -> None:
         self._task = _Task(data, estimator, options, None if rng is None else parallel.entropy(rng))
-        self._workers, self._description = parallel.checked_workers(workers), description
+        self._workers = parallel.checked_workers(workers)
+        self._description = description
         self._done = 0
         self._warnings: dict[Hashable, Warning] = {}
 

@@ -48,7 +48,8 @@ def _terms(columns: list[Steady]) -> tuple[Array, Array]:
     levels = np.array([column.at() for column in columns])
     leading = np.linalg.eigh(np.corrcoef(levels))[1][:, -1]
     signs = np.where(leading * leading[0] < 0, -1, 1)
-    features, mixtures = _features(levels, signs), np.eye(7)[-len(_SHARES) :]
+    features = _features(levels, signs)
+    mixtures = np.eye(7)[-len(_SHARES) :]
     gram = features @ features.T
     for k, mixture in enumerate(mixtures, len(gram) - len(mixtures)):
         mixture[:k] = -np.linalg.lstsq(gram[:k, :k], gram[:k, k], rcond=1e-10)[0]
@@ -58,8 +59,10 @@ def _terms(columns: list[Steady]) -> tuple[Array, Array]:
     influence = terms.copy()
     for j, column in enumerate(columns):
         if column.notes:
-            above, below = levels.copy(), levels.copy()
-            above[j], below[j] = column.at(_STEP), column.at(-_STEP)
+            above = levels.copy()
+            below = levels.copy()
+            above[j] = column.at(_STEP)
+            below[j] = column.at(-_STEP)
             slopes = mixtures @ (_features(above, signs) - _features(below, signs)) / (2 * _STEP)
             influence += rank_effect(column.levels, slopes)
     return terms, (1 + np.maximum(influence.var(axis=1) / (terms.var(axis=1) + 1e-300), 1)) / 2
@@ -152,14 +155,16 @@ def changepoint(data: Any, *, serial: Any = "none", nan_policy: str = "raise") -
     check_distinct(sample, sample.rank_correlation)
     columns = [steady(sample, j) for j in range(sample.dim)]
     logits = special.logit([column.at() for column in columns])
-    on_margins, (terms, widening) = [note for c in columns for note in c.notes], _terms(columns)
+    on_margins = [note for c in columns for note in c.notes]
+    terms, widening = _terms(columns)
     bridges, pvalues = bridges_of(terms, sample, widening)
     shares = np.array(list(_SHARES.values()))
     # Where p-values underflow, the largest sum leads.
     leader = int(np.lexsort((-np.abs(bridges).max(axis=1), pvalues / shares))[0])
     least = pvalues[leader] / shares[leader]
     pvalue = float(sidak(shares * least))
-    row, kept = place(bridges[leader]), np.arange(0, sample.n, 1 + sample.n // _MOST_KEPT)
+    row = place(bridges[leader])
+    kept = np.arange(0, sample.n, 1 + sample.n // _MOST_KEPT)
     notes = [*sample.notes, *on_margins, *_notes_on_rows(sample, logits), *sample.omissions]
     warn_of(notes)
     figures = {

@@ -72,7 +72,8 @@ def choose(
 
 
 def in_words(choice: Choice, criterion: Callable[[Result], float], called: str) -> str:
-    chosen, name = choice.result, name_of(choice.result)
+    chosen = choice.result
+    name = name_of(choice.result)
     if chosen.least_pvalue >= LEVEL:
         return (
             f"{name}, by {called} alone, since so few resamples could not have rejected any family."

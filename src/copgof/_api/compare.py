@@ -60,7 +60,8 @@ class Comparison(Report):
         Why each of the others could not.
     """
 
-    _kind, _exported = "comparison", "sort recommendation vuong results"
+    _kind = "comparison"
+    _exported = "sort recommendation vuong results"
     _stored = kept("failures sort has_near_ties", results=each(_result_from_fields))
 
     def __init__(self, results: list[Result], failures: dict[str, str], sort: str) -> None:
@@ -68,7 +69,9 @@ class Comparison(Report):
             first = -result.pvalue if sort == "pvalue" else getattr(result.fit, sort)
             return first, result.fit.aic
 
-        self.results, self.failures, self.sort = sorted(results, key=rank), failures, sort
+        self.results = sorted(results, key=rank)
+        self.failures = failures
+        self.sort = sort
         #: A table that an earlier release stored keeps the recommendation that it gave.
         self.has_near_ties = True
 
@@ -191,7 +194,8 @@ class Comparison(Report):
         figures = ["τ", "loglik", "AIC", "BIC", "p-value", "effect"]
         rows = [self._row(result) for result in self.results]
         rows += [[label, *[None] * 7, f"not tested: {why}"] for label, why in self.failures.items()]
-        fit, order = self.best.fit, "p-value" if self.sort == "pvalue" else self.sort.upper()
+        fit = self.best.fit
+        order = "p-value" if self.sort == "pvalue" else self.sort.upper()
         kept = [name_of(result) for result in self.results if result.pvalue >= LEVEL]
         margins = fit.fitted.margins_in_words
         verdict = (

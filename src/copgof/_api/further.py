@@ -40,7 +40,8 @@ def _points_to(result: GofResult, *components: str) -> bool:
 def simple(results: Sequence[GofResult]) -> list[CopulaModel]:
     """Independence and Tawn."""
     leader = _leader(results)
-    sample, further = leader.fit.sample, list[CopulaModel]()
+    sample = leader.fit.sample
+    further = list[CopulaModel]()
     strongest = np.abs(sample.rank_correlation - np.eye(sample.dim)).max()
     if strongest * math.sqrt(sample.n) < _CLEAR_DEPENDENCE:
         further.append(MODELS["independence"]())
@@ -56,11 +57,9 @@ def composed(results: Sequence[GofResult]) -> list[CopulaModel]:
     if not plain or plain[0].fit.sample.dim > 2 or any(r.pvalue >= LEVEL for r in results):
         return []
     plain.sort(key=lambda result: result.fit.aic)
-    first, families, further = (
-        plain[0],
-        [result.fit.fitted.family for result in plain],
-        list[CopulaModel](),
-    )
+    first = plain[0]
+    families = [result.fit.fitted.family for result in plain]
+    further = list[CopulaModel]()
     if _points_to(first, "asymmetry", "skew of the ridge"):
         bases = [family for family in families if family.name in _BASES]
         further += map(

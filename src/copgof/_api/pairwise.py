@@ -31,14 +31,16 @@ _ADJUSTMENTS = {
     "none": "no adjustment",
 }
 #: Every pair of up to twelve columns is printed, and beyond that the worst.
-_MOST_SHOWN, _WORST_SHOWN = 66, 15
+_MOST_SHOWN = 66
+_WORST_SHOWN = 15
 _FIGURES = ("n", "tau", "pvalue", "adjusted", "effect_size", "departure")
 
 
 def adjusted(pvalues: Array, method: str) -> Array:
     if method != "holm":
         return scipy.stats.false_discovery_control(pvalues) if method == "bh" else pvalues
-    order, result = pvalues.argsort(), np.empty_like(pvalues)
+    order = pvalues.argsort()
+    result = np.empty_like(pvalues)
     result[order] = np.maximum.accumulate(pvalues[order] * np.arange(pvalues.size, 0, -1))
     return np.minimum(result, 1)
 
@@ -57,14 +59,16 @@ class Pairwise(Report):
         Why each other pair could not be tested.
     """
 
-    _kind, _exported = "pairwise", "columns adjust"
+    _kind = "pairwise"
+    _exported = "columns adjust"
     _stored = kept("columns adjust failures", results=each(GofResult))
 
     def __init__(
         self, columns: Sequence[str], outcomes: Sequence[GofResult | str], adjust: str
     ) -> None:
         by_pair = dict(zip(itertools.combinations(columns, 2), outcomes, strict=True))
-        self.columns, self.adjust = tuple(columns), adjust
+        self.columns = tuple(columns)
+        self.adjust = adjust
         self.results = {pair: o for pair, o in by_pair.items() if not isinstance(o, str)}
         self.failures = {pair: o for pair, o in by_pair.items() if isinstance(o, str)}
 
@@ -221,7 +225,8 @@ def pairwise(
     dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
     support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else dataset.kinds, "pairwise")
     adjust = arguments.choice("adjust", adjust, _ADJUSTMENTS)
-    family, checked = model_of(copula).with_dim(2), checked_options(2, **options)
+    family = model_of(copula).with_dim(2)
+    checked = checked_options(2, **options)
     names = dataset.sample.names
     pairs = itertools.combinations(range(len(names)), 2)
     batch = Batch(dataset, estimator, checked, rng, workers, "Pairs")

@@ -116,7 +116,9 @@ class Study(Report):
         self, description: str, n: int, names: Sequence[str], outcomes: Sequence[Any]
     ) -> None:
         done = [outcome for outcome in outcomes if not isinstance(outcome, str)]
-        self.description, self.n, self.n_samples = description, n, len(outcomes)
+        self.description = description
+        self.n = n
+        self.n_samples = len(outcomes)
         self.pvalues = dict(zip(names, np.array([outcome[0] for outcome in done]).T, strict=True))
         self.n_failed = len(outcomes) - len(done)
         self.n_bootstrapped, self.n_warned = (sum(outcome[k] for outcome in done) for k in (1, 2))
@@ -234,19 +236,20 @@ def study(
     >>> copgof.study(copgof.Clayton(3.0), "gumbel", n=100, n_samples=20, rng=0).rate(0.05)
     1.0
     """
-    n, count = arguments.integer("n", n, MIN_ROWS), arguments.integer("n_samples", n_samples, 1)
-    family, root, workers = (
-        model_of(null, "null"),
-        parallel.entropy(rng),
-        parallel.checked_workers(workers),
-    )
+    n = arguments.integer("n", n, MIN_ROWS)
+    count = arguments.integer("n_samples", n_samples, 1)
+    family = model_of(null, "null")
+    root = parallel.entropy(rng)
+    workers = parallel.checked_workers(workers)
     draw: Callable[[int, np.random.Generator], Any]
     if isinstance(truth, Copula):
-        dim, source = truth.dim, repr(truth)
+        dim = truth.dim
+        source = repr(truth)
         draw = _CopulaTruth(truth.internal, _truth_margins(truth_margins, margins, dim))
         truth.internal.make_kernel()  # refuses a family at once
     elif callable(truth) and not isinstance(truth, type) and truth_margins is None:
-        draw, source = truth, getattr(truth, "__name__", "a function")
+        draw = truth
+        source = getattr(truth, "__name__", "a function")
         dim = prepare(truth(n, parallel.generator(root, 0))).dim
     else:
         raise TypeError(

@@ -42,7 +42,9 @@ _OF_THE_ROWS = ("serial dependence", "trend", "drift", "dependence after filteri
 #: Of the replicates that confirm a rejection. Each tests every edge, so they are few.
 _MOST_TO_CONFIRM = 39
 #: The search for other trees fits this many rows of edges, in 3 to 60 tries: a second or two.
-_SEARCH_BUDGET, _TRIES, _MOST_RETESTED = 200_000, (3, 60), 3
+_SEARCH_BUDGET = 200_000
+_TRIES = (3, 60)
+_MOST_RETESTED = 3
 
 
 def _tree_shares(fit: EdgeByEdge) -> list[float]:
@@ -67,7 +69,8 @@ class _EdgeTask:
         index, link, fit, share = job
         rng = None if self.seed is None else parallel.generator(self.seed, index)
         notes = list(fit.events)
-        names, own_share = self.sample.names, share * (1 - _SIMPLIFYING_SHARE * bool(link.given))
+        names = self.sample.names
+        own_share = share * (1 - _SIMPLIFYING_SHARE * bool(link.given))
         with noting(notes):
             result = run_test(Evidence(fit), self._options_for(fit, own_share), rng, 1)
         is_doubtful = result.pvalue < LEVEL
@@ -122,14 +125,16 @@ def _truncation(fit: EdgeByEdge) -> Truncation | None:
 def _tested(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> VineResult:
     """``options`` are those of each edge's test."""
     sample = fit.sample
-    shares, sizes = _tree_shares(fit), collections.Counter(link.tree for link in fit.links)
+    shares = _tree_shares(fit)
+    sizes = collections.Counter(link.tree for link in fit.links)
     jobs = [
         (index, link, pair_fit, shares[link.tree - 1] / sizes[link.tree])
         for index, (link, pair_fit) in enumerate(zip(fit.links, fit.pair_fits, strict=True))
     ]
     task = _EdgeTask(sample, options, None if rng is None else parallel.entropy(rng))
     done = parallel.run(task, jobs, workers, "Edges")
-    edges, truncation = [edge for edge, _, _ in done], _truncation(fit)
+    edges = [edge for edge, _, _ in done]
+    truncation = _truncation(fit)
     of_the_tests = without_repeats(
         notes_on_rows(sample) + [note for _, _, of_an_edge in done for note in of_an_edge]
     )

@@ -41,7 +41,8 @@ class Edge(NamedTuple):
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Edge:
-        failure, words = fields.get("how_it_fails"), fields.get("departure")
+        failure = fields.get("how_it_fails")
+        words = fields.get("departure")
         how = failure and Departure.from_fields(failure)
         if words:
             how = from_stored_words(words, fields["family"], None)
@@ -108,7 +109,8 @@ class VineResult(TestResult):
         The fitted vine.
     """
 
-    _kind, _exported = "vine", "departure effect_size truncation fit constancy"
+    _kind = "vine"
+    _exported = "departure effect_size truncation fit constancy"
     _stored = kept(
         "_least_pvalue _scope",
         vine=Kept("fit", VineFit),
@@ -135,7 +137,9 @@ class VineResult(TestResult):
         )
         self.constancy = constancy(fit.fitted)
         super().__init__(outcome, hypothesis, notes + notes_on(self.constancy))
-        self.fit, self.edges, self.truncation = fit, edges, truncation
+        self.fit = fit
+        self.edges = edges
+        self.truncation = truncation
         self._least_pvalue = least_pvalue
         self._scope = " That rejects this vine, and not every vine."
 
@@ -206,7 +210,8 @@ class VineResult(TestResult):
 
     def _sections(self) -> list[str | Table]:
         hypothesis, *outcome = super()._sections()
-        fit, parts = self.fit, self._table() if self.edges else []
+        fit = self.fit
+        parts = self._table() if self.edges else []
         if self.truncation:
             pvalue = probability(self.truncation.pvalue)
             parts.append(f"No dependence beyond tree {fit.n_trees}: p-value {pvalue}")

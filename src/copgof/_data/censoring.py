@@ -104,9 +104,11 @@ def representatives(lower: Array, upper: Array) -> Array:
 def rough_positions(lower: Array, upper: Array) -> Array:
     """The same, but a column that has nothing but limits has those on each side set apart. Two
     columns with one inspection a subject would otherwise be alike."""
-    values, sides = representatives(lower, upper), 1.0 * np.isinf(upper) - np.isinf(lower)
+    values = representatives(lower, upper)
+    sides = 1.0 * np.isinf(upper) - np.isinf(lower)
     if np.any((sides == 0) & np.isfinite(lower)) or not sides.min() < 0 < sides.max():
         return values
-    low, high = np.nanmin(values), np.nanmax(values)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     # Each moves halfway to the end of the range on its side, and so stays within it.
     return np.where(sides > 0, values + high, values + low) / 2 + sides * 1e-6 * ((high - low) or 1)

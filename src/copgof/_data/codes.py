@@ -41,7 +41,8 @@ def _stands_out_by_count(count: int, others: Array) -> bool:
 
 def likely_code(column: Array) -> float | None:
     """The commonest value that looks like a code, if one does. NaNs are passed over."""
-    low, high = np.fmin.reduce(column), np.fmax.reduce(column)
+    low = np.fmin.reduce(column)
+    high = np.fmax.reduce(column)
     if not (low <= -_SMALLEST or high >= _SMALLEST or low == -1):
         return None
     if column.size > _EARLY_ROWS and low != -1 and not _are_codes(np.array([low, high])).any():
@@ -62,9 +63,11 @@ def likely_code(column: Array) -> float | None:
     if others.size < _LEAST_OTHERS:
         return None
     codes, counts = np.unique(column[is_code], return_counts=True)
-    low, high = others.min(), others.max()
+    low = others.min()
+    high = others.max()
     for at in np.argsort(-counts, kind="stable")[:5]:
-        code, count = float(codes[at]), int(counts[at])
+        code = float(codes[at])
+        count = int(counts[at])
         if abs(code) >= _HUGE:
             if max(-low, high) < 1e-6 * abs(code):
                 return code

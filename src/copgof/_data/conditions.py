@@ -50,7 +50,8 @@ def _comparison(text: str) -> Range | None:
 
 
 def _range(condition: Any, column: str) -> Range:
-    what, bounds = f"the condition on {column!r}", None
+    what = f"the condition on {column!r}"
+    bounds = None
     if isinstance(condition, str):
         bounds = _comparison(condition)
     elif isinstance(condition, numbers.Real):

@@ -108,7 +108,8 @@ class Terms(Stored):
             for name, values in table.items()
         }
         plain = self._plain(table)
-        self.centres, self.spreads = plain.mean(axis=1), plain.std(axis=1)
+        self.centres = plain.mean(axis=1)
+        self.spreads = plain.std(axis=1)
 
     @property
     def names(self) -> list[str]:
@@ -128,7 +129,8 @@ class Terms(Stored):
         return (self._plain(table) - self.centres[:, None]) / self.spreads[:, None]
 
     def check_not_collinear(self, table: CovariateTable) -> None:
-        matrix, names = self.matrix(table), self.names
+        matrix = self.matrix(table)
+        names = self.names
         triangle = np.linalg.qr(matrix.T, "r") / np.sqrt(matrix.shape[1])
         for at in np.flatnonzero(np.abs(triangle.diagonal()) < _COLLINEAR)[:1]:
             weights = np.linalg.solve(triangle[:at, :at], triangle[:at, at])

@@ -35,7 +35,8 @@ _CLOCK = re.compile(
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _PERIOD = re.compile(rf"(?<![a-z])({'|'.join(_PERIODS)})\W?(\d\d?)(?!\d)|(?<!\d)(\d)([qh])")
 _SEASON = re.compile(r"(\d{4})[-/](\d\d)?(\d\d)")
-_DAY, _HOUR = 86_400, 3600
+_DAY = 86_400
+_HOUR = 3600
 _ORDERS = ("y", "ym", "my", "ymd", "dmy", "mdy")
 
 
@@ -62,7 +63,8 @@ def _parts(text: str) -> _Parts:
     if period := _PERIOD.search(text):
         days = _PERIODS[period[1] or period[4]] * (int(period[2] or period[3]) - 1)
         return _Parts(tuple(re.findall(r"\d+", _PERIOD.sub(" ", text))), None, days)
-    numbers, named = list[str](), None
+    numbers = list[str]()
+    named = None
     for word in re.findall(r"\d+|[a-z]+", text):
         month = _MONTH_OF.get(word[:4]) or _MONTH_OF.get(word[:3])
         named = len(numbers) if month else named
@@ -83,10 +85,12 @@ def _unpacked(numbers: tuple[str, ...], order: str) -> tuple[str, ...]:
     if len(numbers) != 1 or len(order) == 1 or len(numbers[0]) < 5:
         return numbers
     year_length = 4 if len(numbers[0]) > 2 * len(order) else 2
-    digits, fields_of_digits = numbers[0].zfill(2 * len(order) + year_length - 2), list[str]()
+    digits = numbers[0].zfill(2 * len(order) + year_length - 2)
+    fields_of_digits = list[str]()
     for letter in order:
         length = year_length if letter == "y" else 2
-        fields_of_digits, digits = [*fields_of_digits, digits[:length]], digits[length:]
+        fields_of_digits = [*fields_of_digits, digits[:length]]
+        digits = digits[length:]
     return (*fields_of_digits, digits) if digits else tuple(fields_of_digits)
 
 
@@ -119,7 +123,8 @@ def _first_years(texts: Sequence[str]) -> Sequence[str]:
 
 def readings(texts: Sequence[str]) -> list[Array]:
     """The times in seconds, under each order of day, month and year that fits them all."""
-    dates, seconds = [], []
+    dates = []
+    seconds = []
     for text in _first_years(list(map(_plain, texts))):
         clock = _CLOCK.search(text)
         year = "".join(re.findall(r"\d{4}$", text[clock.end() :])) if clock else ""  # as C writes
@@ -127,7 +132,8 @@ def readings(texts: Sequence[str]) -> list[Array]:
         seconds.append(_seconds(clock) if clock else 0.0)
     if all(":" in text for text in texts) and not any(date.numbers for date in dates):
         return [np.array(seconds)]
-    distinct, ways = {date: at for at, date in enumerate(dict.fromkeys(dates))}, []
+    distinct = {date: at for at, date in enumerate(dict.fromkeys(dates))}
+    ways = []
     places = [distinct[date] for date in dates]
     for order in _ORDERS:
         with contextlib.suppress(ValueError, OverflowError):

@@ -43,7 +43,8 @@ def filtered(sample: Sample, serial: Any) -> Sample:
     kept = np.arange(max(memory, *(each.start for each in filters)), sample.n)
     kept = kept[positions[kept] - positions[kept - memory] == memory]
     residuals = sample.with_columns(np.array([each.residuals for each in filters])).on_rows(kept)
-    residuals.n_omitted, residuals.categories = sample.n_omitted, {}
+    residuals.n_omitted = sample.n_omitted
+    residuals.categories = {}
     residuals.serial = Filtered(dict(zip(sample.names, filters, strict=True)))
     residuals.notes = sample.notes + [note for each in filters for note in each.notes()]
     if kept.size < sample.n:

@@ -84,7 +84,8 @@ class Filter:
 
     def __init__(self, spec: Any, column: Array, label: str) -> None:
         self._result = _result_of(spec, column / column.std())  # so that the unit does not matter
-        self._label, self.residuals = label, np.asarray(self._result.std_resid, float)
+        self._label = label
+        self.residuals = np.asarray(self._result.std_resid, float)
         _check_is_of(self._result, column, label)
         #: The first row that has a residual.
         self.start = int(np.isfinite(self.residuals).argmax())
@@ -102,7 +103,9 @@ class Filter:
         return 0 if lags is None else int(np.max(lags, initial=0))
 
     def notes(self) -> list[Note]:
-        model, params, label = self._result.model, self._result.params, self._label
+        model = self._result.model
+        params = self._result.params
+        label = self._label
         values = ", ".join(f"{name} = {value:.3g}" for name, value in params.items())
         title = f"{model.name}–{model.volatility.name}"
         notes = [Note("filter", column=label, model=title, values=values)]
@@ -117,7 +120,8 @@ class Filter:
 
     def blurred(self, innovations: Array) -> Array:
         """The residuals that a new fit finds in the series that these innovations make."""
-        model, params = copy.copy(self._result.model), np.asarray(self._result.params)
+        model = copy.copy(self._result.model)
+        params = np.asarray(self._result.params)
         count = params.size - model.distribution.num_params
         fed = np.r_[np.resize(innovations[::-1], _BURN_IN + self.start), innovations]
         model.distribution = law = _arch().univariate.Normal()

@@ -17,7 +17,8 @@ from ..exceptions import FitError
 _MOST_ROUNDS = 1000
 #: On the likelihood's largest relative slope. The looser one, which still leaves the cdf within
 #: its sampling error, must do once the rounds are used up.
-_TOLERANCE, _LOOSE_TOLERANCE = 2e-5, 2e-3
+_TOLERANCE = 2e-5
+_LOOSE_TOLERANCE = 2e-3
 _MOST_SOLVER_STEPS = 60
 
 
@@ -62,7 +63,8 @@ def _isotonic(first: Indices, stop: Indices, size: int) -> Array:
 class Npmle:
     def __init__(self, lower: Array, upper: Array) -> None:
         self.first, self.stop = _runs(lower, upper)
-        self.n, self.size = lower.size, int(self.stop.max())
+        self.n = lower.size
+        self.size = int(self.stop.max())
         is_single = self.stop - self.first == 1
         if np.all(is_single | (self.stop == self.size)):
             self.masses = _product_limit(self.first, self.stop, self.size)
@@ -77,7 +79,8 @@ class Npmle:
 
     def ends(self, lower: Array, upper: Array) -> tuple[Array, Array]:
         """Of the innermost intervals, from those of the cells."""
-        left, right = np.full(self.size, -np.inf), np.full(self.size, np.inf)
+        left = np.full(self.size, -np.inf)
+        right = np.full(self.size, np.inf)
         np.maximum.at(left, self.first, lower)
         np.minimum.at(right, self.stop - 1, upper)
         return left, right
@@ -104,7 +107,8 @@ class Npmle:
             if slopes.max() < 1 + (_TOLERANCE if rounds < _MOST_ROUNDS else _LOOSE_TOLERANCE):
                 return once
             twice = once * self._slopes(once)
-            step, bend = once - masses, twice - 2 * once + masses
+            step = once - masses
+            bend = twice - 2 * once + masses
             length = max(1.0, float(np.linalg.norm(step) / (np.linalg.norm(bend) + 1e-300)))
             leap = np.maximum(masses + 2 * length * step + length**2 * bend, twice / 10 + 1e-12)
             leap *= self._slopes(leap)
@@ -119,12 +123,14 @@ class Npmle:
         It is the mean over the row's cell of the function whose mean of such means, over the
         cells that cover an interval, is that derivative. Conjugate gradients find it.
         """
-        masses, chances = self.masses, self._over_cells(self.masses)
+        masses = self.masses
+        chances = self._over_cells(self.masses)
         residual = by_mass - masses @ by_mass
         diagonal = masses * self._over_intervals(1 / chances**2)
         # Wide cells couple the intervals; the diagonal alone would overrate the lightest ones.
         diagonal = np.maximum(diagonal, 1 / self.n)
-        solution, heading = np.zeros(self.n), residual / diagonal
+        solution = np.zeros(self.n)
+        heading = residual / diagonal
         size = start = masses @ (residual * heading)
         for _ in range(_MOST_SOLVER_STEPS):
             if not size > 1e-5 * start:
@@ -133,7 +139,8 @@ class Npmle:
             step = size * self.n / (on_cells @ on_cells)
             solution += step * on_cells
             residual = residual - step * self._over_intervals(on_cells / chances)
-            before, size = size, masses @ (residual**2 / diagonal)
+            before = size
+            size = masses @ (residual**2 / diagonal)
             heading = residual / diagonal + size / before * heading
         return solution / self.n
 
@@ -149,11 +156,13 @@ class RankCells:
     """``lower`` and ``upper`` are logits. ``correlation`` is the data's largest."""
 
     def __init__(self, law: Npmle, is_given_exactly: np.ndarray, correlation: float) -> None:
-        self.law, n = law, law.n
+        self.law = law
+        n = law.n
         # As for ranks, the k-th value of n lies at k / (n + 1).
         levels = (n * law.cdf + 0.5) / (n + 1)
         edges = np.r_[-LOGIT_LIMIT, special.logit(levels[1:-1]), LOGIT_LIMIT]
-        low, high = edges[law.first], edges[law.stop]
+        low = edges[law.first]
+        high = edges[law.stop]
         # Past much censoring one value has the mass of many, and is placed no better than a tie.
         is_alone = n * (law.cdf[law.stop] - law.cdf[law.first]) < _TWO_ROWS
         is_tied = np.bincount(law.first[is_given_exactly], minlength=law.size)[law.first] > 1
@@ -161,7 +170,8 @@ class RankCells:
         is_narrow = (high - low) ** 2 * math.sqrt(n) < _NARROW * (1 - correlation**2)
         is_point = is_given_exactly & (is_alone | is_narrow)
         middle = special.logit((levels[law.first] + levels[law.stop]) / 2)
-        self.lower, self.upper = np.where(is_point, middle, low), np.where(is_point, middle, high)
+        self.lower = np.where(is_point, middle, low)
+        self.upper = np.where(is_point, middle, high)
 
     def influence(self, by_lower: Array, by_upper: Array) -> Array:
         """What estimating this margin adds to each row's influence on a sum. The arguments are the

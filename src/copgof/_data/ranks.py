@@ -33,7 +33,8 @@ def _sorted(column: Array) -> tuple[Indices, Array]:
         return order, column.take(order)
     # argsort jumps about in memory. A plain sort does not, so each value carries its position in
     # its last bits; a stable sort, fast on what is nearly sorted, then mends what that upset.
-    bits, mask = column.view(np.int64), 2 ** column.size.bit_length() - 1
+    bits = column.view(np.int64)
+    mask = 2 ** column.size.bit_length() - 1
     keys = bits >> 63
     keys &= 2**63 - 1
     keys ^= bits
@@ -44,7 +45,8 @@ def _sorted(column: Array) -> tuple[Indices, Array]:
     ordered = column.take(keys)
     mended = ordered.argsort(kind="stable")
     moved = np.flatnonzero(mended != np.arange(column.size))
-    keys[moved], ordered[moved] = keys[mended[moved]], ordered[mended[moved]]
+    keys[moved] = keys[mended[moved]]
+    ordered[moved] = ordered[mended[moved]]
     return keys, ordered
 
 
@@ -67,7 +69,8 @@ class Ranks:
 
     def of_columns(self, chosen: Sequence[int]) -> Ranks:
         other = copy.copy(self)
-        other.logits, other.ties = self.logits[list(chosen)], [self.ties[j] for j in chosen]
+        other.logits = self.logits[list(chosen)]
+        other.ties = [self.ties[j] for j in chosen]
         return other
 
 
@@ -92,7 +95,8 @@ def rank_effect(column: Array, slopes: Array, tied_share: float = 0.5) -> Array:
     rank of those above it, and by ``tied_share`` as much that of its equals: a half for mean ranks.
     """
     order = column.argsort()
-    ordered, from_below = column[order], np.zeros((len(slopes), column.size + 1))
+    ordered = column[order]
+    from_below = np.zeros((len(slopes), column.size + 1))
     np.cumsum(slopes.take(order, axis=1), axis=1, out=from_below[:, 1:])
     first, stop = (ordered.searchsorted(column, side) for side in ("left", "right"))
     unmoved = tied_share * from_below.take(first, axis=1)

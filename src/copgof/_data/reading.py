@@ -172,7 +172,9 @@ def _from_columns(given: list[Any], names: list[str] | None, labels: RowLabels |
     shape = len(given), max(lengths, default=0)
     if not any(isinstance(column, Interval) for column in given):
         return Sample(np.array(list(parts.values()), float).reshape(shape), names, labels=labels)
-    columns, bounds, notes = np.empty(shape), np.empty((2, *shape)), []
+    columns = np.empty(shape)
+    bounds = np.empty((2, *shape))
+    notes = []
     for j, column in enumerate(given):
         arrays = [
             np.broadcast_to(np.asarray(p, float), shape[1])
@@ -235,7 +237,8 @@ def read_columns(data: Any) -> Sample:
 def _with_open_gaps(data: Sample) -> Sample:
     """A gap is the interval from −∞ to ∞. A row of nothing but gaps is left out."""
     data = data.on_rows(np.flatnonzero(~np.isnan(data.columns).all(axis=0)))
-    is_gap, bounds = np.isnan(data.columns), data.all_ends.copy()
+    is_gap = np.isnan(data.columns)
+    bounds = data.all_ends.copy()
     for j, count in enumerate(np.count_nonzero(~is_gap, axis=1)):
         if count < MIN_ROWS:
             raise ValueError(f"{data.label(j)} has only {count} value(s); leave it out")
@@ -244,7 +247,8 @@ def _with_open_gaps(data: Sample) -> Sample:
             f"fewer than {MIN_ROWS} rows have both {data.label(j)} and {data.label(k)}, too few to "
             "show their dependence; leave one out"
         )
-    bounds[0, is_gap], bounds[1, is_gap] = -np.inf, np.inf
+    bounds[0, is_gap] = -np.inf
+    bounds[1, is_gap] = np.inf
     middles = np.nanmedian(data.columns, axis=1, keepdims=True)
     return data.changed(columns=np.where(is_gap, middles, data.columns), bounds=bounds)
 

@@ -41,10 +41,12 @@ class Sample(Stored):
         categories: dict[str, list[Any]] | None = None,
         is_turned: bool = False,
     ) -> None:
-        self.columns, (self.dim, self.n) = columns, columns.shape
+        self.columns = columns
+        self.dim, self.n = columns.shape
         self.named = names is not None
         self.names = tuple(names or (f"x{j}" for j in range(self.dim)))
-        self.rows, self.n_omitted = rows, n_omitted
+        self.rows = rows
+        self.n_omitted = n_omitted
         #: Of the user's rows, before any were omitted.
         self.labels = RowLabels(*labels) if labels else None
         #: What came up in reading the data.

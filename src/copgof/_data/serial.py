@@ -70,7 +70,8 @@ class Serial:
         return np.ones(1)
 
     def covariance(self, influence: Array, positions: Indices | None) -> Array:
-        centred, n = influence - influence.mean(axis=1, keepdims=True), influence.shape[1]
+        centred = influence - influence.mean(axis=1, keepdims=True)
+        n = influence.shape[1]
         return centred @ centred.T * (n / (n - 1))
 
     def effective_size(self, logits: Array, positions: Indices | None) -> float:
@@ -110,7 +111,8 @@ class Serial:
 class Filtered(Serial):
     """Each column's standardised residuals, which count as independent (Chen and Fan, 2006)."""
 
-    name, kinds = "garch", frozenset({Kind.FILTERED})
+    name = "garch"
+    kinds = frozenset({Kind.FILTERED})
     are_residuals = True
 
     def __init__(self, filters: Mapping[str, Filter] | None = None) -> None:
@@ -133,7 +135,8 @@ class Filtered(Serial):
 
 
 class Stationary(Serial):
-    name, kinds = "stationary", frozenset({Kind.STATIONARY})
+    name = "stationary"
+    kinds = frozenset({Kind.STATIONARY})
     has_memory = True
 
     def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
@@ -164,5 +167,7 @@ class Stationary(Serial):
         return [Note("short record"), size] if effective_size() < _SHORT_RECORD else [size]
 
 
-INDEPENDENT, FILTERED, STATIONARY = Serial(), Filtered(), Stationary()
+INDEPENDENT = Serial()
+FILTERED = Filtered()
+STATIONARY = Stationary()
 BY_NAME = {serial.name: serial for serial in (INDEPENDENT, FILTERED, STATIONARY)}

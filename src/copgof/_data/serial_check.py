@@ -16,13 +16,16 @@ from .serial import INDEPENDENT, Serial
 
 _MOST_ROWS = 20_000
 #: A warning should be rare on independent rows, whatever their number.
-_CLEAR_Z, _CLEAR_CORRELATION = 4.4, 0.08
+_CLEAR_Z = 4.4
+_CLEAR_CORRELATION = 0.08
 #: A random walk's n (1 − lag-1 correlation) is below this 99% of the time (Dickey and Fuller).
 _WANDERING = 21.0
-_HIGH_CORRELATION, _CLEAR_TREND = 0.88, 0.6
+_HIGH_CORRELATION = 0.88
+_CLEAR_TREND = 0.6
 #: Sorted within groups, a column turns back at under this share of its rows, and then by more than
 #: this share of its ranks. A series that trends turns back by little.
-_MOST_RESTARTS, _RESTART = 0.1, 0.2
+_MOST_RESTARTS = 0.1
+_RESTART = 0.2
 
 
 class SerialDependence(NamedTuple):

@@ -89,7 +89,8 @@ def slopes_at_the_ends(
 ) -> list[Array]:
     """Derivatives in the probability at the lower, and the upper, end of each cell. ``base`` is the
     function of the column as it is. An exact cell gives half of its derivative to each end."""
-    is_exact, slopes = column.lower == column.upper, []
+    is_exact = column.lower == column.upper
+    slopes = []
     for end, sign in ((column.lower, -1), (column.upper, 1)):
         step = sign * _STEP * (np.abs(end) < LOGIT_LIMIT)
         lower = column.lower + step * (is_exact | (sign < 0))
@@ -103,7 +104,10 @@ def slopes_at_the_ends(
 def scores_by_pair(sample: Sample, model: Model, likelihood: BoxLikelihood) -> tuple[Array, Array]:
     """Each pair's score for the first estimate, by row; and the same with what estimating the
     margins adds. The model is on ranks."""
-    estimates, rows, scores, terms = model.estimates, likelihood.place_of_row, [], []
+    estimates = model.estimates
+    rows = likelihood.place_of_row
+    scores = []
+    terms = []
 
     def score(pair: tuple[int, int], j: int, moved: Column) -> Array:
         return likelihood.score(estimates, 0, [pair], {j: moved})

@@ -66,7 +66,8 @@ def through_margin(
 
 def pair_terms(copula: CopulaModel, first: Column, second: Column) -> Array:
     """The log of the density's mean over each box, which is 0 under independence."""
-    lower, upper = np.array([first.lower, second.lower]), np.array([first.upper, second.upper])
+    lower = np.array([first.lower, second.lower])
+    upper = np.array([first.upper, second.upper])
     return copula.make_kernel().log_mass(lower, upper) - first.log_width - second.log_width
 
 
@@ -83,7 +84,9 @@ class BoxLikelihood(Uncompiled):
         margins: Sequence[ColumnModel],
         near: Sequence[Sequence[float]],
     ) -> None:
-        self.family, self.margins, self.n = family, margins, sample.n
+        self.family = family
+        self.margins = margins
+        self.n = sample.n
         ends = [
             sample.ends(j)
             if isinstance(m, Parametric)
@@ -112,9 +115,11 @@ class BoxLikelihood(Uncompiled):
     def holding(self, **values: float) -> BoxLikelihood:
         """With these parameters of the copula fixed."""
         assert self.family
-        other, count = copy.copy(self), len(self.family.free_indices)
+        other = copy.copy(self)
+        count = len(self.family.free_indices)
         kept = [i for i, p in enumerate(self.parameters) if i >= count or p.name not in values]
-        other.family, other.owners = self.family.fix(**values), [self.owners[i] for i in kept]
+        other.family = self.family.fix(**values)
+        other.owners = [self.owners[i] for i in kept]
         other.parameters = [self.parameters[i] for i in kept]
         return other
 
@@ -166,7 +171,8 @@ class BoxLikelihood(Uncompiled):
     ) -> tuple[list[list[float]], float]:
         """The estimates with one moved down and up, within its range, and the distance between."""
         parameter = self.parameters[index]
-        centre, (low, high) = parameter.link.forward(estimates[index]), parameter.bounds
+        centre = parameter.link.forward(estimates[index])
+        low, high = parameter.bounds
         ends = max(centre - step, min(low, centre)), min(centre + step, max(high, centre))
         moved = [
             [*estimates[:index], parameter.link.inverse(end), *estimates[index + 1 :]]

@@ -58,7 +58,8 @@ def can_use_boxes(kind: Kind, family: CopulaModel, estimator: object) -> bool:
     if isinstance(estimator, str) and estimator in MEASURES:
         support.check(Call.MOMENTS, {kind}, f"estimator={estimator!r}")
         return False
-    obstacle, reason = None, kind.value
+    obstacle = None
+    reason = kind.value
     if family.dim > 2 and not family.is_compiled:
         obstacle = f"with {reason}, a family given by its density takes two columns; use pairwise()"
     if obstacle and kind is not Kind.TIES:
@@ -93,7 +94,8 @@ class OnBoxes(Fitted):
         by_pairs = pair_by_pair.is_suited(family)
         is_too_large = by_pairs or (Kind.TAIL in data.kinds and sample.dim > 2)
         jointly = estimator == "ml" and count == sample.dim and not is_too_large
-        starts, searched = family.starting_values(sample.rank_correlation), list(margins)
+        starts = family.starting_values(sample.rank_correlation)
+        searched = list(margins)
         values: list[list[float]] = [[] for _ in margins]
         for j, margin in enumerate(margins):
             if not isinstance(margin, Parametric):
@@ -107,7 +109,8 @@ class OnBoxes(Fitted):
                 searched[j] = margin.known_at(values[j])
         likelihood = BoxLikelihood(family, sample, searched, values)
         if by_pairs:
-            estimates, loglik = pair_by_pair.estimates(family, starts[0], sample, searched), None
+            estimates = pair_by_pair.estimates(family, starts[0], sample, searched)
+            loglik = None
         else:
             estimates, loglik = climbed(likelihood, starts, f"the {family.label} copula")
         copula = with_definite_matrix(family, estimates, sample)
@@ -130,7 +133,9 @@ class OnBoxes(Fitted):
         return [self.likelihood.column(j, self.model.estimates) for j in range(self.sample.dim)]
 
     def loglik_influence(self) -> Array:
-        likelihood, columns, copula = self.likelihood, self._columns(), self.model.copula
+        likelihood = self.likelihood
+        columns = self._columns()
+        copula = self.model.copula
 
         def of_the_copula(place: int, column: Column) -> Array:
             at = [*columns[:place], column, *columns[place + 1 :]]
@@ -139,7 +144,8 @@ class OnBoxes(Fitted):
             ]
             return np.sum(terms, axis=0) / (len(columns) - 1)
 
-        base, rows = of_the_copula(0, columns[0]), likelihood.place_of_row
+        base = of_the_copula(0, columns[0])
+        rows = likelihood.place_of_row
         influence = (base + sum(column.loglik for column in columns))[
             rows
         ] + self.data.log_jacobians()
@@ -167,14 +173,17 @@ class OnBoxes(Fitted):
 
     def rival_gains(self) -> dict[str, float]:
         some = slice(None, None, 1 + self.likelihood.counts.size // MOST_ROWS_FOR_RIVALS)
-        counts, columns, gains = self.likelihood.counts[some], self._columns(), dict[str, float]()
+        counts = self.likelihood.counts[some]
+        columns = self._columns()
+        gains = dict[str, float]()
         for pair in self.likelihood.pairs:
             lower = np.array([columns[j].lower[some] for j in pair])
             upper = np.array([columns[j].upper[some] for j in pair])
             pair_copula = self.model.copula.pair_copula(*pair)
             height = pair_copula.make_kernel().log_mass(lower, upper) @ counts
             # The data's own τ is not known, and a rival may be best a little away from the fit's.
-            nearest, best = round(math.atanh(pair_copula.tau) / _RIVAL_STEP), dict[str, float]()
+            nearest = round(math.atanh(pair_copula.tau) / _RIVAL_STEP)
+            best = dict[str, float]()
             for step in range(nearest - 1, nearest + 2):
                 step = max(step, 0) if nearest >= 0 else min(step, -1)
                 find = functools.partial(_logliks_of_rivals, step, lower, upper, counts)

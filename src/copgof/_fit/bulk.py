@@ -30,7 +30,8 @@ def can_refit_in_bulk(fit: Fitted) -> bool:
 
 
 def _ranked_samples(fit: Fitted, count: int, rng: np.random.Generator) -> Iterator[Array]:
-    pattern, at_once = rank_logits(np.arange(1.0, fit.n + 1)), max(_ROWS_AT_ONCE // fit.n, 1)
+    pattern = rank_logits(np.arange(1.0, fit.n + 1))
+    at_once = max(_ROWS_AT_ONCE // fit.n, 1)
     for start in range(0, count, at_once):
         size = min(at_once, count - start)
         drawn = fit.copula.sample_logits(size * fit.n, rng).reshape(2, size, fit.n)
@@ -41,7 +42,9 @@ def refitted_in_bulk(
     fit: Fitted, count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Array, list[float] | None]]:
     """Each replicate's logits, and its estimates unless its fit needs more care."""
-    family, start, parameters = fit.family, fit.model.estimates, fit.likelihood.parameters
+    family = fit.family
+    start = fit.model.estimates
+    parameters = fit.likelihood.parameters
     specification = family.core_specification(family.parameter_values, family.free_indices)
     ends_are_singular = bool(family.singular_limits(fit.copula))
     for logits in _ranked_samples(fit, count, rng):

@@ -23,17 +23,25 @@ from .box_likelihood import distinct_rows
 _LEVELS = [((_core.BUMP_KNOTS[0] - 1) // k + 1, k * _core.BUMP_KNOTS[1]) for k in (4, 2, 1)]
 #: What the surface must gain in the log of the evidence, in all and at each level that it uses.
 #: benchmarks/flexible.py --only evidence shows what the first costs, on families and beyond them.
-LEAST_EVIDENCE, _LEAST_OF_A_LEVEL = 1.5, 0.5
+LEAST_EVIDENCE = 1.5
+_LEAST_OF_A_LEVEL = 0.5
 #: Of the two rules for the whole square. Each has nodes closer than the finest knots.
-_STEP, _RADIUS, _FRAME_STEP, _FRAME_RADIUS = 0.3, 5.0, 0.35, 7.0
-_NODES_IN_A_SEGMENT, _NODES_IN_A_BOX, _MOST_NODES = 6, 13, 2000
+_STEP = 0.3
+_RADIUS = 5.0
+_FRAME_STEP = 0.35
+_FRAME_RADIUS = 7.0
+_NODES_IN_A_SEGMENT = 6
+_NODES_IN_A_BOX = 13
+_MOST_NODES = 2000
 #: Of more boxes than this, the ends are rounded to this many logits, so that many coincide.
-_MOST_BOXES, _ROUNDED_TO = 4000, 0.1
+_MOST_BOXES = 4000
+_ROUNDED_TO = 0.1
 #: In the frame: half of the finest knots' spacing, over which the surface is nearly flat.
 _NARROW = _core.BUMP_KNOTS[1] / 2
 #: A bump this high has found a gap between the nodes of a box, and not the data.
 _HIGHEST = 40.0
-_SHARES, _MOST_ROUNDS = (1, 0.8, 0.6, 0.45, 0.3, 0.15), 3
+_SHARES = (1, 0.8, 0.6, 0.45, 0.3, 0.15)
+_MOST_ROUNDS = 3
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -62,7 +70,8 @@ def _square(base: CopulaModel) -> tuple[_Groups, Frame]:
     frame = Frame(*(1 / math.sqrt(diagonal**2 @ weights) for diagonal in (x + y, x - y)))
     total, gap = normal_lattice(_FRAME_STEP, _FRAME_RADIUS)[0] / np.array(frame)[:, None]
     logits = np.c_[on_ridge, logit_of_normal(np.array([total + gap, total - gap]) / 2)]
-    (x, y), inner = normal_score(logits), normal_score(kernel.rosenblatt(logits, False)[1])
+    x, y = normal_score(logits)
+    inner = normal_score(kernel.rosenblatt(logits, False)[1])
     log_density = kernel.log_density(logits) - (x * x + y * y) / 2
     is_in_lattice = x * x + inner * inner < _RADIUS**2 + 1e-6
     # The logs of each rule's nodes in a unit of area.
@@ -101,7 +110,8 @@ def _with_narrow_cells_as_points(
     if not np.any(lower < upper):
         return lower, upper
     widths = normal_score(upper.clip(-30, 30)) - normal_score(lower.clip(-30, 30))
-    is_narrow, middle = widths * max(_square(base)[1]) < _NARROW, logit_between(lower, upper)
+    is_narrow = widths * max(_square(base)[1]) < _NARROW
+    middle = logit_between(lower, upper)
     return np.where(is_narrow, middle, lower), np.where(is_narrow, middle, upper)
 
 
@@ -112,10 +122,13 @@ def _boxes(base: CopulaModel, lower: Array, upper: Array) -> list[_Groups]:
             np.round([lower + shift, upper - shift] / np.array(_ROUNDED_TO)) * _ROUNDED_TO
         )
     first, _, counts = distinct_rows([*lower, *upper])
-    lower, upper, groups = lower[:, first], upper[:, first], []
+    lower = lower[:, first]
+    upper = upper[:, first]
+    groups = []
     widths = np.where(lower < upper, log_width(lower, upper), -np.inf)
     for axis in np.unique(narrower := widths.argmin(axis=0)).tolist():
-        order, is_along = [axis, 1 - axis], narrower == axis
+        order = [axis, 1 - axis]
+        is_along = narrower == axis
         facing = base.with_column_order(order) or base
         nodes = _within(
             facing, lower[order][:, is_along], upper[order][:, is_along], counts[is_along]
@@ -140,19 +153,20 @@ def _to_the_finest(knots: Knots) -> Array:
 
 def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
     """What each level of knots adds, if the evidence is for it."""
-    scores, starts = frame.scores(groups.logits), np.r_[0, groups.sizes.cumsum()]
-    log_weights, counts, (bumps, size), total = (
-        groups.log_weights,
-        worth * groups.counts,
-        _FLAT,
-        0.0,
-    )
+    scores = frame.scores(groups.logits)
+    starts = np.r_[0, groups.sizes.cumsum()]
+    log_weights = groups.log_weights
+    counts = worth * groups.counts
+    bumps, size = _FLAT
+    total = 0.0
     for knots in _LEVELS:
         table, gain, added_size = _core.fit_surface(scores, log_weights, counts, starts, *knots)
         if gain > _LEAST_OF_A_LEVEL and np.abs(table).max() < _HIGHEST:
             log_weights = log_weights + _core.surface_at(table, knots[1], scores)
             finer = _to_the_finest(knots)
-            bumps, size, total = bumps + finer @ table @ finer.T, size + added_size, total + gain
+            bumps = bumps + finer @ table @ finer.T
+            size = size + added_size
+            total = total + gain
     return _Surface(bumps, size) if total > LEAST_EVIDENCE else _FLAT
 
 
@@ -178,20 +192,25 @@ def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0)
     parts += _boxes(base, lower[:, is_box], upper[:, is_box]) if is_box.any() else []
     groups = _Groups(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
     groups = groups._replace(logits=np.ascontiguousarray(groups.logits))
-    copula, surface, height = FlexibleModel.corrected(base, frame, *_FLAT), _FLAT, 0.0
+    copula = FlexibleModel.corrected(base, frame, *_FLAT)
+    surface = _FLAT
+    height = 0.0
     # Within a box the data does not hold a margin uniform, so making it so undoes some of the fit.
     for _ in range(_MOST_ROUNDS if is_box.any() else 1):
         better, raised = _improved(copula, surface, groups, frame, worth)
         rise = worth * _gain(better, groups) - height if is_box.any() else math.inf
         if rise <= (raised.size - surface.size) / 2:
             break
-        copula, surface, height = better, raised, height + rise
+        copula = better
+        surface = raised
+        height = height + rise
     return copula
 
 
 def _gain(copula: FlexibleModel, groups: _Groups) -> float:
     """In log-likelihood over the base, by the rows' nodes."""
-    starts, weights = groups.sizes.cumsum() - groups.sizes, np.exp(groups.log_weights)
+    starts = groups.sizes.cumsum() - groups.sizes
+    weights = np.exp(groups.log_weights)
     factors = np.exp(gains_by_row(copula, groups.logits, groups.logits))
     means = np.add.reduceat(weights * factors, starts) / np.add.reduceat(weights, starts)
     return float(groups.counts.clip(0) @ np.log(means))
@@ -205,7 +224,8 @@ def gains_by_row(copula: FlexibleModel, lower: Array, upper: Array) -> Array:
     lower, upper = _with_narrow_cells_as_points(copula.parts[0], lower, upper)
     if np.any(lower < upper):
         first, where, _ = distinct_rows([*lower, *upper])
-        lower, upper = lower[:, first], upper[:, first]
+        lower = lower[:, first]
+        upper = upper[:, first]
     ends = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
     corrected_masses, of_base = (
         member.make_kernel().log_mass(*ends) for member in (copula, *copula.parts)

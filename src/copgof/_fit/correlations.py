@@ -23,11 +23,10 @@ from .likelihood import Likelihood
 
 #: With fewer free correlations, the search over each entry is quick and safe.
 _MANY = 10
-_MOST_STEPS, _MOST_STEPS_IN_ALL = 500, 4000
-_SETTLED, _HIDDEN_BY_ROUNDING = (
-    1e-12,
-    1e-7,
-)  # the squared length of a step, in the metric of one row's information
+_MOST_STEPS = 500
+_MOST_STEPS_IN_ALL = 4000
+_SETTLED = 1e-12
+_HIDDEN_BY_ROUNDING = 1e-7  # the squared length of a step, in the metric of one row's information
 
 
 def count_if_many(likelihood: Likelihood) -> int:
@@ -50,7 +49,8 @@ class _Scatter:
         self.weights = np.ones(n) if math.isinf(df) else (df + dim) / (df + radii)
         spread = radii if math.isinf(df) else (df + dim) * np.log1p(radii / df)
         self.height = -np.log(self.factor.diagonal()).sum() - spread.mean() / 2
-        self.matrix, self.precision = matrix, self.whitener.T @ self.whitener
+        self.matrix = matrix
+        self.precision = self.whitener.T @ self.whitener
         solved = self.precision @ quantiles
         #: Twice the derivative of the height in the matrix.
         self.slope = (solved * self.weights) @ solved.T / n - self.precision
@@ -74,7 +74,8 @@ def _scoring_step(
     if math.isinf(df):
         return step
     # Under heavy tails the rows say little of the overall scale, so the step strides along it.
-    scaling, size = unheld(matrix), df + len(matrix)
+    scaling = unheld(matrix)
+    size = df + len(matrix)
     return step + scaling * np.vdot(scatter.precision, step) / (
         size - np.vdot(scatter.precision, scaling)
     )
@@ -103,7 +104,8 @@ def best_matrix(
     current = _Scatter(quantiles, df, start)
     memory: collections.deque[tuple[Array, Array, float]] = collections.deque(maxlen=20)
     for count in range(_MOST_STEPS):
-        slope, shares = current.slope.copy(), []
+        slope = current.slope.copy()
+        shares = []
         for moved, fell, bend in reversed(memory):
             shares.append(np.vdot(moved, slope) / bend)
             slope -= shares[-1] * fell
@@ -116,7 +118,8 @@ def best_matrix(
             if promised < _HIDDEN_BY_ROUNDING:
                 return current.matrix, count
             break
-        moved, fell = after.matrix - current.matrix, current.slope - after.slope
+        moved = after.matrix - current.matrix
+        fell = current.slope - after.slope
         if (bend := float(np.vdot(moved, fell))) > 0:
             memory.append((moved, fell, bend))
         current = after
@@ -128,12 +131,14 @@ class ProfileLikelihood(Likelihood):
 
     def __init__(self, full: Likelihood, start: Sequence[float]) -> None:
         assert isinstance(full.family, Elliptical)
-        self._full, self._count = full, count_if_many(full)
+        self._full = full
+        self._count = count_if_many(full)
         self._steps = 0
         self._is_held = ~np.isnan(full.family.correlation)
         self._free_pairs = np.nonzero(np.triu(~self._is_held))
         self._matrix = full.family.with_estimates(start).correlation
-        self.n, self.parameters = full.n, full.parameters[self._count :]
+        self.n = full.n
+        self.parameters = full.parameters[self._count :]
 
     def fused(self) -> None:
         return None
@@ -182,7 +187,8 @@ def curvature_in_correlations(likelihood: Likelihood, estimates: Sequence[float]
     """Minus the Hessian in the free correlations, in their working coordinates."""
     matrix, df, quantiles, (j, k) = _state_at(likelihood, estimates)
     scatter = _Scatter(quantiles, df, matrix)
-    precision, pull = scatter.precision, scatter.slope + scatter.precision
+    precision = scatter.precision
+    pull = scatter.slope + scatter.precision
     curvature = likelihood.n * (
         _paired(precision, pull - precision, j, k) + _paired(pull, precision, j, k)
     )
@@ -191,7 +197,8 @@ def curvature_in_correlations(likelihood: Likelihood, estimates: Sequence[float]
         for part in blocks(likelihood.n, 2048):
             products = solved[j, part] * solved[k, part] * scatter.weights[part]
             curvature -= 2 / (df + len(matrix)) * products @ products.T
-    slopes, gradient = 1 - matrix[j, k] ** 2, likelihood.n * (pull - precision)[j, k]
+    slopes = 1 - matrix[j, k] ** 2
+    gradient = likelihood.n * (pull - precision)[j, k]
     return curvature * slopes * slopes[:, None] + np.diag(2 * matrix[j, k] * slopes * gradient)
 
 
@@ -201,9 +208,12 @@ def correlation_scores_by_logit(
     """For each column, the derivative in its logit of every free correlation's working score."""
     matrix, df, quantiles, (j, k) = _state_at(likelihood, estimates)
     scatter = _Scatter(quantiles, df, matrix)
-    precision, slopes, step = scatter.precision, 1 - matrix[j, k, None] ** 2, 1e-4
+    precision = scatter.precision
+    slopes = 1 - matrix[j, k, None] ** 2
+    step = 1e-4
     solved = precision @ quantiles
-    first, second = solved[j] * slopes, solved[k] * slopes
+    first = solved[j] * slopes
+    second = solved[k] * slopes
     products = first * solved[k]
     for column, logit in enumerate(likelihood.logits(estimates)):
         by_logit = (_core.t_quantile(logit + step, df) - _core.t_quantile(logit - step, df)) / (

@@ -31,7 +31,8 @@ def jacobian(
     """Central differences, one-sided at a bound or where a step leaves the model."""
     columns = []
     for k, parameter in enumerate(parameters):
-        centre, (low, high) = parameter.link.forward(values[k]), parameter.bounds
+        centre = parameter.link.forward(values[k])
+        low, high = parameter.bounds
         ends = []
         for working in (
             max(centre - step, min(low, centre)),

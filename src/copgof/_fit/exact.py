@@ -66,7 +66,8 @@ class Exact(Fitted):
     likelihood: Likelihood
 
     def rival_gains(self) -> dict[str, float]:
-        logits, gains = self.sample.ranks.logits, dict[str, float]()
+        logits = self.sample.ranks.logits
+        gains = dict[str, float]()
         if self.sample.n > MOST_ROWS_FOR_RIVALS:
             some = logits[0].argsort(kind="stable")[:: self.sample.n // MOST_ROWS_FOR_RIVALS]
             logits = logits.take(some, axis=1)
@@ -106,7 +107,8 @@ class OnRanks(Exact):
         return rank_equations(self.sample, self.model, self.estimator)
 
     def loglik_influence(self) -> Array:
-        kernel, logits = self.model.copula.make_kernel(), self.logits
+        kernel = self.model.copula.make_kernel()
+        logits = self.logits
         in_u = np.stack([2 + 2 * np.cosh(logits), np.zeros_like(logits)])
         rows = kernel.evaluate(logits, np.arange(self.sample.dim, dtype=np.intc), in_u)
         return rows[0] + np.vstack(list(map(rank_effect, logits, rows[1:, None]))).sum(axis=0)
@@ -125,7 +127,8 @@ class ThroughMargins(Exact):
             return cls._estimated_jointly(family, data)
         sample = data.sample
         margins = data.bases
-        values, notes = _fit_margins(sample, parametric(margins)), list[Note]()
+        values = _fit_margins(sample, parametric(margins))
+        notes = list[Note]()
         if estimator == "ifm":
             logits = logits_through(margins, values, sample)
             copula, _ = _fit_copula(family, logits, correlation_of(np.tanh(logits / 4)))
@@ -164,7 +167,8 @@ class ThroughMargins(Exact):
 
     @cached_property
     def likelihood(self) -> Likelihood:  # type: ignore[override]
-        model, margins = self.model, parametric(self.model.margins)
+        model = self.model
+        margins = parametric(self.model.margins)
         return Likelihood(model.family, self.sample.columns, margins, model.margin_values)
 
     def equations(self) -> Equations:

@@ -32,7 +32,8 @@ def _curvature(
 ) -> Array:
     """Minus the Hessian of the log-likelihood."""
     count = count_if_many(likelihood)
-    correlations, others = list(estimates[:count]), estimates[count:]
+    correlations = list(estimates[:count])
+    others = estimates[count:]
     curvature = np.zeros((len(estimates), len(estimates)))
     if others:
         curvature[:, count:] = -jacobian(
@@ -48,7 +49,8 @@ def _curvature(
 
 
 def _measure_influence(estimator: str, pair: Array) -> Array:
-    u, n = special.expit(pair), pair.shape[1]
+    u = special.expit(pair)
+    n = pair.shape[1]
     if estimator == "irho":
         return (
             12
@@ -73,7 +75,8 @@ def _logit_gradient(family: CopulaModel, logits: Array, values: list[float]) -> 
 def _moving_each_column(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
     """The scores' derivatives in the logits, with shape (parameters, d, n)."""
     units = np.array(Likelihood(family, logits).working_units(values))[:, None]
-    kernel, derivatives = family.with_estimates(values).make_kernel(family.free_indices), []
+    kernel = family.with_estimates(values).make_kernel(family.free_indices)
+    derivatives = []
     for j in range(family.dim):
         moved = logits.copy()
         moved[j] += STEP
@@ -94,10 +97,13 @@ def _scores_by_logit(
     likelihood: Likelihood, estimates: Sequence[float], rows: list[int]
 ) -> Iterator[Array]:
     """For each column, the derivatives of these scores in its logit."""
-    family, logits, count = likelihood.family, likelihood.columns, count_if_many(likelihood)
+    family = likelihood.family
+    logits = likelihood.columns
+    count = count_if_many(likelihood)
     assert family
     of_correlations = correlation_scores_by_logit(likelihood, estimates)
-    rest, others = family.with_some_estimates(estimates[:count]), estimates[count:]
+    rest = family.with_some_estimates(estimates[:count])
+    others = estimates[count:]
     of_others = np.empty((0, *logits.shape))
     if others:
         mixed = _moving_each_parameter if family.dim > _core.MAX_TEST_DIM else _moving_each_column

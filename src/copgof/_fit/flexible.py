@@ -22,8 +22,10 @@ from .fitted import Fitted
 
 _FOLDS = 5
 #: Rows enough to choose among families; and to know the gain to about 0.005.
-_MOST_TO_CHOOSE_BY, _MOST_HELD_OUT = 20_000, 20_000
-_EDGES, _PLACES = (0, 0.2, 0.8, 1), ("low", "middling", "high")
+_MOST_TO_CHOOSE_BY = 20_000
+_MOST_HELD_OUT = 20_000
+_EDGES = (0, 0.2, 0.8, 1)
+_PLACES = ("low", "middling", "high")
 
 
 def best_base(
@@ -48,7 +50,8 @@ def best_base(
 def correction_of(
     fit: Fitted, base: CopulaModel, rows: np.ndarray | slice = slice(None)
 ) -> FlexibleModel:
-    sample, (lower, upper) = fit.sample, fit.cell_ends()
+    sample = fit.sample
+    lower, upper = fit.cell_ends()
     worth = sample.serial.effective_size(fit.logits, sample.rows) / sample.n
     return corrected(base, lower[:, rows], upper[:, rows], worth)
 
@@ -86,16 +89,18 @@ class Correction(NamedTuple):
 
 
 def described(fit: Fitted, copula: FlexibleModel) -> Correction:
-    (base,), (lower, upper), gains = copula.parts, fit.cell_ends(), np.zeros(fit.sample.n)
+    (base,) = copula.parts
+    lower, upper = fit.cell_ends()
+    gains = np.zeros(fit.sample.n)
     if not copula.is_corrected:
         return Correction(as_public(base), 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
-    order, scored = jackknife.shuffled(fit.sample), np.zeros(gains.size, bool)
+    order = jackknife.shuffled(fit.sample)
+    scored = np.zeros(gains.size, bool)
     for fold in counted(np.array_split(order, _FOLDS), "Held-out rows"):
-        others, rows = (
-            correction_of(fit, base, np.setdiff1d(order, fold)),
-            fold[: _MOST_HELD_OUT // _FOLDS],
-        )
-        gains[rows], scored[rows] = gains_by_row(others, lower[:, rows], upper[:, rows]), True
+        others = correction_of(fit, base, np.setdiff1d(order, fold))
+        rows = fold[: _MOST_HELD_OUT // _FOLDS]
+        gains[rows] = gains_by_row(others, lower[:, rows], upper[:, rows])
+        scored[rows] = True
     variance = gains[scored].var(ddof=1) * fit.sample.inflations(lambda: gains[None]).item()
     corners = np.stack(np.meshgrid(_EDGES, _EDGES, indexing="ij"), axis=-1)
     moved = np.diff(np.diff(as_public(copula).cdf(corners) - as_public(base).cdf(corners), axis=0))

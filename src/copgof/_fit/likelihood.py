@@ -45,7 +45,10 @@ class Likelihood:
         margins: Sequence[Parametric] = (),
         near: Sequence[Sequence[float]] = (),
     ) -> None:
-        self.family, self.columns, self.margins, self.near = family, columns, margins, near
+        self.family = family
+        self.columns = columns
+        self.margins = margins
+        self.near = near
         self.n = columns.shape[1]
         self._scored = family.free_indices if family else ()
         self.parameters: list[Parameter] = (
@@ -89,9 +92,12 @@ class Likelihood:
         """For each block: its slice, the margins' log-likelihood, the logits, log c and scores."""
         for part in blocks(self.n):
             x = self.columns[:, part]
-            logit, loglik, terms = np.ascontiguousarray(x), 0.0, None
+            logit = np.ascontiguousarray(x)
+            loglik = 0.0
+            terms = None
             if self.margins:
-                logit, terms = np.empty(x.shape), np.empty((2, self._axes.size, x.shape[1]))
+                logit = np.empty(x.shape)
+                terms = np.empty((2, self._axes.size, x.shape[1]))
                 for j, rows in enumerate(self._rows):
                     loglik += self.margins[j].fill_terms(
                         x[j], values[j], logit[j], terms[0, rows], terms[1, rows]
@@ -123,7 +129,9 @@ class Likelihood:
         self, estimates: Sequence[float], with_information: bool
     ) -> tuple[float, Array, Array | None]:
         """The log-likelihood, its gradient and the scores' cross-products, in one pass."""
-        total, sums, products = 0.0, None, None
+        total = 0.0
+        sums = None
+        products = None
         for _, loglik, _, rows in self._blocks(*self._model(estimates)):
             total += loglik
             sums = rows.sum(axis=1) if sums is None else sums + rows.sum(axis=1)
@@ -145,9 +153,11 @@ class Likelihood:
         parts = self._blocks(kernel, margin_values)
         if self.n <= BLOCK_ROWS:
             return next(parts)[2:]
-        logits, values = np.empty(self.columns.shape), np.empty((1 + len(self.parameters), self.n))
+        logits = np.empty(self.columns.shape)
+        values = np.empty((1 + len(self.parameters), self.n))
         for part, _, logit, rows in parts:
-            logits[:, part], values[:, part] = logit, rows
+            logits[:, part] = logit
+            values[:, part] = rows
         return logits, values
 
     def with_working_scores(self, estimates: Sequence[float]) -> tuple[float, Array]:

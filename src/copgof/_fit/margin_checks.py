@@ -52,10 +52,8 @@ def _uniform_rule() -> tuple[Array, Array]:
 def _check_margin(margin: Parametric, values: list[float], x: Array) -> tuple[float, float]:
     """Legendre terms less their projection on the scores do not feel the estimates' error."""
     nodes, weights = _uniform_rule()
-    scores, terms = (
-        margin.terms_at(values, nodes)[1],
-        legendre(np.tanh(nodes / 2), _MARGIN_DEGREE)[1:],
-    )
+    scores = margin.terms_at(values, nodes)[1]
+    terms = legendre(np.tanh(nodes / 2), _MARGIN_DEGREE)[1:]
     root = np.sqrt(weights)
     slopes = np.linalg.lstsq((scores * root).T, (terms * root).T, rcond=1e-7)[0].T
     residuals = terms - slopes @ scores
@@ -64,10 +62,8 @@ def _check_margin(margin: Parametric, values: list[float], x: Array) -> tuple[fl
     whitening = axes[:, kept].T / np.sqrt(variances[kept, None])
     total = np.zeros(_MARGIN_DEGREE)
     for part in blocks(x.size):
-        logit, margin_terms = (
-            np.empty(x[part].size),
-            np.empty((2, len(margin.free_indices), x[part].size)),
-        )
+        logit = np.empty(x[part].size)
+        margin_terms = np.empty((2, len(margin.free_indices), x[part].size))
         margin.fill_terms(x[part], values, logit, *margin_terms)
         total += (legendre(np.tanh(logit / 2), _MARGIN_DEGREE)[1:] - slopes @ margin_terms[1]).sum(
             axis=1
@@ -81,7 +77,8 @@ def _check_cells(margin: Parametric, values: list[float], column: Sample) -> tup
     likelihood = BoxLikelihood(None, column, [margin], [values])
     estimates = [values[i] for i in margin.free_indices]
     cells = likelihood.column(0, estimates)
-    low, high = np.tanh(cells.lower / 2), np.tanh(cells.upper / 2)
+    low = np.tanh(cells.lower / 2)
+    high = np.tanh(cells.upper / 2)
     nodes, weights = np.polynomial.legendre.leggauss(3)
     points = (low + high)[:, None] / 2 + np.outer(high - low, nodes) / 2
     terms = legendre(points, _MARGIN_DEGREE)[1:] @ weights / 2

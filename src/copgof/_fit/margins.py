@@ -40,7 +40,8 @@ def fit_margin(margin: Parametric, x: Array, label: str) -> tuple[list[float], f
 
 def fit_margin_to_cells(margin: Parametric, sample: Sample, j: int) -> tuple[list[float], float]:
     """Every parameter's value, and the log-likelihood."""
-    what, (low, high) = f"the {margin.name} margin of {sample.label(j)}", margin.fixed_support()
+    what = f"the {margin.name} margin of {sample.label(j)}"
+    low, high = margin.fixed_support()
     x = sample.columns[j]
     try:
         start = margin.starting_values(x if margin.is_discrete else x[(low < x) & (x < high)])
@@ -64,8 +65,11 @@ def _refuse_an_atom(x: Array, label: str) -> None:
 
 def pick_margin(sample: Sample, j: int) -> Parametric:
     """The candidate with the least BIC, among those that the theory covers."""
-    best, candidates = (math.inf, 0), [margin_named(name) for name in CANDIDATES]
-    x, label, is_exact = sample.columns[j], sample.label(j), np.equal(*sample.ends(j))
+    best = (math.inf, 0)
+    candidates = [margin_named(name) for name in CANDIDATES]
+    x = sample.columns[j]
+    label = sample.label(j)
+    is_exact = np.equal(*sample.ends(j))
     _refuse_an_atom(x[is_exact], label)
     for index, margin in enumerate(candidates):
         with contextlib.suppress(ValueError):  # outside its support, or it cannot be fitted

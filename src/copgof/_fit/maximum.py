@@ -17,7 +17,8 @@ from .correlations import ProfileLikelihood, count_if_many
 from .likelihood import Likelihood, Uncompiled
 
 #: The rows on which a large sample's peak is first sought. A composed copula takes many slow steps.
-_SUBSAMPLE, _SUBSAMPLE_IF_COMPOSED = 20_000, 500
+_SUBSAMPLE = 20_000
+_SUBSAMPLE_IF_COMPOSED = 500
 #: A simplex search takes minutes over more parameters than this, and then seldom settles.
 _MOST_FOR_A_SIMPLEX = 12
 _FLAT = 1e-3  # in log-likelihood
@@ -25,7 +26,8 @@ _FLAT = 1e-3  # in log-likelihood
 
 class _Search:
     def __init__(self, likelihood: Likelihood | Uncompiled) -> None:
-        self.likelihood, self.parameters = likelihood, likelihood.parameters
+        self.likelihood = likelihood
+        self.parameters = likelihood.parameters
         self.failure: Exception | None = None
 
     def values(self, point: Array) -> list[float]:
@@ -140,7 +142,9 @@ def climbed(
     if likelihood.parameters:
         values, value, settled = search.climb(starts)
     else:
-        values, value, settled = [], search.at([])[0], True
+        values = []
+        value = search.at([])[0]
+        settled = True
     if value == -math.inf:
         cause = f" ({search.failure})" if search.failure else ""
         raise FitError(

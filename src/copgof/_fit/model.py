@@ -30,8 +30,10 @@ class Scores:
         margins: Sequence[Parametric],
         margin_values: Sequence[Sequence[float]],
     ) -> None:
-        self.copula, self.kernel = copula, copula.make_kernel(scored)
-        self.margins, self._values = margins, margin_values
+        self.copula = copula
+        self.kernel = copula.make_kernel(scored)
+        self.margins = margins
+        self._values = margin_values
         self._axes = np.array(
             [j for j, m in enumerate(margins) for _ in m.free_indices], dtype=np.intc
         )
@@ -106,8 +108,10 @@ class Model(Stored):
         margins: Sequence[ColumnModel],
         margin_values: Sequence[Sequence[float]],
     ) -> None:
-        self.family, self.copula = family, copula
-        self.margins, self.margin_values = margins, margin_values
+        self.family = family
+        self.copula = copula
+        self.margins = margins
+        self.margin_values = margin_values
         #: Each one's column, the margin, and its values.
         self.parametric_margins = [
             (j, margin, margin_values[j])

@@ -66,7 +66,8 @@ def with_definite_matrix(
 
 def match(family: CopulaModel, sample: Sample, estimator: str) -> tuple[CopulaModel, list[Note]]:
     """The family with those parameters fixed that the measure determines."""
-    values, notes = list(family.parameter_values), []
+    values = list(family.parameter_values)
+    notes = []
     matched = matched_pairs(family, estimator)
     measures = _sample_measures(estimator, sample.ranks.logits)
     for index, pairs in matched.items():

@@ -18,7 +18,8 @@ from .likelihood import Uncompiled
 from .maximum import climbed
 
 #: The degrees of freedom are nearly orthogonal to the correlations, so they settle in few turns.
-_MOST_TURNS, _SETTLED = 6, 0.01
+_MOST_TURNS = 6
+_SETTLED = 0.01
 #: Up to this many columns a joint search is as quick.
 _FEW_COLUMNS = 10
 
@@ -36,7 +37,9 @@ class _Shared(Uncompiled):
     """The composite likelihood, with the correlations held."""
 
     def __init__(self, pairs: Sequence[BoxLikelihood]) -> None:
-        self._pairs, self.parameters, self.n = pairs, pairs[0].parameters, pairs[0].n
+        self._pairs = pairs
+        self.parameters = pairs[0].parameters
+        self.n = pairs[0].n
 
     def totals(
         self, estimates: Sequence[float], with_information: bool
@@ -56,7 +59,8 @@ def estimates(
 ) -> list[float]:
     """The margins are ranks, or known."""
     assert isinstance(family, Elliptical)
-    values, what = dict(zip(family.free, start, strict=True)), f"the {family.label} copula"
+    values = dict(zip(family.free, start, strict=True))
+    what = f"the {family.label} copula"
     shared = [name for name in family.free if name not in family.correlated_pairs]
     likelihoods = {}
     for name, pair in family.correlated_pairs.items():

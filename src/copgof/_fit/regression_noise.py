@@ -17,7 +17,8 @@ from .model import Model
 from .slopes import at_own_strengths, linear_margins, residuals_at, shifts_of
 
 #: With fewer rows for each term the limit's standard errors are too small, and τ is biased.
-_ROWS_FOR_THE_LIMIT, _ROWS_FOR_NO_BIAS = 50, 15
+_ROWS_FOR_THE_LIMIT = 50
+_ROWS_FOR_NO_BIAS = 15
 
 
 def _rows_for_a_term(data: Dataset) -> float:

@@ -40,17 +40,23 @@ class Coarsening:
         low, high, where, counts = _distinct(lower[is_censored], upper[is_censored])
         is_bounded = (low > -LOGIT_LIMIT) & (high < LOGIT_LIMIT)
         if is_bounded.any() and np.all(high[:-1] <= low[1:]):  # one grid for all, as in rounding
-            is_censored, low, high = np.zeros_like(is_censored), low[:0], high[:0]
-            where, counts, is_bounded = where[:0], counts[:0], is_bounded[:0]
+            is_censored = np.zeros_like(is_censored)
+            low = low[:0]
+            high = high[:0]
+            where = where[:0]
+            counts = counts[:0]
+            is_bounded = is_bounded[:0]
         is_tied = (lower < upper) & ~is_censored
         self._atoms = atoms or _distinct(lower[is_tied], upper[is_tied])[:2]
         chances = counts / lower.size * np.exp(-log_width(low, high))
         #: For each cell of the data, the chance that a value in it is reported so.
         self.chances = np.ones(lower.size)
         self.chances[is_censored] = np.minimum(chances, 1)[where]
-        self._overlap, self._always = bool(is_bounded.any()), bool(is_censored.all())
+        self._overlap = bool(is_bounded.any())
+        self._always = bool(is_censored.all())
         stride = 1 + low.size // _MOST_OVERLAPPING if self._overlap else 1
-        self._low, self._high = low[stride // 2 :: stride], high[stride // 2 :: stride]
+        self._low = low[stride // 2 :: stride]
+        self._high = high[stride // 2 :: stride]
         self._chances = stride * chances[stride // 2 :: stride]
 
     def _one_sided(self, x: Array, noise: Array) -> np.ndarray:
@@ -76,19 +82,24 @@ class Coarsening:
     def apply(self, x: Array, noise: Array) -> tuple[Array, Array, Array, np.ndarray]:
         """The ends of what is reported for these logits, its chance, and whether it is censored.
         ``noise`` is uniform."""
-        lower, upper, chances = x.copy(), x.copy(), np.ones(x.size)
+        lower = x.copy()
+        upper = x.copy()
+        chances = np.ones(x.size)
         low, high = self._atoms
         if low.size:
             atom = (low.searchsorted(x) - 1).clip(0)
             inside = (low[atom] < x) & (x <= high[atom])
-            lower[inside], upper[inside] = low[atom[inside]], high[atom[inside]]
+            lower[inside] = low[atom[inside]]
+            upper[inside] = high[atom[inside]]
         picked = np.full(x.size, -1)
         for part in blocks(x.size) if self._low.size else ():
             picked[part] = (self._overlapping if self._overlap else self._one_sided)(
                 x[part], noise[part]
             )
-        is_censored, cells = picked >= 0, picked[picked >= 0]
-        lower[is_censored], upper[is_censored] = self._low[cells], self._high[cells]
+        is_censored = picked >= 0
+        cells = picked[picked >= 0]
+        lower[is_censored] = self._low[cells]
+        upper[is_censored] = self._high[cells]
         chances[is_censored] = np.minimum(self._chances[cells], 1)
         return lower, upper, chances, is_censored
 
@@ -114,7 +125,8 @@ class Reporting:
     """``lower`` and ``upper`` are the data's cells as logits, each with shape (d, n)."""
 
     def __init__(self, model: Model, sample: Sample) -> None:
-        self._model, self.coarsenings = model, []
+        self._model = model
+        self.coarsenings = []
         self.lower, self.upper = model.cell_logits(sample)
         for j, (margin, values) in enumerate(zip(model.margins, model.margin_values, strict=True)):
             atoms = margin.atoms(values) if isinstance(margin, Parametric) else None
@@ -143,7 +155,8 @@ class Reporting:
 
     def observed(self, logits: Array, rng: np.random.Generator) -> Dataset:
         """The sample that these points of the copula give."""
-        model, noise = self._model, rng.standard_normal(logits.shape)
+        model = self._model
+        noise = rng.standard_normal(logits.shape)
         lower, upper, _, is_censored = self.reported(range(len(logits)), logits, noise)
         middle = logit_between(lower, upper)
         ends = np.where(is_censored, [lower, upper], middle)
@@ -153,6 +166,7 @@ class Reporting:
             inside = np.abs(ends[:, j]) < LOGIT_LIMIT
             ends[:, j][inside] = margin.quantile_at(values, at[inside])
         is_open = is_censored & (np.abs([lower, upper]) >= LOGIT_LIMIT)
-        ends[0][is_open[0]], ends[1][is_open[1]] = -np.inf, np.inf
+        ends[0][is_open[0]] = -np.inf
+        ends[1][is_open[1]] = np.inf
         columns = np.array(list(map(representatives, *ends)))
         return Dataset(Sample(columns, bounds=ends if is_censored.any() else None), model.margins)

@@ -179,10 +179,12 @@ def _limits(model: Model) -> Array:
 def at_own_strengths(model: Model, shifts: Array, formula: Callable[[CopulaModel], Array]) -> Array:
     """A formula that gives values along its last axis, with each row under its own copula."""
     shifts = shifts.clip(*_limits(model))
-    low, width = shifts.min(), np.ptp(shifts)
+    low = shifts.min()
+    width = np.ptp(shifts)
     if width < 1e-12:
         return formula(model.copula.with_strength_shifted(low))
-    weights, nodes = _spline()((shifts - low) / width).T, np.linspace(low, low + width, _NODES)
+    weights = _spline()((shifts - low) / width).T
+    nodes = np.linspace(low, low + width, _NODES)
     total = formula(model.copula.with_strength_shifted(nodes[0])) * weights[0]
     for node, weight in zip(nodes[1:], weights[1:], strict=True):
         total += formula(model.copula.with_strength_shifted(node)) * weight
@@ -207,14 +209,18 @@ class StrengthSlopes(WithSlopes):
 
     def __init__(self, model: Model, logits: Array, terms: Array, slopes: Array) -> None:
         family = model.family
-        self._model, self._logits, self._terms, self.n = model, logits, terms, logits.shape[1]
+        self._model = model
+        self._logits = logits
+        self._terms = terms
+        self.n = logits.shape[1]
         self.count = len(family.free_indices)
         self.parameters = [family.parameters[i] for i in family.free_indices]
         self.parameters += [unbounded()] * len(terms)
         self.start = [*model.estimates[: self.count], *slopes.tolist()]
 
     def model_at(self, estimates: Sequence[float]) -> Model:
-        of_the_copula, model = estimates[: self.count], self._model
+        of_the_copula = estimates[: self.count]
+        model = self._model
         return Model(
             model.family,
             model.family.with_estimates(of_the_copula),

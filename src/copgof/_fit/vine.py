@@ -92,7 +92,8 @@ def _corrected(fit: Fitted, estimator: str) -> Fitted:
 
 class EdgeByEdge(OnRanks):
     # An edge's errors pass to all the later ones, and no one likelihood is maximised.
-    needs_a_jackknife, is_a_maximum = True, False
+    needs_a_jackknife = True
+    is_a_maximum = False
 
     def __init__(self, data: Dataset, structure: VineModel, pair_fits: list[Fitted]) -> None:
         self.pair_fits = pair_fits
@@ -147,9 +148,11 @@ class EdgeByEdge(OnRanks):
         assert isinstance(family, VineModel)
         sample = data.sample
         serial = BY_NAME[sample.serial.name]  # an edge's inputs are no filter's residuals
-        conditionals, fits = Conditionals(sample.ranks.logits), []
+        conditionals = Conditionals(sample.ranks.logits)
+        fits = []
         for link, edge in counted(list(zip(family.links, family.edges, strict=True)), "Edges"):
-            names, inputs = [sample.names[j] for j in link.pair], conditionals.inputs(link)
+            names = [sample.names[j] for j in link.pair]
+            inputs = conditionals.inputs(link)
             pair = sample.changed(
                 columns=inputs,
                 names=names,

@@ -17,7 +17,8 @@ class Sums(Observation):
 
     def __init__(self, test: DefaultTest) -> None:
         super().__init__(test.statistic, test.notes())
-        self.test, self.n_simulated = test, test.n_simulated
+        self.test = test
+        self.n_simulated = test.n_simulated
 
     def components(self) -> dict[str, float]:
         return self.test.pvalues()
@@ -30,7 +31,8 @@ class Sums(Observation):
 
 
 class AlongDirections(Procedure):
-    call, has_limit_law = Call.DEFAULT, True
+    call = Call.DEFAULT
+    has_limit_law = True
 
     def limit_pvalue(self, observation: Sums, n_resamples: int, rng: Seed) -> float:
         return observation.test.pvalue
@@ -42,14 +44,16 @@ class AlongDirections(Procedure):
 
 
 class Omnibus(AlongDirections):
-    name, title = "omnibus", "Omnibus test"
+    name = "omnibus"
+    title = "Omnibus test"
 
     def observe(self, evidence: Evidence) -> Sums:
         return Sums(evidence.omnibus)
 
 
 class Smooth(AlongDirections):
-    name, title = "smooth", "Smooth test"
+    name = "smooth"
+    title = "Smooth test"
 
     def observe(self, evidence: Evidence) -> Sums:
         return Sums(evidence.along_directions(self.name))

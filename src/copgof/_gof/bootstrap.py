@@ -39,8 +39,11 @@ class _Replicate:
     def __init__(
         self, fit: Fitted, statistic: Callable[[Fitted], float], root: tuple[int, ...]
     ) -> None:
-        self.n, self.statistic, self.root = fit.n, statistic, root
-        self.observed, self.refit = fit.replicator(), refitter(fit)
+        self.n = fit.n
+        self.statistic = statistic
+        self.root = root
+        self.observed = fit.replicator()
+        self.refit = refitter(fit)
         self._filters = filters_to_repeat(fit)
         is_ranked = [bool(self._filters) and margin is RANKS for margin in fit.model.margins]
         self._ranked = {j: np.sort(fit.sample.columns[j]) for j in np.flatnonzero(is_ranked)}
@@ -87,7 +90,8 @@ def replicates(
     It stops early once so many have passed ``until_passing`` that this value cannot be among the
     highest 5% (Besag and Clifford, 1991).
     """
-    replicate, outcomes = _Replicate(fit, statistic, parallel.entropy(rng)), list[float | str]()
+    replicate = _Replicate(fit, statistic, parallel.entropy(rng))
+    outcomes = list[float | str]()
     step = count if until_passing is None else _BATCH
     for start in range(0, count, step):
         batch = range(start, min(start + step, count))

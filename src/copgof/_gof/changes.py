@@ -64,7 +64,8 @@ class Steady(NamedTuple):
 
     def at(self, shift: float = 0.0) -> Array:
         """The levels, moved. A row's place in that tie is only noise, so it takes the middle."""
-        moved, (low, high) = self.levels + shift, self.tie
+        moved = self.levels + shift
+        low, high = self.tie
         is_tied = (low < moved.clip(1e-15, 1 - 1e-15)) & (moved.clip(1e-15, 1 - 1e-15) < high)
         return np.where(is_tied, (low + high) / 2, moved)
 
@@ -82,7 +83,9 @@ def _marginal_terms(column: Array, logits: Array, cuts: list[int]) -> Array:
 
 def _ranked_apart(sample: Sample, j: int) -> tuple[Array, list[int]]:
     """A column's ranks, taken apart on each side of any change in its level, spread or ties."""
-    column, logits, cuts = sample.columns[j], sample.ranks.logits[j].copy(), [0, sample.n]
+    column = sample.columns[j]
+    logits = sample.ranks.logits[j].copy()
+    cuts = [0, sample.n]
     for _ in range(_MOST_MARGIN_CHANGES):
         bridges, pvalues = bridges_of(_marginal_terms(column, logits, cuts), sample)
         if pvalues.min() > _MARGIN_LEVEL / (pvalues.size * sample.dim):
@@ -99,7 +102,8 @@ def _ranked_apart(sample: Sample, j: int) -> tuple[Array, list[int]]:
 def _equally_coarse(levels: Array, cuts: list[int], edges: list[Array], seed: int) -> Array:
     """Ties hide some of the dependence, so more of them would pass for a change in it. Each stretch
     is therefore blurred by the ties of every stretch: a row moves at random within its tie."""
-    rng, blurred = np.random.default_rng(seed), np.split(levels.copy(), cuts[1:-1])
+    rng = np.random.default_rng(seed)
+    blurred = np.split(levels.copy(), cuts[1:-1])
     for at, stretch in enumerate(blurred):
         for ends in edges[at:] + edges[:at]:  # its own ties come first
             above = ends.searchsorted(stretch).clip(1, ends.size - 1)

@@ -55,7 +55,8 @@ class Classical(Procedure):
 class Sn(Classical):
     """The distance between the empirical copula and the fitted one."""
 
-    name, title = "sn", "Cramér–von Mises test Sn"
+    name = "sn"
+    title = "Cramér–von Mises test Sn"
     has_multipliers = True
 
     def ranks_of(self, sample: Sample) -> Array:
@@ -72,7 +73,8 @@ class Sn(Classical):
 class SnB(Classical):
     """The distance from independence after the Rosenblatt transform."""
 
-    name, title = "snb", "Rosenblatt test SnB"
+    name = "snb"
+    title = "Rosenblatt test SnB"
 
     def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         return _core.snb(copula.make_kernel().rosenblatt(logits, False))
@@ -81,7 +83,8 @@ class SnB(Classical):
 class Kendall(Classical):
     """The Cramér–von Mises distance of Kendall's process (Genest, Quessy and Rémillard, 2006)."""
 
-    name, title = "kendall", "Test of Kendall's process"
+    name = "kendall"
+    title = "Test of Kendall's process"
 
     def measure(self, family: CopulaModel, copula: CopulaModel, logits: Array) -> float:
         return _core.kendall_distance(logits, *kendall_law(copula, logits.shape[1]))
@@ -134,7 +137,8 @@ class OnInformation(Classical):
 class White(OnInformation):
     """White's information matrix test, as Huang and Prokhorov (2014) apply it to copulas."""
 
-    name, title = "white", "White's information matrix test"
+    name = "white"
+    title = "White's information matrix test"
     is_ratio = False
     most_parameters = 7  # a t copula of four columns, whose matrix already has 28 entries
 
@@ -142,6 +146,7 @@ class White(OnInformation):
 class Pios(OnInformation):
     """The pseudo in-and-out-of-sample test, in its information ratio form, which refits nothing."""
 
-    name, title = "pios", "PIOS test"
+    name = "pios"
+    title = "PIOS test"
     is_ratio = True
     most_parameters = 46  # a t copula of ten columns

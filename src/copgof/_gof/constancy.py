@@ -50,8 +50,10 @@ class Constancy(TestResult):
         That pair's τ in each category, or in each quarter of the covariate's values.
     """
 
-    _kind, _exported = "constancy", "covariate direction category columns taus"
-    _stored, _in_a_frame = kept(_exported), "covariate direction category"
+    _kind = "constancy"
+    _exported = "covariate direction category columns taus"
+    _stored = kept(_exported)
+    _in_a_frame = "covariate direction category"
     covariate: str
     direction: int
     category: str | None
@@ -111,10 +113,12 @@ def _pairs(fit: Fitted) -> Iterator[_Pair]:
         for link, edge in zip(fit.links, fit.pair_fits, strict=True):
             yield next(_pairs(edge))._replace(rows=fit.sample.rows_with(link.columns))
         return
-    columns, (lower, upper) = range(fit.sample.dim), fit.cell_ends()
+    columns = range(fit.sample.dim)
+    lower, upper = fit.cell_ends()
     has_few = len(columns) <= _core.MAX_TEST_DIM
     for j, k in itertools.combinations(columns, 2) if has_few else itertools.pairwise(columns):
-        copula, logits = fit.copula.pair_copula(j, k), fit.logits[[j, k]]
+        copula = fit.copula.pair_copula(j, k)
+        logits = fit.logits[[j, k]]
         if fit.has_boxes:
             strength = strength_by_box(copula, lower[[j, k]], upper[[j, k]])
         else:
@@ -156,7 +160,9 @@ def constancy(fit: Fitted) -> Constancy | None:
     units = unit_rows(np.array([term.values for term in terms]))
     every_z = np.array([_z_of(units, pair) for pair in pairs])
     at, index = np.unravel_index(np.abs(every_z).argmax(), every_z.shape)
-    pair, term, z = pairs[at], terms[index], float(every_z[at, index])
+    pair = pairs[at]
+    term = terms[index]
+    z = float(every_z[at, index])
     pvalue = float(sidak(chance_of_the_clearest(units, z), len(pairs)))
     beyond = ", beyond the fitted slopes" if Kind.VARYING in fit.kinds else ""
     return Constancy(

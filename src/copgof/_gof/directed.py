@@ -20,7 +20,9 @@ def _title_toward(against: object) -> str:
 
 
 class Directed(AlongDirections):
-    name, call, takes_rival = "directed", Call.DIRECTED, True
+    name = "directed"
+    call = Call.DIRECTED
+    takes_rival = True
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)

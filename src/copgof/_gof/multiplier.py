@@ -21,10 +21,13 @@ _WIDE_STEP = 0.05
 
 def _slopes_in_the_columns(logits: Array) -> Array:
     """Of the empirical copula at each row, by differences over a width of 2 / √n."""
-    (dim, n), u = logits.shape, special.expit(logits)
-    reach, slopes = 1 / math.sqrt(n), np.empty(u.shape)
+    dim, n = logits.shape
+    u = special.expit(logits)
+    reach = 1 / math.sqrt(n)
+    slopes = np.empty(u.shape)
     for j in range(dim):
-        low, high = np.maximum(u[j] - reach, 0), np.minimum(u[j] + reach, 1)
+        low = np.maximum(u[j] - reach, 0)
+        high = np.minimum(u[j] + reach, 1)
         points = np.tile(u, 2)
         points[j] = np.concatenate([low, high])
         below, above = _core.empirical_cdf(u, points).reshape(2, n)

@@ -29,7 +29,8 @@ class ProcessValue(Observation):
 
 
 class OnProcess(Procedure):
-    call, has_limit_law = Call.ON_PROCESS, True
+    call = Call.ON_PROCESS
+    has_limit_law = True
 
     def call_by(self, method: str) -> Call:
         return Call.PROCESS_BOOTSTRAP if method == "bootstrap" else self.call
@@ -48,7 +49,8 @@ class OnProcess(Procedure):
 
 
 class KolmogorovSmirnov(OnProcess):
-    name, title = "ks", "Kolmogorov–Smirnov test on W_n"
+    name = "ks"
+    title = "Kolmogorov–Smirnov test on W_n"
 
     def functional(self, process: Process) -> float:
         return process.ks
@@ -58,7 +60,8 @@ class KolmogorovSmirnov(OnProcess):
 
 
 class CramerVonMises(OnProcess):
-    name, title = "cvm", "Cramér–von Mises test on W_n"
+    name = "cvm"
+    title = "Cramér–von Mises test on W_n"
 
     def functional(self, process: Process) -> float:
         return process.cvm
@@ -68,7 +71,8 @@ class CramerVonMises(OnProcess):
 
 
 class OwnStatistic(OnProcess):
-    name, title = "custom", "Your own statistic of W_n"
+    name = "custom"
+    title = "Your own statistic of W_n"
     simulates_limit = True
 
     def __init__(self, request: Request, function: Callable[[Array], float]) -> None:

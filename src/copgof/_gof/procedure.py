@@ -74,7 +74,8 @@ class Observation:
     wrong_margins: Sequence[Misfit] = ()
 
     def __init__(self, statistic: float, notes: list[Note] | None = None) -> None:
-        self.statistic, self.notes = statistic, notes or []
+        self.statistic = statistic
+        self.notes = notes or []
 
     def components(self) -> dict[str, float]:
         """The p-values of the statistic's parts."""
@@ -105,7 +106,8 @@ class Procedure:
 
     def __init__(self, request: Request) -> None:
         """Raise ValueError for a request that the test cannot meet."""
-        self.request, self._what = request, f"the {self.name} test"
+        self.request = request
+        self._what = f"the {self.name} test"
         support.check(self.call, support.kinds_of_columns(request.dim), self._what, request.dim)
 
     @classmethod

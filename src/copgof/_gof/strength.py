@@ -31,7 +31,8 @@ def strength_by_row(copula: CopulaModel, logits: Array) -> Array:
     An error in a regression, or in a vine's earlier tree, moves these margins by amounts that
     depend on the other variables. The plain product would take that for a change in the copula.
     """
-    scores, t = normal_score(logits), np.tanh(logits / 2)
+    scores = normal_score(logits)
+    t = np.tanh(logits / 2)
     rise = (1 - t * t) / 2
     moves = np.concatenate([np.ones_like(t), logits, t, t * t])
     slopes = np.concatenate([np.zeros_like(t), np.ones_like(t), rise, 2 * t * rise])
@@ -51,11 +52,14 @@ def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
     """Likewise from the score of the first parameter, whose mean is 0 wherever a row's boxes have
     their edges."""
     copula = copula if copula.parameters else GaussianModel(0.0)
-    ends, kernel = np.array([lower, upper]), copula.make_kernel()
-    heights, of_margins = kernel.log_mass(lower, upper), [np.ones(lower.shape[1])]
+    ends = np.array([lower, upper])
+    kernel = copula.make_kernel()
+    heights = kernel.log_mass(lower, upper)
+    of_margins = [np.ones(lower.shape[1])]
     for axis in range(2):
         for shift, stretch in ((_STEP, 0), (0, _STEP)):
-            moved, along_the_axis = ends.copy(), ends[:, axis]
+            moved = ends.copy()
+            along_the_axis = ends[:, axis]
             moved[:, axis] += (shift + stretch * along_the_axis) * (
                 np.abs(along_the_axis) < LOGIT_LIMIT
             )
@@ -63,7 +67,8 @@ def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
             of_margins.append(
                 (kernel.log_mass(*moved) - heights + np.equal(*along_the_axis) * of_density) / _STEP
             )
-    first, value = copula.parameters[0], copula.known_values[0]
+    first = copula.parameters[0]
+    value = copula.known_values[0]
     steps = (first.value_at(first.link.forward(value) + step) for step in (_STEP, -_STEP))
     one, other = (copula.fix(**{first.name: v}).make_kernel().log_mass(lower, upper) for v in steps)
     rises = np.sign((one - other) @ normal_score(logit_between(lower, upper)).prod(axis=0))
@@ -101,12 +106,14 @@ def simplifying(fit: Fitted, link: Link, sample: Sample) -> StrengthCheck:
 
     If the assumption holds, the edge's rows are independent of these variables.
     """
-    given, sample = link.given, sample.whole(link.columns)
+    given = link.given
+    sample = sample.whole(link.columns)
     levels = np.tanh(sample.ranks.logits[2:] / 2)
     owners: list[tuple[int, ...]] = [(j,) for j in given]
     if len(given) > 1:
         mean = Ranks(levels.mean(axis=0, keepdims=True)).logits
-        levels, owners = np.concatenate([levels, np.tanh(mean / 2)]), [*owners, given]
+        levels = np.concatenate([levels, np.tanh(mean / 2)])
+        owners = [*owners, given]
     terms = unit_rows(np.concatenate(legendre(levels, _DEGREE)[1:]))
     strength = strength_by_row(fit.copula, fit.sample.ranks.logits)
     index, z = clearest(terms * unit_rows(strength[None]), sample)
@@ -118,7 +125,8 @@ def simplifying(fit: Fitted, link: Link, sample: Sample) -> StrengthCheck:
 def beyond_truncation(fit: EdgeByEdge) -> StrengthCheck | None:
     """Whether a truncated vine leaves any rank correlation, or one of sizes, between the columns of
     its Rosenblatt transform."""
-    dim, modelled = fit.sample.dim, {frozenset(link.pair) for link in fit.links}
+    dim = fit.sample.dim
+    modelled = {frozenset(link.pair) for link in fit.links}
     if fit.n_trees == dim - 1:
         return None
     whole = fit.sample.whole(range(dim))
@@ -129,7 +137,9 @@ def beyond_truncation(fit: EdgeByEdge) -> StrengthCheck | None:
         )
     residuals = fit.rosenblatt_logits.take(fit.sample.rows_with(range(dim)), axis=1)
     terms = legendre(np.tanh(Ranks(residuals).logits / 2), _DEGREE)[1:]
-    units, largest, count = np.array([unit_rows(term) for term in terms]), (0.0, 0, 0), 0
+    units = np.array([unit_rows(term) for term in terms])
+    largest = (0.0, 0, 0)
+    count = 0
     for j in range(dim):
         if others := [k for k in range(j) if {j, k} not in modelled]:
             products = (units[:, others] * units[:, j, None]).reshape(-1, whole.n)

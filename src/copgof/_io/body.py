@@ -17,7 +17,9 @@ class Body:
     def __init__(
         self, shape: Shape, begin: int, heading: int | None, start: int, table: int | str | None
     ) -> None:
-        self.shape, self.cells, self.table = shape, shape.cells, table
+        self.shape = shape
+        self.cells = shape.cells
+        self.table = table
         cells = self.cells
         self.preamble = {tuple(cells.words(row)) for row in range(max(begin, start - 40), start)}
         self.names = None if heading is None else tuple(cells.words(heading))
@@ -68,13 +70,15 @@ class Body:
 
     def split(self) -> tuple[Indices, int | None]:
         """The rows of data, and the row at which another table starts."""
-        cells, rows = self.cells, self.rows
+        cells = self.cells
+        rows = self.rows
         last_number = rows.size - 1 - self.has_numbers[::-1].argmax() if rows.size else 0
         is_odd = ~self.has_numbers & (self.has_text | (self.listed.count == 1))
         is_odd |= self.after_gap & (self.listed.count != self.shape.width)
         if self.names_hold_numbers:
             is_odd |= self._may_repeat_the_names()
-        kept, end = np.ones(rows.size, bool), rows.size
+        kept = np.ones(rows.size, bool)
+        end = rows.size
         for tries, position in enumerate(np.flatnonzero(is_odd).tolist()):
             words = tuple(cells.words(rows[position]))
             if words in self.preamble:

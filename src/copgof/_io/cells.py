@@ -48,7 +48,8 @@ class Cells:
 
     def __init__(self, text: bytes, delimiter: str, missing_words: Iterable[str] = ()) -> None:
         if not delimiter.isascii():
-            text, delimiter = text.replace(delimiter.encode(), b"\x1f"), "\x1f"
+            text = text.replace(delimiter.encode(), b"\x1f")
+            delimiter = "\x1f"
         missing = _listed([*MISSING_WORDS, *missing_words])
         spans, self.kind, self._bare_values, rows, unclosed = _core.split_cells(
             text, ord(delimiter), missing, _listed(SUMMARY_KEYWORDS), settings.check_cells
@@ -57,12 +58,15 @@ class Cells:
             raise ValueError(
                 f"line {unclosed} cannot be read as CSV: a quotation mark is never closed"
             )
-        self.text, self.delimiter, (self.start, self.end) = text, delimiter, spans
+        self.text = text
+        self.delimiter = delimiter
+        self.start, self.end = spans
         starts = rows[0].view(np.int32)
         self.blank = self.kind.size - 1
         #: For each row: its first cell, how many it has, its line, the offset of that line in the
         #: text, and the blank lines above it.
-        self.first, self.count = starts[:-1], np.diff(starts)
+        self.first = starts[:-1]
+        self.count = np.diff(starts)
         self.line, self.offset, self.gap = rows[1:, :-1]
         self.n_rows = self.first.size
 
@@ -75,12 +79,14 @@ class Cells:
 
     def at(self, rows: ArrayLike, columns: ArrayLike) -> Indices:
         """The cells in these rows and columns, which broadcast. A short row ends in blanks."""
-        rows, columns = np.asarray(rows), np.asarray(columns)
+        rows = np.asarray(rows)
+        columns = np.asarray(columns)
         return np.where(columns < self.count[rows], self.first[rows] + columns, self.blank)
 
     def count_in_rows(self, flags: int, rows: slice | Indices) -> Indices:
         """How many cells of each of these rows have one of the flags."""
-        first, count = self.first[rows], self.count[rows]
+        first = self.first[rows]
+        count = self.count[rows]
         running = np.r_[
             0, np.cumsum(has(self.kind[: (first + count).max(initial=0)], flags), dtype=np.int32)
         ]
@@ -103,7 +109,8 @@ class Cells:
     def values(self, cells: Column, mark: str) -> Array:
         """NaN for whatever is no number under this decimal mark."""
         index = _as_index(cells)
-        values, kinds = np.array(self._bare_values[index]), self.kinds_of(cells)
+        values = np.array(self._bare_values[index])
+        kinds = self.kinds_of(cells)
         # A bare number was read as the text was split, with its own mark as the decimal one.
         is_in_doubt = has(kinds, MARKED) & has(kinds, WITH_COMMA if mark == "." else WITH_POINT)
         again = np.flatnonzero(is_in_doubt | (np.isnan(values) & has(kinds, NUMBER)))
@@ -119,8 +126,11 @@ class Rows:
     def __init__(self, cells: Cells, rows: Indices) -> None:
         is_a_run = rows.size and rows[-1] - rows[0] + 1 == rows.size
         chosen = slice(rows[0], rows[-1] + 1) if is_a_run else rows
-        self._first, self._blank = cells.first[chosen], cells.blank
-        self.count, self.gap, self.line = cells.count[chosen], cells.gap[chosen], cells.line[chosen]
+        self._first = cells.first[chosen]
+        self._blank = cells.blank
+        self.count = cells.count[chosen]
+        self.gap = cells.gap[chosen]
+        self.line = cells.line[chosen]
         self._even_width = int(self.count[0]) if is_a_run and np.ptp(self.count) == 0 else 0
 
     def column(self, j: int) -> Column:

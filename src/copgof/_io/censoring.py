@@ -28,7 +28,9 @@ class Declarations:
         values: Callable[[int], Array],
         cell_in_words: Callable[[int, int], str],
     ) -> None:
-        self._table, self._values, self._cell_in_words = table, values, cell_in_words
+        self._table = table
+        self._values = values
+        self._cell_in_words = cell_in_words
         #: The option, the column that it is about, and the column that says more of it.
         self._listed: list[tuple[str, int, int]] = []
         for option in _FLAGS:
@@ -54,7 +56,9 @@ class Declarations:
             self._infinities(j, 0)
 
     def _flags(self, j: int, is_data: np.ndarray) -> Array:
-        cells, column, flags = self._table.cells, self._table.column(j), self._values(j)
+        cells = self._table.cells
+        column = self._table.column(j)
+        flags = self._values(j)
         is_given = is_data & ~has(cells.kinds_of(column), MISSING)
         for row in np.flatnonzero(is_given & (flags != 0) & (flags != 1)).tolist():
             word = cells.word(column[row]).lower()
@@ -66,7 +70,8 @@ class Declarations:
     def _infinities(self, j: int, allowed: float) -> Array:
         """0 in each cell but those that are infinite, which must have the sign allowed."""
         rows = np.flatnonzero(has(self._table.cells.kinds_of(self._table.column(j)), MISSING))
-        infinities, column = np.zeros(self._table.rows.size), self._table.column(j)
+        infinities = np.zeros(self._table.rows.size)
+        column = self._table.column(j)
         for row in rows.tolist():
             if (word := self._table.cells.word(column[row]).lower()) in OPEN_ENDS:
                 infinities[row] = -np.inf if word[0] in "-−" else np.inf
@@ -77,7 +82,8 @@ class Declarations:
     def _between(
         self, first: int, j: int, lower: Array, is_data: np.ndarray
     ) -> tuple[Array, Array]:
-        upper, kinds = self._values(j), self._table.cells.kinds_of(self._table.column(j))
+        upper = self._values(j)
+        kinds = self._table.cells.kinds_of(self._table.column(j))
         for row in np.flatnonzero(
             is_data & ((upper < lower) | (np.isnan(upper) & ~has(kinds, MISSING)))
         )[:1]:
@@ -93,9 +99,11 @@ class Declarations:
         self, columns: dict[int, Array], is_data: np.ndarray, notes: list[str]
     ) -> dict[int, tuple[Array, Array]]:
         """The lower and upper ends of each column that has a censored cell."""
-        cells, by_column = self._table.cells, {}
+        cells = self._table.cells
+        by_column = {}
         for j, values in columns.items():
-            column, name = self._table.column(j), self._table.names[j]
+            column = self._table.column(j)
+            name = self._table.names[j]
             limits = np.flatnonzero(
                 has(cells.kinds_of(column), LIMIT) & is_data & ~np.isnan(values)
             )
@@ -104,10 +112,8 @@ class Declarations:
                     [bool({"<", "≤"} & set(cells.word(column[row]))) for row in limits]
                 )
                 by_column[j] = values.copy(), values.copy()
-                by_column[j][0][limits[is_below]], by_column[j][1][limits[~is_below]] = (
-                    -np.inf,
-                    np.inf,
-                )
+                by_column[j][0][limits[is_below]] = -np.inf
+                by_column[j][1][limits[~is_below]] = np.inf
                 notes.append(
                     f"{limits.size} cell(s) of {name!r} are limits, and were read as censored"
                 )

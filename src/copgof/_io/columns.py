@@ -61,7 +61,8 @@ def widened(
     omit_missing: bool,
 ) -> LabelledColumns:
     """One row for each id, and a column for each variable of each member."""
-    kinds, row_of = sorted(set(members)), {name: at for at, name in enumerate(dict.fromkeys(ids))}
+    kinds = sorted(set(members))
+    row_of = {name: at for at, name in enumerate(dict.fromkeys(ids))}
     if not 2 <= len(kinds) <= MAX_COLUMNS or len(kinds) > len(row_of):
         raise ValueError(
             f"--long takes the id and then the member, and that has {len(kinds)} value(s) "

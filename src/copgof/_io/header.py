@@ -47,7 +47,9 @@ def unnamed_clock_columns(shape: Shape, row: int) -> list[int]:
 
 class _HeaderSearch:
     def __init__(self, shape: Shape, begin: int, wanted: Sequence[str]) -> None:
-        self.shape, self.cells, self.begin = shape, shape.cells, begin
+        self.shape = shape
+        self.cells = shape.cells
+        self.begin = begin
         self.wanted = {name.casefold() for name in wanted}
         self.first = self._first_clean_row()
         below = np.arange(self.first + 1, min(self.first + _LOOK_AHEAD, self.cells.n_rows))
@@ -81,7 +83,8 @@ class _HeaderSearch:
 
     def holds_data(self, row: int, below_names: bool) -> bool:
         """A row with a slip in it is still data, and must be reported rather than passed over."""
-        kinds, words = self.shape.kinds(row), self.cells.words(row)
+        kinds = self.shape.kinds(row)
+        words = self.cells.words(row)
         if self.shape.is_comment[row] or all(IS_UNIT.fullmatch(word) for word in words if word):
             # MM, M and a dash are units, and also stand for missing values.
             return not self.shape.is_comment[row] and set(words) <= {"MM", "M"}
@@ -108,7 +111,8 @@ class _HeaderSearch:
         return bool(has(self.shape.kinds(rows), NUMBER).any())
 
     def could_be_names(self, row: int) -> bool:
-        shape, words = self.shape, header_words(self.cells, row, self.shape.width)
+        shape = self.shape
+        words = header_words(self.cells, row, self.shape.width)
         kinds = shape.kinds(row)
         numbers = 0 if shape.is_comment[row] else int(has(kinds, NUMBER).sum())
         shortest = shape.width - 1 - len(unnamed_clock_columns(shape, self.first))
@@ -154,7 +158,8 @@ class _HeaderSearch:
             self._word(self.first, j).isdigit() for j in columns
         )
         among_fractions = not np.all(rest == rest.round(), axis=1).any()
-        low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+        low = np.fmin.reduce(rest)
+        high = np.fmax.reduce(rest)
         is_far = bool(np.all((top > high + 3 * (high - low)) | (top < low - 3 * (high - low))))
         rises = (
             columns.size >= 4

@@ -10,7 +10,8 @@ import numpy as np
 from .._util.types import Array
 from .vocabulary import CALENDAR_NAMES, DATE_NAMES, ID_NAMES, PERHAPS_ID_NAMES, TIME_NAMES
 
-_FIRST_YEAR, _LAST_YEAR = 1700, 2200
+_FIRST_YEAR = 1700
+_LAST_YEAR = 2200
 _GLUED_ID = rf"({'|'.join(PERHAPS_ID_NAMES)}|user|customer|event)(id|no|nr|num)"
 #: Seconds or milliseconds since 1970, for the years from 1973 to 2096.
 _UNIX_TIMES = ((1e8, 4e9), (1e11, 4e12), (1e17, 4e18))
@@ -78,11 +79,10 @@ def why_not_a_variable(name: str, values: Array, words: Sequence[str]) -> str | 
         return None
     if values.min() == values.max():
         return "constant"
-    steps, parts = np.diff(values), name_parts(name)
-    is_whole, is_sorted = (
-        bool(np.all(values == values.round())),
-        bool(np.all(steps >= 0) or np.all(steps <= 0)),
-    )
+    steps = np.diff(values)
+    parts = name_parts(name)
+    is_whole = bool(np.all(values == values.round()))
+    is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
     if reason := _by_name(parts, values, is_whole, is_sorted):
         return reason
     if is_whole and values.size >= 10 and _is_packed_date(values):
@@ -124,7 +124,8 @@ def calendar_rank(name: str) -> int | None:
 
 def is_a_time(name: str, values: Array, words: Sequence[str]) -> bool:
     """Whether a column of numbers that is no variable says when."""
-    reason, parts = why_not_a_variable(name, values, words), name_parts(name)
+    reason = why_not_a_variable(name, values, words)
+    parts = name_parts(name)
     if DATE_NAMES.intersection(parts) or reason == "a date":
         return True
     is_named_so = parts[-1] in TIME_NAMES or calendar_rank(name) is not None

@@ -62,7 +62,8 @@ class FileTable:
 def _short_rows_by_position(table: FileTable) -> tuple[Indices, Indices] | None:
     """Between spaces a blank leaves no trace but its position. If the columns do not line up,
     nothing in a short row can be placed, and all of it counts as missing."""
-    cells, width = table.cells, len(table.names)
+    cells = table.cells
+    width = len(table.names)
     is_short = table.listed.count < width
     if cells.delimiter != " " or not is_short.any():
         return None
@@ -72,12 +73,14 @@ def _short_rows_by_position(table: FileTable) -> tuple[Indices, Indices] | None:
         offsets = cells.offset[rows, None].astype(np.intp)
         return placed, cells.start[placed] - offsets, cells.end[placed] - offsets
 
-    short, full = table.rows[is_short], table.rows[~is_short][: 10 * _SAMPLE_ROWS]
+    short = table.rows[is_short]
+    full = table.rows[~is_short][: 10 * _SAMPLE_ROWS]
     settings.check_cells(4 * short.size * width)
     placed = np.full((short.size, width), cells.blank)
     _, starts, ends = spans(full)
     if full.size and np.all(ends.max(axis=0)[:-1] < starts.min(axis=0)[1:]):
-        left, right = starts.min(axis=0), ends.max(axis=0)
+        left = starts.min(axis=0)
+        right = ends.max(axis=0)
         placed, starts, ends = spans(short)
         columns = np.searchsorted(right, starts, "right").clip(max=width - 1)
         is_there = placed != cells.blank
@@ -96,7 +99,8 @@ def _comments(cells: Cells) -> np.ndarray:
     """Rows that start with #, unless that opens a spreadsheet's error or a label such as #12."""
     if not has(cells.kind, HASH).any():
         return np.zeros(cells.n_rows, bool)
-    opening, is_full = cells.kind[cells.first], cells.count_in_rows(NUMBER, slice(None)) >= 2
+    opening = cells.kind[cells.first]
+    is_full = cells.count_in_rows(NUMBER, slice(None)) >= 2
     is_comment = has(opening, HASH) & ~has(opening, MISSING)
     if 2 * np.count_nonzero(is_comment & is_full) > np.count_nonzero(is_full):
         is_comment &= ~is_full
@@ -105,7 +109,8 @@ def _comments(cells: Cells) -> np.ndarray:
 
 def _shape(cells: Cells, begin: int) -> Shape | None:
     """Of the first block of rows with numbers that is long enough to be a table."""
-    is_comment, early = _comments(cells), slice(begin, begin + _SHAPING_ROWS)
+    is_comment = _comments(cells)
+    early = slice(begin, begin + _SHAPING_ROWS)
     rows = begin + np.flatnonzero((cells.count_in_rows(NUMBER, early) > 0) & ~is_comment[early])
     later = np.arange(early.stop, cells.n_rows, max(1, cells.n_rows // _SAMPLE_ROWS))
     throughout = np.r_[rows[:: max(1, rows.size // _SAMPLE_ROWS)], later[~is_comment[later]]]
@@ -123,13 +128,15 @@ def _shape(cells: Cells, begin: int) -> Shape | None:
     sample = sample[cells.count[sample] == width]
     sample = sample if sample.size else block[cells.count[block] == width][:_SAMPLE_ROWS]
     kinds = cells.kind[cells.at(sample[:, None], np.arange(width))]
-    numbers, text = has(kinds, NUMBER).sum(axis=0), is_text(kinds).sum(axis=0)
+    numbers = has(kinds, NUMBER).sum(axis=0)
+    text = is_text(kinds).sum(axis=0)
     return Shape(cells, width, np.flatnonzero((numbers > 0) & (numbers >= text)), is_comment)
 
 
 def _opening(text: bytes) -> bytes:
     """Enough whole lines to judge by, even after a long preamble or in a very wide table."""
-    line_end, size = b"\n" if b"\n" in text else b"\r", _SAMPLE_BYTES
+    line_end = b"\n" if b"\n" in text else b"\r"
+    size = _SAMPLE_BYTES
     while size < min(len(text), 64 * _SAMPLE_BYTES):
         if text.count(line_end, 0, size) - text.count(line_end + b"#", 0, size) > _SAMPLE_ROWS:
             break
@@ -157,7 +164,8 @@ def _delimiter(text: bytes, missing_words: Sequence[str]) -> str:
 
 
 def _names(shape: Shape, heading: int | None, rows: Indices) -> list[str]:
-    cells, width = shape.cells, shape.width
+    cells = shape.cells
+    width = shape.width
     if heading is None:
         return [f"V{j + 1}" for j in range(width)]
     names = [" ".join(word.split()) for word in header_words(cells, heading, width)]
@@ -173,7 +181,8 @@ def _names(shape: Shape, heading: int | None, rows: Indices) -> list[str]:
 
 
 def _check_widths(table: FileTable) -> None:
-    cells, width = table.cells, len(table.names)
+    cells = table.cells
+    width = len(table.names)
     long = table.rows[table.listed.count > width]
     if not long.size:
         return
@@ -206,9 +215,11 @@ def _without_lines(text: bytes, skipped: Sequence[range]) -> bytes:
 
 
 def _under_a_schema(cells: Cells) -> FileTable:
-    rows, width = np.arange(1, cells.n_rows), int(cells.count[0])
+    rows = np.arange(1, cells.n_rows)
+    width = int(cells.count[0])
     kinds = cells.kind[cells.at(rows[:: 1 + rows.size // _SHAPING_ROWS, None], np.arange(width))]
-    numbers, text = has(kinds, NUMBER).sum(axis=0), is_text(kinds).sum(axis=0)
+    numbers = has(kinds, NUMBER).sum(axis=0)
+    text = is_text(kinds).sum(axis=0)
     return FileTable(
         cells, cells.words(0), rows, np.flatnonzero((numbers > 0) & (numbers >= text)).tolist(), 0
     )
@@ -217,12 +228,11 @@ def _under_a_schema(cells: Cells) -> FileTable:
 def read_table(
     source: Source, form: Format, wanted: Sequence[str], missing_words: Sequence[str]
 ) -> FileTable:
-    delimiter, text = (
-        "," if source.is_converted else form.delimiter,
-        _without_lines(source.text, form.skip_lines),
-    )
+    delimiter = "," if source.is_converted else form.delimiter
+    text = _without_lines(source.text, form.skip_lines)
     if declared := re.match(rb'"?sep=([^\r\n"\x80-\xff])"?[ \t,;]*(?=[\r\n])', text):
-        delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
+        delimiter = delimiter or declared[1].decode()
+        text = text[declared.end() :]
     cells = Cells(text, delimiter or _delimiter(text, missing_words), missing_words)
     if not cells.n_rows:
         raise ValueError("the file is empty")
@@ -230,7 +240,8 @@ def read_table(
         cells.keep_bare_numbers()
     if source.has_schema:
         return _under_a_schema(cells)
-    to_pass, begin = form.table - 1 if isinstance(form.table, int) else 0, 0
+    to_pass = form.table - 1 if isinstance(form.table, int) else 0
+    begin = 0
     for _ in range(_MOST_TABLES):
         table = _table_from(cells, begin, form, wanted)
         if table is None:
@@ -244,5 +255,6 @@ def read_table(
         if table.next_table is None or (is_table and not to_pass):
             _check_widths(table)
             return table
-        to_pass, begin = to_pass - is_table, table.next_table
+        to_pass = to_pass - is_table
+        begin = table.next_table
     raise ValueError(f"the file has no table {form.table or 'of ten rows'}; check it, or --table")

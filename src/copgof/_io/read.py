@@ -54,7 +54,9 @@ def _code_as_number(code: str) -> float | None:
 
 class _Reader:
     def __init__(self, table: FileTable, form: Format, counts_rows: bool) -> None:
-        self.table, self.cells, self.form = table, table.cells, form
+        self.table = table
+        self.cells = table.cells
+        self.form = form
         self.place, self.shift = ("row", 1) if counts_rows else ("line", 0)
         self.notes: list[str] = []
 
@@ -68,10 +70,8 @@ class _Reader:
     def _evident_mark(self, cells: Column) -> str | None:
         """The mark that most of the cells which allow only one have."""
         marks = self.cells.kinds_of(cells) & NUMBER
-        points, commas = (
-            np.count_nonzero(marks == WITH_POINT),
-            np.count_nonzero(marks == WITH_COMMA),
-        )
+        points = np.count_nonzero(marks == WITH_POINT)
+        commas = np.count_nonzero(marks == WITH_COMMA)
         return "," if commas > points else "." if points else None
 
     def _decimal_mark(self, j: int, cells: Column) -> str:
@@ -116,7 +116,8 @@ class _Reader:
         self, set_aside: Collection[int], known: dict[int, str], least: int
     ) -> dict[int, Array]:
         """The columns of numbers, less those that say when or which, as the ``known`` ones do."""
-        table, reasons = self.table, dict(known)
+        table = self.table
+        reasons = dict(known)
         by_column: dict[int, Array] = {}
         for j in (j for j in table.numeric if j not in set_aside and j not in known):
             if len(by_column) > MAX_COLUMNS:
@@ -153,7 +154,8 @@ class _Reader:
         return by_column
 
     def _summary_labels(self) -> dict[int, str]:
-        cells, rows = self.cells, self.table.rows
+        cells = self.cells
+        rows = self.table.rows
         marked = np.flatnonzero(has(cells.kind, KEYWORD))
         if not marked.size or marked.size > _MOST_LABELS:
             return {}
@@ -241,7 +243,8 @@ class _Reader:
             )
 
     def note_unused_lines(self) -> None:
-        table, cells = self.table, self.cells
+        table = self.table
+        cells = self.cells
         is_unused = np.ones(cells.n_rows, bool)
         is_unused[table.rows] = False
         is_unused[[] if table.heading is None else table.heading] = False
@@ -309,7 +312,8 @@ def _columns_of(
     is_data = np.ones(table.rows.size, bool) if form.all_rows else reader.drop_summaries(columns)
     for j, values in columns.items():
         reader.check(j, values, is_data)
-    ends, rows = declared.ends(columns, is_data, reader.notes), np.flatnonzero(is_data)
+    ends = declared.ends(columns, is_data, reader.notes)
+    rows = np.flatnonzero(is_data)
     if not omit_missing:
         with_gaps = {j: representatives(*pair) for j, pair in ends.items()}
         reader.refuse_missing(columns | with_gaps, is_data)

@@ -66,7 +66,8 @@ MOST_BYTES = 512 * MEGABYTE
 MOST_CELLS = 50_000_000
 LONGEST_LINE = MEGABYTE
 #: Tables of numbers compress by 2 to 30 times. Any file may expand to the size below.
-MOST_EXPANSION, FREE_EXPANSION = 200, 16 * MEGABYTE
+MOST_EXPANSION = 200
+FREE_EXPANSION = 16 * MEGABYTE
 
 _REMEDY = "cut it down to the rows and columns to test, or read it in Python"
 

@@ -30,7 +30,8 @@ def _detected(raw: bytes) -> str:
         if raw.startswith(mark):
             return name
     head = raw[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 2 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
@@ -40,7 +41,8 @@ def as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text, and notes on anything that was assumed."""
     if not encoding and raw.isascii() and b"\x00" not in raw:
         return raw.rstrip(b"\x1a"), []
-    name, notes = encoding or _detected(raw), []
+    name = encoding or _detected(raw)
+    notes = []
     try:
         text = raw.decode(name)
     except LookupError:
@@ -61,7 +63,9 @@ def as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
 
 
 _CHUNK = settings.LONGEST_LINE // 4
-_ZIP, _PARQUET, _OLD_EXCEL = b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_PARQUET = b"PAR1"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
@@ -86,7 +90,8 @@ def _chunks(stream: IO[bytes], head: bytes = b"") -> Iterator[bytes]:
 def _gathered(
     chunks: Iterable[bytes], packed_size: int | None = None, is_text: bool = True
 ) -> bytes:
-    whole, line = io.BytesIO(), 0
+    whole = io.BytesIO()
+    line = 0
     for chunk in chunks:
         whole.write(chunk)
         settings.check_size(whole.tell(), packed_size)
@@ -106,7 +111,8 @@ def _plain_text(stream: IO[bytes], head: bytes) -> bytes:
     size = stream.seek(0, io.SEEK_END) - start
     settings.check_size(size)
     stream.seek(start)
-    text, line_start = stream.read(size), 0
+    text = stream.read(size)
+    line_start = 0
     while len(text) - line_start > settings.LONGEST_LINE:
         reach = line_start + settings.LONGEST_LINE + 1
         last_break = text.rfind(b"\n", line_start, reach)

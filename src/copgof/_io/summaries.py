@@ -39,7 +39,8 @@ class _Figures:
     """``values`` is (columns, rows), with NaN where a cell is not a number."""
 
     def __init__(self, values: Array) -> None:
-        self.values, self.is_there = values, np.isfinite(values)
+        self.values = values
+        self.is_there = np.isfinite(values)
         is_tame = values.min() > -1e150 and values.max() < 1e150  # and so has no NaN
         self.filled = values if is_tame else _tamed(values)
         self.resolution = np.array([_resolution(column) for column in self.filled])
@@ -51,7 +52,8 @@ class _Figures:
         return np.abs(self.values[:, row] - expected) <= slack
 
     def sums_up(self, row: int, block: slice | Indices, in_all_columns: bool) -> bool:
-        counts, sums = self.is_there[:, block].sum(axis=1), self.filled[:, block].sum(axis=1)
+        counts = self.is_there[:, block].sum(axis=1)
+        sums = self.filled[:, block].sum(axis=1)
         if counts.max() < 2:
             return False
         is_sum = self.agree(row, sums, counts.max()) & (sums != 0)
@@ -62,9 +64,11 @@ class _Figures:
 
 def _labelled(figures: _Figures, labels: Mapping[int, str]) -> tuple[set[int], list[int]]:
     """The summaries, and the rows that are labelled as one but do not add up."""
-    n, rows = figures.values.shape[1], sorted(labels)
+    n = figures.values.shape[1]
+    rows = sorted(labels)
     others = np.setdiff1d(np.arange(n), rows, assume_unique=True)
-    bounds, summaries = [-1, *rows, n], set()
+    bounds = [-1, *rows, n]
+    summaries = set()
     for before, row, after in zip(bounds, rows, bounds[2:], strict=False):
         blocks: list[slice | Indices] = [slice(before + 1, row), slice(row + 1, after)]
         blocks += [others] if min(row, n - row) <= _MOST_CLOSING_ROWS else []
@@ -98,7 +102,8 @@ def _follows_summaries(label: str, labels: Mapping[int, str], summaries: set[int
 
 def _next_subtotal(figures: _Figures, start: int) -> int | None:
     """The first row that is the sum of the rows from ``start`` up to it."""
-    n, size = figures.values.shape[1], 64
+    n = figures.values.shape[1]
+    size = 64
     slack = np.where(figures.resolution < 1, 1.01, 0.01)[:, None] * figures.resolution[:, None]
     while True:
         part = figures.filled[:2, start : start + size]
@@ -124,10 +129,8 @@ def _sums_up_the_rest(
     figures: _Figures, row: int, rest: slice, moments: Array, is_unnamed: bool
 ) -> bool:
     counts, sums = moments
-    is_sum, is_mean = (
-        figures.agree(row, sums, counts.max()),
-        figures.agree(row, sums / counts.clip(1)),
-    )
+    is_sum = figures.agree(row, sums, counts.max())
+    is_mean = figures.agree(row, sums / counts.clip(1))
     agreeing = is_sum | is_mean
     if counts.min() < 5 or agreeing.sum() < max(
         1 if is_unnamed else 2, figures.is_there[:, row].sum() / 2

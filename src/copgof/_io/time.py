@@ -18,7 +18,8 @@ from .identifiers import calendar_rank, is_a_time, name_parts
 from .layout import FileTable
 from .vocabulary import DATE_NAMES
 
-_JUDGED, _LONGEST = 40, 60
+_JUDGED = 40
+_LONGEST = 60
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
 #: What a date has, and a code such as A12 or a range such as 1-5 has not.
 _DATED = re.compile(
@@ -48,13 +49,17 @@ class Calendar:
         values: Callable[[int], Array],
         typed: Collection[int],
     ) -> None:
-        self._table, self._rows, self._values, self._typed = table, rows, values, typed
+        self._table = table
+        self._rows = rows
+        self._values = values
+        self._typed = typed
 
     def _words(self, j: int, most: int | None = None) -> list[str]:
         return [word[:_LONGEST] for word in self._table.words(j, self._rows[:most])]
 
     def _holds_dates(self, j: int) -> bool:
-        words, name = list(filter(None, self._words(j, _JUDGED))), self._table.names[j]
+        words = list(filter(None, self._words(j, _JUDGED)))
+        name = self._table.names[j]
         if j in self._typed or not words:
             return bool(words)
         if j in self._table.numeric:
@@ -102,7 +107,8 @@ def _direction(clock: Clock, labels: RowLabels | None) -> int:
     directions = dates.directions(clock.readings, clock.in_seconds)
     if len(directions) == 1:
         return directions.pop()
-    at, problem = 0, "can be read with the day or the month first, and time then runs either way"
+    at = 0
+    problem = "can be read with the day or the month first, and time then runs either way"
     if not clock.readings:
         texts = clock.words[clock.given].tolist()
         at = bisect.bisect(
@@ -116,7 +122,8 @@ def _direction(clock: Clock, labels: RowLabels | None) -> int:
             for way in (1, -1)
         )
         fewest = min(wrong, key=np.size)
-        at, problem = fewest[0] if fewest.size else 0, "is out of order"
+        at = fewest[0] if fewest.size else 0
+        problem = "is out of order"
     row = clock.given[min(at, clock.given.size - 1)]
     raise ValueError(
         f"{row_name(labels, row)} has the date {str(clock.words[row])!r}, which {problem}; "
@@ -157,7 +164,8 @@ def time_of_each_row(clocks: list[Clock], n: int, notes: list[str]) -> Array:
     if not clocks:
         notes.append("with no dates, time is each row's position, from 1")
         return np.arange(1.0, n + 1)
-    clock, times = clocks[0], np.full(n, np.nan)
+    clock = clocks[0]
+    times = np.full(n, np.nan)
     readings = clock.readings
     if len(readings) != 1:  # an order may still tell the day from the month
         readings = [

@@ -97,7 +97,8 @@ def workbook_lines(raw: bytes, wanted: str | None, source: Source) -> Iterator[b
             yield (",".join(map(_cell, row)) + "\n").encode()
 
 
-_BATCH_ROWS, _LONGEST_TEXT = 4096, 100
+_BATCH_ROWS = 4096
+_LONGEST_TEXT = 100
 _IN_A_DAY = {"s": 86_400.0, "ms": 864e5, "us": 864e8, "ns": 864e11}
 
 
@@ -107,7 +108,8 @@ def _arrow(part: str = "") -> Any:
 
 def _as_plain(column: Any) -> Any:
     """Durations are in days, as a workbook's are; times with a zone are in UTC."""
-    arrow, types = _arrow(), _arrow().types
+    arrow = _arrow()
+    types = _arrow().types
     column = getattr(column, "storage", column)
     column = column.dictionary_decode() if types.is_dictionary(column.type) else column
     if types.is_duration(column.type):
@@ -119,7 +121,9 @@ def _as_plain(column: Any) -> Any:
 
 
 def _cells(column: Any) -> Any:
-    arrow, compute, column = _arrow(), _arrow(".compute"), _as_plain(column)
+    arrow = _arrow()
+    compute = _arrow(".compute")
+    column = _as_plain(column)
     try:
         text = column.cast(arrow.string())
     except arrow.ArrowException:  # lists and the like, which are left out as text is
@@ -144,10 +148,13 @@ def _is_a_time(field: Any) -> bool:
 
 
 def parquet_lines(raw: bytes, source: Source) -> Iterator[bytes]:
-    arrow, parquet, compute = _arrow(), _arrow(".parquet"), _arrow(".compute")
+    arrow = _arrow()
+    parquet = _arrow(".parquet")
+    compute = _arrow(".compute")
     with settings.damage_in_words("Parquet file"):
         file = parquet.ParquetFile(arrow.BufferReader(raw))
-        layout, schema = file.metadata, file.schema_arrow
+        layout = file.metadata
+        schema = file.schema_arrow
         settings.check_cells(layout.num_rows * layout.num_columns)
         settings.check_size(
             sum(layout.row_group(g).total_byte_size for g in range(layout.num_row_groups)), len(raw)

@@ -150,7 +150,8 @@ class Alternative:
         n: float = 1,
         at: dict[str, float] | None = None,
     ) -> None:
-        family, at = model_of(null, "null"), dict(at or {})
+        family = model_of(null, "null")
+        at = dict(at or {})
         dim_of_the_rival = against.internal.given_dim if isinstance(against, Copula) else None
         family = family.with_dim(family.given_dim or dim_of_the_rival or 2)
         rival = resolve_against(against, family.dim)
@@ -169,7 +170,8 @@ class Alternative:
         models = laws_or_ranks(margins, names)
         if AUTO in models:
             raise ValueError('margins="auto" needs data; name the margins')
-        known, values = parametric(models), []
+        known = parametric(models)
+        values = []
         for column, margin in zip(names, known, strict=False):
             defaults = {"loc": 0.0, "scale": 1.0}
             wanted = [margin.parameter_names[i] for i in margin.free_indices]

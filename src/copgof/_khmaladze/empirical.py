@@ -86,11 +86,10 @@ class EmpiricalProcess(Stored):
         summed exactly, and the model's part is found by quadrature. With ``grid``, the value is
         an array: the integrals over the boxes from ``lower`` to each point of a grid.
         """
-        dim, kernel = self.fit.fitted.copula.dim, self.fit.fitted.copula.make_kernel()
-        size, box = (
-            arguments.grid_size(dim, 1 if grid is None else grid),
-            checked_box(lower, upper, dim),
-        )
+        dim = self.fit.fitted.copula.dim
+        kernel = self.fit.fitted.copula.make_kernel()
+        size = arguments.grid_size(dim, 1 if grid is None else grid)
+        box = checked_box(lower, upper, dim)
         tolerance, budget = arguments.accuracy(tolerance, max_nodes)
 
         def values_at(logit: Array) -> Array:

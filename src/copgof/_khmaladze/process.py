@@ -78,7 +78,8 @@ class Process(ReportWithNotes):
         The model that was transformed.
     """
 
-    _kind, _exported = "process", "delta grid ks cvm error nodes condition rank n_scores values"
+    _kind = "process"
+    _exported = "delta grid ks cvm error nodes condition rank n_scores values"
     _stored = kept(_exported, fit=Fit, notes=Kept("inaccuracies", each(Note)))
 
     def __init__(
@@ -89,7 +90,9 @@ class Process(ReportWithNotes):
         tolerance: float = DEFAULT_TOLERANCE,
         max_nodes: float | None = None,
     ) -> None:
-        self.fit, self.delta, self.grid = model, delta, grid
+        self.fit = model
+        self.delta = delta
+        self.grid = grid
         scores = scores_of(model)
         budget = max_nodes or (PYTHON_NODE_BUDGET if scores.in_python else 0)
         try:
@@ -181,7 +184,8 @@ def transform(
     (20, 20)
     """
     sample = prepare(data, nan_policy)
-    delta, grid = arguments.delta_value(delta), arguments.grid_size(sample.dim, grid)
+    delta = arguments.delta_value(delta)
+    grid = arguments.grid_size(sample.dim, grid)
     tolerance, budget = arguments.accuracy(tolerance, max_nodes)
     model = fit(sample, copula, margins, estimator=estimator)
     model.fitted.check(Call.PROCESS, "W_n")

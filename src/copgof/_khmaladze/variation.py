@@ -93,10 +93,8 @@ def variation(
     if dim not in _GRIDS:
         raise ValueError(f"variation takes a function of 1 to 4 variables, not of {dim}")
     if callable(values):
-        function, size = (
-            values,
-            _GRIDS[dim] if grid is None else arguments.integer("grid", grid, 2),
-        )
+        function = values
+        size = _GRIDS[dim] if grid is None else arguments.integer("grid", grid, 2)
         if size**dim > arguments.MAX_GRID_POINTS:
             raise ValueError(f"grid={size} gives {size}^{dim} points, too many for memory")
         values = tabulate(
@@ -124,7 +122,8 @@ class Smoothness(Report):
     _stored = kept("delta growth holds", variations=each(Variation))
 
     def __init__(self, fit: Fit, delta: float) -> None:
-        scores, dim = fit.model.scores(), fit.fitted.copula.dim
+        scores = fit.model.scores()
+        dim = fit.fitted.copula.dim
         axes = box_grid(checked_box(delta, 1 - delta / 2, dim), _GRIDS[dim])
         tables = tabulate(lambda logit: scores(logit, on_grid=True), axes)
         tables[0] = np.exp(np.minimum(-tables[0] / 2, 600))

@@ -22,7 +22,8 @@ _NORMAL_FROM = 1e4
 #: Below any component's real share. It binds when a bootstrap's p-value is at its floor.
 _LEAST_LOG_SHARE = -7.0
 #: Cohen's small and medium w, which is this same distance between two tables.
-_SLIGHT, LARGE_EFFECT = 0.1, 0.3
+_SLIGHT = 0.1
+LARGE_EFFECT = 0.3
 
 
 class Effect(NamedTuple):
@@ -76,7 +77,8 @@ def _least_noncentrality(leader: Part, pvalue: float) -> float:
 def effect_of(pooled: float, df: float, leader: Part, pvalue: float, n: float) -> Effect:
     """All the directions together give the estimate and the upper end. They dilute a misfit that
     lies along one, so for a rejected model the leading component may raise each figure."""
-    size, low = max(pooled - df, 0.0), 0.0
+    size = max(pooled - df, 0.0)
+    low = 0.0
     # A chi-square that falls short of its mean by chance should not rule out everything.
     high = _noncentrality(max(pooled, df), df, LEVEL / 2)
     if pvalue < LEVEL:

@@ -61,10 +61,8 @@ def _frame(logits: Array) -> tuple[list[int], Array]:
     arbitrary: they only keep two frames from sharing a key."""
     frames = itertools.product(([0, 1], [1, 0]), itertools.product((1.0, -1.0), repeat=2))
     first, second = (np.array([t, t * t, t * t * t]) for t in np.tanh(logits / 2))
-    moments, coefficients = (
-        first @ second.T,
-        np.array([[9, 1, 0.3], [0.37, 0, 0.11], [0.2, 0.05, 0]]),
-    )
+    moments = first @ second.T
+    coefficients = np.array([[9, 1, 0.3], [0.37, 0, 0.11], [0.2, 0.05, 0]])
 
     def key(frame: tuple[list[int], tuple[float, ...]]) -> float:
         turned = np.outer(*(sign ** np.arange(1, 4) for sign in frame[1]))
@@ -77,7 +75,8 @@ def _frame(logits: Array) -> tuple[list[int], Array]:
 def _modelled(view: OnBoxes, n_blocks: int) -> _Boxes:
     """Quasi-random points of the model, reported as the data's are. They are laid out in the data's
     own frame, so that swapping or reversing a column does not change them."""
-    normal, (order, signs) = _core.sobol_normals(4, n_blocks), _frame(view.logits)
+    normal = _core.sobol_normals(4, n_blocks)
+    order, signs = _frame(view.logits)
     copula = view.model.copula.with_column_order(order)
     order = order if copula else [0, 1]
     logits, ratio = (copula or view.model.copula).cubature_nodes(normal[:2] * signs)
@@ -119,11 +118,14 @@ def _too_coarse(fit: Fitted) -> TooCoarse:
 
 class SummedBoxes(Summed):
     def __init__(self, fit: Fitted, statistic: str, against: Against | None) -> None:
-        view, copula, scored = fit, fit.copula, fit.family.free_indices
+        view = fit
+        copula = fit.copula
+        scored = fit.family.free_indices
         assert isinstance(view, OnBoxes)
         chances = np.min([coarsening.chances for coarsening in view.reporting.coarsenings], axis=0)
         observed, self._place_of_row = _Boxes(*view.cell_ends(), chances, np.ones(fit.n)).merged()
-        (null_boxes, n_own_boxes), self.order = _null_boxes(view, observed), [0, 1]
+        null_boxes, n_own_boxes = _null_boxes(view, observed)
+        self.order = [0, 1]
         self.plan = _core.Plan(
             null_of(copula, scored, None),
             fit.n,
@@ -136,7 +138,9 @@ class SummedBoxes(Summed):
         )
         if not self.plan.names:
             raise _too_coarse(fit) if against is None else TooCoarse(*no_direction(copula).args)
-        self._rows, self._residuals, counts = observed.rows(), None, observed.weights
+        self._rows = observed.rows()
+        self._residuals = None
+        counts = observed.weights
         if counts.size <= _MOST_KEPT:
             self._residuals = self.plan.values(self._rows, np.eye(self.plan.n_terms))
             self.sums = self._residuals @ counts / math.sqrt(fit.n)

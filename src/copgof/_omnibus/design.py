@@ -67,10 +67,12 @@ _MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no pla
 
 def lattice_spacings(fit: Fitted, points: Points) -> list[float]:
     """For each of the copula's estimates, in its working coordinate."""
-    family, scored = fit.family, fit.family.free_indices
+    family = fit.family
+    scored = fit.family.free_indices
     squares = points.sums_of_squared_scores(fit.copula.make_kernel(scored)).tolist()
     recurs = len(scored) <= _MOST_ROUNDED and not getattr(family, "pairs_differ", False)
-    width, spacings = _LATTICE_WIDTH if recurs else 1e-3, []
+    width = _LATTICE_WIDTH if recurs else 1e-3
+    spacings = []
     for i, value, square in zip(scored, fit.model.estimates, squares, strict=False):
         # One outlier can inflate the scores, which errs on the side of a finer lattice.
         error = 1 / (family.parameters[i].link.slope(value) * math.sqrt(square) + 1e-300)
@@ -103,7 +105,8 @@ def canonical_order(logits: Array) -> list[int]:
     same for all, so it is weighted by the whole row. The offsets are arbitrary: they only keep a
     column and its mirror image from sharing a key.
     """
-    own_offset, row_offset = 0.3, 0.7
+    own_offset = 0.3
+    row_offset = 0.7
     keys = np.zeros(len(logits))
     for part in blocks(logits.shape[1]):
         x = logits[:, part]
@@ -129,15 +132,20 @@ def design_for(
     with_ties: bool,
 ) -> tuple[Design, list[int]]:
     """The design, and the order of columns that it is for."""
-    copula, order = _rounded(fit, points), canonical_order(fit.logits)
-    arranged, family = copula.with_column_order(order), fit.family.with_column_order(order)
+    copula = _rounded(fit, points)
+    order = canonical_order(fit.logits)
+    arranged = copula.with_column_order(order)
+    family = fit.family.with_column_order(order)
     rival = against.with_column_order(order) if isinstance(against, CopulaModel) else against
     if (
         arranged is None
         or family is None
         or not (against is None or isinstance(rival, CopulaModel))
     ):
-        arranged, family, rival, order = copula, fit.family, against, sorted(order)
+        arranged = copula
+        family = fit.family
+        rival = against
+        order = sorted(order)
     listed = fit.model.parametric_margins
     margins = tuple(listed[j][1] for j in order if listed)
     shapes = tuple(_rough_values(*listed[j][1:]) for j in order if listed)
@@ -156,7 +164,8 @@ def bulk_replicates(
     fit: Fitted, statistic: str, count: int, rng: np.random.Generator
 ) -> list[float | Array]:
     """Each replicate's statistic, or its logits if its fit needs more care."""
-    family, parameters = fit.family, fit.likelihood.parameters
+    family = fit.family
+    parameters = fit.likelihood.parameters
     spacings = lattice_spacings(fit, Points(fit.logits, None))
     plans: dict[tuple[float, ...], _core.Plan] = {}
     outcomes: list[float | Array] = []

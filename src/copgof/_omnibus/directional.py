@@ -34,9 +34,13 @@ class DirectionalTest(DefaultTest):
         *,
         summed: Summed | None = None,
     ) -> None:
-        self._fit, self._summed = fit, summed or SummedPoints(fit, statistic, against, with_ties)
-        self.plan, self.order, self.sums = self._summed.plan, self._summed.order, self._summed.sums
-        self.fine, self._independent_rows = self._summed.fine or FineStructure(), float(fit.n)
+        self._fit = fit
+        self._summed = summed or SummedPoints(fit, statistic, against, with_ties)
+        self.plan = self._summed.plan
+        self.order = self._summed.order
+        self.sums = self._summed.sums
+        self.fine = self._summed.fine or FineStructure()
+        self._independent_rows = float(fit.n)
         self._log_smallest, self.values, self._log_pvalues = self.plan.score(
             self.sums, self.fine.log_pvalue
         )
@@ -50,7 +54,8 @@ class DirectionalTest(DefaultTest):
         self.statistic = -self._log_smallest / math.log(10) if against is None else self.values[0]
 
     def _leave_out(self, index: int) -> None:
-        self.values[index], self._log_pvalues[index] = 0.0, 0.0
+        self.values[index] = 0.0
+        self._log_pvalues[index] = 0.0
         least = float(np.min(self._log_pvalues - np.log(self.plan.shares)))
         fine = self.fine.log_pvalue - math.log(self.plan.fine_share or 1e-300)
         self._log_smallest = min(least, fine)
@@ -69,7 +74,8 @@ class DirectionalTest(DefaultTest):
             self._log_pvalues[index] = self.plan.log_pvalue(index, self.values[index])
         self._log_smallest = float(np.min(self._log_pvalues - np.log(self.plan.shares)))
         typical = float(np.median(factors))
-        self.sums, self._independent_rows = self.sums / math.sqrt(typical), self._fit.n / typical
+        self.sums = self.sums / math.sqrt(typical)
+        self._independent_rows = self._fit.n / typical
 
     @property
     def pvalue(self) -> float:

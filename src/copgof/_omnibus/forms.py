@@ -26,7 +26,8 @@ from .pooled import PooledTest
 
 #: Ranks place a normal score with an error whose variance is a few over n. That passes for misfit
 #: if a column's variance given others is below both of these; see benchmarks/regimes.py.
-_LEAST_TIMES_N, _LEAST_VARIANCE = 25.0, 0.05
+_LEAST_TIMES_N = 25.0
+_LEAST_VARIANCE = 0.05
 #: As many as twelve columns have.
 _MOST_PAIRS = 66
 #: With fewer rows a pair's p-value is too rough in the far tail, where a share of the level lies.
@@ -42,7 +43,8 @@ def well_separated(fit: Fitted) -> list[int]:
     factor. At least two are kept."""
     if not (isinstance(fit.copula, Elliptical) and fit.copula.pairs_differ):
         return list(range(fit.copula.dim))
-    rest, least = fit.copula.correlation, _least_variance(fit)
+    rest = fit.copula.correlation
+    least = _least_variance(fit)
     kept = [int(np.abs(rest).sum(axis=0).argmin())]
     while len(kept) < len(rest):
         rest = rest - np.outer(rest[kept[-1]], rest[kept[-1]]) / rest[kept[-1], kept[-1]]
@@ -72,7 +74,8 @@ def pairs_to_test(fit: Fitted) -> list[tuple[int, int]]:
 
 #: Shares of the level, which are choices and were not tuned: of the pairs beside a test of all
 #: columns, and of the pairs' having one strength beside their shapes.
-_OF_PAIRS, _OF_STRENGTHS = 0.2, 0.25
+_OF_PAIRS = 0.2
+_OF_STRENGTHS = 0.25
 
 
 def _on_columns(fit: Fitted, columns: Sequence[int]) -> Fitted:
@@ -100,10 +103,12 @@ def _of_pairs(
     share: float,
 ) -> tuple[list[Share], list[ValueError]]:
     """Each pair's own test, and why any has none."""
-    tests, failures = {}, []
+    tests = {}
+    failures = []
     for pair in counted(pairs, "Pairs"):
         try:
-            pair_fit, rival = _on_columns(fit, pair), against and against.pair_copula(*pair)
+            pair_fit = _on_columns(fit, pair)
+            rival = against and against.pair_copula(*pair)
             tests[pair] = in_one_piece(pair_fit, statistic, rival, pair_fit.has_ties_that_matter)
         except ValueError as error:
             failures.append(error)
@@ -138,7 +143,8 @@ def default_test(
         return in_one_piece(fit, statistic, against, with_ties)
     if fit.has_boxes:
         return _on_boxes(fit, statistic, against)
-    kept, notes = well_separated(fit), []
+    kept = well_separated(fit)
+    notes = []
     if against is not None or not fit.family.is_compiled:
         kept = list(range(fit.copula.dim))  # it has no margin on fewer
     if len(kept) < fit.copula.dim:

@@ -41,11 +41,14 @@ class Joined(DefaultTest):
     def __init__(
         self, names: Sequence[str], parts: list[Share], notes: list[Note], is_directed: bool = False
     ) -> None:
-        self._names, self._parts, self._notes = names, parts, notes
+        self._names = names
+        self._parts = parts
+        self._notes = notes
         self._pvalue = simes([part.test.pvalue for part in parts], [part.share for part in parts])
         pairs = [part for part in parts if len(part.columns) == 2]
         self._pairs = sorted(pairs, key=lambda part: part.test.pvalue)
-        first, clearest = parts[0], min(parts, key=lambda part: part.weighted)
+        first = parts[0]
+        clearest = min(parts, key=lambda part: part.weighted)
         is_enough = len(first.columns) > 2 and (first.weighted < LEVEL or self._pvalue >= LEVEL)
         self._leader = first if is_enough else clearest
         self.n_simulated = first.test.n_simulated
@@ -107,7 +110,8 @@ class Joined(DefaultTest):
         """By the sum of their pairs' squared Zs, each with the feature of its worst pair."""
         if self._is_ranked_by_leader or (z := self.pair_z()) is None:
             return self._leader.test.worst_columns()
-        counts, misfits = np.count_nonzero(z, axis=1).clip(1), []
+        counts = np.count_nonzero(z, axis=1).clip(1)
+        misfits = []
         tails = special.chdtrc(counts, (z * z).sum(axis=1)).clip(1e-300)
         for j in tails.argsort(kind="stable")[:NAMED]:
             for part in [part for part in self._pairs if j in part.columns][:1]:
@@ -132,7 +136,9 @@ class EqualStrengths(DefaultTest):
         sums = (scores - share * scores.sum(axis=0)).sum(axis=1)
         covariance = sample.covariance(influence - share * influence.sum(axis=0))
         errors = np.sqrt(covariance.diagonal()) + 1e-300
-        self._fit, self._pairs, self._z = fit, view.likelihood.pairs, sums / errors
+        self._fit = fit
+        self._pairs = view.likelihood.pairs
+        self._z = sums / errors
         self.statistic = float(np.abs(self._z).max())
         self._log_least = math.log(2) + float(special.log_ndtr(-self.statistic))
         correlation = covariance / np.outer(errors, errors)

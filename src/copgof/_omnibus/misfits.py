@@ -66,7 +66,8 @@ def traits(plan: _core.Plan, order: list[int], sums: Array) -> list[Trait]:
             contrast[row] = amount
     variances = ((contrasts @ plan.covariance) * contrasts).sum(axis=1)
     is_live = variances > _LEAST_SHARE * (contrasts**2 @ plan.raw_variance)
-    totals, standardised = contrasts @ sums, []
+    totals = contrasts @ sums
+    standardised = []
     for index in np.flatnonzero(is_live):
         name, axes, _ = listed[index]
         columns = [order[axis] for axis in axes]

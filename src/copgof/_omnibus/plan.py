@@ -98,7 +98,8 @@ class Design(NamedTuple):
 
     def outward(self) -> list[int]:
         """For each estimate, 1 or -1 if it lies on its upper or lower end, and else 0."""
-        values, parameters = self.copula.known_values, self.copula.parameters
+        values = self.copula.known_values
+        parameters = self.copula.parameters
         ends = [(values[i], *parameters[i].search) for i in self.scored]
         return [(value >= high) - (value <= low) for value, low, high in ends]
 
@@ -137,7 +138,8 @@ def null_of(copula: CopulaModel, scored: Sequence[int], parametric: Scores | Non
 
 
 def new_plan(design: Design) -> _core.Plan:
-    copula, on_ranks = design.copula, not design.margins
+    copula = design.copula
+    on_ranks = not design.margins
     scores = (
         None if on_ranks else Scores(copula, design.scored, design.margins, design.margin_values)
     )

@@ -32,11 +32,15 @@ from .pooled_features import Features, Measure
 from .pooled_misfits import Description
 
 #: About three standard errors: of logit τ, times √n; and of 1/df, times √n / (1/df + 1/d).
-_TAU_REACH, _DF_REACH = 5.0, 4.5
-_LEAST_TAU, _MOST_TAU = 1e-4, 0.98
+_TAU_REACH = 5.0
+_DF_REACH = 4.5
+_LEAST_TAU = 1e-4
+_MOST_TAU = 0.98
 #: Student's law with 40 degrees of freedom costs little power against the normal. A small sample
 #: gets more, up to this many cells in all.
-_FEWEST, _MOST, _CELLS = 42, 100, 1_000_000
+_FEWEST = 42
+_MOST = 100
+_CELLS = 1_000_000
 
 
 def how_many(n: int, dim: int) -> int:
@@ -82,7 +86,8 @@ def simulated(
     family: CopulaModel, member: CopulaModel, tau: float, n: int, rng: np.random.Generator
 ) -> Iterator[Array]:
     """Samples with shape (d, n), each up to increasing maps of its columns."""
-    count, varied = how_many(n, family.dim), {}
+    count = how_many(n, family.dim)
+    varied = {}
     if family.has_one_free_strength:
         varied[0] = _strengths(member, tau, n, count)
     if "df" in family.free:
@@ -150,7 +155,8 @@ class PooledTest(DefaultTest):
     """Each component of the data is set against its values in samples from the model."""
 
     def __init__(self, fit: Fitted) -> None:
-        self._fit, self._order = fit, canonical_order(fit.sample.ranks.logits)
+        self._fit = fit
+        self._order = canonical_order(fit.sample.ranks.logits)
         #: Each component as a normal score.
         self.z: dict[str, float] = {}
         self._signs = _signs(fit, self._order)
@@ -177,12 +183,11 @@ class PooledTest(DefaultTest):
 
     def _features(self) -> list[Features]:
         """Of the data, and then of each simulated sample."""
-        fit, order = self._fit, self._order
+        fit = self._fit
+        order = self._order
         logits = fit.sample.ranks.logits[order]
-        family, member = (
-            fit.family.with_column_order(order),
-            _member(fit).with_column_order(order),
-        )
+        family = fit.family.with_column_order(order)
+        member = _member(fit).with_column_order(order)
         assert family and member
         self._known = ~np.eye(family.dim, dtype=bool)  # the pairs whose strength is not their own
         matrix: Array | str = "equal"
@@ -228,8 +233,11 @@ class PooledTest(DefaultTest):
         self._simulated.append(pooled_features.residuals(values[1:, None], design[1:]).ravel())
 
     def _add_pairs(self, terms: dict[str, Array], samples: list[Features]) -> None:
-        dim, strength, design = len(self._order), terms["strength"], self._design
-        above, parts = np.triu_indices(dim, 1), {}
+        dim = len(self._order)
+        strength = terms["strength"]
+        design = self._design
+        above = np.triu_indices(dim, 1)
+        parts = {}
         for name, term in terms.items():
             counted = self._known if name == "strength" else ~np.eye(dim, dtype=bool)
             kept = counted[above]
@@ -279,7 +287,9 @@ class PooledTest(DefaultTest):
     def effect(self, pvalue: float) -> Effect:
         """From the components that have a sign, each of which is a mean over the rows."""
         signed = np.flatnonzero(self._is_signed)
-        t, count, df = np.take(self._t, signed), signed.size, self.n_simulated - len(self._design.T)
+        t = np.take(self._t, signed)
+        count = signed.size
+        df = self.n_simulated - len(self._design.T)
         precision = np.linalg.pinv(self._correlation[np.ix_(signed, signed)], 1e-3)
         pooled = t @ precision @ t * (df - count - 1) / df  # Hotelling's T², at a chi-square's mean
         leader = Part(self.z[self.leader] ** 2, 1, self._log_pvalues[self.leader])

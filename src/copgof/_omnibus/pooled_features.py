@@ -19,7 +19,8 @@ from .._util.types import Array, Indices
 _REWEIGHTINGS = 2
 #: Of the median. A row that is lowest in every column has no radius, and its log would decide.
 _RADIUS_FLOOR = 0.2
-GROWTH, STRAYS = "growth with the radius", "stray values"
+GROWTH = "growth with the radius"
+STRAYS = "stray values"
 
 
 class Features(NamedTuple):
@@ -63,7 +64,8 @@ def _scatter_matrix(quantiles: Array, df: float) -> Array:
 
 
 def _equal_correlations(correlations: Array, signs: Array) -> Array:
-    dim, pattern = len(signs), np.outer(signs, signs)
+    dim = len(signs)
+    pattern = np.outer(signs, signs)
     mean = ((correlations * pattern).sum() - dim) / (dim * (dim - 1))
     return np.where(np.eye(dim, dtype=bool), 1.0, max(mean, 0.0) * pattern)
 
@@ -93,7 +95,9 @@ class Measure:
     """
 
     def __init__(self, sorted_logits: Array, signs: Array, df: float, matrix: Array | str) -> None:
-        self._signs, self._df, self._matrix = signs, df, matrix
+        self._signs = signs
+        self._df = df
+        self._matrix = matrix
         self._quantiles = _core.t_quantile(sorted_logits, df)
         scores = normal_score(sorted_logits)
         tables = _standardized(np.array([scores * signs[:, None], np.abs(scores)]))
@@ -128,7 +132,8 @@ class Measure:
 
         shares = np.abs(surprises, out=surprises)
         shares /= np.sqrt(squared_radius)
-        totals, trend = shares.sum(axis=1), _standardized(np.tanh(_standardized(log_radius) / 2))
+        totals = shares.sum(axis=1)
+        trend = _standardized(np.tanh(_standardized(log_radius) / 2))
         of_columns = {
             GROWTH: shares @ trend / totals,
             STRAYS: np.log(np.einsum("ji,ji->j", shares, shares) / totals**2),
@@ -153,7 +158,8 @@ def terms(of_pairs: Array) -> dict[str, Array]:
     """Each with one value for each pair of the upper triangle."""
     dim = of_pairs.shape[-1] // 2
     j, k = np.triu_indices(dim, 1)
-    upward, downward = of_pairs[:, j, dim + k], of_pairs[:, k, dim + j]
+    upward = of_pairs[:, j, dim + k]
+    downward = of_pairs[:, k, dim + j]
     return {
         "strength": np.arctanh(of_pairs[:, j, k].clip(-1 + 1e-7, 1 - 1e-7)),
         "tail balance": upward + downward,
@@ -190,7 +196,8 @@ def _in_standard_errors(residuals: Array, strength: Array) -> Array:
 def split(residuals: Array, strength: Array, counted: np.ndarray, is_symmetric: bool) -> Parts:
     """As in an analysis of variance. ``counted`` marks, in a (d, d) array, the pairs to test."""
     j, k = np.nonzero(np.triu(counted, 1))
-    dim, sign = len(counted), 1 if is_symmetric else -1
+    dim = len(counted)
+    sign = 1 if is_symmetric else -1
     z = _in_standard_errors(residuals, strength)
     of_data = z[0].copy()
     if is_symmetric and j.size > dim:

@@ -16,7 +16,8 @@ from .._util.types import Array
 from .base import NAMED
 
 _CLEAR_Z = 3.0
-BALANCE, ASYMMETRY = "tail balance", "asymmetry"
+BALANCE = "tail balance"
+ASYMMETRY = "asymmetry"
 #: The components of some columns or pairs, and not of all.
 _OF_PAIRS = ("worst pair", "differences among pairs")
 _FEATURES = {BEYOND: "negative dependence"} | {
@@ -28,8 +29,10 @@ _SIDED = (BALANCE, "skew of the common factor", "radius against the common facto
 
 def _leading(by_feature: dict[str, Array]) -> list[tuple[int, str, float]]:
     """The entries of largest Z, each with the feature that has it."""
-    names, z = list(by_feature), np.array(list(by_feature.values()))
-    features, order = np.abs(z).argmax(axis=0), np.argsort(-np.abs(z).max(axis=0), kind="stable")
+    names = list(by_feature)
+    z = np.array(list(by_feature.values()))
+    features = np.abs(z).argmax(axis=0)
+    order = np.argsort(-np.abs(z).max(axis=0), kind="stable")
     return [(at, names[features[at]], float(z[features[at], at])) for at in order[:NAMED]]
 
 
@@ -48,7 +51,8 @@ class Description(NamedTuple):
         return oriented((self.fit.columns[self.order[place]],), feature, z, False)
 
     def _pair(self, places: np.ndarray, feature: str, z: float) -> Misfit:
-        (first, second), columns = self.signs[places].tolist(), np.take(self.order, places)
+        first, second = self.signs[places].tolist()
+        columns = np.take(self.order, places)
         if feature == "strength":
             z *= first * second
         elif feature in (BALANCE, ASYMMETRY):
@@ -85,7 +89,8 @@ class Description(NamedTuple):
         """What all columns share, then the column or pair that departs most, if each is clear."""
         of_some = [*_OF_PAIRS, "worst column", *(f"{name}, by column" for name in self.of_columns)]
         shared = max((name for name in z if name not in of_some), key=lambda name: abs(z[name]))
-        local, misfits = max(of_some, key=z.__getitem__), []
+        local = max(of_some, key=z.__getitem__)
+        misfits = []
         if shared == leader or abs(z[shared]) > _CLEAR_Z:
             misfits.append(self._of_all(shared, z[shared]))
         if local == leader or z[local] > _CLEAR_Z:

@@ -21,7 +21,8 @@ from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_n
 
 MOST_POINTS = 3000
 _MODEL_SAMPLE = 200_000
-_CANDIDATES, _MOST_PLACED = 200, 10_000
+_CANDIDATES = 200
+_MOST_PLACED = 10_000
 _PLACED = "tied or censored rows are drawn from the model"
 
 
@@ -91,12 +92,15 @@ def process(model: GofToDraw | ProcessToDraw, ax: Any = None, alpha: float = 0.0
     >>> ax = copgof.plots.process(copgof.gof(data, "frank"))
     """
     source = cast(ProcessToDraw, getattr(model, "process", model))
-    values, names = source.values, shown_names(source.fit.fitted.columns)
+    values = source.values
+    names = shown_names(source.fit.fitted.columns)
     peak = np.unravel_index(np.abs(values).argmax(), values.shape)
     plane = np.moveaxis(values, 0, -2)[peak[1:-1]]
     section = np.pad(plane, ((1, 0), (1, 0))).T
-    critical, points = wiener.ks(source.dim, source.grid).isf(alpha), np.r_[0, source.axis]
-    limit, ax = max(1.2 * critical, min(source.ks, 3 * critical)), axes(ax)
+    critical = wiener.ks(source.dim, source.grid).isf(alpha)
+    points = np.r_[0, source.axis]
+    limit = max(1.2 * critical, min(source.ks, 3 * critical))
+    ax = axes(ax)
     image = ax.pcolormesh(
         points, points, section[1:, 1:], cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
     )
@@ -158,7 +162,8 @@ def mass(
     expected = logits.shape[1] * _cell_probabilities(fit, chosen, edges)
     # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
     residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
-    limit, ax = max(3.5, np.abs(residuals).max()), axes(ax)
+    limit = max(3.5, np.abs(residuals).max())
+    ax = axes(ax)
     colorbar(
         ax,
         ax.pcolormesh(edges, edges, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit),
@@ -301,7 +306,8 @@ def correction(model: FitToDraw | GofToDraw, ax: Any = None) -> Any:
     fit = _fit_of(model)
     if not isinstance(fit.fitted.copula, FlexibleModel):
         raise ValueError('only a flexible copula has a correction; fit "flexible" to two columns')
-    ax, scores = axes(ax), np.linspace(-3.2, 3.2, 129)
+    ax = axes(ax)
+    scores = np.linspace(-3.2, 3.2, 129)
     grid = logit_of_normal(np.array(np.meshgrid(scores, scores))).reshape(2, -1)
     of_the_copula, of_base = (
         c.make_kernel().log_density(grid) for c in (fit.fitted.copula, *fit.fitted.copula.parts)

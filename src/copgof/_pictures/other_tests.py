@@ -32,7 +32,8 @@ def shape(result: ShapeToDraw, ax: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.shape(copgof.shape.radial_symmetry(data))
     """
-    ax, limit = axes(ax), max(np.abs(result.surface).max(), 1 / np.sqrt(result.n))
+    ax = axes(ax)
+    limit = max(np.abs(result.surface).max(), 1 / np.sqrt(result.n))
     image = ax.imshow(
         result.surface, origin="lower", extent=(0, 1, 0, 1), cmap="RdBu_r", vmin=-limit, vmax=limit
     )
@@ -61,7 +62,8 @@ def vuong(result: VuongToDraw, ax: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.vuong(copgof.vuong(data, "gumbel", "frank"))
     """
-    ax, (first, second) = axes(ax, 6.0, 2.2), result.families
+    ax = axes(ax, 6.0, 2.2)
+    first, second = result.families
     ax.axvline(0, color=GREY)
     reach = -special.ndtri(LEVEL / 2) * result.stderr
     ax.errorbar(result.difference, 0, xerr=reach, fmt="o", color=INK, capsize=4)
@@ -90,7 +92,8 @@ def changepoint(result: ChangePointToDraw, ax: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.changepoint(copgof.changepoint(data))
     """
-    ax, (positions, *paths) = axes(ax, 7.5, 4.2), result.paths
+    ax = axes(ax, 7.5, 4.2)
+    positions, *paths = result.paths
     critical = special.kolmogi(LEVEL)
     ax.axhspan(-critical, critical, color=GREY, alpha=0.15, linewidth=0)
     for name, path, color in zip(result.components, paths, (INK, BLUE, RED), strict=True):

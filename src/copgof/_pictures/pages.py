@@ -78,8 +78,10 @@ def summary(result: GofToDraw, figure: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> figure = copgof.plots.summary(copgof.gof(data, "frank"))
     """
-    figure, fit = figure or new_figure(*SUMMARY_SIZE), result.fit
-    panels, pair = figure.subplots(2, 2).ravel(), _strongest_pair(result)
+    figure = figure or new_figure(*SUMMARY_SIZE)
+    fit = result.fit
+    panels = figure.subplots(2, 2).ravel()
+    pair = _strongest_pair(result)
     contours(fit, panels[0], pair)
     mass(fit, panels[1], pair)
     if fit.fitted.family.is_adaptive:
@@ -116,13 +118,15 @@ def comparison_page(result: ComparisonToDraw, figure: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> figure = copgof.plots.comparison_page(copgof.compare(data, ["frank", "gumbel"]))
     """
-    figure, best = figure or new_figure(*COMPARISON_SIZE), result.results[0]
+    figure = figure or new_figure(*COMPARISON_SIZE)
+    best = result.results[0]
     if isinstance(best, VineToDraw):
         left, right = figure.subfigures(1, 2, width_ratios=[1, 2])
         comparison(result, left.subplots())
         vine(best, right, sorted({edge.tree for edge in best.edges})[:2])
         return figure
-    panels, pair = figure.subplots(1, 3), _strongest_pair(best)
+    panels = figure.subplots(1, 3)
+    pair = _strongest_pair(best)
     comparison(result, panels[0])
     contours(best, panels[1], pair)
     mass(best, panels[2], pair)

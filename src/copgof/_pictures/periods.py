@@ -35,7 +35,8 @@ _TITLES = {"and": "both are exceeded", "or": "either is exceeded", "kendall": "K
 def _axis(law: JointLaw, n: int, j: int, sign: int, rarest: float) -> tuple[Array, Array]:
     """Values of a column, with their logits turned by the sign. Ranks reach only as far as the
     data, and a model of one corner starts at its threshold."""
-    scale, reach = law.scale(j), math.log(n)
+    scale = law.scale(j)
+    reach = math.log(n)
     top = max(reach, math.log(3 / rarest)) if scale.extrapolates else reach - 1
     bottom = sign * scale.reach[sign < 0] + 1e-6 if scale.tail else -reach
     values = np.unique(scale.values(sign * np.linspace(bottom, top, _SIDE)))
@@ -85,7 +86,8 @@ def _draw_rows(ax: Any, fit: FitToDraw, law: JointLaw, chosen: list[int]) -> Non
         )
         ends = np.where(np.isinf(ends), ends, values)
     (left, bottom), (right, top) = ends[..., ~fit.fitted.sample.gaps[chosen, some].any(axis=0)]
-    x, y = representatives(left, right), representatives(bottom, top)
+    x = representatives(left, right)
+    y = representatives(bottom, top)
     is_censored = (left < right) | (bottom < top)
     is_open = dict(zip("<>v^", np.isinf([left, right, bottom, top]), strict=True))
     ax.plot(x[~is_censored], y[~is_censored], ".", color=GREY, markersize=3, alpha=0.6)
@@ -155,7 +157,8 @@ def return_periods(
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.return_periods(copgof.fit(data, "gumbel"), [5, 10])
     """
-    kind, chosen = arguments.choice("kind", kind, KINDS), pair_of(fit, pair)
+    kind = arguments.choice("kind", kind, KINDS)
+    chosen = pair_of(fit, pair)
     rate = arguments.between("per_year", per_year, 0, math.inf)
     years = sorted({arguments.between("a period", period, 0, math.inf) for period in periods})
     if not (years and fit.fitted.copula.knows_pair(*chosen)):
@@ -164,11 +167,13 @@ def return_periods(
         )
     law = law_at(fit.internal, at)
     law.check_is_one_law("a picture of return periods")
-    signs, rarest = signs_for(fit.internal, tail, chosen), 1 / (rate * years[-1])
+    signs = signs_for(fit.internal, tail, chosen)
+    rarest = 1 / (rate * years[-1])
     (x, of_x), (y, of_y) = (_axis(law, fit.fitted.n, j, signs[j], rarest) for j in chosen)
     logits = np.array(np.meshgrid(of_x, of_y)).reshape(2, -1)[np.argsort(chosen)]
     chances = _chances(law, signs, logits, kind).clip(1e-12)
-    ax, heights = axes(ax), -np.log(rate * chances).reshape(y.size, x.size)
+    ax = axes(ax)
+    heights = -np.log(rate * chances).reshape(y.size, x.size)
     _draw_rows(ax, fit, law, chosen)
     lines = ax.contour(x, y, heights, np.log(years), colors=BLUE, linewidths=1, linestyles="solid")
     ax.clabel(lines, fmt=lambda height: f"{math.exp(height):.4g}", fontsize="small")

@@ -11,7 +11,10 @@ from matplotlib import font_manager
 
 from .._report.text import printable
 
-INK, BLUE, RED, GREY = "#222222", "#2166ac", "#b2182b", "#888888"
+INK = "#222222"
+BLUE = "#2166ac"
+RED = "#b2182b"
+GREY = "#888888"
 
 
 def literal(text: str) -> str:

@@ -14,7 +14,8 @@ from .results import ComparisonToDraw, GofToDraw, PairwiseToDraw, StudyToDraw
 from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
 
 #: The most columns whose p-values are written in their cells, and whose names all fit.
-_MOST_WRITTEN, _MOST_TICKS = 12, 34
+_MOST_WRITTEN = 12
+_MOST_TICKS = 34
 
 
 def _brief(pvalue: float) -> str:
@@ -39,7 +40,8 @@ def study(result: StudyToDraw, ax: Any = None) -> Any:
     --------
     >>> ax = copgof.plots.study(copgof.study(copgof.Frank(3.0), "frank", 50, 20, rng=0))
     """
-    ax, levels = axes(ax), np.linspace(0, 1, 501)
+    ax = axes(ax)
+    levels = np.linspace(0, 1, 501)
     spread = 1.96 * np.sqrt(levels * (1 - levels) / (result.n_samples - result.n_failed))
     ax.fill_between(levels, levels - spread, levels + spread, color=GREY, alpha=0.25, linewidth=0)
     lines = [
@@ -72,7 +74,8 @@ def comparison(result: ComparisonToDraw, ax: Any = None) -> Any:
     """
     criterion = "bic" if result.sort == "bic" else "aic"
     values = np.array([getattr(r.fit, criterion) for r in result.results])
-    gaps, rows = values - values.min(), np.arange(len(result.results))
+    gaps = values - values.min()
+    rows = np.arange(len(result.results))
     ax = axes(ax, 6.4, 1.4 + 0.3 * len(result.results))
     shades = [BLUE if r.pvalue >= LEVEL else RED for r in result.results]
     ax.hlines(rows, 0, gaps, colors=shades, linewidth=1.2)
@@ -119,11 +122,14 @@ def pairwise(result: PairwiseToDraw, ax: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0, dim=3).rvs(300, rng=1)
     >>> ax = copgof.plots.pairwise(copgof.pairwise(data, "frank"))
     """
-    names, size = result.columns, len(result.columns) - 1
-    matrix, side = np.full((size, size), np.nan), min(0.6 * size, 8)
+    names = result.columns
+    size = len(result.columns) - 1
+    matrix = np.full((size, size), np.nan)
+    side = min(0.6 * size, 8)
     ax = axes(ax, 3 + side, 2 + side)
     for pair, pvalue in result.adjusted.items():
-        column, row = names.index(pair[0]), names.index(pair[1]) - 1
+        column = names.index(pair[0])
+        row = names.index(pair[1]) - 1
         matrix[row, column] = np.log10(max(pvalue, 1e-6))
         if size < _MOST_WRITTEN:
             color = "white" if pvalue < 3e-5 or pvalue > 0.45 else INK
@@ -160,7 +166,8 @@ def misfit(result: GofToDraw, ax: Any = None) -> Any:
     z = result.pair_z
     if z is None:
         raise ValueError("this picture is for more than ten columns; use plots.mass for a pair")
-    order, ax = np.argsort(-(z**2).sum(axis=1), kind="stable"), axes(ax, 7, 6)
+    order = np.argsort(-(z**2).sum(axis=1), kind="stable")
+    ax = axes(ax, 7, 6)
     image = ax.imshow(z[np.ix_(order, order)], cmap="Reds", vmin=2, vmax=max(5, min(z.max(), 12)))
     colorbar(ax, image, "standard errors")
     shown = np.take(shown_names(result.fit.fitted.columns), order).tolist()

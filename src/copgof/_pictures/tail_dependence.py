@@ -56,7 +56,8 @@ def tail_dependence(result: TailToDraw, models: Sequence[Any] = (), figure: Any 
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> figure = copgof.shape.tail_dependence(data).plot([copgof.fit(data, "gaussian")])
     """
-    figure, (levels, both) = figure or new_figure(*TAIL_SIZE), result.curves
+    figure = figure or new_figure(*TAIL_SIZE)
+    levels, both = result.curves
     models = models if isinstance(models, Iterable) else [models]
     error = special.ndtri(1 - LEVEL / 2) * np.sqrt(
         both * (1 - both / (1 - levels)).clip(0) / result.n

@@ -16,7 +16,8 @@ from .results import EdgeToDraw, VineToDraw
 from .style import GREY, INK, RED, label, literal, new_figure, shown_names
 
 VINE_SIZE = (13.0, 9.0)
-_MOST_TREES, _MOST_LABELLED = 6, 24
+_MOST_TREES = 6
+_MOST_LABELLED = 24
 _ORANGE = "#e08214"
 
 
@@ -50,16 +51,19 @@ def _draw_tree(ax: Any, result: VineToDraw, tree: int) -> None:
     names = {frozenset([name]): shown[name] for name in columns} if tree == 1 else {}
     for edge in (edge for edge in result.edges if edge.tree == tree - 1):
         names[frozenset(edge.columns + edge.given)] = "\n".join(shown[c] for c in edge.columns)
-    nodes, edges = list(names), [edge for edge in result.edges if edge.tree == tree]
+    nodes = list(names)
+    edges = [edge for edge in result.edges if edge.tree == tree]
     joins = [
         (nodes.index(frozenset((a, *edge.given))), nodes.index(frozenset((b, *edge.given))))
         for edge in edges
         for a, b in [edge.columns]
     ]
-    points, size = _positions(len(nodes), joins), "small" if len(nodes) <= 8 else "xx-small"
+    points = _positions(len(nodes), joins)
+    size = "small" if len(nodes) <= 8 else "xx-small"
     text = {"ha": "center", "va": "center", "fontsize": size}
     for edge, join in zip(edges, joins, strict=True):
-        style, ends = _edge_style(edge), points[list(join)]
+        style = _edge_style(edge)
+        ends = points[list(join)]
         ax.plot(*ends.T, **style)
         if style["color"] != GREY or len(nodes) <= 8:
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.85}
@@ -101,7 +105,8 @@ def vine(result: VineToDraw, figure: Any = None, trees: Sequence[int] | None = N
         trees = sorted(list(dict.fromkeys([*every[:1], *failing, *every]))[:_MOST_TREES])
     if not trees or not set(trees) <= set(every):
         raise ValueError(f"trees must be among the vine's {len(every)} tree(s), counting from 1")
-    figure, across = figure or new_figure(*VINE_SIZE), math.ceil(math.sqrt(len(trees)))
+    figure = figure or new_figure(*VINE_SIZE)
+    across = math.ceil(math.sqrt(len(trees)))
     for place, tree in enumerate(trees, 1):
         _draw_tree(figure.add_subplot(math.ceil(len(trees) / across), across, place), result, tree)
     figure.suptitle(

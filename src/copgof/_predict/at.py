@@ -28,7 +28,8 @@ from .joint import JointModel
 from .law import JointLaw
 
 #: Of the rows that a value is averaged over, and that the width of its interval is; for speed.
-_MOST_ROWS, _MOST_FOR_AN_INTERVAL = 2000, 40
+_MOST_ROWS = 2000
+_MOST_FOR_AN_INTERVAL = 40
 
 
 class _Rows(NamedTuple):

@@ -91,7 +91,8 @@ def _estimated(
     shown: Callable[[Any], Any] = np.asarray,
 ) -> tuple[float, tuple[float, float] | None]:
     """The value and its interval. ``shown`` turns chances into what the user asked for."""
-    cells, chance = cells_around(law, boxes), formula(law, boxes)
+    cells = cells_around(law, boxes)
+    chance = formula(law, boxes)
     if not chance > 0:
         raise ValueError("the model gives that too small a chance to compute; ask for less")
     others = [formula(law, other) for other in other_readings(boxes, cells)]
@@ -104,7 +105,8 @@ def _estimated(
 
     if bounds[1] - bounds[0] > _CLOSE:
         (j, _), (start, end) = next(iter(cells.items()))
-        (low, high), cell = in_order(bounds), f"{start:g} and {end:g}"
+        low, high = in_order(bounds)
+        cell = f"{start:g} and {end:g}"
         Note("inside a cell", column=law.scale(j).label, cell=cell, low=low, high=high).warn()
     reaches = joint.reaches(lambda other: _logit(formula(law.like(other), boxes)), confidence)
     return float(shown(chance)), None if reaches is None else in_order(bounds + reaches * [-1, 1])
@@ -131,8 +133,10 @@ def probability(
     at: Any,
     confidence: float | None,
 ) -> Prediction:
-    kind, law = arguments.choice("a probability's kind", kind, KINDS[:2]), law_at(joint, at)
-    asked, known = read(joint, event, "event"), read(joint, given, "given")
+    kind = arguments.choice("a probability's kind", kind, KINDS[:2])
+    law = law_at(joint, at)
+    asked = read(joint, event, "event")
+    known = read(joint, given, "given")
     if not asked:
         raise ValueError("event is empty; give a condition on at least one column")
     for j, condition in asked.items():
@@ -141,7 +145,8 @@ def probability(
             raise ValueError(f"that one value of {scale.label} has no chance; give a range")
         if kind == "and" and not overlap({j: condition}, known):
             raise ValueError(f"event and given contradict each other on {scale.label}")
-    (asked, notes), (known, on_known) = law.checked(asked, kind == "and"), law.checked(known)
+    asked, notes = law.checked(asked, kind == "and")
+    known, on_known = law.checked(known)
     with noting(notes):
         value, interval = _estimated(joint, law, _all_or_any(kind), [asked, known], confidence)
     quantity = f"Probability of {in_words(event, joint.columns, f' {kind} ')}"
@@ -182,7 +187,8 @@ def return_period(
     at: Any,
     confidence: float | None,
 ) -> Prediction:
-    kind, law = arguments.choice("kind", kind, KINDS), law_at(joint, at)
+    kind = arguments.choice("kind", kind, KINDS)
+    law = law_at(joint, at)
     rate = arguments.between("per_year", per_year, 0, math.inf)
     levels = levels_by_column(joint, levels)
     signs = signs_for(joint, tail, list(places(levels, joint.columns, "levels")))

@@ -30,8 +30,11 @@ from .quantiles import value_with_interval
 
 #: In logits. Offsets are spaced evenly within the first, where a strong dependence has its ridge;
 #: an arm is followed until the other column's level has a chance of about exp(−the second).
-_RIDGE, _ARM = 0.05, 7.0
-_MOST_STEPS, _TOLERANCE, _STEP = 60, 1e-9, 1e-3
+_RIDGE = 0.05
+_ARM = 7.0
+_MOST_STEPS = 60
+_TOLERANCE = 1e-9
+_STEP = 1e-3
 
 
 class Period(NamedTuple):
@@ -69,7 +72,8 @@ def one_law(joint: JointModel, at: Any) -> JointLaw:
 
 def _roots(rising: Any, low: Array, high: Array) -> Array:
     """By false position, with the Illinois rule."""
-    at_low, at_high = rising(low), rising(high)
+    at_low = rising(low)
+    at_high = rising(high)
     for _ in range(_MOST_STEPS):
         if np.abs(at_high).max() < _TOLERANCE:
             break
@@ -78,8 +82,10 @@ def _roots(rising: Any, low: Array, high: Array) -> Array:
         guess = high - (high - low) * share.clip(0, 1)
         at_guess = rising(guess)
         has_crossed = at_guess * at_high < 0
-        low, at_low = np.where(has_crossed, high, low), np.where(has_crossed, at_high, at_low / 2)
-        high, at_high = guess, at_guess
+        low = np.where(has_crossed, high, low)
+        at_low = np.where(has_crossed, at_high, at_low / 2)
+        high = guess
+        at_high = at_guess
     return high
 
 
@@ -87,7 +93,9 @@ class Contour:
     """Points have shape (2, m), with the columns in the fit's order."""
 
     def __init__(self, law: JointLaw, period: Period) -> None:
-        self._law, self._period, self._pair = law, period, law.turned(period.signs)
+        self._law = law
+        self._period = period
+        self._pair = law.turned(period.signs)
         self.columns = sorted(period.signs)
         self._signs = np.array([[period.signs[j]] for j in self.columns])
         self._scales = list(map(law.scale, self.columns))
@@ -173,7 +181,9 @@ class Contour:
         return self.points(np.interp(rng.uniform(0, cdf[-1], size), cdf, offsets))
 
 
-_FIRST_POINTS, _POINTS_OF_A_ZOOM, _ZOOMS = 81, 17, 2
+_FIRST_POINTS = 81
+_POINTS_OF_A_ZOOM = 17
+_ZOOMS = 2
 
 
 def _checked_contour(law: JointLaw, period: Period) -> Contour:
@@ -198,7 +208,8 @@ def likeliest(on: Contour, offsets: Array) -> tuple[Array, bool]:
         best = int(heights.argmax())
         is_at_an_end |= not zoom and best in (0, offsets.size - 1)
         best = min(max(best, 1), offsets.size - 2)
-        low, high = offsets[best - 1], offsets[best + 1]
+        low = offsets[best - 1]
+        high = offsets[best + 1]
         offsets = np.linspace(low, high, _POINTS_OF_A_ZOOM)
     left, middle, right = heights[best - 1 : best + 2]
     bend = max(2 * middle - left - right, 1e-300)
@@ -223,7 +234,8 @@ def _offsets_to_search(on: Contour) -> Array:
 def design_event(
     joint: JointModel, period: Period, size: int, at: Any, confidence: float | None, rng: Seed
 ) -> DesignEvent:
-    law, size = one_law(joint, at), arguments.integer("size", size, 1)
+    law = one_law(joint, at)
+    size = arguments.integer("size", size, 1)
     on = _checked_contour(law, period)
     offsets = _offsets_to_search(on)
     point, is_at_an_end = likeliest(on, offsets)
@@ -233,9 +245,11 @@ def design_event(
         other = on if under is law else Contour(under, period)
         return float(other.logits(likeliest(other, offsets)[0])[place, 0])
 
-    values, limits = [], []
+    values = []
+    limits = []
     for j in period.signs:
-        place, scale = on.columns.index(j), law.scale(j)
+        place = on.columns.index(j)
+        scale = law.scale(j)
         notes += scale.notes_on_reaching(on.logits(point)[place, 0], "the design event")
         notes += scale.notes_on_draws() + ([] if scale.extrapolates else [Note("smoothed density")])
         with noting(notes):

@@ -21,7 +21,8 @@ from .law import JointLaw
 from .regions import Ends
 
 #: Draws to choose from, for each one that is wanted, when they are not equally likely.
-_POOL_FOR_A_DRAW, _LEAST_POOL = 10, 10_000
+_POOL_FOR_A_DRAW = 10
+_LEAST_POOL = 10_000
 
 
 def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Generator) -> Array:
@@ -86,7 +87,8 @@ def _check_within_the_corner(joint: JointModel, box: Box) -> None:
 
 
 def simulate(joint: JointModel, size: int, given: Conditions | None, at: Any, rng: Seed) -> Array:
-    size, law = arguments.integer("size", size, 1), law_at(joint, at)
+    size = arguments.integer("size", size, 1)
+    law = law_at(joint, at)
     box, notes = law.checked(read(joint, given, "given"))
     _check_within_the_corner(joint, box)
     values = _of_any_part(law, box, size, np.random.default_rng(rng))

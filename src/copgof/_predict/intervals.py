@@ -24,7 +24,8 @@ from .joint import Figure, JointOfData
 #: With more estimates, 30 refits are quicker than the figure's slope in each.
 _MOST_ESTIMATES = 60
 #: In standard errors; and the turns of the search, after which an end moves by under a hundredth.
-_STEP, _TURNS = 0.01, 4
+_STEP = 0.01
+_TURNS = 4
 
 
 def _spread(values: ArrayLike) -> float:
@@ -58,7 +59,8 @@ class _Ellipsoid:
     def at(self, place: Array) -> float:
         working = (self._centre + self._axes @ place).tolist()
         estimates = [p.value_at(w) for p, w in zip(self._parameters, working, strict=True)]
-        model, count = self._fit.model, len(self._fit.model.estimates)
+        model = self._fit.model
+        count = len(self._fit.model.estimates)
         data = with_margin_slopes(self._fit.data, working[count:])
         return self._figure(JointOfData(model.with_estimates(estimates[:count]), data))
 

@@ -21,7 +21,9 @@ class Turned:
     """Points are logits with shape (2, n). A sign of −1 reverses its axis."""
 
     def __init__(self, pair: CopulaModel, signs: Sequence[int]) -> None:
-        self._pair, self._kernel, self._signs = pair, pair.make_kernel(), np.array(signs)[:, None]
+        self._pair = pair
+        self._kernel = pair.make_kernel()
+        self._signs = np.array(signs)[:, None]
 
     def _orthant(self, points: Array, sides: Array) -> Array:
         """The chance of the pair's own values below these, or on a side of −1 above."""
@@ -48,9 +50,12 @@ class Turned:
         return self._kernel.log_mass(*np.sort([self._signs * lower, self._signs * upper], axis=0))
 
 
-_NODES, _HALVINGS, _REACH = 96, 20, 40.0
+_NODES = 96
+_HALVINGS = 20
+_REACH = 40.0
 #: Quasi-random points for a pair with no formula; and the least count of them that gives a chance.
-_POINTS, _LEAST_COUNT = 2**16, 100
+_POINTS = 2**16
+_LEAST_COUNT = 100
 #: A value on the contour is not beyond it, whatever the cdf's last digits say.
 _ROUNDING = 1e-10
 
@@ -59,18 +64,21 @@ _ROUNDING = 1e-10
 def _rule() -> tuple[Array, Array]:
     """Gauss's rule on (0, 1). A cube gathers its nodes toward the ends, where a contour turns."""
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    nodes, weights = (1 + nodes) / 2, weights / 2
+    nodes = (1 + nodes) / 2
+    weights = weights / 2
     total = nodes**3 + (1 - nodes) ** 3
     return nodes**3 / total, weights * 3 * (nodes * (1 - nodes) / total) ** 2
 
 
 def _on_the_contour(pair: Turned, first: Array, levels: Array) -> Array:
     """The second logit at which the cdf passes each level."""
-    low, high = special.logit(levels), np.full(first.size, _REACH)
+    low = special.logit(levels)
+    high = np.full(first.size, _REACH)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         is_above = pair.below(np.array([first, middle])) > levels
-        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+        low = np.where(is_above, low, middle)
+        high = np.where(is_above, middle, high)
     at_low, at_high = (pair.below(np.array([first, end])) for end in (low, high))
     return low + (high - low) * ((levels - at_low) / (at_high - at_low).clip(1e-300)).clip(0, 1)
 

@@ -57,7 +57,8 @@ class JointLaw:
     def checked(self, box: Box, needs_all: bool = True) -> tuple[Box, list[Note]]:
         """The same conditions as far as the margins can tell, or a ValueError. If any one of them
         will do, one that has no chance only gets a note."""
-        kept, notes = {}, []
+        kept = {}
+        notes = []
         for j, asked in box.items():
             scale = self.scale(j)
             kept[j], on_the_column = scale.checked(asked)

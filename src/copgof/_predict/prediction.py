@@ -24,7 +24,8 @@ class Prediction(ReportWithNotes):
         for, or if the estimates were given.
     """
 
-    _kind, _exported = "prediction", "quantity value interval confidence unit model notes"
+    _kind = "prediction"
+    _exported = "quantity value interval confidence unit model notes"
     _stored = kept("_figures")
     quantity: str
     value: float
@@ -71,7 +72,8 @@ class DesignEvent(Prediction):
         Other events of the same return period, drawn as often as they occur; one to a row.
     """
 
-    _kind, _exported = "design event", "columns sample"
+    _kind = "design event"
+    _exported = "columns sample"
 
     columns: tuple[str, str]
     value: Any

@@ -52,7 +52,8 @@ def value_with_interval(
     Ranks give values only in steps. So there the interval is found for the chance, and carried to
     the data's scale (Woodruff, 1952).
     """
-    scale, logit = law.scale(column), logit_of(law)
+    scale = law.scale(column)
+    logit = logit_of(law)
     value = scale.values(np.array([logit])).item()
     is_smooth = scale.extrapolates and not scale.has_mass_at(value)
 
@@ -66,7 +67,8 @@ def value_with_interval(
         return value, None
     if is_smooth:
         return value, (value - float(reaches[0]), value + float(reaches[1]))
-    ends, (least, most) = logit + reaches * [-1, 1], scale.reach
+    ends = logit + reaches * [-1, 1]
+    least, most = scale.reach
     low, high = scale.values(ends.clip(least, most)).tolist()
     return value, (low if ends[0] > least else -math.inf, high if ends[1] < most else math.inf)
 
@@ -79,8 +81,10 @@ def quantile(
     at: Any,
     confidence: float | None,
 ) -> Prediction:
-    (j,), law = places({column: None}, joint.columns, "column"), law_at(joint, at)
-    chance, scale = arguments.between("q", q, 0, 1), law.scale(j)
+    (j,) = places({column: None}, joint.columns, "column")
+    law = law_at(joint, at)
+    chance = arguments.between("q", q, 0, 1)
+    scale = law.scale(j)
     law.check_is_one_law("a quantile")
     known, notes = law.checked(read(joint, given, "given"))
     if joint.columns[j] in joint.categories:

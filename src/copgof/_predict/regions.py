@@ -24,7 +24,8 @@ _POINT_WIDTH = 2e-5
 #: Quasi-random points for three or more ranges, which give about three digits.
 _POINTS = 4096
 #: More are taken if their weights are so uneven that they are worth fewer than this many.
-_MOST_POINTS, _LEAST_WORTH = 2**16, 400
+_MOST_POINTS = 2**16
+_LEAST_WORTH = 400
 
 
 def _range_ahead(walk: Walk, place: int, low: float, high: float) -> tuple[Array, Array, Array]:
@@ -32,7 +33,8 @@ def _range_ahead(walk: Walk, place: int, low: float, high: float) -> tuple[Array
     log_unit = 0.0
     if low == high:
         log_unit = math.log(_POINT_WIDTH) + float(log_jacobian(np.array(low)))
-        low, high = low - _POINT_WIDTH / 2, high + _POINT_WIDTH / 2
+        low = low - _POINT_WIDTH / 2
+        high = high + _POINT_WIDTH / 2
     lower, upper = (
         walk.innovation_at(place, end).clip(-LOGIT_LIMIT, LOGIT_LIMIT)
         if abs(end) < LOGIT_LIMIT
@@ -60,7 +62,8 @@ class Steps:
         """From uniforms (depth, m): the Rosenblatt transform of draws, and their log-weights."""
         innovations = np.zeros((len(self._order), uniforms.shape[1]))
         innovations[: self.depth] = special.logit(uniforms)
-        walk, log_weights = self._copula.walk(innovations), np.zeros(uniforms.shape[1])
+        walk = self._copula.walk(innovations)
+        log_weights = np.zeros(uniforms.shape[1])
         for place, innovation in enumerate(innovations[: self.depth]):
             if place in self._ends:
                 lower, upper, log_chance = _range_ahead(walk, place, *self._ends[place])

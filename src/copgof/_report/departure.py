@@ -63,7 +63,8 @@ class Misfit(NamedTuple):
         words = _WORDS[self.feature][-1 if self.z < 0 else 0]
         if not self.columns:
             return words.format(between="", among=" between the columns", of="", where="")
-        names, joint = listed(self.columns), "between" if len(self.columns) > 1 else "for"
+        names = listed(self.columns)
+        joint = "between" if len(self.columns) > 1 else "for"
         ends = {"first": self.columns[0], "last": self.columns[-1]}
         places = dict.fromkeys(["between", "among"], f" {joint} {names}")
         return words.format(**places, **ends, of=f" of {names}", where=f" in {names}")

@@ -30,7 +30,8 @@ class Note(Stored):
     _stored = kept("kind facts")
 
     def __init__(self, kind: str, /, **facts: Any) -> None:
-        self.kind, self.facts = kind, facts
+        self.kind = kind
+        self.facts = facts
 
     def __str__(self) -> str:
         return _reword.get()(KINDS[self.kind].wording).format(**self.facts)

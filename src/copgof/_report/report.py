@@ -223,7 +223,8 @@ class TestResult(ReportWithNotes):
     ) -> None:
         """``figures`` are a subclass's further attributes."""
         vars(self).update(outcome._asdict())
-        self._hypothesis, self._notes = hypothesis, notes
+        self._hypothesis = hypothesis
+        self._notes = notes
         vars(self).update(figures)
 
     @cached_property

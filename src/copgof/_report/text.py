@@ -4,7 +4,8 @@ import codecs
 import sys
 from collections.abc import Sequence
 
-_MOST_LISTED, _MOST_GIVEN = 10, 3
+_MOST_LISTED = 10
+_MOST_GIVEN = 3
 _IN_ASCII = {
     "°": " deg", "τ": "tau", "ρ": "rho", "θ": "theta", "δ": "delta", "–": "-", "−": "-", "ü": "ue",
     "√": "sqrt ", "²": "^2", "×": "x", "χ": "chi", "η": "eta", "ψ": "psi", "₄": "4",
@@ -44,5 +45,6 @@ codecs.register_error(SPELLED_OUT, _spelled_out)
 def for_the_terminal(text: str) -> str:
     """Printable, and with whatever standard output's encoding lacks spelled out. A Windows code
     page has no τ, and ASCII has no °."""
-    text, encoding = printable(text), getattr(sys.stdout, "encoding", None) or "utf-8"
+    text = printable(text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text if text.isascii() else text.encode(encoding, SPELLED_OUT).decode(encoding)

@@ -83,7 +83,8 @@ def _entries(section: str) -> dict[str, str]:
     return dict(re.findall(r"^(\w+)\n((?:    .*\n)+)", section, re.MULTILINE))
 
 
-_ENTRIES, _HEADING = _entries(_SHARED), "\nParameters\n----------\n"
+_ENTRIES = _entries(_SHARED)
+_HEADING = "\nParameters\n----------\n"
 
 
 def with_shared_arguments(function: Function) -> Function:
@@ -92,7 +93,8 @@ def with_shared_arguments(function: Function) -> Function:
     if function.__doc__:  # python -OO has none
         opening, closing = inspect.cleandoc(function.__doc__).split("\nReturns\n")
         summary, _, particular = opening.partition(_HEADING)
-        entries, names = _ENTRIES | _entries(particular), inspect.signature(function).parameters
+        entries = _ENTRIES | _entries(particular)
+        names = inspect.signature(function).parameters
         listed = "".join(f"{name}\n{entries[name]}" for name in names if name != "self")
         closing = closing.replace(">>>", ">>> import copgof\n>>>", 1)
         function.__doc__ = f"{summary}{_HEADING}{listed}\nReturns\n{closing}"

@@ -25,7 +25,8 @@ T = TypeVar("T")
 #: Each chunk carries the task, so there are few; but enough to keep every worker busy to the end.
 _CHUNKS_A_WORKER = 16
 _ASSUMED_WORKERS = 8  # of an executor that is not ours
-_RESENDS, _FROM_THE_TASK = 2, "raised_in_a_copgof_task"
+_RESENDS = 2
+_FROM_THE_TASK = "raised_in_a_copgof_task"
 #: Set within a task. If the event is set too, the work is no longer wanted.
 _enclosing: ContextVar[threading.Event | None] = ContextVar("enclosing", default=None)
 
@@ -63,7 +64,8 @@ def _run_chunk(
     task: Callable[[Item], T], items: Sequence[Item], stop: threading.Event | None = None
 ) -> list[T]:
     stop = stop or _enclosing.get() or threading.Event()
-    token, results = _enclosing.set(stop), []
+    token = _enclosing.set(stop)
+    results = []
     try:
         for item in items:
             if stop.is_set():
@@ -105,7 +107,8 @@ def _gather(
     cancels: bool = True,
 ) -> list[T]:
     size = -(-len(items) // (_CHUNKS_A_WORKER * lanes))
-    pending, done = {}, {}
+    pending = {}
+    done = {}
     try:
         for start in range(0, len(items), size):
             again = functools.partial(submit, items[start : start + size])

@@ -20,7 +20,8 @@ def legendre(t: Array, degree: int) -> Array:
 
 def legendre_slopes(t: Array, degree: int) -> Array:
     """Their derivatives. Each is a sum of the polynomials one, three, ... degrees lower."""
-    values, norms = legendre(t, degree), np.sqrt(2 * np.arange(degree + 1) + 1)
+    values = legendre(t, degree)
+    norms = np.sqrt(2 * np.arange(degree + 1) + 1)
     gaps = np.subtract.outer(np.arange(degree + 1), np.arange(degree + 1))
     return np.tensordot(np.outer(norms, norms) * ((gaps > 0) & (gaps % 2 == 1)), values, 1)
 

@@ -63,7 +63,8 @@ class _Kept:
     while they would run the same code as this process."""
 
     def __init__(self, count: int) -> None:
-        self._setting, self._specs = self._setting_for(count), self._loaded()
+        self._setting = self._setting_for(count)
+        self._specs = self._loaded()
         self.executor = importlib.import_module("loky").ProcessPoolExecutor(
             count,
             timeout=_IDLE_SECONDS,

@@ -29,13 +29,16 @@ def progress(description: str | None, total: int) -> Iterator[Callable[[int], ob
         with tqdm(total=total, desc=description, delay=DELAY, leave=False) as bar:
             yield bar.update
     else:
-        done, line, due = 0, "", time.monotonic() + DELAY
+        done = 0
+        line = ""
+        due = time.monotonic() + DELAY
 
         def advance(count: int) -> None:
             nonlocal done, line, due
             done += count
             if time.monotonic() >= due:
-                line, due = f"{description}: {done}/{total}", time.monotonic() + 0.1
+                line = f"{description}: {done}/{total}"
+                due = time.monotonic() + 0.1
                 print("\r" + line, end="", file=sys.stderr, flush=True)
 
         try:

@@ -24,12 +24,14 @@ def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: floa
     It is the sum of their chances, each times the mean of 1 / (how many do) given that one does
     (Owen, Maximov and Chertkov, 2019), so it is as accurate at any depth.
     """
-    rng, count = np.random.default_rng(0), len(correlation)
+    rng = np.random.default_rng(0)
+    count = len(correlation)
     log_tails = min(log_pvalue, -1e-12) - math.log(2) * is_two_sided
     values, vectors = np.linalg.eigh(correlation)
     free = rng.standard_normal((count, _DRAWS, count)) @ (vectors * np.sqrt(values.clip(0))).T
     strata = np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    beyond, diagonal = -special.ndtri_exp(log_tails[:, None] + strata), np.arange(count)
+    beyond = -special.ndtri_exp(log_tails[:, None] + strata)
+    diagonal = np.arange(count)
     draws = free + (beyond - free[diagonal, :, diagonal])[..., None] * correlation[:, None]
     reached = np.where(is_two_sided, np.abs(draws), draws) >= -special.ndtri_exp(log_tails)
     shares = 1 / np.maximum(reached.sum(axis=2), 1)
@@ -72,13 +74,16 @@ def _log_integrand(weights: Array, value: float, s: np.ndarray) -> np.ndarray:
 
 def weighted_tail(weights: Array, value: float) -> float:
     """By inverting the moment generating function along a parabola through its saddlepoint."""
-    weights, value = weights / weights.max(), value / weights.max()
+    value = value / weights.max()
+    weights = weights / weights.max()
     if weights.size == 1 or value < _TINY:
         return float(special.chdtrc(weights.size, value))
     crossing = _CROSSINGS[_log_integrand(weights, value, _CROSSINGS).argmin()]
     # The parabola's focus is the singularity at 1/2.
-    room, t = 0.5 - crossing, np.sinh(_NODES)
-    path, slope = crossing + room * (1j * t + t * t / 4), room * (1j + t / 2) * np.cosh(_NODES)
+    room = 0.5 - crossing
+    t = np.sinh(_NODES)
+    path = crossing + room * (1j * t + t * t / 4)
+    slope = room * (1j + t / 2) * np.cosh(_NODES)
     total = np.sum(np.exp(_log_integrand(weights, value, path)) * slope).imag
     return float(np.clip(total * _STEP / np.pi, 0, 1))
 

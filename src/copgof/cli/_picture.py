@@ -25,7 +25,8 @@ from ._terminal import tell
 
 
 def _check_target(path: Path) -> None:
-    kind, trial = path.suffix[1:].lower(), Figure(figsize=(1, 1))
+    kind = path.suffix[1:].lower()
+    trial = Figure(figsize=(1, 1))
     if path.is_dir():
         raise ValueError(f"--plot: {str(path)!r} is a folder; name a file in it, such as fit.png")
     if kind not in trial.canvas.get_supported_filetypes():

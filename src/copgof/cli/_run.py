@@ -153,7 +153,8 @@ def _show(results: list[Report], as_json: bool) -> None:
 def _use_the_fit(options: argparse.Namespace, tested: GofResult) -> None:
     """The test's verdict goes with the messages, so that the output is the answer alone."""
     if tested.pvalue >= LEVEL and not tested.fit.internal.doubts:
-        label, pvalue = tested.fit.family.label, probability(tested.pvalue)
+        label = tested.fit.family.label
+        pvalue = probability(tested.pvalue)
         tell("note", f"the {label} copula is not rejected (p-value {pvalue})")
     answer = _use.answer(options, tested.fit)
     if isinstance(answer, Report):
@@ -164,7 +165,8 @@ def _use_the_fit(options: argparse.Namespace, tested: GofResult) -> None:
 
 def run(options: argparse.Namespace, columns: Any, other: Any = None) -> None:
     """``columns`` is None for the demo, and ``other`` is the file of --equal-to."""
-    paint, uses_the_fit = None, _use.question(options)
+    paint = None
+    uses_the_fit = _use.question(options)
     if options.plot:
         from ._picture import painter  # needs matplotlib
 

@@ -66,7 +66,8 @@ def _conditions(texts: Sequence[str], columns: Sequence[str]) -> dict[str, Any]:
         parts = _CONDITION.fullmatch(text)
         if not parts:
             raise ValueError(f"{text!r} should be a column and a limit in quotes, as in 'peak>500'")
-        name, condition = _column(parts[1], columns), parts[2]
+        name = _column(parts[1], columns)
+        condition = parts[2]
         if name in conditions:  # two limits make a range
             one, other = (
                 box_of({name: c}, [name], "a condition")[0] for c in (conditions[name], condition)
@@ -114,7 +115,8 @@ def of_a_period(options: argparse.Namespace, fit: Fit) -> dict[str, Any]:
 
 
 def answer(options: argparse.Namespace, fit: Fit) -> Report | np.ndarray:
-    asked, given = question(options), _conditions(options.given, fit.columns)
+    asked = question(options)
+    given = _conditions(options.given, fit.columns)
     if asked in _OF_PERIODS:
         what = levels(options, fit) if options.return_period else getattr(options, asked)
         return getattr(fit, asked)(what, **of_a_period(options, fit))

@@ -14,7 +14,8 @@ from ._model import CopulaModel
 
 #: Quasi-random points stand in where there is no formula. With this many for each row, their error
 #: is a small part of the data's own.
-_LEAST_POINTS, _POINTS_FOR_A_ROW = 4096, 4
+_LEAST_POINTS = 4096
+_POINTS_FOR_A_ROW = 4
 
 
 @functools.lru_cache(maxsize=2)

@@ -91,7 +91,8 @@ class Composed(CopulaModel):
         parts = each(model_from_fields)(fields["parts"])
         its_values = fields["values"][sum(len(part.parameters) for part in parts) :]
         self._compose(parts, its_values, fields["rotation"])
-        self._dim, self._is_swapped = fields["dim"], fields["is_swapped"]
+        self._dim = fields["dim"]
+        self._is_swapped = fields["is_swapped"]
 
     def _key(self) -> tuple[object, ...]:
         return *super()._key(), self._families, self._is_swapped

@@ -17,11 +17,16 @@ from ._model import CopulaModel
 
 #: The root mean square of the log of a margin's density: where the search stops, and what it must
 #: reach.
-_TOLERANCE, _WORST = 1e-5, 2e-3
-_MOST_STEPS, _LONGEST = 40, 2.0
-_FIRST_DAMPING, _LEAST_DAMPING = 0.02, 2e-4
+_TOLERANCE = 1e-5
+_WORST = 2e-3
+_MOST_STEPS = 40
+_LONGEST = 2.0
+_FIRST_DAMPING = 0.02
+_LEAST_DAMPING = 2e-4
 #: In normal scores, between a line's points in the body of the square: half the finest bump.
-_WIDEST_GAP, _BODY, _MOST_TIMES = 0.35, 2.9, 6
+_WIDEST_GAP = 0.35
+_BODY = 2.9
+_MOST_TIMES = 6
 #: Of a curve's fourth differences. A spline errs between its knots by about a hundredth of them.
 _ROUGHEST = 0.4
 #: The most mass that a line may have at its two ends, beyond which the tables do not reach.
@@ -57,7 +62,8 @@ def _normal_weights(knots: Knots) -> Array:
 def _integrals_below(knots: Knots) -> Array:
     """From a function's values at these knots, its integral under the normal law up to each inner
     knot."""
-    edges, half = places_of(_core.INNER_KNOTS), _core.INNER_KNOTS[1] / 2
+    edges = places_of(_core.INNER_KNOTS)
+    half = _core.INNER_KNOTS[1] / 2
     nodes, weights = np.polynomial.legendre.leggauss(2)
     x = (edges[:-1, None] + half * (1 + nodes)).ravel()
     masses = np.exp(-x * x / 2) * np.resize(weights, x.size) * half / np.sqrt(2 * np.pi)
@@ -107,7 +113,8 @@ class _Lines:
         self._knots = (count - 1) * times + 1, spacing / times
         if times > 1:
             scores = frame.scores(_points(facing, self._knots)[:: 1 - 2 * axis])
-        self._other, self.weights = scores[3 - axis], _normal_weights(self._knots)
+        self._other = scores[3 - axis]
+        self.weights = _normal_weights(self._knots)
         self._surface = _core.surface_at(bumps, _core.BUMP_KNOTS[1], scores)
 
     def factors(self, other_curve: Array) -> Array:
@@ -121,10 +128,12 @@ class _Lines:
 
     def slopes(self, factors: Array) -> np.ndarray:
         """Of each line's log-mass in the other curve's values, were that curve a polygon."""
-        (count, spacing), shares = _core.GIVEN_KNOTS, self.shares(factors).ravel()
+        count, spacing = _core.GIVEN_KNOTS
+        shares = self.shares(factors).ravel()
         place = (self._other / spacing + count // 2).clip(0, count - 1.001)
         cell = place.astype(int)
-        at, right = np.arange(count).repeat(self._knots[0]) * count + cell, shares * (place - cell)
+        at = np.arange(count).repeat(self._knots[0]) * count + cell
+        right = shares * (place - cell)
         sums = np.bincount(at, shares - right, count**2) + np.bincount(at + 1, right, count**2)
         return sums.reshape(count, count)
 
@@ -134,7 +143,8 @@ class _Lines:
             > _MOST_AT_THE_ENDS
         ):
             raise FitError("the correction puts mass where the base has next to none")
-        rule, inner = _integrals_below(self._knots), logit_of_normal(places_of(_core.INNER_KNOTS))
+        rule = _integrals_below(self._knots)
+        inner = logit_of_normal(places_of(_core.INNER_KNOTS))
         below, above = (
             factors @ weights_in_order.T for weights_in_order in (rule, rule[::-1, ::-1])
         )
@@ -166,7 +176,8 @@ def _balance(lines: list[_Lines], curves: Array) -> _Balance:
 def _balanced(lines: list[_Lines]) -> _Balance:
     """By Levenberg's steps. Under strong dependence a rise in one curve all but cancels a fall in
     the other, so Sinkhorn's would take hundreds."""
-    count, damping = _core.GIVEN_KNOTS[0], _FIRST_DAMPING
+    count = _core.GIVEN_KNOTS[0]
+    damping = _FIRST_DAMPING
     best = _balance(lines, np.zeros((2, count)))
     for _ in range(_MOST_STEPS):
         first, second = map(_Lines.slopes, lines, best.factors)

@@ -79,7 +79,8 @@ class Elliptical(CopulaModel):
         return _named_pairs(self.dim) if self.pairs_differ else {}
 
     def _name_parameters(self) -> None:
-        names, least = ["rho"], -MAX_CORRELATION / (self.dim - 1)
+        names = ["rho"]
+        least = -MAX_CORRELATION / (self.dim - 1)
         if self.pairs_differ:
             names = list(self.correlated_pairs)
             least = -MAX_CORRELATION
@@ -112,7 +113,8 @@ class Elliptical(CopulaModel):
         return super().stored_fields() | {"exchangeable": self._shared}
 
     def _restore(self, fields: Fields) -> None:
-        self._dim, self._shared = fields["dim"], fields["exchangeable"]
+        self._dim = fields["dim"]
+        self._shared = fields["exchangeable"]
         self._name_parameters()
         super()._restore(fields)
 

@@ -15,7 +15,8 @@ from ._model import CopulaModel, TailDependence, model_from_fields
 
 
 class FlexibleModel(Composed):
-    name, _device = "flexible", "flexible"
+    name = "flexible"
+    _device = "flexible"
     #: The correction's effective number of parameters.
     shape_size: float
     _frame: Frame
@@ -24,7 +25,8 @@ class FlexibleModel(Composed):
 
     def __init__(self, base: CopulaModel | None = None) -> None:
         self._base = None if base is None else as_part(base, "the flexible copula")
-        self._families, self.is_adaptive = (), True
+        self._families = ()
+        self.is_adaptive = True
         self.title = f"Flexible {self._base.label}" if self._base else "Flexible"
         CopulaModel.__init__(self)
 

@@ -55,7 +55,8 @@ def integral_below(
         left = lower[owner] + width * np.tile(np.arange(_FIRST_PANELS), points.size)
         whole = on_panels(left, width, owner)
         for halving in itertools.count():
-            left, width = np.c_[left, left + width / 2].ravel(), (width / 2).repeat(2)
+            left = np.c_[left, left + width / 2].ravel()
+            width = (width / 2).repeat(2)
             halves = on_panels(left, width, owner.repeat(2))
             both = halves[::2] + halves[1::2]
             estimate = total + np.bincount(owner, both, upper.size)
@@ -68,7 +69,10 @@ def integral_below(
             if not rough.any():
                 break
             keep = rough.repeat(2)
-            left, width, whole, owner = left[keep], width[keep], halves[keep], owner.repeat(2)[keep]
+            left = left[keep]
+            width = width[keep]
+            whole = halves[keep]
+            owner = owner.repeat(2)[keep]
     return total
 
 
@@ -137,7 +141,8 @@ def normal_lattice(step: float, radius: float) -> tuple[Array, Array]:
     axis = step * np.arange(-int(radius / step), int(radius / step) + 1)
     squares = np.add.outer(axis**2, axis**2).ravel()
     inside = np.flatnonzero(squares <= radius**2)
-    even, odd = inside[inside % 2 == 0], inside[inside % 2 == 1]
+    even = inside[inside % 2 == 0]
+    odd = inside[inside % 2 == 1]
     kept = np.c_[even[: odd.size], odd[: even.size]].ravel()
     weights = np.exp(-squares[kept] / 2)
     return _TILT @ axis[np.array(np.divmod(kept, axis.size))], weights / weights.sum()
@@ -159,7 +164,8 @@ def expectation(
     for step in (0.4, 0.2, 0.1, 0.05, 0.025):
         scores, weights = normal_lattice(step, 7.0)
         logit, ratio = nodes_for(scores)
-        before, estimate = estimate, float(np.average(function(logit), weights=weights * ratio))
+        before = estimate
+        estimate = float(np.average(function(logit), weights=weights * ratio))
         if abs(estimate - before) < 1e-8:
             break
     return estimate

@@ -35,7 +35,8 @@ class Walk:
     """A column's innovation is the logit of its cdf given those before it."""
 
     def __init__(self, kernel: Kernel, innovations: Array) -> None:
-        self._kernel, self.innovations = kernel, innovations.copy()
+        self._kernel = kernel
+        self.innovations = innovations.copy()
         self._logits: Array | None = None
 
     def innovation_at(self, column: int, logit: float) -> Array:
@@ -46,4 +47,5 @@ class Walk:
         return self._kernel.rosenblatt(self._logits, False)[column]
 
     def step(self, column: int, innovation: Array) -> None:
-        self.innovations[column], self._logits = innovation, None
+        self.innovations[column] = innovation
+        self._logits = None

@@ -57,7 +57,8 @@ class KhoudrajiModel(Composed):
         ]
 
     def _tails(self, *values: float) -> tuple[float, float]:
-        base, shapes = self.parts[0], np.array(values[-2:])
+        base = self.parts[0]
+        shapes = np.array(values[-2:])
         lower, upper = base.tail_dependence
         corner = -special.logit(_TAIL_LEVEL * shapes)[:, None]
         log_mass = base.make_kernel().log_mass(corner, np.full((2, 1), LOGIT_LIMIT))

@@ -69,7 +69,8 @@ class MixtureModel(Composed):
 
     def _starts(self, tau: float) -> Sequence[Sequence[float]]:
         """All parts alike, and each in turn much the strongest."""
-        count, strong = len(self._families), np.sign(tau) * (0.55 + 0.4 * abs(tau))
+        count = len(self._families)
+        strong = np.sign(tau) * (0.55 + 0.4 * abs(tau))
         strengths = [[tau] * count, *np.where(np.eye(count), strong, 0.6 * tau).tolist()]
         return [
             [

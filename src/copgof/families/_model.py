@@ -361,7 +361,8 @@ class CopulaModel(Stored):
         self, values: Sequence[float | None], scored: Sequence[int]
     ) -> _core.Specification:
         """The arguments of copgof_copula_new."""
-        slots, scores = self.kernel_slots(), {slot: at for at, slot in enumerate(scored)}
+        slots = self.kernel_slots()
+        scores = {slot: at for at, slot in enumerate(scored)}
         params = [values[slot] for slot in slots]
         score_of = [scores.get(slot, -1) for slot in slots]
         return _core.Specification(

@@ -31,8 +31,11 @@ class NumericKernel:
         scored: Sequence[int],
         flips: Sequence[bool],
     ) -> None:
-        self._logpdf, self._parameters, self._values = logpdf, parameters, values
-        self._scored, self._signs = scored, np.where(flips, -1.0, 1.0)[:, None]
+        self._logpdf = logpdf
+        self._parameters = parameters
+        self._values = values
+        self._scored = scored
+        self._signs = np.where(flips, -1.0, 1.0)[:, None]
         self._turned = flips[0] != flips[1]
 
     def _points(self, logit: Array) -> Array:
@@ -59,7 +62,8 @@ class NumericKernel:
         return self._call(self._points(logit), self._values)
 
     def _by_parameter(self, points: Array, centre: Array, index: int) -> Array:
-        parameter, value = self._parameters[index], self._values[index]
+        parameter = self._parameters[index]
+        value = self._values[index]
         step = _PARAMETER_STEP * parameter.link.slope(value)
 
         def moved(steps: int) -> Array:
@@ -75,7 +79,8 @@ class NumericKernel:
 
     def _by_logit(self, logit: Array, points: Array, axis: int) -> Array:
         inside = self._signs[axis] * logit[axis].clip(-_REACH, _REACH)
-        above, below = points.copy(), points.copy()
+        above = points.copy()
+        below = points.copy()
         above[axis] = special.expit(inside + _LOGIT_STEP)
         below[axis] = special.expit(inside - _LOGIT_STEP)
         # Dividing by the step that rounding really left keeps the upper tail accurate.
@@ -120,7 +125,8 @@ class NumericKernel:
 
     def log_mass(self, lower: Array, upper: Array) -> Array:
         """By a fixed product rule, which is smooth in the parameters, as a search needs."""
-        kinds, log_masses = (lower < upper).T @ [1, 2], np.empty(lower.shape[1])
+        kinds = (lower < upper).T @ [1, 2]
+        log_masses = np.empty(lower.shape[1])
         for kind in np.unique(kinds):
             rows = np.flatnonzero(kinds == kind)
             for part in (rows[block] for block in blocks(rows.size, 128)):
@@ -140,7 +146,9 @@ class NumericKernel:
         first, goal = logit
         if not inverse:
             return np.stack([first, self._conditional(first, goal)])
-        low, high, x = np.full_like(goal, -_REACH), np.full_like(goal, _REACH), np.zeros_like(goal)
+        low = np.full_like(goal, -_REACH)
+        high = np.full_like(goal, _REACH)
+        x = np.zeros_like(goal)
         active = np.arange(goal.size)
         for _ in range(80):
             at = x[active]

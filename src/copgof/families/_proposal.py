@@ -17,7 +17,8 @@ _MAX_RATIO = 2e4
 
 class Proposal:
     def __init__(self, kernel: Kernel, dim: int) -> None:
-        self._kernel, self._dim = kernel, dim
+        self._kernel = kernel
+        self._dim = dim
         if dim == 2:
             scores, weights = normal_lattice(0.12, 5.5)
         else:
@@ -56,7 +57,8 @@ class Proposal:
 
     def sample(self, size: int, rng: np.random.Generator) -> Array:
         """Rejection sampling. A ratio above the bound raises it and starts the sample afresh."""
-        kept, bound = np.empty((self._dim, 0)), self._bound
+        kept = np.empty((self._dim, 0))
+        bound = self._bound
         while kept.shape[1] < size:
             if bound > _MAX_RATIO:
                 raise ValueError(
@@ -69,7 +71,8 @@ class Proposal:
             logit[:, uniform] = rng.logistic(size=(self._dim, uniform.sum()))
             ratio = self._sampling_ratio(logit)
             if ratio.max() > bound:
-                kept, bound = kept[:, :0], 1.2 * ratio.max()
+                kept = kept[:, :0]
+                bound = 1.2 * ratio.max()
             else:
                 kept = np.c_[kept, logit[:, rng.random(count) * bound < ratio]]
         return np.ascontiguousarray(kept[:, :size])

@@ -28,7 +28,8 @@ def student_cdf(limits: Array, correlation: Array, df: float) -> float:
     order = limits.argsort()  # the narrowest range first leaves the least variance
     factor = np.linalg.cholesky(correlation[np.ix_(order, order)])
     scales, uniforms = _nodes(limits.size, df)
-    chance, normals = np.ones(_POINTS), np.empty_like(uniforms)
+    chance = np.ones(_POINTS)
+    normals = np.empty_like(uniforms)
     for j, limit in enumerate(limits[order]):
         below = special.ndtr((limit * scales - factor[j, :j] @ normals[:j]) / factor[j, j])
         chance *= below

@@ -34,8 +34,11 @@ class VineModel(CopulaModel):
         is_flexible: bool = False,
     ) -> None:
         """``matrix`` is pyvinecopulib's. Without one, the vine is still to be selected."""
-        self.matrix, self.links, self._edges = matrix, tuple(links), tuple(edges)
-        self.is_selected, self.title = is_selected, "Vine" if is_selected else "Vine (given)"
+        self.matrix = matrix
+        self.links = tuple(links)
+        self._edges = tuple(edges)
+        self.is_selected = is_selected
+        self.title = "Vine" if is_selected else "Vine (given)"
         self.is_flexible = is_flexible or any(edge.name == "flexible" for edge in edges)
         self.title = "Flexible vine" if self.is_flexible else self.title
         self.parameters = tuple(

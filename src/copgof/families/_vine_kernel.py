@@ -30,7 +30,8 @@ def drawing_order(links: Sequence[Link], preferred: Sequence[int]) -> list[int]:
 
     A column can come last if it is a leaf of every tree. Two always are, so any can come first.
     """
-    rest, order = list(preferred), list[int]()
+    rest = list(preferred)
+    order = list[int]()
     while rest:
         inner = {j for link in links for j in link.given}
         ends = [(link.tree, j) for link in links for j in link.pair]
@@ -72,17 +73,16 @@ class VineKernel:
     """Its Rosenblatt transform takes the columns in ``order``."""
 
     def __init__(self, links: Sequence[Link], members: Sequence[CopulaModel], dim: int) -> None:
-        self.order, self._edges = (
-            drawing_order(links, range(dim)),
-            list(zip(links, members, strict=True)),
-        )
+        self.order = drawing_order(links, range(dim))
+        self._edges = list(zip(links, members, strict=True))
         #: For each column, its edges with the columns before it, from the first tree on.
         self.chains: dict[int, list[tuple[Link, CopulaModel]]] = {j: [] for j in range(dim)}
         for link, member in self._edges:
             self.chains[max(link.pair, key=self.order.index)].append((link, member))
 
     def _pass(self, logit: Array) -> tuple[list[Array], Conditionals]:
-        conditionals, by_edge = Conditionals(logit), []
+        conditionals = Conditionals(logit)
+        by_edge = []
         for link, member in self._edges:
             inputs = conditionals.inputs(link)
             by_edge.append(member.make_kernel().log_density(inputs))
@@ -123,7 +123,8 @@ class VineWalk(Walk):
 
     def __init__(self, kernel: VineKernel, innovations: Array) -> None:
         super().__init__(kernel, innovations)
-        self._chains, self.conditionals = kernel.chains, Conditionals(innovations[:0])
+        self._chains = kernel.chains
+        self.conditionals = Conditionals(innovations[:0])
 
     def _through(
         self, link: Link, member: CopulaModel, column: int, values: Array, back: bool

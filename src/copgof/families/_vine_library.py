@@ -49,7 +49,9 @@ def _read(vinecop: Any, is_selected: bool) -> VineModel:
         raise ValueError(
             "the vine has discrete variables, which its test cannot take; use pairwise()"
         )
-    structure, links, families = vinecop.structure, [], []
+    structure = vinecop.structure
+    links = []
+    families = []
     for tree in range(structure.trunc_lvl):
         for edge in range(vinecop.dim - 1 - tree):
             *given, partner = (structure.struct_array(t, edge) - 1 for t in range(tree + 1))

@@ -37,7 +37,8 @@ def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
     high = math.inf if bounds[1] is None else arguments.real(f"{name}'s bound", bounds[1])
     if not low < high:
         raise ValueError(f"{name}'s bounds must be (low, high) with low < high, not {bounds}")
-    unit, origin = min(1.0, high - low), min(max(0.0, low), high)
+    unit = min(1.0, high - low)
+    origin = min(max(0.0, low), high)
     # A formula often divides by zero on its bounds, so the search stops just short of them.
     search = max(low + 1e-4 * unit, origin - 1e6), min(high - 1e-4 * unit, origin + 1e6)
     domain = f"{'(' if math.isinf(low) else '['}{low!r}, {high!r}{')' if math.isinf(high) else ']'}"
@@ -71,7 +72,8 @@ class CustomModel(CopulaModel):
             raise TypeError("bounds must be a dict such as {'theta': (0, 20)}")
         self.name = self.title = name
         self.parameters = tuple(itertools.starmap(_parameter, (bounds or {}).items()))
-        self._logpdf, self._sampler = logpdf, sampler
+        self._logpdf = logpdf
+        self._sampler = sampler
         super().__init__(dim=dim, rotation=rotation)
         self._start = self.fix(**start).parameter_values
         self._set_values(self.fix(**fixed).parameter_values)
@@ -84,7 +86,8 @@ class CustomModel(CopulaModel):
     def _restore(self, fields: Fields) -> None:
         self.name = self.title = fields["name"]
         self.parameters = tuple(itertools.starmap(_parameter, fields["bounds"].items()))
-        self._logpdf, self._sampler = fields["logpdf"], fields["sampler"]
+        self._logpdf = fields["logpdf"]
+        self._sampler = fields["sampler"]
         self._start = tuple(fields["start"])
         super()._restore(fields)
 
@@ -159,7 +162,8 @@ class CustomModel(CopulaModel):
 
         def concordance(size: int) -> float:
             scores = (np.arange(size) + 0.5) * 11 / size - 5.5
-            logit, weights = logit_of_normal(scores), np.exp(-(scores**2) / 2)
+            logit = logit_of_normal(scores)
+            weights = np.exp(-(scores**2) / 2)
             grid = np.stack([logit.repeat(size), np.tile(logit, size)])
             mass = np.exp(kernel.log_density(grid)).reshape(size, size) * np.outer(weights, weights)
             below = mass.cumsum(axis=0) - mass / 2

@@ -32,7 +32,8 @@ class GumbelModel(WithFrailty):
 
     def _log_frailties(self, theta: float, size: int, rng: np.random.Generator) -> Array:
         """Positive stable, by Kanter's formula."""
-        alpha, angle = 1 / theta, np.pi * (1 - rng.random(size))
+        alpha = 1 / theta
+        angle = np.pi * (1 - rng.random(size))
         rest = np.log(np.sin((1 - alpha) * angle) / rng.exponential(size=size))
         return np.log(np.sin(alpha * angle)) - theta * np.log(np.sin(angle)) + (theta - 1) * rest
 

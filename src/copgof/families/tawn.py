@@ -58,7 +58,8 @@ class TawnModel(CopulaModel):
     def _tau(self, *values: float) -> float:
         """∫ t (1 − t) A″(t) / A(t) dt, by the trapezoid rule in z, the logit of the second
         variable's share in the sum of powers."""
-        (first, second, theta), z = values, np.arange(-36, 36, 0.25)
+        first, second, theta = values
+        z = np.arange(-36, 36, 0.25)
         joint = first * np.exp(np.logaddexp(0, z) / theta)
         alone = 1 - first + (1 - second) * first / second * np.exp(z / theta)
         weights = 0.25 * special.expit(z) * special.expit(-z)

@@ -56,7 +56,8 @@ class Tail(NamedTuple):
         return np.where(in_body, np.array(self.body)[:, None], ends)
 
     def check_divides(self, ends: Array, label: str) -> None:
-        is_in, (low, high) = self.holds(*ends), self.body
+        is_in = self.holds(*ends)
+        low, high = self.body
         is_out = (ends[1] <= high) & (ends[0] >= low)
         if count := np.count_nonzero(~is_in & ~is_out & np.isfinite(ends).any(axis=0)):
             raise ValueError(

@@ -100,10 +100,8 @@ class DiscreteMargin(OnWholeNumbers):
 
     def cdf_logits(self, values: Sequence[float], x: Array) -> Array:
         distinct, where = np.unique(x, return_inverse=True)
-        below, above = (
-            self.distribution.cdf(distinct, *values),
-            self.distribution.sf(distinct, *values),
-        )
+        below = self.distribution.cdf(distinct, *values)
+        above = self.distribution.sf(distinct, *values)
         with np.errstate(divide="ignore"):
             return (np.log(below) - np.log(above)).clip(-LOGIT_LIMIT, LOGIT_LIMIT)[where]
 

@@ -11,7 +11,8 @@ from .._data.covariates import CovariateTable, Terms
 from .._util.storage import Fields, Stored, kept
 from .._util.types import Array
 
-LOCATION, SCALE = "location", "log scale"
+LOCATION = "location"
+SCALE = "log scale"
 #: Of scoring, for a location and a scale together. Each cuts the error by more than half.
 _TURNS = 8
 _APART = 1e-13
@@ -91,7 +92,8 @@ class Linear(CovariateEffect):
     title = "by regression"
 
     def __init__(self, terms: Terms, parts: tuple[str, ...], origin: float = 0.0) -> None:
-        self.terms, self.origin = terms, origin
+        self.terms = terms
+        self.origin = origin
         self.slopes = {part: np.zeros(terms.centres.size) for part in parts}
 
     @property
@@ -118,7 +120,8 @@ class Linear(CovariateEffect):
         with np.errstate(all="ignore"):
             y = x if LOCATION in self.slopes else np.log(x - self.origin)
         is_known = np.isfinite(y)
-        y, design = y[is_known], np.vstack([np.ones(x.size), self.terms.matrix(table)])[:, is_known]
+        y = y[is_known]
+        design = np.vstack([np.ones(x.size), self.terms.matrix(table)])[:, is_known]
         middle = _least_squares(design, y)
         if len(self.slopes) == 1:
             return self.changed(slopes=dict.fromkeys(self.slopes, middle[1:]))
@@ -153,7 +156,8 @@ class Groups(CovariateEffect):
     title = "by ranking within each group"
 
     def __init__(self, covariates: list[str], has_cells: bool) -> None:
-        self.covariates, self.has_cells = covariates, has_cells
+        self.covariates = covariates
+        self.has_cells = has_cells
         #: Each group's sorted values, in the order of the groups' names.
         self.members: dict[str, Array] = {}
 
@@ -162,14 +166,16 @@ class Groups(CovariateEffect):
         return len(self.members) - 1
 
     def places(self, table: CovariateTable) -> Array:
-        names, known = group_names(table, self.covariates), np.array(list(self.members))
+        names = group_names(table, self.covariates)
+        known = np.array(list(self.members))
         for name in names[~np.isin(names, known)][:1]:
             raise ValueError(f"no row has the categories {str(name)!r} together; choose others")
         return known.searchsorted(names)[None].astype(float)
 
     def _counts(self, x: Array, places: Array) -> Array:
         """Of the values in each row's group: those below x, those at most x, and all."""
-        counts, groups = np.empty((3, x.size)), np.broadcast_to(places[0], x.shape)
+        counts = np.empty((3, x.size))
+        groups = np.broadcast_to(places[0], x.shape)
         for at, values in enumerate(self.members.values()):
             rows = groups == at
             counts[:2, rows] = [values.searchsorted(x[rows], side) for side in ("left", "right")]
@@ -189,7 +195,8 @@ class Groups(CovariateEffect):
         return special.ndtri(np.where(is_wide, [below / size, up_to / size], middle))
 
     def values(self, residuals: Array, places: Array) -> Array:
-        quantiles, groups = np.empty(residuals.size), np.broadcast_to(places[0], residuals.shape)
+        quantiles = np.empty(residuals.size)
+        groups = np.broadcast_to(places[0], residuals.shape)
         for at, values in enumerate(self.members.values()):
             ranks = (special.ndtr(residuals[groups == at]) * values.size).astype(int)
             quantiles[groups == at] = values[ranks.clip(0, values.size - 1)]
@@ -199,7 +206,8 @@ class Groups(CovariateEffect):
         return self.values(residuals, places) if self.has_cells else residuals  # which have no ties
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
-        names, is_known = group_names(table, self.covariates), ~np.isnan(x)
+        names = group_names(table, self.covariates)
+        is_known = ~np.isnan(x)
         by_group = {
             name: np.sort(x[is_known & (names == name)]) for name in np.unique(names).tolist()
         }

@@ -27,7 +27,8 @@ IRREGULAR_INDEX = -0.499
 
 class LawMargin(Parametric):
     def __init__(self, distribution: Any, **fixed: float | None) -> None:
-        self.distribution, self.name = distribution, str(distribution.name)
+        self.distribution = distribution
+        self.name = str(distribution.name)
         self.parameter_names = (*shape_names(distribution), "loc", "scale")
         given = self._given(fixed)
         stock = type(distribution) is type(getattr(scipy.stats, self.name, None))
@@ -97,7 +98,8 @@ class LawMargin(Parametric):
 
     def logits_of(self, sample: Sample, column: int, values: Sequence[float]) -> Array:
         *shapes, loc, scale = values
-        x, logit = sample.columns[column], np.empty(sample.n)
+        x = sample.columns[column]
+        logit = np.empty(sample.n)
         for part in blocks(x.size):
             with np.errstate(divide="ignore", over="ignore"):
                 logit[part] = self.law.logit((x[part] - loc) / scale, *shapes)
@@ -106,7 +108,8 @@ class LawMargin(Parametric):
     def cdf_logits(self, values: Sequence[float], x: Array) -> Array:
         *shapes, loc, scale = values
         low, high = self.support_at(values)
-        logit, inside = np.where(x <= low, -LOGIT_LIMIT, LOGIT_LIMIT), (low < x) & (x < high)
+        logit = np.where(x <= low, -LOGIT_LIMIT, LOGIT_LIMIT)
+        inside = (low < x) & (x < high)
         with np.errstate(all="ignore"):
             logit[inside] = self.law.logit((x[inside] - loc) / scale, *shapes)
         return logit.clip(-LOGIT_LIMIT, LOGIT_LIMIT)
@@ -137,7 +140,8 @@ class LawMargin(Parametric):
         if not self.free_indices:
             return self.with_estimates([])
         loc, scale = self._values[-2:]
-        shift, unit = loc or 0.0, scale or 1.0
+        shift = loc or 0.0
+        unit = scale or 1.0
         *shapes, rough_loc, rough_scale = self.law.start(
             (x - shift) / unit if self.name == "beta" else x - shift
         )
@@ -189,9 +193,11 @@ class LawMargin(Parametric):
                 shifts[row] = unit * self.law.logit_by_shape(z, i, *shapes)
                 scores[row] = unit * self.law.density_by_shape(z, i, *shapes)
             elif i == len(shapes):
-                shifts[row], scores[row] = -by_z, -slope
+                shifts[row] = -by_z
+                scores[row] = -slope
             else:
-                shifts[row], scores[row] = -z * by_z, -1 - z * slope
+                shifts[row] = -z * by_z
+                scores[row] = -1 - z * slope
         shifts[:, np.abs(logit) >= LOGIT_LIMIT] = 0
         return log_density
 

@@ -54,7 +54,8 @@ class StandardLaw:
         self, function: Callable[..., Array], index: int, shapes: Sequence[float]
     ) -> Array:
         step = self._step(index, shapes)
-        above, below = list(shapes), list(shapes)
+        above = list(shapes)
+        below = list(shapes)
         above[index] += step
         below[index] -= step
         return (function(*above) - function(*below)) / (2 * step)
@@ -90,7 +91,8 @@ class Lognormal(StandardLaw):
     shapes = (Parameter("s", "(0, inf)", (1e-8, 1e3), Log()),)
 
     def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
-        (s,), log_z = shapes, np.log(z)
+        (s,) = shapes
+        log_z = np.log(z)
         return -0.5 * (log_z / s) ** 2 - log_z - math.log(s) - _LOG_SQRT_2PI, -(
             1 + log_z / s**2
         ) / z
@@ -175,12 +177,14 @@ class Gamma(_IncompleteIntegralLaw):
 
     def logit(self, z: Array, *shapes: float) -> Array:
         lower = special.gammainc(shapes[0], z)
-        upper, far = 1 - lower, lower > 0.9
+        upper = 1 - lower
+        far = lower > 0.9
         upper[far] = special.gammaincc(shapes[0], z[far])
         return _logit_of_tails(lower, upper)
 
     def quantile(self, logit: Array, *shapes: float) -> Array:
-        tail, upper = special.expit(-np.abs(logit)), logit > 0
+        tail = special.expit(-np.abs(logit))
+        upper = logit > 0
         z = np.empty_like(logit)
         z[upper] = special.gammainccinv(shapes[0], tail[upper])
         z[~upper] = special.gammaincinv(shapes[0], tail[~upper])
@@ -206,13 +210,16 @@ class Beta(_IncompleteIntegralLaw):
         return np.where(z < 0, 1 + z, z), np.where(z < 0, -z, 1 - z)
 
     def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
-        (a, b), (left, right) = shapes, self._distances(z)
+        a, b = shapes
+        left, right = self._distances(z)
         log_density = (a - 1) * np.log(left) + (b - 1) * np.log(right) - special.betaln(a, b)
         return log_density, (a - 1) / left - (b - 1) / right
 
     def logit(self, z: Array, *shapes: float) -> Array:
-        (a, b), (left, right) = shapes, self._distances(z)
-        lower, upper = special.betainc(a, b, left), special.betainc(b, a, right)
+        a, b = shapes
+        left, right = self._distances(z)
+        lower = special.betainc(a, b, left)
+        upper = special.betainc(b, a, right)
         # The larger distance has lost digits, so trust its tail only where that is small.
         lower = np.where((right < 1e-3) & (upper < 0.9), 1 - upper, lower)
         return _logit_of_tails(lower, np.where((left < 1e-3) & (lower < 0.9), 1 - lower, upper))
@@ -334,7 +341,8 @@ def _reduced(z: Array, tail_index: float) -> Array:
 def _reduced_by_index(z: Array, tail_index: float) -> Array:
     y = tail_index * z
     small = np.abs(y) < 1e-3
-    safe, tiny = np.where(small, 1, y), np.where(small, y, 0)
+    safe = np.where(small, 1, y)
+    tiny = np.where(small, y, 0)
     series = -0.5 + tiny * (2 / 3 - tiny * (3 / 4 - tiny * 4 / 5))
     return z * z * np.where(small, series, (safe / (1 + safe) - np.log1p(safe)) / safe / safe)
 

@@ -177,7 +177,8 @@ def scale_from_fields(fields: Fields) -> Scale:
     """The scale whose ``stored_fields`` these are."""
     scale: Scale
     if "cells" in fields:
-        lower, upper = fields["cells"]["lower"], fields["cells"]["upper"]
+        lower = fields["cells"]["lower"]
+        upper = fields["cells"]["upper"]
         upper = lower if upper is None else upper
         scale = ByRanks(fields["label"], Npmle(lower, upper), lower, upper)
     else:

@@ -60,7 +60,8 @@ def covariates_of(result: Any) -> CovariateTable:
     """The formula's variables or else the design's columns, with any exposure, offset or trials."""
     model = result.model
     if formula := getattr(model, "formula", None):
-        frame, right_side = model.data.frame, str(formula).partition("~")[2]
+        frame = model.data.frame
+        right_side = str(formula).partition("~")[2]
         frame = frame if len(frame) == model.endog.size else frame.loc[model.data.row_labels]
         used = [n for n in frame if re.search(rf"(?<!\w){re.escape(str(n))}(?!\w)", right_side)]
         table = {str(name): as_covariate(frame[name]) for name in used}
@@ -81,7 +82,8 @@ class Modelled(CovariateEffect):
     _stored = kept("result called params dispersion has_cells")
 
     def __init__(self, result: Any, called: dict[str, str]) -> None:
-        self.result, self.called = result, called
+        self.result = result
+        self.called = called
         self.has_cells = self._family in _OF_COUNTS
         self.params, self.dispersion = self._estimates(result)
 
@@ -137,7 +139,8 @@ class Modelled(CovariateEffect):
     def places(self, table: CovariateTable) -> Array:
         """Each row's mean, and its trials."""
         design, offset, trials = self._parts(table)
-        mean, family = design @ self.params + offset, getattr(self.result.model, "family", None)
+        mean = design @ self.params + offset
+        family = getattr(self.result.model, "family", None)
         mean = family.link.inverse(mean) if family else mean
         if self._family != "Gaussian" and not np.all(mean > 0):
             raise ValueError(
@@ -151,7 +154,8 @@ class Modelled(CovariateEffect):
 
     def residuals(self, x: Array, places: Array) -> Array:
         law, arguments = self._law(places)
-        below, above = law.cdf(x, *arguments), law.sf(x, *arguments)
+        below = law.cdf(x, *arguments)
+        above = law.sf(x, *arguments)
         scores = np.where(below < above, special.ndtri(below), -special.ndtri(above))
         return scores if self.has_cells else scores.clip(-_FURTHEST, _FURTHEST)
 
@@ -164,7 +168,8 @@ class Modelled(CovariateEffect):
         return np.where(residuals < 0, low, law.isf(special.ndtr(-residuals), *arguments))
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
-        model, (design, offset, trials) = self.result.model, self._parts(table)
+        model = self.result.model
+        design, offset, trials = self._parts(table)
         if hasattr(model, "family"):
             y = np.c_[x, trials - x] if self._family == "Binomial" else x
             family = copy.deepcopy(model.family)  # a fit changes it

@@ -219,7 +219,8 @@ class Parametric(ColumnModel):
         with np.errstate(all="ignore"):
             logit[:] = self.cdf_logits(values, x)
             for row, index in enumerate(self.free_indices):
-                below, above = list(values), list(values)
+                below = list(values)
+                above = list(values)
                 below[index] -= _STEP * units[row]
                 above[index] += _STEP * units[row]
                 shifts[row] = (self.cdf_logits(above, x) - self.cdf_logits(below, x)) / (2 * _STEP)

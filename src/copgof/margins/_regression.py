@@ -93,7 +93,9 @@ class _Placed(Scale):
 
     def __init__(self, of_residuals: Scale, effect: CovariateEffect, place: Array) -> None:
         super().__init__(of_residuals.label)
-        self._inner, self._effect, self._place = of_residuals, effect, place
+        self._inner = of_residuals
+        self._effect = effect
+        self._place = place
         self.extrapolates = of_residuals.extrapolates
         self.tail = of_residuals.tail
         self.is_discrete = effect.has_cells

@@ -22,7 +22,8 @@ _CLEARLY_LEFT = 1e-3
 #: Ranks within smaller groups are too coarse to show a tail, so a regression takes over.
 _LEAST_IN_A_GROUP = 20
 #: A value that has this share of a column or group is an atom. The same share stops a filter.
-_ATOM, _LEAST_IN_AN_ATOM = 0.1, 5
+_ATOM = 0.1
+_LEAST_IN_AN_ATOM = 5
 _MOST_SHOWN = 10
 
 
@@ -67,7 +68,9 @@ def within_groups(x: Array, table: CovariateTable) -> Groups | None:
 
 def simplest_regression(x: Array, table: CovariateTable) -> Linear:
     """The first that leaves nothing clear, of the location, the scale, and both; else the best."""
-    terms, basis, tried = Terms(table), _basis(table), []
+    terms = Terms(table)
+    basis = _basis(table)
+    tried = []
     for parts in [(LOCATION,), *([(SCALE,)] if x.min() > 0 else []), (LOCATION, SCALE)]:
         effect = Linear(terms, parts).refitted(x, table)
         logits = Ranks(effect.residuals(x, effect.places(table))[None]).logits[0]

@@ -33,7 +33,8 @@ _ROWS_FOR_A_TERM = 5
 
 def taken_from(data: Any, covariates: Any) -> tuple[Any, Any]:
     """If the covariates are names of the data's columns, the data without them, and their table."""
-    wanted, names = [covariates] if isinstance(covariates, str) else covariates, column_names(data)
+    wanted = [covariates] if isinstance(covariates, str) else covariates
+    names = column_names(data)
     is_list = isinstance(wanted, list | tuple) and len(wanted) > 0
     if not (is_list and all(isinstance(name, str) for name in wanted)):
         return data, covariates
@@ -69,7 +70,8 @@ def _on_the_samples_rows(column: Any, name: str, sample: Sample) -> np.ndarray:
         raise ValueError(
             f"the covariate {name!r} must be one column, not of shape {np.shape(column)}"
         )
-    values, total = as_covariate(column), sample.n + sample.n_omitted
+    values = as_covariate(column)
+    total = sample.n + sample.n_omitted
     if values.size != total:
         raise ValueError(f"the covariate {name!r} has {values.size} rows, and the data {total}")
     if values.dtype.kind == "f" and np.isinf(values).any():
@@ -100,9 +102,11 @@ def _tables(covariates: Any, sample: Sample) -> list[CovariateTable]:
 
 
 def _of_a_model(result: Any, sample: Sample, j: int) -> CovariateTable:
-    response, table = _modelled.response_of(result), _modelled.covariates_of(result)
+    response = _modelled.response_of(result)
+    table = _modelled.covariates_of(result)
     if sample.rows is not None and response.size == sample.n + sample.n_omitted:
-        response, table = response[sample.rows], on_rows(table, sample.rows)
+        response = response[sample.rows]
+        table = on_rows(table, sample.rows)
     what = f"margins: the model for {sample.label(j)}"
     if response.size != sample.n or np.less(*sample.ends(j)).any():
         raise ValueError(
@@ -138,7 +142,8 @@ def _with_known_covariates(
 
 def _check_terms(table: CovariateTable, label: str) -> None:
     check_varies(table)
-    terms, n = Terms(table), next(iter(table.values())).size
+    terms = Terms(table)
+    n = next(iter(table.values())).size
     if n < _ROWS_FOR_A_TERM * (terms.centres.size + 1):
         raise ValueError(
             f"{label} has {n} rows for {terms.centres.size} terms of covariates, and needs "
@@ -162,8 +167,10 @@ def _check_is_no_column(table: CovariateTable, sample: Sample) -> None:
 
 def _effect_on(sample: Sample, j: int, table: CovariateTable, margin: Any) -> CovariateEffect:
     """A parametric margin's is found later, with its other parameters."""
-    known, label = ~sample.gaps[j], sample.label(j)
-    x, table = rough_values(np.array(sample.ends(j)))[known], on_rows(table, known)
+    known = ~sample.gaps[j]
+    label = sample.label(j)
+    x = rough_values(np.array(sample.ends(j)))[known]
+    table = on_rows(table, known)
     _check_terms(table, label)
     if margin is AUTO:  # it is still to be picked, from these residuals
         return _regression_checks.simplest_regression(x, table)

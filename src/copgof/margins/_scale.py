@@ -22,7 +22,9 @@ FEW_ROWS = 5
 #: A cell with this share of the mass is coarse: where a value lies in it can change an answer.
 _COARSE = 0.05
 #: In logits. Over this width the slope of a tail of index ξ changes by the factor exp(ξ) alone.
-_BANDWIDTH, _GRID, _STEP = 1.0, 200, 1e-3
+_BANDWIDTH = 1.0
+_GRID = 200
+_STEP = 1e-3
 
 
 class Atoms(NamedTuple):
@@ -140,7 +142,8 @@ class Scale:
         grid = np.linspace(*self.reach, _GRID + 2)[1:-1]
         weights = np.exp(-(((logits.clip(*self.reach)[:, None] - grid) / _BANDWIDTH) ** 2) / 2)
         centred = grid - (weights @ grid / weights.sum(axis=1))[:, None]
-        rise, run = (weights * centred) @ self.values(grid), (weights * centred) @ grid
+        rise = (weights * centred) @ self.values(grid)
+        run = (weights * centred) @ grid
         return np.log((rise / run).clip(1e-300))
 
     def is_in_a_coarse_tie(self, logits: Array) -> np.ndarray:
@@ -166,7 +169,8 @@ class Scale:
             logit = self.logit(of.high)
             return (logit, logit) if abs(logit) < LOGIT_LIMIT else None
         low, high = (self.logit(end) if math.isfinite(end) else end for end in of)
-        low, high = max(low, -LOGIT_LIMIT), min(high, LOGIT_LIMIT)
+        low = max(low, -LOGIT_LIMIT)
+        high = min(high, LOGIT_LIMIT)
         return (low, high) if low < high else None
 
 
@@ -179,7 +183,9 @@ class ByRanks(Scale):
         self._cells = lower, upper
         ends = np.r_[lower, upper]
         left, self._steps = law.ends(lower, upper)
-        self._cdf, self._masses, self._n = law.cdf, law.masses, law.n
+        self._cdf = law.cdf
+        self._masses = law.masses
+        self._n = law.n
         self._least, self._most = (f(ends[np.isfinite(ends)]) for f in (np.min, np.max))
         self._is_open = np.isinf(lower).any(), np.isinf(self._steps[-1])
         widths = self._steps - left

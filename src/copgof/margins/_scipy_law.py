@@ -32,7 +32,8 @@ class SciPyLaw(StandardLaw):
     noise = 1e-6
 
     def __init__(self, distribution: Any, fixed: Mapping[str, float]) -> None:
-        self._distribution, self._fixed = distribution, fixed
+        self._distribution = distribution
+        self._fixed = fixed
         # SciPy publishes no domains; without its private list, any real value may be tried.
         listed: list[Any] = getattr(distribution, "_shape_info", list)()
         domains = {info.name: info.domain for info in listed}
@@ -55,7 +56,8 @@ class SciPyLaw(StandardLaw):
 
     def quantile(self, logit: Array, *shapes: float) -> Array:
         # Many of SciPy's inverses lose all their digits further out.
-        tail, upper = special.expit(-np.minimum(np.abs(logit), 25)), logit > 0
+        tail = special.expit(-np.minimum(np.abs(logit), 25))
+        upper = logit > 0
         z = np.empty_like(logit)
         z[upper] = self._distribution.isf(tail[upper], *shapes)
         z[~upper] = self._distribution.ppf(tail[~upper], *shapes)

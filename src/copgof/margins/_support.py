@@ -13,7 +13,8 @@ def moved_inside_support(x: Array, margin: Parametric, label: str) -> tuple[Arra
     """Refuse values outside the support. Move the odd value on its end inside, and say so."""
     if margin.is_plain_normal:
         return x, []
-    notes, (low, high) = [], margin.fixed_support()
+    notes = []
+    low, high = margin.fixed_support()
     if margin.is_discrete and (parts := x[x != x.round()]).size:
         raise ValueError(
             f"{label} holds {parts[0]:g}, which is not a whole number as the discrete "

@@ -88,14 +88,16 @@ class ParetoTail(Parametric):
         return self.tail.sign * (x - self.tail.level)
 
     def cdf_logits(self, values: Sequence[float], x: Array) -> Array:
-        excess, (_, rate, scale) = self._beyond(x), values
+        excess = self._beyond(x)
+        _, rate, scale = values
         log_chance = special.log_expit(-self._excess.cdf_logits(_of_the_excess(values), excess))
         log_chance += math.log(rate)
         outward = np.log(-np.expm1(log_chance)) - log_chance + np.minimum(excess, 0) / scale
         return self.tail.sign * outward.clip(-LOGIT_LIMIT, LOGIT_LIMIT)
 
     def quantile_at(self, values: Sequence[float], logit: Array) -> Array:
-        outward, (c, rate, scale) = self.tail.sign * logit, values
+        outward = self.tail.sign * logit
+        c, rate, scale = values
         hazard = np.maximum(math.log(rate) - special.log_expit(-outward), 0)
         excess = hazard * special.exprel(c * hazard) + np.minimum(outward + special.logit(rate), 0)
         return self.tail.level + self.tail.sign * scale * excess

@@ -51,7 +51,8 @@ def thresholds(
     --------
     >>> figure = copgof.plots.thresholds(copgof.Gumbel(2.0).rvs(500, rng=1), "gumbel")
     """
-    results, failures = {}, {}
+    results = {}
+    failures = {}
     for quantile in counted(sorted(quantiles), "Thresholds"):
         try:
             with collecting():
@@ -66,7 +67,8 @@ def thresholds(
     if failures:
         Note("untested thresholds", quantiles=", ".join(failures), reason=reason).warn()
 
-    figure, fits = figure or new_figure(*TAIL_SIZE), [result.fit for result in results.values()]
+    figure = figure or new_figure(*TAIL_SIZE)
+    fits = [result.fit for result in results.values()]
     left, right = figure.subplots(1, 2, sharex=True)
     for name in fits[0].family.free[:1]:
         estimates, errors = np.array([(fit.params[name], fit.stderr[name]) for fit in fits]).T

@@ -75,7 +75,8 @@ def sums_of(design: ShapeDesign, samples: Sequence[Sample], pair: tuple[int, int
 
 def on_each_pair(design: ShapeDesign, samples: list[Sample], pools: bool = True) -> list[Finding]:
     """Beyond two columns the sum over the pairs comes last."""
-    findings, total = [], None
+    findings = []
+    total = None
     for pair in pairs_of(samples[0]):
         sums = sums_of(design, samples, pair)
         findings.append(judged(pair, sums, design.basis, samples))
@@ -101,7 +102,8 @@ def unequal_strengths(families: Sequence[CopulaModel], sample: Sample) -> list[F
     total = _debiased_strength(families, sample, pairs[0])
     for pair in pairs[1:]:  # found twice, since all pairs' influences at once could fill memory
         total = total.plus(_debiased_strength(families, sample, pair))
-    less_the_mean, findings = total.times(-1 / len(pairs)), []
+    less_the_mean = total.times(-1 / len(pairs))
+    findings = []
     for pair in pairs:
         gap = _debiased_strength(families, sample, pair).plus(less_the_mean)
         findings.append(judged(pair, gap, _terms.SPEARMAN, [sample]))
@@ -110,7 +112,8 @@ def unequal_strengths(families: Sequence[CopulaModel], sample: Sample) -> list[F
 
 def _orthonormal(ranks: Ranks) -> Array:
     """Polynomials of the first column's ranks that are exactly uncorrelated, ties or not."""
-    logits, sizes = ranks.logits[0], ranks.ties[0]
+    logits = ranks.logits[0]
+    sizes = ranks.ties[0]
     degree = _terms.DEGREE if sizes is None else min(_terms.DEGREE, sizes.size - 1)
     unit, triangle = np.linalg.qr(legendre(2 * levels_of(logits) - 1, degree).T)
     return (unit * np.sign(triangle.diagonal())).T[1:]
@@ -130,7 +133,9 @@ def dependence(sample: Sample) -> list[Finding]:
     def basis(*columns: int) -> Array:
         return sample.with_zeros_at_gaps(_orthonormal(sample.whole(columns).ranks), columns)
 
-    findings, total, has_gaps = [], 0.0, sample.gaps.any()
+    findings = []
+    total = 0.0
+    has_gaps = sample.gaps.any()
     for pair in pairs_of(sample):
         first, second = (
             basis(*in_order) if has_gaps else basis(in_order[0]) for in_order in (pair, pair[::-1])

@@ -26,7 +26,8 @@ from ._sums import Finding
 from ._words import Names
 
 #: benchmarks/shapes.py checks the level at both. Between them it is up to 10%.
-_LEAST_ROWS, _FEW_ROWS = 25, 100
+_LEAST_ROWS = 25
+_FEW_ROWS = 100
 #: On rounded data the level holds to here; at 0.99 it can be 25%. benchmarks/shapes.py shows that.
 _MOST_TIED_CORRELATION = 0.95
 _GRID = (np.arange(20) + 0.5) / 20
@@ -93,7 +94,8 @@ def _notes_on_ties(sample: Sample, question: Question) -> list[Note]:
 
 
 def _notes_on(sample: Sample, question: Question) -> list[Note]:
-    notes, parts = sample.notes + sample.omissions, _whole_parts(sample)
+    notes = sample.notes + sample.omissions
+    parts = _whole_parts(sample)
     if (fewest := min(part.n for part in parts)) < _FEW_ROWS and not question.is_exact:
         notes.append(Note("few rows", n=fewest))
     tied = (part for part in parts if any(sizes is not None for sizes in part.ranks.ties))
@@ -114,7 +116,8 @@ def _joined(findings: Sequence[Finding]) -> tuple[Finding, float]:
     """The clearest finding, and one p-value. A sum over the pairs gets half of the level."""
     of_pairs = [finding for finding in findings if finding.pair]
     worst = min(of_pairs, key=lambda finding: (finding.pvalue, -finding.statistic))
-    pvalue, pooled = simes([finding.pvalue for finding in of_pairs]), findings[-1]
+    pvalue = simes([finding.pvalue for finding in of_pairs])
+    pooled = findings[-1]
     if pooled.pair:
         return worst, pvalue
     return pooled if pooled.pvalue < pvalue else worst, simes([pvalue, pooled.pvalue])
@@ -123,7 +126,8 @@ def _joined(findings: Sequence[Finding]) -> tuple[Finding, float]:
 def answer(
     question: Question, samples: Sequence[Sample], findings: Sequence[Finding]
 ) -> ShapeResult:
-    names, (clearest, pvalue) = samples[0].names, _joined(findings)
+    names = samples[0].names
+    clearest, pvalue = _joined(findings)
     by_pair: dict[tuple[int, int], list[float]] = {}
     for finding in findings:
         if finding.pair:
@@ -132,7 +136,9 @@ def answer(
     worst = clearest.pair or min(pvalues, key=pvalues.__getitem__)
     of_the_worst = [sample.whole(worst) for sample in samples]
     worst_names = names[worst[0]], names[worst[1]]
-    departure, ruled_out, advice = None, list[str](), ""
+    departure = None
+    ruled_out = list[str]()
+    advice = ""
     if pvalue < LEVEL:
         subjects = worst_names if clearest.pair else ("one column", "another")
         departure = question.in_words(clearest, subjects, _pairs.is_negative(of_the_worst))

@@ -36,7 +36,8 @@ class RankSums(NamedTuple):
 
 def _spread_pairs(points: Array) -> tuple[np.ndarray, np.ndarray]:
     """An even choice of pairs of rows, the same in any order of the rows."""
-    n, order = points.shape[1], np.lexsort((points[0], points.sum(axis=0).round(12)))
+    n = points.shape[1]
+    order = np.lexsort((points[0], points.sum(axis=0).round(12)))
     steps = np.arange(n * math.ceil(_LEAST_PAIRS / n))
     return order[steps % n], order[(steps * _GOLDEN % 1 * n).astype(int)]
 

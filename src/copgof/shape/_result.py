@@ -79,7 +79,8 @@ class TailResult(TestResult):
         The quantile beyond which rows were taken as extreme.
     """
 
-    _kind, _in_a_frame = "tail dependence", "n threshold chi eta"
+    _kind = "tail dependence"
+    _in_a_frame = "n threshold chi eta"
     _exported = f"columns tail {_in_a_frame} chi_interval eta_interval ruled_out"
     _stored = kept(f"{_exported} curves")
 

@@ -57,14 +57,16 @@ class Finding(NamedTuple):
 
 def weighed(pair: tuple[int, int] | None, z: Array, weights: Array, names: list[str]) -> Finding:
     parts = weights / weights.sum() * z * z
-    leader, statistic = int(parts.argmax()), float(parts.sum())
+    leader = int(parts.argmax())
+    statistic = float(parts.sum())
     pvalue = weighted_tail(weights / weights.sum(), statistic)
     return Finding(pair, statistic, pvalue, names[leader], float(z[leader]))
 
 
 def _whitening(errors: Array) -> tuple[Array, list[int]]:
     """A matrix that clears each term of those before it and scales it; and the terms kept."""
-    covariance, kept = errors @ errors.T, []
+    covariance = errors @ errors.T
+    kept = []
     loadings = np.empty((0, len(errors)))
     for k, unit in enumerate(np.eye(len(errors))):
         rest = unit - (loadings @ covariance[k]) @ loadings

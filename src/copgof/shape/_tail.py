@@ -31,7 +31,8 @@ from ._result import TailResult
 
 #: A fifth of the rows is the custom. In a long record the bias would then outgrow the error, so
 #: there the count grows only as √n, from where the two rules meet at 1,600 rows.
-_SHARE, _TIMES_ROOT_N = 0.2, 8.0
+_SHARE = 0.2
+_TIMES_ROOT_N = 8.0
 #: Of distinct extremes; with fewer the estimate of η has no useful law.
 _LEAST = 20
 #: What the test forgives in η, which nears 1 only slowly when χ is small. It is the largest that
@@ -45,7 +46,8 @@ _CURVE_POINTS = 50
 def _chi(u: Array, quantile: float, sample: Sample) -> tuple[float, float]:
     """With its standard error. Ties can move a margin's share away from the quantile."""
     is_below = u <= quantile
-    both, each = is_below.all(axis=0), is_below.mean(axis=1, keepdims=True)
+    both = is_below.all(axis=0)
+    each = is_below.mean(axis=1, keepdims=True)
     if not (both.any() and each.max() < 1):
         raise ValueError("the threshold leaves no rows on one of its sides; choose another")
     level = math.sqrt(each.prod())
@@ -61,7 +63,8 @@ def _eta(u: Array, share: float, sample: Sample) -> tuple[float, float, Array]:
     it; and the excesses."""
     t = (-1 / np.log(u)).min(axis=0)
     level = float(np.quantile(t, 1 - share))
-    is_extreme, excess = t > level, t[t > level] - level
+    is_extreme = t > level
+    excess = t[t > level] - level
     if (distinct := np.unique(excess).size) < _LEAST:
         raise ValueError(
             f"only {distinct} distinct rows lie beyond that threshold, and η needs {_LEAST}; use a "
@@ -139,17 +142,20 @@ def tail_dependence(
     given = ranked_sample(dataset, Call.TAIL_DEPENDENCE, what)
     if given.dim != 2:
         raise ValueError(f"{what} takes two columns; pass the pair that matters")
-    sample, signs = given.whole([0, 1]), signs_of(tail, given.names)
+    sample = given.whole([0, 1])
+    signs = signs_of(tail, given.names)
     check_distinct(sample, sample.rank_correlation)
     default = min(_SHARE, _TIMES_ROOT_N / math.sqrt(sample.n))
     share = default if threshold is None else share_beyond(threshold)
     u = special.expit(np.array(signs)[:, None] * sample.ranks.logits)
 
-    (eta, unit, excess), (chi, chi_error) = _eta(u, share, sample), _chi(u, 1 - share, sample)
+    eta, unit, excess = _eta(u, share, sample)
+    chi, chi_error = _chi(u, 1 - share, sample)
     # The error is (1 + η) units, so log(1 + η) has the error of one.
     least_if_dependent = eta_of_equal_columns(sample.n, excess.size) - BIAS_OF_ETA
     z = (math.log1p(least_if_dependent) - math.log1p(eta)) / unit
-    pvalue, reach = float(special.ndtr(-z)), special.ndtri(1 - LEVEL / 2) * np.array([-1, 1])
+    pvalue = float(special.ndtr(-z))
+    reach = special.ndtri(1 - LEVEL / 2) * np.array([-1, 1])
 
     notes = given.notes + given.omissions
     notes += [*notes_on_rows(sample), Note("finite threshold", count=excess.size)]

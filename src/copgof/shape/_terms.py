@@ -56,7 +56,9 @@ def _of_products(
     products: Sequence[Product], halved_at: float, asymmetry_weight: float = 1.0
 ) -> Basis:
     j, k, signs, names = zip(*products, strict=True)
-    first, second, sign = np.array(j), np.array(k), np.array(signs)[:, None]
+    first = np.array(j)
+    second = np.array(k)
+    sign = np.array(signs)[:, None]
 
     def joined(of_u: Array, of_v: Array) -> Array:
         return of_u[first] * of_v[second] + sign * of_u[second] * of_v[first]
@@ -77,8 +79,12 @@ def _of_products(
     return Basis(terms_at, values_at, names, weights, halved_at)
 
 
-STRENGTH, BALANCE, ASYMMETRY = "strength", "balance of the tails", "asymmetry"
-TAILS, FINER, LOW_VALUES = "weight of the tails", "finer shape", "low values against high"
+STRENGTH = "strength"
+BALANCE = "balance of the tails"
+ASYMMETRY = "asymmetry"
+TAILS = "weight of the tails"
+FINER = "finer shape"
+LOW_VALUES = "low values against high"
 #: Most data is nearly exchangeable, so where that is not the question its terms count for less.
 _LESS = 0.3
 

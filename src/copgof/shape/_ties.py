@@ -23,12 +23,14 @@ from ._terms import Basis
 #: of a lattice's error, so two points for each row are enough.
 _LATTICES = {2584: 1597, 10946: 6765, 46368: 28657}
 #: A family's members are spaced by this in Fisher's z of their correlation, up to about 0.998.
-_SPACING, _MOST_STEPS = 0.1, 35
+_SPACING = 0.1
+_MOST_STEPS = 35
 
 
 @functools.lru_cache(maxsize=64)
 def _points(family: CopulaModel, step: int, size: int) -> Array:
-    rho, places = math.tanh(_SPACING * step), np.arange(size)
+    rho = math.tanh(_SPACING * step)
+    places = np.arange(size)
     member = family.with_estimates(family.starting_values(np.array([[1, rho], [rho, 1]]))[0])
     lattice = (np.array([places, places * _LATTICES[size] % size]).T + 0.5) / size
     return np.ascontiguousarray(as_public(member).inverse_rosenblatt(lattice).T).clip(
@@ -98,6 +100,7 @@ def biases(
     ranks: Sequence[Array],
 ) -> Array:
     """A column for each family. With two samples it is the first's bias less the second's."""
-    target, n = sum(map(_correlation, ranks)) / len(ranks), min(p.shape[1] for p in ranks)
+    target = sum(map(_correlation, ranks)) / len(ranks)
+    n = min(p.shape[1] for p in ranks)
     size = next((size for size in _LATTICES if size >= 2 * n), max(_LATTICES))
     return np.array([_bias(basis, family, patterns, target, size) for family in families]).T

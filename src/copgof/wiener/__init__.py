@@ -55,6 +55,7 @@ def simulate(
     >>> copgof.wiener.simulate(lambda w: w.max(), grid=10, size=99, rng=0).shape
     (99,)
     """
-    grid, size = arguments.grid_size(dim, grid), arguments.integer("size", size, 1)
+    grid = arguments.grid_size(dim, grid)
+    size = arguments.integer("size", size, 1)
     blocks = paths(dim, grid, size, np.random.default_rng(rng))
     return np.array([value_of(statistic, path) for block in blocks for path in block])

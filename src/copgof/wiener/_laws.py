@@ -37,7 +37,8 @@ class Law(abc.ABC):
     function_name = ""
 
     def __init__(self, dim: int, grid: int) -> None:
-        self.dim, self.grid = dim, grid
+        self.dim = dim
+        self.grid = grid
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(dim={self.dim}, grid={self.grid})"
@@ -133,7 +134,8 @@ def _log_tail(dim: int, grid: int, count: int, rng: np.random.Generator) -> Arra
     shares = np.zeros(len(_TAIL_POINTS))
     for block in paths(dim, grid, count, rng):
         for path in np.ascontiguousarray(block):
-            pick, depth = rng.random(), rng.exponential()
+            pick = rng.random()
+            depth = rng.exponential()
             for k, x in enumerate(_TAIL_POINTS):
                 at = int(np.searchsorted(cumulative[k], pick * cumulative[k, -1]))
                 index = np.unravel_index(at, path.shape)
