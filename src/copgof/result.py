@@ -161,7 +161,7 @@ class GofResult(TestResult):
 
     @cached_property
     def departure(self) -> str | None:
-        """The same in words."""
+        """How the model fails, in words, if it is rejected at 5%."""
         return str(self.how_it_fails) if self.how_it_fails else None
 
     @cached_property
@@ -177,7 +177,7 @@ class GofResult(TestResult):
 
     @cached_property
     def worst_pairs(self) -> list[Misfit]:
-        """Likewise the five pairs."""
+        """The five pairs of columns that the model fits worst."""
         return self._evidence.omnibus.worst_pairs()
 
     @cached_property

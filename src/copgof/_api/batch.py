@@ -80,7 +80,7 @@ class Batch:
         return results
 
     def give_warnings(self) -> None:
-        """One that several jobs gave is given once."""
+        """Give the jobs' warnings. One that several jobs gave is given once."""
         for warning in self._warnings.values():
             warn(warning)
 

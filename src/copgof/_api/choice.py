@@ -50,7 +50,7 @@ def _is_near(best: Result, other: Result, gap: float) -> bool:
 def choose(
     results: Sequence[Result], criterion: Callable[[Result], float], with_ties: bool
 ) -> Choice:
-    """Of those that pass and cannot be told apart, the simplest."""
+    """The simplest of the models that pass and cannot be told from the best."""
     ranked = sorted(list(filter(_is_worth_it, results)) or results, key=criterion)
     passing = [result for result in ranked if result.pvalue >= LEVEL]
     if not passing:

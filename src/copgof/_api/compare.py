@@ -169,7 +169,7 @@ class Comparison(Report):
         ]
 
     def _how_it_fails(self, result: Result) -> str:
-        """In brief, and with a rival only if the table does not judge that rival itself."""
+        """A few words on a rejection. They name a rival only if the table does not test it."""
         if isinstance(result, VineResult):
             return result.departure or ""
         if not result.how_it_fails:

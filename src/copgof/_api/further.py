@@ -38,7 +38,7 @@ def _points_to(result: GofResult, *components: str) -> bool:
 
 
 def simple(results: Sequence[GofResult]) -> list[CopulaModel]:
-    """Independence and Tawn."""
+    """Independence and the Tawn family, where they are worth testing too."""
     leader = _leader(results)
     sample = leader.fit.sample
     further = list[CopulaModel]()
@@ -74,7 +74,10 @@ def composed(results: Sequence[GofResult]) -> list[CopulaModel]:
 
 
 def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
-    """If all are still rejected. Beyond two columns it is a vine, where the data allows one."""
+    """A flexible copula to test, if all other models are rejected.
+
+    Beyond two columns it is a vine, where the data allows one.
+    """
     if any(result.pvalue >= LEVEL for result in results):
         return []
     fit = _leader([result for result in results if result.fit.fitted.family.name in MODELS]).fit
@@ -89,7 +92,10 @@ def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
 
 
 def with_another_base(results: Sequence[GofResult]) -> list[CopulaModel]:
-    """If that is rejected too. A symmetric base has no corner or edge of its own to undo."""
+    """A flexible copula on another base to test, if the first is rejected too.
+
+    A symmetric base has no corner or edge of its own to undo.
+    """
     tried = [
         r.fit.fitted.family.base for r in results if isinstance(r.fit.fitted.family, FlexibleModel)
     ]

@@ -45,6 +45,20 @@ def adjusted(pvalues: Array, method: str) -> Array:
     return np.minimum(result, 1)
 
 
+def _shown_row(record: dict[str, Any]) -> list[str | None]:
+    pair = f"{record['first']}, {record['second']}"
+    if record["error"]:
+        return [pair, None, None, None, None, f"not tested: {record['error']}"]
+    return [
+        pair,
+        f"{record['tau']:.2f}",
+        probability(record["pvalue"]),
+        probability(record["adjusted"]),
+        f"{record['effect_size']:.2f}",
+        record["departure"] if record["adjusted"] < LEVEL else None,
+    ]
+
+
 @public
 class Pairwise(Report):
     """The outcome of :func:`copgof.pairwise`. Index it by two column names for a pair's result.
@@ -79,7 +93,7 @@ class Pairwise(Report):
 
     @cached_property
     def adjusted(self) -> dict[tuple[str, str], float]:
-        """Those p-values after the adjustment."""
+        """Each tested pair's p-value, adjusted for the number of pairs."""
         corrected = np.atleast_1d(adjusted(np.array(list(self.pvalues.values())), self.adjust))
         return dict(zip(self.pvalues, corrected.tolist(), strict=True))
 
@@ -163,19 +177,7 @@ class Pairwise(Report):
 
     def _sections(self) -> list[str | Table]:
         header = ["pair", "τ", "p-value", "adjusted", "effect", "how it fails"]
-        rows = [
-            [f"{r['first']}, {r['second']}", *[None] * 4, f"not tested: {r['error']}"]
-            if r["error"]
-            else [
-                f"{r['first']}, {r['second']}",
-                f"{r['tau']:.2f}",
-                probability(r["pvalue"]),
-                probability(r["adjusted"]),
-                f"{r['effect_size']:.2f}",
-                r["departure"] if r["adjusted"] < LEVEL else None,
-            ]
-            for r in self._records_of(self._shown_pairs())
-        ]
+        rows = [_shown_row(record) for record in self._records_of(self._shown_pairs())]
         return [
             f"The {self.label} copula on each pair of columns, with {_ADJUSTMENTS[self.adjust]}",
             Table(header, rows, header[1:5]),

@@ -163,7 +163,10 @@ def _statistic(options: Options, refit: Fitted) -> float:
 
 
 def _confirm(result: VineResult, doubt: str, options: Options, rng: Seed, workers: Workers) -> None:
-    """By a bootstrap of the whole vine, since no edge's own can repeat the regressions."""
+    """Check a rejection by a bootstrap of the whole vine.
+
+    The bootstrap of one edge cannot repeat the regressions.
+    """
     fit = result.fit.fitted
     statistic = functools.partial(_statistic, options)
     bootstrap = Bootstrap(fit, statistic, options, 0 if rng is None else rng, workers)
@@ -175,7 +178,7 @@ def _confirm(result: VineResult, doubt: str, options: Options, rng: Seed, worker
 
 
 def verdict_on_a_vine(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> VineResult:
-    """If a selected vine is rejected, other trees are tried, until one passes."""
+    """Test a vine. If a selected one is rejected, other trees are tried until one passes."""
     fit.check_can_be_tested()
     with collecting():  # only those of the result are given
         result = _tested(fit, options, rng, workers)

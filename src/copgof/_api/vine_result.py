@@ -55,17 +55,17 @@ class Edge(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As in ``"a, b | c"``."""
+        """Its columns and those that it is conditional on, as in ``"a, b | c"``."""
         return edge_name(self.columns, self.given)
 
     @property
     def has_wrong_family(self) -> bool:
-        """At the 5% level for the whole vine."""
+        """Whether its family is rejected, at the 5% level for the whole vine."""
         return self.adjusted < LEVEL
 
     @property
     def breaks_simplifying(self) -> bool:
-        """Likewise."""
+        """Whether its strength changes with the given columns, at 5% for the whole vine."""
         return self.simplifying_adjusted is not None and self.simplifying_adjusted < LEVEL
 
     @property
@@ -150,7 +150,7 @@ class VineResult(TestResult):
 
     @property
     def failing_edges(self) -> list[Edge]:
-        """Those that reject the vine at 5%, the worst first."""
+        """The edges that reject the vine at 5%, the worst first."""
         failing = [edge for edge in self.edges if max(edge.least_adjusted, self.pvalue) < LEVEL]
         return sorted(failing, key=lambda edge: edge.least_adjusted)
 

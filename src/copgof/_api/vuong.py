@@ -96,7 +96,7 @@ def _z(lead: float, stderr: float) -> float:
 
 
 def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong:
-    """They are of the same data and margins, and each ``is_a_maximum``."""
+    """Vuong's (1989) test of two fits that maximise their likelihoods on the same data."""
     difference = first.loglik - second.loglik
     influence = first.fitted.loglik_influence() - second.fitted.loglik_influence()
     stderr = _stderr(influence, first.sample)

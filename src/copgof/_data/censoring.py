@@ -102,8 +102,11 @@ def representatives(lower: Array, upper: Array) -> Array:
 
 
 def rough_positions(lower: Array, upper: Array) -> Array:
-    """The same, but a column that has nothing but limits has those on each side set apart. Two
-    columns with one inspection a subject would otherwise be alike."""
+    """One finite value for each cell, as from ``representatives``.
+
+    In a column that has nothing but limits, those on each side are set apart. Two columns with one
+    inspection a subject would otherwise be alike.
+    """
     values = representatives(lower, upper)
     sides = 1.0 * np.isinf(upper) - np.isinf(lower)
     if np.any((sides == 0) & np.isfinite(lower)) or not sides.min() < 0 < sides.max():

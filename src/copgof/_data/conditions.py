@@ -143,7 +143,7 @@ def _shown(value: Any) -> str:
 
 
 def in_words(conditions: Conditions, names: Sequence[str], joint: str = " and ") -> str:
-    """They have passed ``box_of``."""
+    """Put conditions that ``box_of`` has accepted into words."""
     parts = []
     for j, condition in places(conditions, names, "").items():
         if isinstance(condition, str) and (match := _COMPARISON.fullmatch(condition)):

@@ -64,15 +64,17 @@ def as_covariate(column: Any) -> np.ndarray:
 
 
 def level_name(value: Any) -> str:
-    """2 and 2.0 are one category."""
+    """A category's name, in which 2 and 2.0 are the same."""
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def merged(
     tables: Sequence[CovariateTable], owners: Sequence[str]
 ) -> tuple[CovariateTable, list[dict[str, str]]]:
-    """One table, and what it calls each one's columns. A name that stands for other values in an
-    earlier table gets its owner's before it."""
+    """Join tables into one, and say what it calls each one's columns.
+
+    A name that stands for other values in an earlier table gets its owner's name before it.
+    """
     whole: CovariateTable = {}
     called: list[dict[str, str]] = [{} for _ in tables]
     for table, owner, names in zip(tables, owners, called, strict=True):
@@ -125,7 +127,8 @@ class Terms(Stored):
         return np.array(rows, float)
 
     def matrix(self, table: Mapping[str, np.ndarray]) -> Array:
-        """With a row for each term."""
+        """The centred and scaled terms, with a row for each term and a column for each row of
+        data."""
         return (self._plain(table) - self.centres[:, None]) / self.spreads[:, None]
 
     def check_not_collinear(self, table: CovariateTable) -> None:

@@ -81,7 +81,7 @@ def _with_centuries(years: list[str]) -> list[int]:
 
 
 def _unpacked(numbers: tuple[str, ...], order: str) -> tuple[str, ...]:
-    """As 31012020, which a spreadsheet may have robbed of a leading zero."""
+    """Split a date such as 31012020, which a spreadsheet may have robbed of a leading zero."""
     if len(numbers) != 1 or len(order) == 1 or len(numbers[0]) < 5:
         return numbers
     year_length = 4 if len(numbers[0]) > 2 * len(order) else 2
@@ -108,13 +108,13 @@ def _days(dates: list[_Parts], order: str) -> list[int]:
 
 
 def _plain(text: str) -> str:
-    """In lower case, with no accents, and with a space for any other sign."""
+    """The text in lower case, with no accents, and with a space for any other sign."""
     letters = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return re.sub("[^ -~]", " ", letters).lower().strip()
 
 
 def _first_years(texts: Sequence[str]) -> Sequence[str]:
-    """Of seasons such as 2019/20."""
+    """The first year of each, if the texts are seasons such as 2019/20."""
     seasons = [_SEASON.fullmatch(text) for text in texts]
     if all(season and (int(season[1]) + 1) % 100 == int(season[3]) for season in seasons):
         return [text[:4] for text in texts]

@@ -53,7 +53,7 @@ def filtered(sample: Sample, serial: Any) -> Sample:
 
 
 def earliest_first(sample: Sample) -> Sample:
-    """By the dates of a frame's index, if it has any."""
+    """The sample with its earliest row first, by the dates of a frame's index if it has any."""
     readings = [] if sample.is_turned else times_of(sample.labels)
     directions = dates.directions(readings)
     if directions == {-1}:

@@ -66,7 +66,7 @@ def _result_of(spec: Any, y: Array) -> Any:
 
 
 def _check_is_of(result: Any, column: Array, label: str) -> None:
-    """The unit may differ."""
+    """Raise a ValueError unless the model was fitted to this column, in any unit."""
     y = np.asarray(result.model.y, float).ravel()
     if y.size != column.size:
         raise ValueError(f"serial: the fit for {label} has {y.size} rows, not {column.size}")

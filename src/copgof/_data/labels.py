@@ -25,7 +25,7 @@ class RowLabels(NamedTuple):
         return f"{self.noun} {value}"
 
     def plain(self) -> tuple[str, np.ndarray]:
-        """For a pickle, which should not need the frame's library."""
+        """The noun and the labels as a pickle holds them, which needs no library of frames."""
         if self.values.dtype.kind == "O":
             return self.noun, np.array([str(value) for value in self.values])
         return self.noun, self.values
@@ -56,7 +56,7 @@ def pandas_index_in(schema: Any) -> list[str]:
 
 
 def labels_of(index: Any) -> RowLabels | None:
-    """None if the index is no more than the rows' positions."""
+    """The rows' labels from a frame's index, or None if it is no more than their positions."""
     if index is None:
         return None
     local = index.tz_localize(None) if getattr(index, "tz", None) else index
@@ -71,7 +71,7 @@ def row_name(labels: RowLabels | None, position: int) -> str:
 
 
 def times_of(labels: RowLabels | None) -> list[Array]:
-    """Each reading of a frame's index as seconds; none unless it holds dates, periods or years."""
+    """Each way to read a frame's index as seconds. There is none unless it holds times."""
     if labels is None or labels.noun != "row":
         return []
     values = labels.values

@@ -38,7 +38,8 @@ def _runs(lower: Array, upper: Array) -> tuple[Indices, Indices]:
 
 
 def _product_limit(first: Indices, stop: Indices, size: int) -> Array:
-    """For cells that each cover one interval, or all from some one on."""
+    """Kaplan and Meier's (1958) masses, where each cell covers one interval or all from some one
+    on."""
     events = np.bincount(first[stop - first == 1], minlength=size)
     leaving = np.bincount(first, minlength=size)
     at_risk = leaving[::-1].cumsum()[::-1] - leaving + events
@@ -47,8 +48,11 @@ def _product_limit(first: Indices, stop: Indices, size: int) -> Array:
 
 
 def _isotonic(first: Indices, stop: Indices, size: int) -> Array:
-    """For cells that each reach one end, as with one inspection a subject. The cdf is the share of
-    events at each inspection, with neighbours pooled wherever it would fall (Ayer et al., 1955)."""
+    """The masses where each cell reaches one end, as with one inspection a subject.
+
+    The cdf is the share of events at each inspection, with neighbours pooled wherever it would fall
+    (Ayer et al., 1955).
+    """
     events = np.bincount(stop[(first == 0) & (stop < size)], minlength=size)[1:]
     counts = events + np.bincount(first[first > 0], minlength=size)[1:]
     pools: list[Array] = []  # each has its events, its rows and its width
@@ -78,7 +82,7 @@ class Npmle:
         self.cdf = np.r_[0, self.masses.cumsum()]
 
     def ends(self, lower: Array, upper: Array) -> tuple[Array, Array]:
-        """Of the innermost intervals, from those of the cells."""
+        """The two ends of each innermost interval, from those of the cells."""
         left = np.full(self.size, -np.inf)
         right = np.full(self.size, np.inf)
         np.maximum.at(left, self.first, lower)

@@ -80,7 +80,7 @@ def tied_logits(sizes: np.ndarray) -> Array:
 
 
 def highest_logits(ranks: Ranks) -> Array:
-    """With tied values sharing their highest rank."""
+    """The ranks' logits, with tied values sharing their highest rank."""
     logits = ranks.logits.copy()
     for j, sizes in enumerate(ranks.ties):
         if sizes is not None:

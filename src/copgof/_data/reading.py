@@ -43,7 +43,10 @@ def _as_given(column: Any) -> tuple[Any, list[Any]] | None:
 
 
 def coded(column: Any) -> Coded | None:
-    """None for any other column, and for rising numbers, which stand for themselves."""
+    """A column of ordered categories as their places and names.
+
+    It is None for any other column, and for rising numbers, which stand for themselves.
+    """
     if not (codes := _as_given(column)):
         return None
     places, categories = codes

@@ -95,7 +95,7 @@ class Sample(Stored):
         return self.serial.inflations(series, self.rows)
 
     def covariance(self, influence: Array) -> Array:
-        """Of the sums of these series, which have shape (k, n)."""
+        """The covariance matrix of the sums over rows of k series, which have shape (k, n)."""
         return self.serial.covariance(influence, self.rows)
 
     def ends(self, column: int) -> tuple[Array, Array]:
@@ -175,7 +175,7 @@ class Sample(Stored):
         return other
 
     def on_rows(self, kept: Indices) -> Sample:
-        """The others count as omitted."""
+        """The sample of these rows alone. The others count as omitted."""
         return self.changed(
             columns=self.columns.take(kept, axis=1),
             bounds=self._bounds_at([slice(None), kept]),
@@ -184,7 +184,7 @@ class Sample(Stored):
         )
 
     def subset(self, chosen: Sequence[int]) -> Sample:
-        """These columns alone."""
+        """The sample of these columns alone."""
         other = self.changed(
             columns=self.columns[list(chosen)],
             bounds=self._bounds_at([list(chosen)]),
@@ -198,16 +198,16 @@ class Sample(Stored):
         return other
 
     def rows_with(self, columns: Sequence[int]) -> Indices:
-        """Those that have no gap in these columns."""
+        """The positions of the rows that have no gap in these columns."""
         return np.flatnonzero(~self.gaps[list(columns)].any(axis=0))
 
     def whole(self, columns: Sequence[int]) -> Sample:
-        """These columns alone, on the rows that have them all."""
+        """The sample of these columns alone, on the rows that have them all."""
         other = self.subset(columns)
         return other if other.bounds is None else other.on_rows(self.rows_with(columns))
 
     def with_zeros_at_gaps(self, values: Array, columns: Sequence[int]) -> Array:
-        """From values along the rows of ``whole(columns)``, values along all rows."""
+        """Spread values along the rows of ``whole(columns)`` over all rows, with zeros between."""
         if values.shape[-1] == self.n:
             return values
         spread = np.zeros((*values.shape[:-1], self.n))
@@ -243,7 +243,7 @@ class Sample(Stored):
 
     @cached_property
     def rank_correlation(self) -> Array:
-        """Of the ranks' logits, which is close to that of normal scores."""
+        """The correlation matrix of the ranks' logits, which is close to that of normal scores."""
         return correlation_of(self.ranks.logits)
 
 

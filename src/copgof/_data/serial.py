@@ -15,7 +15,10 @@ _MOST_LAGS = 2000
 
 
 def autocorrelations(series: Array, positions: Indices | None) -> Array:
-    """Of each row of ``series``, from lag 0. Rows that were left out are gaps, not neighbours."""
+    """The autocorrelations of each row of ``series``, from lag 0.
+
+    Rows of data that were left out count as gaps, so those on either side are not neighbours.
+    """
     n = series.shape[1]
     places = np.arange(n) if positions is None else positions - positions[0]
     lags = 2 * min(n // 8, _MOST_LAGS // 2)
@@ -47,7 +50,7 @@ def inflations(series: Array, positions: Indices | None) -> Array:
 
 
 def common_inflation(series: Array, positions: Indices | None) -> float:
-    """One factor for them all, which is steadier than each one's own."""
+    """One factor for the variances of all the series' sums. It is steadier than each one's own."""
     return inflation(autocorrelations(series, positions).mean(axis=0), series.shape[1])
 
 
@@ -87,14 +90,14 @@ class Serial:
         return columns
 
     def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
-        """For rows that were found to depend on earlier ones; ``option`` would allow for it."""
+        """The warning for rows that depend on earlier ones. ``option`` would allow for that."""
         return [Note("serial dependence", **facts, option=option)]
 
     def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
         return []
 
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
-        """Those that gave these columns, if they are still at hand."""
+        """The filters that gave these columns, if they are still at hand."""
         return []
 
     def notes_on_a_prediction(self) -> list[Note]:
@@ -143,7 +146,7 @@ class Stationary(Serial):
         return inflations(series(), positions)
 
     def covariance(self, influence: Array, positions: Indices | None) -> Array:
-        """Each sum keeps its correlations with the others."""
+        """The long-run covariance: each sum's variance is inflated, and their correlations stay."""
         centred = influence - influence.mean(axis=1, keepdims=True)
         centred *= np.sqrt(inflations(centred, positions))[:, None]
         return centred @ centred.T

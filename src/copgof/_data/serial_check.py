@@ -75,8 +75,10 @@ def _runs_one_way(values: Array) -> bool:
 
 
 def _is_sorted(sample: Sample, n: int) -> bool:
-    """By a column, or as a frame's shuffled index shows. The order then says nothing of how the
-    rows arose."""
+    """Whether the rows were sorted by a column, or a frame's index shows a shuffle.
+
+    Their order then says nothing of how they arose.
+    """
     labels = sample.labels.values if sample.labels else np.empty(0)
     are_positions = labels.dtype.kind in "iu" and np.unique(labels).size == labels.size > 1
     if are_positions and 0.2 < np.mean(labels[1:] > labels[:-1]) < 0.8:

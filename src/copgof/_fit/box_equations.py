@@ -59,7 +59,7 @@ class OverBoxes(Estimator):
         return self._by_row(self._scores(estimates, self._likelihood.pairs, {}))
 
     def derivatives(self, index: int) -> Array:
-        """Only the pairs that the estimate moves are computed."""
+        """The derivative of each row's scores in one estimate, from the pairs that it moves."""
         (below, above), distance = self._likelihood.around(self.estimates, index, _STEP)
         among = self._likelihood.pairs_moved_by(index)
         rise = self._scores(above, among, {}) - self._scores(below, among, {})

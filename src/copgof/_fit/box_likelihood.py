@@ -72,9 +72,10 @@ def pair_terms(copula: CopulaModel, first: Column, second: Column) -> Array:
 
 
 class BoxLikelihood(Uncompiled):
-    """As ``Likelihood``. With no ``family`` it is that of the margins alone.
+    """The log-likelihood of rows whose cells may be intervals.
 
-    Equal rows are taken once: an array over rows has one entry for each of ``counts``.
+    With no ``family`` it is that of the margins alone. Equal rows are taken once: an array over
+    rows has one entry for each of ``counts``.
     """
 
     def __init__(
@@ -113,7 +114,7 @@ class BoxLikelihood(Uncompiled):
         }
 
     def holding(self, **values: float) -> BoxLikelihood:
-        """With these parameters of the copula fixed."""
+        """The same likelihood with these parameters of the copula fixed."""
         assert self.family
         other = copy.copy(self)
         count = len(self.family.free_indices)
@@ -146,7 +147,7 @@ class BoxLikelihood(Uncompiled):
     def copula_terms(
         self, estimates: Sequence[float], pairs: Sequence[tuple[int, int]], moved: dict[int, Column]
     ) -> Array:
-        """Of these pairs. ``moved`` replaces some columns."""
+        """Each row's log-likelihood from these pairs' copulas. ``moved`` replaces some columns."""
         total = np.zeros(self.counts.size)
         copula = self.family.with_estimates(estimates) if self.family else None
         for j, k in pairs:

@@ -152,22 +152,30 @@ def _to_the_finest(knots: Knots) -> Array:
 
 
 def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
-    """What each level of knots adds, if the evidence is for it."""
+    """The surface to add to the log-density: a sum of splines on ever finer knots.
+
+    Each level is fitted to what the coarser ones leave, and kept if its evidence is enough.
+    ``worth`` is how many independent rows each row counts for.
+    """
     scores = frame.scores(groups.logits)
     starts = np.r_[0, groups.sizes.cumsum()]
     log_weights = groups.log_weights
     counts = worth * groups.counts
-    bumps, size = _FLAT
-    total = 0.0
+    surface = _FLAT
+    total_evidence = 0.0
     for knots in _LEVELS:
-        table, gain, added_size = _core.fit_surface(scores, log_weights, counts, starts, *knots)
-        if gain > _LEAST_OF_A_LEVEL and np.abs(table).max() < _HIGHEST:
-            log_weights = log_weights + _core.surface_at(table, knots[1], scores)
-            finer = _to_the_finest(knots)
-            bumps = bumps + finer @ table @ finer.T
-            size = size + added_size
-            total = total + gain
-    return _Surface(bumps, size) if total > LEAST_EVIDENCE else _FLAT
+        count, spacing = knots
+        heights, evidence, size = _core.fit_surface(
+            scores, log_weights, counts, starts, count, spacing
+        )
+        if not (evidence > _LEAST_OF_A_LEVEL and np.abs(heights).max() < _HIGHEST):
+            continue
+        log_weights = log_weights + _core.surface_at(heights, spacing, scores)
+        to_finest = _to_the_finest(knots)
+        on_finest_knots = to_finest @ heights @ to_finest.T
+        surface = _Surface(surface.bumps + on_finest_knots, surface.size + size)
+        total_evidence += evidence
+    return surface if total_evidence > LEAST_EVIDENCE else _FLAT
 
 
 def _improved(
@@ -208,7 +216,7 @@ def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0)
 
 
 def _gain(copula: FlexibleModel, groups: _Groups) -> float:
-    """In log-likelihood over the base, by the rows' nodes."""
+    """What the correction adds to the base's log-likelihood, by the rows' nodes."""
     starts = groups.sizes.cumsum() - groups.sizes
     weights = np.exp(groups.log_weights)
     factors = np.exp(gains_by_row(copula, groups.logits, groups.logits))
@@ -217,7 +225,7 @@ def _gain(copula: FlexibleModel, groups: _Groups) -> float:
 
 
 def gains_by_row(copula: FlexibleModel, lower: Array, upper: Array) -> Array:
-    """In log-likelihood, over the base."""
+    """What the correction adds to each row's log-likelihood under the base."""
     if not copula.is_corrected:
         return np.zeros(lower.shape[1])
     where: np.ndarray | slice = slice(None)

@@ -72,7 +72,7 @@ def check_can_vary(data: Dataset, family: CopulaModel, kinds: set[Kind], estimat
 
 
 def likelihood_alone(data: Dataset, j: int, values: Sequence[float]) -> MarginSlopes:
-    """Of one margin with its slopes."""
+    """The likelihood of one margin and its slopes, starting at these values."""
     likelihood = MarginSlopes(None, data.subset([j]), [values])
     return likelihood.starting_at([values[i] for i in data.bases[j].free_indices])
 
@@ -157,7 +157,7 @@ def equations_of(fit: Fitted) -> Equations:
 
 
 def _with_a_varying_strength(constant: Fitted) -> Fitted:
-    """From the fit of one strength for all rows.
+    """Let the strength vary with the covariates, from the fit of one strength for all rows.
 
     Each row then moves to where it would lie under the copula at the covariates' means. So the
     moved rows have that one copula, which any test can take.

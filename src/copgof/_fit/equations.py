@@ -48,7 +48,7 @@ def jacobian(
 
 
 class Equations(NamedTuple):
-    """At the estimates. There are k equations, and n rows."""
+    """The k estimating equations of a fit to n rows, evaluated at its estimates."""
 
     #: Each row's term in each sum; shape (k, n).
     scores: Array
@@ -62,7 +62,10 @@ class Equations(NamedTuple):
     units: Array
 
     def working_influence(self) -> Array:
-        """Of each row on each estimate. A stage also inherits the errors of those before it."""
+        """Each row's influence on each working estimate: its terms over the curvature.
+
+        A stage also inherits the errors of those before it (Newey and McFadden, 1994, section 6).
+        """
         influence = np.zeros(self.terms.shape)
         for stage in map(list, filter(len, self.stages)):
             curvature = self.curvature[stage]
@@ -73,7 +76,7 @@ class Equations(NamedTuple):
         return influence
 
     def influence(self) -> Array:
-        """In the estimates' own units."""
+        """Each row's influence on each estimate, in the estimates' own units."""
         return self.units[:, None] * self.working_influence()
 
 
@@ -129,11 +132,11 @@ class Estimator:
     stages: Sequence[Sequence[int]]
 
     def scores_at(self, estimates: Sequence[float]) -> Array:
-        """Shape (k, n)."""
+        """Each row's scores at these estimates, with shape (k, n)."""
         raise NotImplementedError
 
     def derivatives(self, index: int) -> Array:
-        """Of each row's scores in one estimate."""
+        """The derivative of each row's scores in one estimate, by central differences."""
 
         def scores(moved: list[float]) -> Array:
             return self.scores_at([*self.estimates[:index], *moved, *self.estimates[index + 1 :]])
@@ -141,7 +144,8 @@ class Estimator:
         return jacobian(scores, [self.parameters[index]], [self.estimates[index]])[..., 0].T
 
     def curvature(self) -> Array:
-        """A subclass may have a faster way."""
+        """The matrix of the equations' slopes in the estimates. A subclass may have a faster
+        way."""
         return -np.array([self.derivatives(i).sum(axis=1) for i in range(len(self.estimates))]).T
 
     def effects_of_ranks(self, extended: Callable[[Array], Array]) -> Array | float:

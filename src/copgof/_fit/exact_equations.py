@@ -87,7 +87,10 @@ def _moving_each_column(family: CopulaModel, logits: Array, values: Sequence[flo
 
 
 def _moving_each_parameter(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
-    """The same by differentiating in the other order, which serves all columns at once."""
+    """The scores' derivatives in each column's logit, by differences in the parameters.
+
+    Differentiating in this order serves all columns at once.
+    """
     gradient = functools.partial(_logit_gradient, family, logits)
     parameters = [family.parameters[index] for index in family.free_indices]
     return jacobian(gradient, parameters, values).T.reshape(-1, *logits.shape)
@@ -139,7 +142,7 @@ def _compiled_equations(likelihood: Likelihood, estimates: Sequence[float]) -> E
 
 
 def rank_equations(sample: Sample, model: Model, estimator: str) -> Equations:
-    """Of the copula's estimates from ranks.
+    """The equations of the copula's estimates from ranks.
 
     A parameter that matches τ or ρ comes first. The others maximise the pseudo-likelihood, whose
     scores also feel the ranks' errors (Genest, Ghoudi and Rivest, 1995).
@@ -198,7 +201,7 @@ class Jointly(Estimator):
 
 
 class EachMarginAlone(Estimator):
-    """Of the margins' estimates only."""
+    """The equations of the margins' estimates, when each margin is fitted by itself."""
 
     def __init__(self, sample: Sample, model: Model) -> None:
         self._n = sample.n

@@ -107,7 +107,7 @@ def _with_margins_picked(data: Dataset, estimator: str | Fitted) -> Dataset:
 
 
 def _inside_supports(data: Dataset) -> tuple[Dataset, list[Note]]:
-    """With any value on the end of its margin's support moved inside, and a note of that."""
+    """Move any value on the end of its margin's support inside, and make a note of that."""
     notes: list[Note] = []
     for j, margin in enumerate(data.bases):
         if not isinstance(margin, Parametric):
@@ -175,7 +175,7 @@ def _estimated(
     estimator: str | Fitted,
     estimates: Mapping[str, float] | None,
 ) -> Fitted:
-    """With the given estimates, with an earlier fit's, or with new ones."""
+    """Make the fit: from given estimates, from an earlier fit's, or by estimating."""
     if estimates is not None and family.is_adaptive:
         raise ValueError("a flexible copula has no estimates to give; pass an earlier fit's copula")
     has_slopes = data.strength or linear_margins(data)

@@ -30,7 +30,7 @@ def _on_adapting(fit: Fitted) -> list[Note]:
 
 
 def _on_a_vine(fit: Fitted) -> list[Note]:
-    """Each edge's fit has the notes on its own estimates."""
+    """The notes on a vine as a whole. Each edge's fit has those on its own estimates."""
     assert isinstance(fit.copula, VineModel)
     return ([Note("selected vine")] if fit.copula.is_selected else []) + _on_adapting(fit)
 

@@ -129,7 +129,7 @@ class Fitted:
         return self.sample.serial.effective_size(self.logits, self.sample.rows)
 
     def equations(self) -> Equations:
-        """Those that its estimates solve, in the order of ``params``."""
+        """The equations that its estimates solve, in the order of ``params``."""
         raise NotImplementedError
 
     @property
@@ -184,7 +184,7 @@ class Fitted:
 
     @property
     def has_ties_that_matter(self) -> bool:
-        """To ranks."""
+        """Whether the fit is on ranks, and the ties are too many to ignore."""
         return self.model.on_ranks and self.ties.severity > NEGLIGIBLE
 
     def rival_gains(self) -> dict[str, float]:
@@ -204,7 +204,7 @@ class Fitted:
 
     @cached_property
     def notes_on_the_rows(self) -> list[Note]:
-        """On their order in time, and on their covariates."""
+        """The notes on the rows' order in time, and on their covariates."""
         in_time = self.sample.serial.notes_on_a_fit(self.n, lambda: self.effective_size)
         on_regressions = notes_on_regressions(self.data, lambda: self.logits)
         return in_time + on_regressions + regression_noise.notes_on_bias(self.data)

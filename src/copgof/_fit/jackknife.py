@@ -42,7 +42,10 @@ def without_each_group(data: Dataset) -> Iterator[Dataset]:
 
 
 def as_deviations(estimates: Array) -> Array:
-    """From one column for each group left out; their cross-products are the covariance."""
+    """Centre and scale the estimates, so that their cross-products are the jackknife's covariance.
+
+    There is one column of ``estimates`` for each group of rows left out.
+    """
     centred = estimates - estimates.mean(axis=-1, keepdims=True)
     return centred * math.sqrt(1 - 1 / estimates.shape[-1])
 
@@ -56,7 +59,10 @@ def refitted(data: Dataset, refit: Callable[[Dataset], Refit]) -> Iterator[Refit
 
 
 def deviations(data: Dataset, estimates_on: Callable[[Dataset], list[float]]) -> Array:
-    """Of the estimates. The models are not kept, since a matrix of many columns is large."""
+    """The scaled deviations of the estimates when each group of rows is left out.
+
+    The models are not kept, since a matrix of many columns is large.
+    """
     sample = data.sample
     if sample.n - math.ceil(sample.n / _GROUPS) < sample.dim + 2:
         raise ValueError(

@@ -22,7 +22,7 @@ class Uncompiled:
     n: int
 
     def fused(self) -> None:
-        """No part of the search is compiled."""
+        """None, since no part of this search is compiled."""
 
     def totals(
         self, estimates: Sequence[float], with_information: bool
@@ -66,7 +66,7 @@ class Likelihood:
         return Likelihood(self.family, columns, self.margins, self.near)
 
     def fused(self) -> _core.BuiltInObjective | None:
-        """The same totals in working coordinates and with no interpreter, if C has every part."""
+        """The likelihood as one compiled function of working coordinates, if C has every part."""
         family = self.family
         if not (family and family.is_compiled and all(m.is_plain_normal for m in self.margins)):
             return None
@@ -149,7 +149,7 @@ class Likelihood:
     def rows_under(
         self, kernel: Kernel | None, margin_values: Sequence[Sequence[float]]
     ) -> tuple[Array, Array]:
-        """As ``by_row``, for a caller that has the kernel at hand."""
+        """What ``by_row`` gives, for a caller that has the kernel at hand."""
         parts = self._blocks(kernel, margin_values)
         if self.n <= BLOCK_ROWS:
             return next(parts)[2:]

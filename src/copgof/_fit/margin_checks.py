@@ -73,7 +73,10 @@ def _check_margin(margin: Parametric, values: list[float], x: Array) -> tuple[fl
 
 
 def _check_cells(margin: Parametric, values: list[float], column: Sample) -> tuple[float, float]:
-    """Likewise with each term's mean over a cell. The rows give the covariance themselves."""
+    """Neyman's smooth test of a margin on intervals, from each term's mean over a cell.
+
+    The terms' covariance is estimated from the rows.
+    """
     likelihood = BoxLikelihood(None, column, [margin], [values])
     estimates = [values[i] for i in margin.free_indices]
     cells = likelihood.column(0, estimates)

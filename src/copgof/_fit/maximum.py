@@ -66,7 +66,7 @@ class _Search:
         return bool(step @ gradient[inside] < _FLAT)
 
     def rescue(self, values: list[float]) -> tuple[list[float], float, bool]:
-        """For a likelihood with kinks or a long flat valley."""
+        """Search by Nelder and Mead's simplex, which copes with kinks and long flat valleys."""
         point = [p.link.forward(v) for p, v in zip(self.parameters, values, strict=True)]
         options = {
             "xatol": 1e-5,

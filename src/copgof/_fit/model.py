@@ -41,7 +41,8 @@ class Scores:
 
     @classmethod
     def with_normal_margins(cls, copula: CopulaModel, scored: Sequence[int]) -> Scores:
-        """For ranks, whose normal scores have a fitted mean and variance by construction."""
+        """The scores for ranks, whose normal scores have a fitted mean and variance by
+        construction."""
         return cls(copula, scored, [margin_named("norm")] * copula.dim, [[0.0, 1.0]] * copula.dim)
 
     def __call__(self, logit: Array, with_scores: bool = True, on_grid: bool = False) -> Array:

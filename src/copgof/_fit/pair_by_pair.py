@@ -57,7 +57,7 @@ class _Shared(Uncompiled):
 def estimates(
     family: CopulaModel, start: list[float], sample: Sample, margins: Sequence[ColumnModel]
 ) -> list[float]:
-    """The margins are ranks, or known."""
+    """Estimate the copula one pair at a time. The margins are ranks, or known."""
     assert isinstance(family, Elliptical)
     values = dict(zip(family.free, start, strict=True))
     what = f"the {family.label} copula"

@@ -28,7 +28,10 @@ def read_dataset(
     tail: Any = None,
     threshold: Any = None,
 ) -> Dataset:
-    """With covariates or a filter, the margins and the thresholds are those of the residuals."""
+    """Read the arguments of a fit into its data and margins.
+
+    With covariates or a filter, the margins and the thresholds are those of the residuals.
+    """
     dataset = _with_any_covariates(data, margins, nan_policy, covariates, varying)
     if not (isinstance(serial, str) and serial == "none"):
         dataset = replace(dataset, sample=in_time_order(dataset.sample, serial, dataset.kinds))
@@ -52,7 +55,7 @@ def _with_any_covariates(
 
 
 def ranked_sample(dataset: Dataset, call: Call, what: str) -> Sample:
-    """For a test that needs no family. The notes on any regressions join the sample's own."""
+    """The sample for a test that needs no family, with the notes on any regressions."""
     support.check(call, dataset.kinds, what)
     sample = dataset.sample
     if dataset.covariates:

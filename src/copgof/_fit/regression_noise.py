@@ -22,7 +22,7 @@ _ROWS_FOR_NO_BIAS = 15
 
 
 def _rows_for_a_term(data: Dataset) -> float:
-    """Of the largest regression that is no part of the likelihood."""
+    """The number of rows for each term of the largest regression outside the likelihood."""
     inside = linear_margins(data)
     sizes = [effect.size + 1 for j, effect in effects_of(data.margins).items() if j not in inside]
     return data.sample.n / max(sizes) if sizes else math.inf

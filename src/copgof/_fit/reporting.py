@@ -109,8 +109,11 @@ _ROUNDING = 1e-9  # in logits
 
 
 def _censoring_correlation(sample: Sample) -> Array:
-    """Of the limits' normal scores, from the rows that have two. A study's end censors both of a
-    patient's times at once, while two instruments have limits of their own."""
+    """The correlation of the limits' normal scores, from the rows that have two.
+
+    A study's end censors both of a patient's times at once, while two instruments have limits of
+    their own.
+    """
     matrix = np.eye(sample.dim)
     is_censored = [np.less(*sample.ends(j)) for j in range(sample.dim)]
     for j, k in zip(*np.triu_indices(sample.dim, 1), strict=True):

@@ -47,7 +47,8 @@ def moved_parameter(effect: Linear) -> str:
 
 
 def _estimated_effects(data: Dataset, family: CopulaModel) -> dict[str, Linear]:
-    """By the name of the estimate that each moves."""
+    """The effects whose slopes are in the likelihood, by the name of the estimate that each
+    moves."""
     effects = {
         f"{data.sample.names[j]}.{moved_parameter(effect)}": effect
         for j, effect in linear_margins(data).items()
@@ -56,7 +57,7 @@ def _estimated_effects(data: Dataset, family: CopulaModel) -> dict[str, Linear]:
 
 
 def slopes_by_name(data: Dataset, family: CopulaModel) -> dict[str, float]:
-    """For a unit of each term, named as in ``"dover.loc:year"``."""
+    """Each slope for one unit of its term, named as in ``"dover.loc:year"``."""
     return {
         f"{name}:{term}": value
         for name, effect in _estimated_effects(data, family).items()
@@ -86,7 +87,7 @@ def slopes_of_margins(data: Dataset, parameters: Sequence[Parameter]) -> list[Sl
 
 
 def slopes_of(effect: Linear) -> Array:
-    """Of an effect that has one part."""
+    """The slopes of an effect that moves only one thing."""
     return next(iter(effect.slopes.values()))
 
 
@@ -113,7 +114,7 @@ class WithSlopes(Uncompiled):
 
 
 class MarginSlopes(WithSlopes):
-    """Of parametric margins, with the ``family`` or, for one column, alone."""
+    """The likelihood of parametric margins and their slopes, with the ``family`` or alone."""
 
     def __init__(
         self, family: CopulaModel | None, data: Dataset, near: Sequence[Sequence[float]]
@@ -171,7 +172,7 @@ def _spline() -> Any:
 
 
 def _limits(model: Model) -> Array:
-    """Of the shifts that keep the strength within its range."""
+    """The least and the greatest shift that keep the strength within its range."""
     strength = model.family.parameters[0]
     return np.sort(strength.bounds) - strength.link.forward(model.estimates[0])
 
@@ -205,7 +206,7 @@ def density_and_scores(model: Model, shifts: Array, logits: Array) -> Array:
 
 
 class StrengthSlopes(WithSlopes):
-    """Of a copula whose first parameter varies. The margins are held."""
+    """The likelihood of a copula whose first parameter varies, with the margins held."""
 
     def __init__(self, model: Model, logits: Array, terms: Array, slopes: Array) -> None:
         family = model.family
@@ -247,6 +248,6 @@ def residuals_at(model: Model, sample: Sample, logits: Array) -> Array:
 
 
 def shifts_of(data: Dataset) -> Array:
-    """Of each row's strength."""
+    """How far the covariates move each row's strength, on the scale of its link."""
     assert data.strength
     return data.strength.places(data.covariates)[0]

@@ -30,7 +30,7 @@ _MOST_LEVERAGE = 0.75
 
 
 def _estimates_of_each_margin(fit: Fitted) -> list[list[int]]:
-    """Their places in ``params``, with those of the margin's slopes."""
+    """For each margin, the places in ``params`` of its estimates and its slopes."""
     places = itertools.count(len(fit.family.free_indices))
     by_column = [[next(places) for _ in margin.free_indices] for margin in fit.model.margins]
     for j, effect in linear_margins(fit.data).items():
@@ -62,7 +62,7 @@ class Uncertainty:
 
     @property
     def covariance(self) -> Array:
-        """In the order of the fit's ``params``."""
+        """The covariance matrix of the estimates, in the order of the fit's ``params``."""
         if self.covariance_at_hand is None:
             self.covariance_at_hand = self._computed_covariance()
         return self.covariance_at_hand

@@ -54,12 +54,12 @@ def _rows_of(link: Link, sample: Sample) -> Indices:
 
 
 def uniforms_of(sample: Sample) -> Array:
-    """As pyvinecopulib takes them, with NaN for a gap."""
+    """The sample's ranks as pyvinecopulib takes them, with NaN for a gap."""
     return np.where(sample.gaps.T, np.nan, logits_to_points(_ranked(sample)))
 
 
 def _ranked(sample: Sample) -> Array:
-    """Each column among the rows that have it."""
+    """The logits of each column's ranks, among the rows that have that column."""
     if sample.bounds is None:
         return sample.ranks.logits
     alone = ([j] for j in range(sample.dim))
@@ -110,12 +110,13 @@ class EdgeByEdge(OnRanks):
 
     @property
     def n_trees(self) -> int:
-        """Those that are modelled; fewer than d − 1 in a truncated vine."""
+        """The number of trees that are modelled; fewer than d − 1 in a truncated vine."""
         return self.links[-1].tree if self.links else 0
 
     @property
     def rosenblatt_logits(self) -> Array:
-        """In pyvinecopulib's order. Its columns are independent if the vine is right."""
+        """The Rosenblatt transform, in pyvinecopulib's order. It is independent if the vine is
+        right."""
         tops = {link.pair[0]: link for link in self.links}
         return self.vine.make_kernel().given_most(self.logits, tops)
 
@@ -143,8 +144,11 @@ class EdgeByEdge(OnRanks):
         data: Dataset,
         improved: Callable[[Fitted, str], Fitted] = lambda fit, _: fit,
     ) -> Self:
-        """Each edge's inputs are ranked again. A misfit in an earlier tree bends their margins, and
-        would otherwise be blamed on this edge too."""
+        """Fit a vine tree by tree, ranking each edge's inputs again.
+
+        A misfit in an earlier tree bends their margins, and would otherwise be blamed on this edge
+        too.
+        """
         assert isinstance(family, VineModel)
         sample = data.sample
         serial = BY_NAME[sample.serial.name]  # an edge's inputs are no filter's residuals
@@ -177,8 +181,10 @@ class EdgeByEdge(OnRanks):
 
     @cached_property
     def loglik(self) -> float:
-        """With no ranking between the trees, as the vine's density is defined. A row with gaps
-        counts on the edges whose columns it has."""
+        """The log-likelihood, with no ranking between the trees, as the vine's density is defined.
+
+        A row with gaps counts on the edges whose columns it has.
+        """
         by_edge = self.vine.make_kernel().log_densities(self.logits)
         listed = zip(self.vine.links, by_edge, strict=True)
         return float(

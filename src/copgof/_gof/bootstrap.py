@@ -28,7 +28,8 @@ _BATCH = 25  # enough for a p-value below 5% to have been possible
 
 
 def filters_to_repeat(fit: Fitted) -> list[Filter]:
-    """They are slow, and matter only under a tight tail."""
+    """The filters that each replicate runs again. They are slow, and matter only under a tight
+    tail."""
     can_and_must = Kind.TAIL not in fit.kinds and filters_blur_the_tail(fit)
     return fit.sample.serial.filters_of(fit.columns) if can_and_must else []
 

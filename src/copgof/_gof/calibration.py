@@ -108,7 +108,7 @@ def _replicated(procedure: Procedure, allows_for_ties: bool, refit: Fitted) -> f
 
 
 class Calibration(NamedTuple):
-    """Of one test of fit."""
+    """Turns the statistic of one test of fit into a p-value."""
 
     observation: Observation
     evidence: Evidence

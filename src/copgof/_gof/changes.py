@@ -71,7 +71,8 @@ class Steady(NamedTuple):
 
 
 def _marginal_terms(column: Array, logits: Array, cuts: list[int]) -> Array:
-    """For a column's level and spread, and for the size of each row's tie if it has any."""
+    """Each row's terms for a column's level and spread, and for the size of its tie if it has
+    any."""
     terms = legendre(np.tanh(logits / 2), 2)[1:]
     sizes = np.empty(column.size)
     for start, stop in itertools.pairwise(cuts):
@@ -129,7 +130,6 @@ def steady(sample: Sample, j: int) -> Steady:
             "no dependence; leave those rows out"
         )
     edges = [np.r_[0, stretch.cumsum()] / stretch.sum() for stretch in sizes]
-    widest = max(
-        (tie for ends in edges for tie in itertools.pairwise(ends)), key=lambda tie: tie[1] - tie[0]
-    )
+    ties = [tie for ends in edges for tie in itertools.pairwise(ends)]
+    widest = max(ties, key=lambda tie: tie[1] - tie[0])
     return Steady(_equally_coarse(levels, cuts, edges, j), [Note("ties change", **facts)], widest)

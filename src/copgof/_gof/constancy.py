@@ -127,8 +127,10 @@ def _pairs(fit: Fitted) -> Iterator[_Pair]:
 
 
 def _z_of(terms: Array, pair: _Pair) -> Array:
-    """Each sum over its own root of squares, since rows may differ in how much they tell. That also
-    keeps one far row from making a large Z."""
+    """The Z of each term's product with the pair's strength: its sum over its root of squares.
+
+    Rows may differ in how much they tell. That also keeps one far row from making a large Z.
+    """
     products = unit_rows(terms[:, pair.rows]) * unit_rows(pair.strength[None])
     variances = (products**2).sum(axis=1) * pair.sample.inflations(lambda: products)
     return products.sum(axis=1) / np.sqrt(variances + 1e-300)
@@ -152,7 +154,8 @@ def _taus(logits: Array, values: np.ndarray) -> dict[str, float]:
 
 
 def constancy(fit: Fitted) -> Constancy | None:
-    """None if the fit has no covariates, or no pair."""
+    """Test that no pair's strength changes with the covariates. None if there are none, or no
+    pair."""
     if not fit.data.covariates or not (pairs := list(_pairs(fit))):
         return None
     table = fit.data.covariates

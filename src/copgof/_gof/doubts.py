@@ -85,7 +85,8 @@ class Case:
 
     @property
     def terms_of_the_largest_regression(self) -> int:
-        """Or 0, if a bootstrap could not repeat the regressions."""
+        """The most terms in any regression, or 0 if a bootstrap could not repeat the
+        regressions."""
         data = self.fit.data
         effects = effects_of(data.margins).values() if can_be_repeated(data) else ()
         return max((effect.size for effect in effects), default=0)

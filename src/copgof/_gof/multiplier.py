@@ -20,7 +20,7 @@ _WIDE_STEP = 0.05
 
 
 def _slopes_in_the_columns(logits: Array) -> Array:
-    """Of the empirical copula at each row, by differences over a width of 2 / √n."""
+    """The empirical copula's partial derivatives at each row, by differences over 2 / √n."""
     dim, n = logits.shape
     u = special.expit(logits)
     reach = 1 / math.sqrt(n)
@@ -44,7 +44,7 @@ def _slopes_in_the_estimates(fit: Fitted) -> Array:
 
 
 def replicates(fit: Fitted, count: int, rng: Seed) -> Array:
-    """The fit is on ranks."""
+    """Multiplier replicates of Sn for a fit on ranks (Kojadinovic, Yan and Holmes, 2011)."""
     slopes = influence = np.empty((0, fit.n))
     if fit.model.estimates:
         estimator = "mpl" if fit.estimator == "given" else fit.estimator

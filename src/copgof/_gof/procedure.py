@@ -86,12 +86,12 @@ class Observation:
         return None
 
     def leading(self) -> tuple[Fitted, float] | None:
-        """For a test along directions, as ``DefaultTest.leading``."""
+        """What ``DefaultTest.leading`` gives, or None unless the test is along directions."""
         return None
 
 
 class Procedure:
-    """With only ``observe``, a test is calibrated by the parametric bootstrap."""
+    """A test of fit. With only ``observe``, it is calibrated by the parametric bootstrap."""
 
     name: ClassVar[str]
     title: str
@@ -118,7 +118,7 @@ class Procedure:
         raise NotImplementedError
 
     def limit_pvalue(self, observation: Any, n_resamples: int, rng: Seed) -> float:
-        """From the limit law, for what ``observe`` returned."""
+        """The p-value from the limit law, for what ``observe`` returned."""
         raise NotImplementedError
 
     def multiplier_replicates(self, evidence: Evidence, count: int, rng: Seed) -> Array:

@@ -56,4 +56,4 @@ class StatedModel(AlongDirections):
         return observation.pvalue
 
     def bulk_replicates(self, evidence: Evidence) -> None:
-        """Those are of the copula's statistic alone."""
+        """None, since compiled replicates would leave out the margins' tests."""

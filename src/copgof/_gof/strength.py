@@ -49,8 +49,10 @@ def _less_its_projection(product: Array, of_margins: Array) -> Array:
 
 
 def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
-    """Likewise from the score of the first parameter, whose mean is 0 wherever a row's boxes have
-    their edges."""
+    """Each row's evidence of a stronger dependence, where its cells are intervals.
+
+    It is the score of the first parameter, whose mean is 0 wherever a row's boxes have their edges.
+    """
     copula = copula if copula.parameters else GaussianModel(0.0)
     ends = np.array([lower, upper])
     kernel = copula.make_kernel()
@@ -76,7 +78,7 @@ def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
 
 
 def clearest(products: Array, sample: Sample) -> tuple[int, float]:
-    """Of the products of unit rows: the one that sums furthest from zero, and its Z."""
+    """Which product of unit rows sums furthest from zero, and its Z."""
     z = products.sum(axis=1) * math.sqrt(sample.n - 1)
     z /= np.sqrt(sample.inflations(lambda: products))
     index = int(np.abs(z).argmax())
@@ -84,7 +86,7 @@ def clearest(products: Array, sample: Sample) -> tuple[int, float]:
 
 
 def chance_of_the_clearest(terms: Array, z: float) -> float:
-    """That any of these unit rows gives a Z so far from zero."""
+    """The chance that any of these unit rows gives a Z so far from zero."""
     log_pvalue = math.log(2) + special.log_ndtr(-abs(z))
     return chance_of_the_largest(terms @ terms.T, log_pvalue)
 

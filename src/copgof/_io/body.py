@@ -69,35 +69,41 @@ class Body:
         return True
 
     def split(self) -> tuple[Indices, int | None]:
-        """The rows of data, and the row at which another table starts."""
-        cells = self.cells
+        """The rows of data, and the row at which another table starts, if one does."""
         rows = self.rows
-        last_number = rows.size - 1 - self.has_numbers[::-1].argmax() if rows.size else 0
+        is_data, end = self._scan()
+        while end and (not is_data[end - 1] or self._is_footer(end - 1)):
+            end -= 1
+        data_rows = rows[:end] if is_data.all() else rows[:end][is_data[:end]]
+        last_with_numbers = rows.size - 1 - self.has_numbers[::-1].argmax() if rows.size else 0
+        next_table = int(rows[end]) if end < last_with_numbers else None
+        return data_rows, next_table
+
+    def _odd_positions(self) -> list[int]:
+        """The rows that do not look like data. Only these are read word by word."""
         is_odd = ~self.has_numbers & (self.has_text | (self.listed.count == 1))
         is_odd |= self.after_gap & (self.listed.count != self.shape.width)
         if self.names_hold_numbers:
             is_odd |= self._may_repeat_the_names()
-        kept = np.ones(rows.size, bool)
-        end = rows.size
-        for tries, position in enumerate(np.flatnonzero(is_odd).tolist()):
-            words = tuple(cells.words(rows[position]))
+        return np.flatnonzero(is_odd).tolist()
+
+    def _scan(self) -> tuple[np.ndarray, int]:
+        """Which rows do not just repeat a page's heading, and the position where the table ends."""
+        is_data = np.ones(self.rows.size, bool)
+        for tries, position in enumerate(self._odd_positions()):
+            words = tuple(self.cells.words(self.rows[position]))
             if words in self.preamble:
-                ends_here = words == self.names and self._starts_a_table(position, True)
-                kept[position] = False
+                is_data[position] = False
+                ends_here = words == self.names and self._starts_a_table(position, is_repeat=True)
             elif self.has_numbers[position]:
                 ends_here = self._changes_width(position)
             else:
-                ends_here = self._starts_a_table(position, False)
+                ends_here = self._starts_a_table(position, is_repeat=False)
                 if not ends_here and tries > _SAMPLE_ROWS:
                     break  # so many words are a code, which will be reported
             if ends_here:
-                end = position
-                break
-        while end and (not kept[end - 1] or self._is_footer(end - 1)):
-            end -= 1
-        return rows[:end] if kept.all() else rows[:end][kept[:end]], int(
-            rows[end]
-        ) if end < last_number else None
+                return is_data, position
+        return is_data, self.rows.size
 
     def _may_repeat_the_names(self) -> np.ndarray:
         assert self.names

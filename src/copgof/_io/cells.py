@@ -31,7 +31,7 @@ def _listed(words: Iterable[str]) -> bytes:
 
 
 def quoted(text: str) -> str:
-    """On one line, so that lines are numbered as a sheet's rows are."""
+    """The text as a quoted cell on one line, so that lines are numbered as a sheet's rows are."""
     return '"' + " ".join(text.split()).replace('"', '""') + '"'
 
 
@@ -71,7 +71,7 @@ class Cells:
         self.n_rows = self.first.size
 
     def keep_bare_numbers(self) -> None:
-        """They were typed as numbers, so no decimal mark bears on them, nor they on one."""
+        """Set aside the cells that were typed as numbers, on which no decimal mark bears."""
         is_bare = np.frombuffer(self.text, np.uint8)[self.start[:-1] - 1] != ord('"')
         typed = np.flatnonzero(is_bare & has(self.kind[:-1], NUMBER))
         self._bare_values[typed] = self.values(typed, ".")

@@ -47,7 +47,7 @@ def position_of(table: FileTable, wanted: str) -> int:
 
 
 def _taken(column: Any, rows: np.ndarray) -> Any:
-    """NaN where the row is −1."""
+    """The values at these rows, and NaN where the row is −1."""
     if isinstance(column, Interval):
         return Interval(*(_taken(end, rows) for end in column.parts))
     return np.where(rows < 0, np.nan, column[rows])
@@ -60,7 +60,8 @@ def widened(
     where: Callable[[int], str],
     omit_missing: bool,
 ) -> LabelledColumns:
-    """One row for each id, and a column for each variable of each member."""
+    """Turn a long table into one with a row for each id, and a column for each member's
+    variables."""
     kinds = sorted(set(members))
     row_of = {name: at for at, name in enumerate(dict.fromkeys(ids))}
     if not 2 <= len(kinds) <= MAX_COLUMNS or len(kinds) > len(row_of):

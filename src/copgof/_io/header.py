@@ -28,7 +28,7 @@ class Shape:
     is_comment: np.ndarray
 
     def kinds(self, rows: int | Indices) -> np.ndarray:
-        """Of the cells in the numeric columns."""
+        """The kinds of these rows' cells in the numeric columns."""
         return self.cells.kind[self.cells.at(np.asarray(rows)[..., None], self.numeric)]
 
 
@@ -40,7 +40,8 @@ def header_words(cells: Cells, row: int, width: int) -> list[str]:
 
 
 def unnamed_clock_columns(shape: Shape, row: int) -> list[int]:
-    """Between spaces, a date and a time of day are two cells, which may share one name."""
+    """The columns that hold a time of day after a date, where spaces split the two under one
+    name."""
     words = shape.cells.words(row) if shape.cells.delimiter == " " else []
     return [j for j, word in enumerate(words) if j and _CLOCK.fullmatch(word)]
 
@@ -133,7 +134,7 @@ class _HeaderSearch:
         return len(self.wanted.intersection(words)), is_plain and like_names, like_names, row
 
     def first_row_is_labelled_as_names(self) -> bool:
-        """As in ``date,1646500,1638500``: a word above a column of dates."""
+        """Whether a word stands above a column of dates, as in ``date,1646500,1638500``."""
         labels = [self._word(self.first, j) for j in self._dated_columns()]
         return any(
             re.fullmatch(r"[^\W\d][^\d]{2,}", label)

@@ -30,7 +30,7 @@ def _within(values: Array, low: float, high: float) -> bool:
 
 
 def _is_packed_date(values: Array) -> bool:
-    """As 202003, 20200316, or that with hours, minutes or seconds after it."""
+    """Whether the values are dates such as 202003 or 20200316, perhaps with a time after."""
     digits = len(str(int(values.max())))
     if digits not in (6, 8, 10, 12, 14) or values.min() < 0:
         return False
@@ -40,7 +40,7 @@ def _is_packed_date(values: Array) -> bool:
 
 
 def _moves_in_even_steps(steps: Array) -> bool:
-    """As a counter or a calendar does, which may pause, skip a weekend, or start again."""
+    """Whether the steps are those of a counter or a calendar, which may pause or start again."""
     moves = steps[steps != 0]
     if moves.size < 2 or (
         moves.size < steps.size / 2 and np.any(moves * moves[0] < 0) and moves.size < 20

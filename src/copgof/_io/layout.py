@@ -38,7 +38,7 @@ class FileTable:
         self._by_position = _short_rows_by_position(self)
 
     def column(self, j: int) -> Column:
-        """Its cell in each row."""
+        """The position among the cells of column j's cell in each row."""
         column_cells = self.listed.column(j)
         if self._by_position:
             short, placed = self._by_position
@@ -108,7 +108,7 @@ def _comments(cells: Cells) -> np.ndarray:
 
 
 def _shape(cells: Cells, begin: int) -> Shape | None:
-    """Of the first block of rows with numbers that is long enough to be a table."""
+    """The shape of the first block of rows with numbers that is long enough to be a table."""
     is_comment = _comments(cells)
     early = slice(begin, begin + _SHAPING_ROWS)
     rows = begin + np.flatnonzero((cells.count_in_rows(NUMBER, early) > 0) & ~is_comment[early])

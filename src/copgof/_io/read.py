@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Collection, Sequence
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -161,11 +161,11 @@ class _Reader:
             return {}
         owners = np.searchsorted(cells.first, marked, "right") - 1
         positions = np.searchsorted(rows, owners).clip(max=rows.size - 1)
+        is_in_the_table = rows[positions] == owners
+        candidates = zip(marked[is_in_the_table], positions[is_in_the_table], strict=True)
         labels = {
             int(position): word
-            for cell, position in zip(
-                marked[rows[positions] == owners], positions[rows[positions] == owners], strict=True
-            )
+            for cell, position in candidates
             if MENTIONS_SUMMARY.search(word := cells.word(cell))
         }
         return labels if len(labels) <= rows.size / 2 else {}
@@ -318,12 +318,13 @@ def _columns_of(
         with_gaps = {j: representatives(*pair) for j, pair in ends.items()}
         reader.refuse_missing(columns | with_gaps, is_data)
     reader.note_unused_lines()
-    by_name = {
-        name: Interval(*(end[is_data] for end in ends[j]))
-        if j in ends
-        else _kept(columns[j], is_data)
-        for name, j in zip(_distinct_names(table, list(columns)), columns, strict=True)
-    }
+    by_name: dict[str, Any] = {}
+    for name, j in zip(_distinct_names(table, list(columns)), columns, strict=True):
+        if j in ends:
+            lower, upper = ends[j]
+            by_name[name] = Interval(lower[is_data], upper[is_data])
+        else:
+            by_name[name] = _kept(columns[j], is_data)
     labels = RowLabels(reader.place, _kept(table.listed.line, is_data) - reader.shift)
     others = [j for j in range(len(table.names)) if j not in {*columns, *declared.helpers}]
     extra = {table.names[j]: reader.covariate(j, is_data) for j in covariates}

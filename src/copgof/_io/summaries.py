@@ -29,7 +29,7 @@ def _resolution(column: Array) -> float:
 
 
 def _tamed(values: Array) -> Array:
-    """With zero for whatever would spoil a sum."""
+    """The values with zero for whatever would spoil a sum."""
     tamed = values.copy()
     tamed[~((values > -1e150) & (values < 1e150))] = 0
     return tamed
@@ -46,8 +46,10 @@ class _Figures:
         self.resolution = np.array([_resolution(column) for column in self.filled])
 
     def agree(self, row: int, expected: Array, count: int = 0) -> np.ndarray:
-        """Each of ``count`` rounded terms adds to a sum's error, and a mean may be rounded
-        further."""
+        """Whether a row's figures equal the expected ones, up to rounding.
+
+        Each of ``count`` rounded terms adds to a sum's error, and a mean may be rounded further.
+        """
         slack = self.resolution * (0.51 + math.sqrt(count)) + 1e-9 * np.abs(expected)
         return np.abs(self.values[:, row] - expected) <= slack
 

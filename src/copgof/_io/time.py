@@ -160,7 +160,7 @@ def by_date(
 
 
 def time_of_each_row(clocks: list[Clock], n: int, notes: list[str]) -> Array:
-    """In years if the file's dates allow, and otherwise in steps from 1."""
+    """Each row's time: in years if the file's dates allow, and otherwise in steps from 1."""
     if not clocks:
         notes.append("with no dates, time is each row's position, from 1")
         return np.arange(1.0, n + 1)

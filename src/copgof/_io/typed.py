@@ -51,7 +51,7 @@ def _has_a_table(sheet: Any) -> bool:
 
 
 def _cautions(raw: bytes, title: str) -> list[str]:
-    """Of what a reader of values alone does not see."""
+    """Warnings about what a workbook holds that a reader of values alone does not see."""
     reader = needed("openpyxl.reader.workbook", "files", "reading a workbook")
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         parser = reader.WorkbookParser(archive, "xl/workbook.xml", keep_links=False)

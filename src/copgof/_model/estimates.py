@@ -22,7 +22,7 @@ ESTIMATORS = {
 
 
 def summary_of(fit: Fitted) -> tuple[dict[str, float], float | None]:
-    """For a row of a table: the copula's own estimates, and its mean τ."""
+    """The copula's own estimates and its mean τ, for a row of a table."""
     if isinstance(fit, EdgeByEdge):
         return {"parameters": round(fit.size, 1)}, None
     taus = np.asarray(fit.copula.tau)
@@ -54,7 +54,7 @@ def estimates_in_words(
 
 
 def _in_brief(fit: Fitted) -> str:
-    """Without the standard errors, which take longer than the test."""
+    """The estimates in one line, without standard errors, which take longer than the test."""
     pairs = getattr(fit.family, "correlated_pairs", {})
     estimates = _of_the_copula(fit)
     correlations = [value for name, value in estimates.items() if name in pairs]

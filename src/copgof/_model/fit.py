@@ -103,12 +103,12 @@ class Fit(Joint):
 
     @property
     def model(self) -> Model:
-        """For :func:`copgof.estimation.refit`."""
+        """The fitted model, as :func:`copgof.estimation.refit` takes it."""
         return self.fitted.model
 
     @property
     def sample(self) -> Sample:
-        """For :func:`copgof.estimation.refit`."""
+        """The data, as :func:`copgof.estimation.refit` takes it."""
         return self.fitted.sample
 
     def stored_fields(self) -> Fields:

@@ -322,7 +322,7 @@ class Joint(ReportWithNotes):
         confidence: float | None = 0.95,
         rng: Seed = None,
     ) -> DesignEvent:
-        """Of the levels that have this return period, those of the highest joint density.
+        """The likeliest levels, by their joint density, among those that have this return period.
 
         Parameters
         ----------

@@ -84,7 +84,7 @@ class VineFit(Fit):
 
     @property
     def n_trees(self) -> int:
-        """Those that are modelled; fewer than d − 1 in a truncated vine."""
+        """The number of trees that are modelled; fewer than d − 1 in a truncated vine."""
         return self.fitted.n_trees
 
     @property

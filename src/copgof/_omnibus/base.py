@@ -56,7 +56,7 @@ class Part(NamedTuple):
 
 
 def _noncentrality(chi_square: float, df: float, below: float) -> float:
-    """That which puts this chance below the observed value."""
+    """The non-centrality of a chi-square law that puts this chance below the observed value."""
     if special.chdtr(df, chi_square) <= below:
         return 0.0
     if chi_square - df > _NORMAL_FROM:
@@ -102,7 +102,7 @@ class DefaultTest:
         raise NotImplementedError
 
     def pvalues(self) -> dict[str, float]:
-        """Of each component alone."""
+        """The p-value of each component alone."""
         raise NotImplementedError
 
     def effect(self, pvalue: float) -> Effect:
@@ -110,7 +110,7 @@ class DefaultTest:
         raise NotImplementedError
 
     def misfits(self) -> list[Misfit]:
-        """The clearest one or two."""
+        """The clearest one or two ways in which the model misses the data."""
         raise NotImplementedError
 
     def notes(self) -> list[Note]:

@@ -86,8 +86,9 @@ def _modelled(view: OnBoxes, n_blocks: int) -> _Boxes:
 
 
 def _null_boxes(view: OnBoxes, observed: _Boxes) -> tuple[_Boxes, int]:
-    """They stand for one row of the null, in the projection and the covariance. With them comes
-    the number, at their start, that are the data's own.
+    """The boxes that stand for one row of the null, in the projection and the covariance.
+
+    With them comes the number, at their start, that are the data's own.
 
     Where a value always gives the same cell, the model knows their law. Under random censoring it
     would also need the joint law of the two columns' limits, which the data does not show. The

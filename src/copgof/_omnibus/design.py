@@ -66,7 +66,10 @@ _MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no pla
 
 
 def lattice_spacings(fit: Fitted, points: Points) -> list[float]:
-    """For each of the copula's estimates, in its working coordinate."""
+    """The step to which each of the copula's estimates is rounded, in its working coordinate.
+
+    Fits that round to the same point share one plan.
+    """
     family = fit.family
     scored = fit.family.free_indices
     squares = points.sums_of_squared_scores(fit.copula.make_kernel(scored)).tolist()
@@ -116,7 +119,8 @@ def canonical_order(logits: Array) -> list[int]:
 
 
 def _rough_values(margin: Parametric, values: Sequence[float]) -> tuple[float, ...]:
-    """Only a margin's shapes matter to the span of its scores, and only roughly."""
+    """A margin's standard values with rounded shapes. Only those matter to the span of its
+    scores."""
     shapes = [
         float(f"{value:.2g}") if i in margin.free_indices else value
         for i, value in enumerate(values[:-2])

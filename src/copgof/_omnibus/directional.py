@@ -23,7 +23,10 @@ FINE = _core.FINE_NAME
 
 
 class DirectionalTest(DefaultTest):
-    """Of up to ten columns. The rows are summed as points, unless they are ``summed`` already."""
+    """The default test for up to ten columns.
+
+    The rows are summed as points, unless they are ``summed`` already.
+    """
 
     def __init__(
         self,
@@ -106,7 +109,7 @@ class DirectionalTest(DefaultTest):
         return self.effect(self.pvalue).size
 
     def log_pvalues(self) -> dict[str, float]:
-        """Of each component alone; the least, where two share a name."""
+        """The log of each component's own p-value; the least, where two share a name."""
         by_name: dict[str, float] = {}
         for name, log_pvalue in zip(self.plan.names, self._log_pvalues, strict=True):
             by_name[name] = min(log_pvalue, by_name.get(name, 0.0))

@@ -39,8 +39,10 @@ def _least_variance(fit: Fitted) -> float:
 
 
 def well_separated(fit: Fitted) -> list[int]:
-    """Each next column is the one that those before it explain least, as in a pivoted Cholesky
-    factor. At least two are kept."""
+    """The columns that are far enough from collinear to be tested together; at least two.
+
+    Each next column is the one that those before it explain least, as in a pivoted Cholesky factor.
+    """
     if not (isinstance(fit.copula, Elliptical) and fit.copula.pairs_differ):
         return list(range(fit.copula.dim))
     rest = fit.copula.correlation

@@ -35,8 +35,10 @@ class Share(NamedTuple):
 
 
 class Joined(DefaultTest):
-    """By Simes's rule with weights. The first part describes the misfit if it finds one, and
-    otherwise the clearest does."""
+    """Several tests as one, by Simes's (1986) rule with weights.
+
+    The first part describes the misfit if it finds one, and otherwise the clearest does.
+    """
 
     def __init__(
         self, names: Sequence[str], parts: list[Share], notes: list[Note], is_directed: bool = False
@@ -107,7 +109,8 @@ class Joined(DefaultTest):
         return [self._misfits_of(part)[0] for part in self._pairs[:NAMED]]
 
     def worst_columns(self) -> list[Misfit]:
-        """By the sum of their pairs' squared Zs, each with the feature of its worst pair."""
+        """The columns with the largest sums of their pairs' squared Zs, each with its worst
+        feature."""
         if self._is_ranked_by_leader or (z := self.pair_z()) is None:
             return self._leader.test.worst_columns()
         counts = np.count_nonzero(z, axis=1).clip(1)

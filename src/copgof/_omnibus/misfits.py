@@ -99,7 +99,7 @@ def closest_rival(fit: Fitted) -> str | None:
 
 
 def named(columns: Sequence[int], fit: Fitted) -> tuple[str, ...]:
-    """None, if there are only two."""
+    """These columns' names, or none if the data has only two columns."""
     return tuple(fit.columns[j] for j in sorted(columns)) if fit.copula.dim > 2 else ()
 
 

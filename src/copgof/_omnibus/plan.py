@@ -143,14 +143,13 @@ def new_plan(design: Design) -> _core.Plan:
     scores = (
         None if on_ranks else Scores(copula, design.scored, design.margins, design.margin_values)
     )
+    ties = [None if sizes is None else np.frombuffer(sizes, np.intp) for sizes in design.ties]
     plan = _core.Plan(
         null_of(copula, design.scored, scores),
         design.n,
         sieve=_core.sieve_size(design.n, copula.dim) if on_ranks else 0,
         centre_ranks=on_ranks,
-        tied_logits=[
-            b if b is None else tied_logits(np.frombuffer(b, np.intp)) for b in design.ties
-        ],
+        tied_logits=[None if sizes is None else tied_logits(sizes) for sizes in ties],
         outward=design.outward(),
         with_rivals=design.statistic == "omnibus",
         direction=None if design.against is None else direction(design.against, copula),

@@ -55,7 +55,7 @@ def generator_for(logits: Array) -> np.random.Generator:
 
 
 def mean_tau(logits: Array) -> float:
-    """Of each column with the next, which is nearly as precise as that of all pairs."""
+    """The mean τ of each column with the next, which is nearly as precise as that of all pairs."""
     return float(np.mean(list(map(kendall_tau, logits, np.roll(logits, 1, axis=0)))))
 
 
@@ -106,7 +106,7 @@ _TINY_LOG = -30  # below this log of a chance, a union is the sum
 
 
 def _signs(fit: Fitted, order: list[int]) -> Array:
-    """Those of the leading principal component, where the model lets pairs differ."""
+    """Each column's sign in the leading principal component, where the model lets pairs differ."""
     if not getattr(fit.family, "pairs_differ", False):
         return np.ones(fit.family.dim)
     leading = np.linalg.eigh(fit.sample.rank_correlation[np.ix_(order, order)])[1][:, -1]
@@ -138,7 +138,7 @@ def _log_mean_square(z: Array) -> Array:
 
 
 def _cube_root_of_mean_square(z: Array) -> Array:
-    """This makes a chi-square nearly normal (Wilson and Hilferty, 1931)."""
+    """The cube root of the mean of z², which is nearly normal (Wilson and Hilferty, 1931)."""
     return np.cbrt((z * z).mean(axis=1))
 
 
@@ -182,7 +182,7 @@ class PooledTest(DefaultTest):
         self._pvalue = chance_of_any(self._correlation, np.array(self._is_signed), least)
 
     def _features(self) -> list[Features]:
-        """Of the data, and then of each simulated sample."""
+        """The features of the data, and then of each simulated sample."""
         fit = self._fit
         order = self._order
         logits = fit.sample.ranks.logits[order]
@@ -285,7 +285,7 @@ class PooledTest(DefaultTest):
         return min(self._log_pvalues, key=self._log_pvalues.__getitem__)
 
     def effect(self, pvalue: float) -> Effect:
-        """From the components that have a sign, each of which is a mean over the rows."""
+        """The size of the misfit, from the signed components, each of which is a mean over rows."""
         signed = np.flatnonzero(self._is_signed)
         t = np.take(self._t, signed)
         count = signed.size

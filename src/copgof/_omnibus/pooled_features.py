@@ -40,7 +40,8 @@ def _standardized(values: Array) -> Array:
 
 
 def _orders(columns: Array) -> Indices:
-    """As argsort, in a third of the time: each value carries its position in its last bits."""
+    """What argsort gives, in a third of the time: each value carries its position in its last
+    bits."""
     n = columns.shape[1]
     mask = 2 ** n.bit_length() - 1
     keys = columns.view(np.int64) & ~mask
@@ -71,7 +72,8 @@ def _equal_correlations(correlations: Array, signs: Array) -> Array:
 
 
 def _row_features(factor: Array, log_radius: Array) -> dict[str, float]:
-    """Each term is bounded, or nearly, so that its mean is close to normal."""
+    """Means over rows of their radius and side. Each term is bounded, so its mean is near
+    normal."""
     radius = _standardized(log_radius)
     size = _standardized(np.tanh(radius / 2))
     side = np.tanh(_standardized(factor) / 2)
@@ -115,7 +117,7 @@ class Measure:
         return _equal_correlations(unturned, self._signs)
 
     def __call__(self, columns: Array) -> Features:
-        """Only the order of the values within each column matters."""
+        """Measure a sample's features. Only the order of the values within each column matters."""
         dim, n = columns.shape
         places = np.empty(dim * n, np.intp)
         places[(_orders(columns) + self._offsets).ravel()] = np.arange(dim * n)
@@ -155,7 +157,7 @@ class Parts(NamedTuple):
 
 
 def terms(of_pairs: Array) -> dict[str, Array]:
-    """Each with one value for each pair of the upper triangle."""
+    """The features of the pairs, each with one value for each pair of the upper triangle."""
     dim = of_pairs.shape[-1] // 2
     j, k = np.triu_indices(dim, 1)
     upward = of_pairs[:, j, dim + k]
@@ -178,7 +180,7 @@ def less_what_strength_explains(term: Array, strength: Array) -> Array:
 
 
 def residuals(values: Array, design: Array) -> Array:
-    """Of a regression across the samples, scaled to have equal variances."""
+    """The residuals of a regression across the samples, scaled to have equal variances."""
     basis = np.linalg.qr(design)[0]
     leverage = (basis * basis).sum(axis=1, keepdims=True)
     return (values - basis @ (basis.T @ values)) / np.sqrt(np.maximum(1 - leverage, 1e-3))
@@ -194,7 +196,10 @@ def _in_standard_errors(residuals: Array, strength: Array) -> Array:
 
 
 def split(residuals: Array, strength: Array, counted: np.ndarray, is_symmetric: bool) -> Parts:
-    """As in an analysis of variance. ``counted`` marks, in a (d, d) array, the pairs to test."""
+    """Split the pairs' residuals into parts, as in an analysis of variance.
+
+    ``counted`` marks, in a (d, d) array, the pairs to test.
+    """
     j, k = np.nonzero(np.triu(counted, 1))
     dim = len(counted)
     sign = 1 if is_symmetric else -1

@@ -34,7 +34,7 @@ class Summed:
     fine: FineStructure | None = None
 
     def by_row(self, mixtures: Array) -> Array:
-        """Each row's residuals, combined by each of these."""
+        """Each row's residuals, combined by each of these mixtures of the terms."""
         raise NotImplementedError
 
 

@@ -146,7 +146,7 @@ def pairwise(result: PairwiseToDraw, ax: Any = None) -> Any:
 
 @with_shared_arguments
 def misfit(result: GofToDraw, ax: Any = None) -> Any:
-    """For more than ten columns: each pair's largest departure, with the worst columns first.
+    """Draw each pair's largest departure beyond ten columns, with the worst columns first.
 
     Parameters
     ----------

@@ -19,7 +19,7 @@ TAIL_SIZE = (9.0, 3.9)
 
 
 def _chi_and_eta(levels: Array, both: Array) -> tuple[Array, Array]:
-    """From the chance that both columns pass each quantile."""
+    """χ and η (Coles, Heffernan and Tawn, 1999), from the chance that both pass each quantile."""
     with np.errstate(divide="ignore"):
         return 2 - np.log(2 * levels - 1 + both) / np.log(levels), np.log1p(-levels) / np.log(both)
 

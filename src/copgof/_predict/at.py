@@ -56,7 +56,7 @@ def _at_each(joint: JointModel, rows: _Rows) -> list[JointLaw]:
 
 
 class _Given(JointLaw):
-    """At one row of covariates."""
+    """The joint law at one row of covariates."""
 
     def __init__(self, joint: JointModel, rows: _Rows) -> None:
         self._rows = rows
@@ -129,7 +129,7 @@ def _distinct(table: CovariateTable) -> _Rows:
 
 
 def law_at(joint: JointModel, at: Any) -> JointLaw:
-    """At these covariates, and averaged over any that ``at`` leaves out."""
+    """The joint law at these covariates, averaged over any that ``at`` leaves out."""
     if at is not None:
         return _law_at(joint, arguments.by_name(at))
     if "law" not in joint.kept:  # an average over many rows is slow to make

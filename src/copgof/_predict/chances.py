@@ -169,7 +169,7 @@ def levels_by_column(joint: JointModel, levels: Any) -> Mapping[Any, Any]:
 
 
 def signs_for(joint: JointModel, tail: Any, columns: Sequence[int]) -> Signs:
-    """By default the model's own corner, or else the upper one."""
+    """Each column's extreme side, as ±1. By default it is the model's corner, or the upper one."""
     if tail is None:
         return {j: joint.scale(j).extreme_side for j in columns}
     is_for_all = isinstance(tail, Mapping) and len(tail) == len(joint.columns)

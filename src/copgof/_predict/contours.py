@@ -71,7 +71,7 @@ def one_law(joint: JointModel, at: Any) -> JointLaw:
 
 
 def _roots(rising: Any, low: Array, high: Array) -> Array:
-    """By false position, with the Illinois rule."""
+    """The roots of a rising function, by false position with the Illinois rule."""
     at_low = rising(low)
     at_high = rising(high)
     for _ in range(_MOST_STEPS):
@@ -155,7 +155,7 @@ class Contour:
         return _RIDGE * np.sinh(np.linspace(known[0], known[-1], count))
 
     def values(self, points: Array) -> Array:
-        """On the data's scale, one to a row, in the order in which the columns were asked for."""
+        """The points on the data's scale, one to a row, with the columns in the order asked for."""
         by_column = [s.values(x) for s, x in zip(self._scales, self.logits(points), strict=True)]
         return np.column_stack([by_column[self.columns.index(j)] for j in self._period.signs])
 
@@ -163,7 +163,7 @@ class Contour:
         return self._pair.log_density(points) + log_jacobian(points).sum(axis=0)
 
     def log_density(self, points: Array) -> Array:
-        """On the data's scale, up to a constant."""
+        """The log-density at the points on the data's scale, up to a constant."""
         slopes = [s.log_slopes(x) for s, x in zip(self._scales, self.logits(points), strict=True)]
         return self._log_density_in_logits(points) - np.sum(slopes, axis=0)
 
@@ -172,7 +172,7 @@ class Contour:
         return np.any([scale.is_in_a_coarse_tie(x) for scale, x in listed], axis=0)
 
     def drawn(self, size: int, rng: np.random.Generator) -> Array:
-        """From the law of the rows that lie in a thin band about it."""
+        """Points drawn from the law of the rows that lie in a thin band about the contour."""
         offsets = self.known_offsets(401)
         points = self.points(offsets)
         rise = self._height(points + _STEP) - self._height(points - _STEP)

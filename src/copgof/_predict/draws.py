@@ -45,7 +45,7 @@ def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Gen
 
 
 def _as_categories(joint: JointModel, values: Array) -> np.ndarray:
-    """With each category in place of its position; of objects, if any is text."""
+    """The rows with each category in place of its position. They are objects if any is text."""
     named = [joint.categories.get(name) for name in joint.columns]
     has_text = any(categories and isinstance(categories[0], str) for categories in named)
     rows = values.astype(object) if has_text else values

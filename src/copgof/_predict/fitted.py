@@ -64,7 +64,7 @@ class FittedJoint(JointOfData):
         return [Note(kind, family=self.fit.family.label, pvalue=pvalue)]
 
     def _quick_pvalue(self) -> float | None:
-        """Of the default test, unless that is slow or impossible."""
+        """The p-value of the default test, unless that is slow or impossible."""
         from .._omnibus.forms import default_test  # which a fit alone need not load
 
         if self.fit.kinds & {Kind.VINE, Kind.MANY}:

@@ -53,7 +53,7 @@ class JointModel:
 
     @cached_property
     def kinds(self) -> set[Kind]:
-        """For the table of what takes what."""
+        """The kinds of data and model that it is, for the table of what takes what."""
         raise NotImplementedError
 
     @cached_property
@@ -73,7 +73,7 @@ class JointModel:
 
     @cached_property
     def digest_of_its_data(self) -> str | None:
-        """If it was fitted to data."""
+        """A digest of the rows that it was fitted to, or None if it was stated."""
         return None
 
     def reaches(self, figure: Figure, confidence: float | None) -> Array | None:
@@ -86,7 +86,7 @@ class JointModel:
 
     @cached_property
     def kept(self) -> dict[str, Any]:
-        """For what later layers make of it once, and use for many answers."""
+        """A store for what later layers make of it once, and use for many answers."""
         return {}
 
 

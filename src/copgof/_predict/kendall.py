@@ -39,7 +39,7 @@ class Turned:
         return self._orthant(self._signs * points, -self._signs)
 
     def second_above(self, points: Array) -> Array:
-        """Given the first."""
+        """The chance that the second column is above its value, given the first."""
         innovation = self._kernel.rosenblatt(self._signs * points, False)[1]
         return special.expit(-self._signs[1] * innovation)
 
@@ -125,7 +125,10 @@ def beyond_the_contour(pair: Turned, levels: Array, across: Atoms, along: Atoms)
 
 
 def beyond_a_simulated_contour(copula: CopulaModel, signs: dict[int, int], level: float) -> float:
-    """The same for two columns whose copula has no formula; 0 if it is too rare to count."""
+    """The chance that H(X, Y) exceeds the level, by simulation; 0 if it is too rare to count.
+
+    This is for two columns whose copula has no formula.
+    """
     noise = logit_of_normal(next(normal_sobol(copula.dim, _POINTS, _POINTS)))
     pair = copula.make_kernel().rosenblatt(noise, True)[list(signs)]
     pair *= np.array(list(signs.values()))[:, None]

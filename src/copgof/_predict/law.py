@@ -73,7 +73,7 @@ class JointLaw:
         return kept, notes
 
     def ends(self, box: Box) -> Ends | None:
-        """As logits, or None if it has no chance."""
+        """Each column's two ends of the box as logits, or None if the box has no chance."""
         by_column = {
             j: two_ends for j, asked in box.items() if (two_ends := self.scale(j).ends(asked))
         }
@@ -84,7 +84,7 @@ class JointLaw:
         return -math.inf if ends is None else regions.log_mass(self.copula, ends, self._is_rough)
 
     def chance(self, boxes: Sequence[Box], given: Box | None = None) -> float:
-        """Of any of these disjoint boxes, which lie within the one that is given."""
+        """The chance of any of these disjoint boxes, which lie within the one that is given."""
         whole = self.log_mass(given) if given else 0.0
         if whole == -math.inf:
             return 0.0
@@ -106,7 +106,7 @@ class JointLaw:
                 raise self.scale(j).short_of_the_threshold("part of Kendall's contour")
 
     def beyond_the_contour(self, beyond: Box, signs: Signs) -> float:
-        """Likewise for the contour through the corner of this box."""
+        """The chance of a row beyond Kendall's contour through the corner of this box."""
         self.check_is_one_law("Kendall's return period")
         if len(beyond) != 2:
             raise ValueError("Kendall's return period needs the levels of exactly two columns")

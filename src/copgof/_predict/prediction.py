@@ -112,7 +112,7 @@ def made(
     kind: type[Made] = Prediction,  # type: ignore[assignment]
     **others: Any,
 ) -> Made:
-    """With all that makes it doubtful. What the fit has warned of is not warned of again."""
+    """Make a prediction, with all that puts it in doubt. The fit's warnings are not given again."""
     notes = without_repeats(notes + joint.doubts + joint.serial.notes_on_a_prediction())
     warn_of(notes)
     figures = {"quantity": quantity, "value": value, "interval": interval, "unit": unit}

@@ -59,7 +59,8 @@ class Steps:
         self.depth = 1 + max(self._ends, default=-1)
 
     def within(self, uniforms: Array) -> tuple[Array, Array]:
-        """From uniforms (depth, m): the Rosenblatt transform of draws, and their log-weights."""
+        """Draws within the box from uniforms (depth, m): their Rosenblatt transform and
+        log-weights."""
         innovations = np.zeros((len(self._order), uniforms.shape[1]))
         innovations[: self.depth] = special.logit(uniforms)
         walk = self._copula.walk(innovations)
@@ -110,7 +111,7 @@ def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
 
 
 def log_masses(copula: CopulaModel, lower: Array, upper: Array) -> Array:
-    """Of many boxes, with ends of shape (d, n). Where the ends are equal it is a density."""
+    """The log-masses of boxes whose ends have shape (d, n). Equal ends give a density."""
     if np.array_equal(lower, upper):
         return copula.make_kernel().log_density(lower)
     if copula.dim == 2 and copula.knows_pair(0, 1):

@@ -43,7 +43,7 @@ class StatedJoint(JointModel):
 
 
 def stated(copula: Any, margins: Any) -> StatedJoint:
-    """From the arguments of ``Joint``."""
+    """The model that the arguments of ``Joint`` state."""
     model = copula.internal if isinstance(copula, Copula) else model_of(copula)
     margins = arguments.by_name(margins)
     is_named = isinstance(margins, Mapping)

@@ -101,7 +101,8 @@ class Departure(NamedTuple):
         return " and ".join(map(str, self.misfits))
 
     def with_advice(self, better: str | None) -> str:
-        """For a table, whose row names the family."""
+        """The misfit in brief and a family to try, for a table whose row names the family
+        tested."""
         return f"{self.in_brief}; try {better}" if better else self.in_brief
 
     def __str__(self) -> str:

@@ -36,6 +36,12 @@ def probability(value: float) -> str:
     return "<1e-300" if value < 1e-300 else f"{value:.1e}" if value < 1e-4 else f"{value:.4f}"
 
 
+def _cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        return number(value)
+    return "" if value is None else printable(str(value))
+
+
 @dataclass(frozen=True)
 class Table:
     """Columns of numbers, and those named in ``right``, are set flush right."""
@@ -45,13 +51,7 @@ class Table:
     right: Sequence[str] = ()
 
     def _cells(self) -> list[list[str]]:
-        return [
-            [
-                number(c) if isinstance(c, float) else printable("" if c is None else str(c))
-                for c in row
-            ]
-            for row in (self.header, *self.rows)
-        ]
+        return [list(map(_cell_text, row)) for row in (self.header, *self.rows)]
 
     def _flush_right(self) -> list[bool]:
         return [
@@ -63,11 +63,14 @@ class Table:
         cells = [list(map(for_the_terminal, row)) for row in self._cells()]
         right = self._flush_right()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines = (
-            (c.rjust(w) if r else c.ljust(w) for c, w, r in zip(row, widths, right, strict=True))
-            for row in cells
-        )
-        return "\n".join(("  " + "  ".join(line)).rstrip() for line in lines)
+        lines = []
+        for row in cells:
+            padded = [
+                cell.rjust(width) if is_right else cell.ljust(width)
+                for cell, width, is_right in zip(row, widths, right, strict=True)
+            ]
+            lines.append(("  " + "  ".join(padded)).rstrip())
+        return "\n".join(lines)
 
     def html(self) -> str:
         sides = ["right" if right else "left" for right in self._flush_right()]

@@ -15,7 +15,7 @@ from .._util.arguments import DEFAULT_GRIDS, NO_GRID
 
 
 class Kind(Enum):
-    """Of data, or of model. The value is its name in the manual."""
+    """A kind of data or of model. The value is its name in the manual."""
 
     LAWS = "parametric margins"
     TIES = "ties"

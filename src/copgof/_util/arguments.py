@@ -56,7 +56,7 @@ def by_name(given: Any) -> Any:
 
 
 def for_each_column(argument: str, given: Any, names: Sequence[str]) -> list[Any]:
-    """From one entry for all, a list, or a dict by name."""
+    """One entry for each column, from one for all, a list, or a dict by name."""
     given = by_name(given) if hasattr(given, "items") else given
     if isinstance(given, Mapping):
         entries = {str(name): entry for name, entry in given.items()}

@@ -32,7 +32,7 @@ _enclosing: ContextVar[threading.Event | None] = ContextVar("enclosing", default
 
 
 def _processors() -> int:
-    """Those that this process may run on."""
+    """The number of processors that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -37,7 +37,7 @@ class Parameter(NamedTuple):
 
     @property
     def ends(self) -> tuple[float, float]:
-        """Of the domain."""
+        """The two ends of its domain."""
         low, high = map(float, self.domain[1:-1].split(","))
         return low, high
 

@@ -19,7 +19,7 @@ def legendre(t: Array, degree: int) -> Array:
 
 
 def legendre_slopes(t: Array, degree: int) -> Array:
-    """Their derivatives. Each is a sum of the polynomials one, three, ... degrees lower."""
+    """The derivatives of ``legendre``. Each is a sum of the polynomials 1, 3, ... degrees lower."""
     values = legendre(t, degree)
     norms = np.sqrt(2 * np.arange(degree + 1) + 1)
     gaps = np.subtract.outer(np.arange(degree + 1), np.arange(degree + 1))

@@ -19,7 +19,7 @@ _MOST_JOINED = 66
 
 
 def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: float) -> float:
-    """That one of several jointly normal statistics has a p-value this small.
+    """The chance that one of several jointly normal statistics has a p-value this small.
 
     It is the sum of their chances, each times the mean of 1 / (how many do) given that one does
     (Owen, Maximov and Chertkov, 2019), so it is as accurate at any depth.
@@ -39,7 +39,10 @@ def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: floa
 
 
 def chance_of_the_largest(correlation: Array, log_pvalue: float) -> float:
-    """Likewise for any number of two-sided statistics."""
+    """The chance that any of several two-sided normal statistics has a p-value this small.
+
+    For many statistics it is Šidák's (1967) bound.
+    """
     if len(correlation) > _MOST_JOINED:
         return float(sidak(math.exp(log_pvalue), len(correlation)))
     return chance_of_any(correlation, np.ones(len(correlation), bool), log_pvalue)
@@ -73,7 +76,10 @@ def _log_integrand(weights: Array, value: float, s: np.ndarray) -> np.ndarray:
 
 
 def weighted_tail(weights: Array, value: float) -> float:
-    """By inverting the moment generating function along a parabola through its saddlepoint."""
+    """The chance that a weighted sum of χ²₁ variables exceeds the value.
+
+    It inverts the moment generating function along a parabola through its saddlepoint.
+    """
     value = value / weights.max()
     weights = weights / weights.max()
     if weights.size == 1 or value < _TINY:

@@ -32,7 +32,7 @@ def _lines(text: str) -> range:
 
 
 def family_names() -> list[str]:
-    """From their files, since importing them would load NumPy and SciPy."""
+    """The families' names, read from their files, since importing them would load SciPy."""
     files = (importlib.resources.files("copgof") / "families").iterdir()
     stems = [file.name.removesuffix(".py") for file in files if file.name.endswith(".py")]
     names = [stem.replace("_", "-") for stem in stems if stem[0] != "_"]

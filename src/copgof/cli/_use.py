@@ -51,7 +51,7 @@ def question(options: argparse.Namespace) -> str | None:
 
 
 def _column(name: str, columns: Sequence[str]) -> str:
-    """In any letter case, or by position from 1, as for --columns."""
+    """The column of this name in any letter case, or at this position from 1."""
     matches = [c for c in columns if c == name] or [c for c in columns if c.lower() == name.lower()]
     if matches:
         return matches[0]

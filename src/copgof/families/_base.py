@@ -80,7 +80,7 @@ class Copula(Facade):
 
     @property
     def rotation(self) -> int:
-        """In degrees, counter-clockwise."""
+        """Its rotation in degrees, counter-clockwise."""
         return self.internal.rotation
 
     @property

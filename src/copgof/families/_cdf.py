@@ -35,7 +35,8 @@ def is_simulated(copula: CopulaModel) -> bool:
 
 
 def cdf(copula: CopulaModel, logits: Array, n: int) -> Array:
-    """Its error is absolute, and small beside that of the empirical cdf of n rows."""
+    """The copula's cdf, with an absolute error that is small beside that of n rows' empirical
+    cdf."""
     if copula.is_compiled and copula.dim == 2:
         return _core.pair_cdf(copula.compiled_kernel(), logits)
     if is_simulated(copula):

@@ -23,5 +23,5 @@ def asymmetric(is_negative: bool) -> list[CopulaModel]:
 
 
 def of_vines(is_negative: bool) -> list[CopulaModel]:
-    """Those that pyvinecopulib has too."""
+    """The common families that pyvinecopulib has too."""
     return [family for family in common(is_negative) if family.name != "plackett"]

@@ -50,7 +50,7 @@ def start_of(part: CopulaModel, tau: float) -> Sequence[float]:
 
 
 class Composed(CopulaModel):
-    """Its parameters are each part's, and then its own."""
+    """A copula made from others. Its parameters are each part's, and then its own."""
 
     is_exchangeable = False
     _device: ClassVar[str]
@@ -58,7 +58,7 @@ class Composed(CopulaModel):
     _is_swapped = False
 
     def _set_parts(self, parts: Sequence[CopulaModel]) -> None:
-        """With the name, the title and the parameters."""
+        """Keep these parts, and set the name, the title and the parameters from them."""
         raise NotImplementedError
 
     def _parameters_of(self, part: CopulaModel, suffix: str = "") -> list[Parameter]:
@@ -142,7 +142,7 @@ class Composed(CopulaModel):
 
 @functools.lru_cache(maxsize=16)
 def _rough_tau(plain: Composed) -> float:
-    """To about three decimals; a finer rule would take longer than a fit."""
+    """Kendall's τ to about three decimals. A finer rule would take longer than a fit."""
     scores, weights = normal_lattice(0.35, 4.5)
     nodes = plain.cubature_nodes(scores)[0]
     return 4 * float(_core.pair_cdf(plain.compiled_kernel(), nodes, True) @ weights) - 1

@@ -43,7 +43,7 @@ def places_of(knots: Knots) -> np.ndarray:
 
 
 def splines_at(knots: Knots, x: Array) -> Array:
-    """With shape (x, knots)."""
+    """The cardinal spline of each knot at x, with shape (x, knots)."""
     return np.transpose([_core.curve_at(one, knots[1], x) for one in np.eye(knots[0])])
 
 
@@ -60,8 +60,10 @@ def _normal_weights(knots: Knots) -> Array:
 
 @functools.cache
 def _integrals_below(knots: Knots) -> Array:
-    """From a function's values at these knots, its integral under the normal law up to each inner
-    knot."""
+    """The matrix that takes a function's values at these knots to its integrals.
+
+    They are under the normal law, and up to each inner knot.
+    """
     edges = places_of(_core.INNER_KNOTS)
     half = _core.INNER_KNOTS[1] / 2
     nodes, weights = np.polynomial.legendre.leggauss(2)
@@ -87,7 +89,10 @@ class Frame(NamedTuple):
 
 @functools.lru_cache(maxsize=4)
 def _points(base: CopulaModel, knots: Knots) -> Array:
-    """They are a quarter of a fit's work, and recur for the other axis and for each fold."""
+    """The base's conditional quantiles on the grid of knots.
+
+    They are a quarter of a fit's work, and recur for the other axis and for each fold.
+    """
     given, inner = (
         logit_of_normal(places_of(of_an_axis)) for of_an_axis in (_core.GIVEN_KNOTS, knots)
     )
@@ -118,7 +123,7 @@ class _Lines:
         self._surface = _core.surface_at(bumps, _core.BUMP_KNOTS[1], scores)
 
     def factors(self, other_curve: Array) -> Array:
-        """Of the base's density at each point, but for this axis's own curve."""
+        """What multiplies the base's density at each point, apart from this axis's own curve."""
         table = through_values(_core.GIVEN_KNOTS) @ other_curve
         exponent = self._surface + _core.curve_at(table, _core.GIVEN_KNOTS[1], self._other)
         return np.exp(exponent.clip(-200, 200)).reshape(other_curve.size, -1)
@@ -127,7 +132,7 @@ class _Lines:
         return factors * self.weights / (factors @ self.weights)[:, None]
 
     def slopes(self, factors: Array) -> np.ndarray:
-        """Of each line's log-mass in the other curve's values, were that curve a polygon."""
+        """The slopes of each line's log-mass in the other curve's values, were it a polygon."""
         count, spacing = _core.GIVEN_KNOTS
         shares = self.shares(factors).ravel()
         place = (self._other / spacing + count // 2).clip(0, count - 1.001)
@@ -174,8 +179,11 @@ def _balance(lines: list[_Lines], curves: Array) -> _Balance:
 
 
 def _balanced(lines: list[_Lines]) -> _Balance:
-    """By Levenberg's steps. Under strong dependence a rise in one curve all but cancels a fall in
-    the other, so Sinkhorn's would take hundreds."""
+    """The two curves that make both margins uniform, by Levenberg's steps.
+
+    Under strong dependence a rise in one curve all but cancels a fall in the other, so Sinkhorn's
+    steps would number hundreds.
+    """
     count = _core.GIVEN_KNOTS[0]
     damping = _FIRST_DAMPING
     best = _balance(lines, np.zeros((2, count)))
@@ -195,7 +203,7 @@ def _balanced(lines: list[_Lines]) -> _Balance:
 
 
 def tables_of(base: CopulaModel, frame: Frame, bumps: Array) -> Array:
-    """A cg_correction."""
+    """The tables of a correction, as the C structure ``cg_correction`` holds them."""
     lines = [_Lines(base, frame, bumps, axis) for axis in range(2)]
     balance = _balanced(lines)
     in_body = balance.curves[:, np.abs(places_of(_core.GIVEN_KNOTS)) < _BODY + 0.5]

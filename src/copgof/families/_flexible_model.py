@@ -85,7 +85,7 @@ class FlexibleModel(Composed):
         return ()
 
     def _plain_base(self) -> CopulaModel:
-        """As its axes are taken."""
+        """The base, with its axes in the order that this copula takes them."""
         _ = self.known_values
         (base,) = self._families
         return base.with_column_order([1, 0] if self._is_swapped else [0, 1]) or base
@@ -111,5 +111,5 @@ class FlexibleModel(Composed):
 
     @property
     def tail_dependence(self) -> TailDependence:
-        """That of the base, which the data's own range may be far from reaching."""
+        """The base's tail dependence, which the data's own range may be far from reaching."""
         return self._plain_base().tail_dependence

@@ -13,7 +13,7 @@ _LOG_OF_HUGE = 36.0
 
 
 def log_gamma_variates(shape: float, size: int, rng: np.random.Generator) -> Array:
-    """In logs, since with a small shape the variates themselves underflow."""
+    """The logs of gamma variates. With a small shape the variates themselves underflow."""
     return np.log(rng.gamma(shape + 1, size=size)) - rng.exponential(size=size) / shape
 
 

@@ -81,11 +81,10 @@ def interval_rule(lower: Array, upper: Array) -> tuple[Array, Array]:
     normal scores. If the intervals are points, each has itself."""
     if lower[0] == upper[0]:
         return lower[:, None], np.zeros((lower.size, 1))
-    low, high = (normal_score(end.clip(-_REACH, _REACH)) for end in (lower, upper))
-    low, high = (
-        np.maximum(low, np.minimum(high - 2, -5.5)),
-        np.minimum(high, np.maximum(low + 2, 5.5)),
-    )
+    start = normal_score(lower.clip(-_REACH, _REACH))
+    stop = normal_score(upper.clip(-_REACH, _REACH))
+    low = np.maximum(start, np.minimum(stop - 2, -5.5))
+    high = np.minimum(stop, np.maximum(start + 2, 5.5))
     scores = (low + high)[:, None] / 2 + np.outer(high - low, _GAUSS[0]) / 2
     log_weights = np.log(_GAUSS[1]) - scores**2 / 2
     log_weights -= special.logsumexp(log_weights, axis=1, keepdims=True)
@@ -108,7 +107,7 @@ def cdf_from_conditional(kernel: Kernel, logit: Array, tolerance: float = 1e-11)
 
 
 def cdf_as_a_mass(kernel: Kernel, logit: Array) -> Array:
-    """The same in C, as the mass of the box below each point."""
+    """The cdf, computed in C as the mass of the box below each point."""
     upper = np.ascontiguousarray(logit.clip(1 - LOGIT_LIMIT, None))
     return np.exp(kernel.log_mass(np.full(upper.shape, -2 * LOGIT_LIMIT), upper))
 

@@ -26,7 +26,8 @@ class Kernel(Protocol):
     def cdf(self, logit: Array) -> Array: ...
 
     def log_mass(self, lower: Array, upper: Array) -> Array:
-        """Of bivariate boxes. Along an axis where the ends are equal it is a density."""
+        """The log-masses of bivariate boxes. Along an axis where the ends are equal it is a
+        density."""
 
     def rosenblatt(self, logit: Array, inverse: bool) -> Array: ...
 
@@ -40,7 +41,7 @@ class Walk:
         self._logits: Array | None = None
 
     def innovation_at(self, column: int, logit: float) -> Array:
-        """Of one value of the next column."""
+        """The innovation at which the next column takes this value."""
         if self._logits is None:
             self._logits = self._kernel.rosenblatt(self.innovations, True)
         self._logits[column] = logit

@@ -40,7 +40,7 @@ class KhoudrajiModel(Composed):
 
     @property
     def shapes(self) -> tuple[float | None, ...]:
-        """a and b."""
+        """The exponents a and b of Khoudraji's device."""
         return self._values[-2:]
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -58,7 +59,7 @@ class MixtureModel(Composed):
 
     @property
     def weights(self) -> tuple[float, ...] | None:
-        """Of the parts; ``None`` while they are still to be estimated."""
+        """The parts' weights; ``None`` while they are still to be estimated."""
         shares = np.array(self._values[1 - len(self._families) :], float)
         weights = np.r_[shares, 1] * np.r_[1, np.cumprod(1 - shares)]
         return None if np.isnan(shares).any() else tuple(weights.tolist())
@@ -72,15 +73,12 @@ class MixtureModel(Composed):
         count = len(self._families)
         strong = np.sign(tau) * (0.55 + 0.4 * abs(tau))
         strengths = [[tau] * count, *np.where(np.eye(count), strong, 0.6 * tau).tolist()]
-        return [
-            [
-                value
-                for part, part_tau in zip(self.parts, taus, strict=True)
-                for value in start_of(part, part_tau)
-            ]
-            + [1 / (count - k) for k in range(count - 1)]
-            for taus in strengths
-        ]
+        equal_weights = [1 / (count - k) for k in range(count - 1)]
+        starts = []
+        for taus in strengths:
+            of_parts = itertools.chain.from_iterable(map(start_of, self.parts, taus))
+            starts.append([*of_parts, *equal_weights])
+        return starts
 
     def _tails(self, *values: float) -> tuple[float, float]:
         lower, upper = np.dot(self.weights or (), [part.tail_dependence for part in self.parts])

@@ -126,7 +126,7 @@ class CopulaModel(Stored):
 
     @property
     def rotation(self) -> int:
-        """In degrees, counter-clockwise."""
+        """Its rotation in degrees, counter-clockwise."""
         return self._rotation
 
     @property
@@ -180,7 +180,7 @@ class CopulaModel(Stored):
     # ---- Related copulas
 
     def shown_as(self, public_class: type) -> Self:
-        """For a user's own subclass of a public family."""
+        """The same copula, which users get as this class. That may be a subclass of their own."""
         return (
             self if public_class is self.public_class else self._replace(public_class=public_class)
         )
@@ -209,7 +209,7 @@ class CopulaModel(Stored):
         return self._replace(_values=(None,) * len(self._values))
 
     def with_some_estimates(self, estimates: Sequence[float]) -> Self:
-        """Likewise for the first few free parameters."""
+        """The same copula with these values for its first few free parameters."""
         given = iter(estimates)
         return self._replace(
             _values=tuple(next(given, None) if v is None else v for v in self._values)
@@ -252,7 +252,7 @@ class CopulaModel(Stored):
 
     @property
     def sharpest_tau(self) -> float:
-        """Of a pair's narrowest ridge, which may hold only a part of its mass."""
+        """The |τ| of a pair's narrowest ridge, which may hold only a part of its mass."""
         return abs(self.tau)
 
     def knows_pair(self, first: int, second: int) -> bool:
@@ -273,7 +273,7 @@ class CopulaModel(Stored):
         return 0 in self.free_indices
 
     def with_strength_shifted(self, shift: float) -> Self:
-        """With its first parameter moved this far, on the scale of that parameter's link."""
+        """The same copula with its first parameter moved this far, on the scale of its link."""
         strength = self.parameters[0]
         first, *others = self.known_values
         return self._replace(
@@ -318,8 +318,11 @@ class CopulaModel(Stored):
         return 0.0, 0.0
 
     def singular_limits(self, member: Self) -> list[Self]:
-        """For a family that keeps mass away from a ridge as that ridge narrows to a line: the
-        members next to such a limit, which are otherwise like this one."""
+        """The members like this one that lie next to a singular limit of the family.
+
+        There, a ridge narrows to a line while some mass stays away from it. Most families have no
+        such limit.
+        """
         return []
 
     def check_density(self) -> None:

@@ -124,7 +124,7 @@ class NumericKernel:
         return _integrals.integral_below(conditional, capped[0], lower, 1e-7)
 
     def log_mass(self, lower: Array, upper: Array) -> Array:
-        """By a fixed product rule, which is smooth in the parameters, as a search needs."""
+        """The boxes' log-masses by a fixed product rule, which is smooth enough for a search."""
         kinds = (lower < upper).T @ [1, 2]
         log_masses = np.empty(lower.shape[1])
         for kind in np.unique(kinds):

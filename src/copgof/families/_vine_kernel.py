@@ -70,7 +70,7 @@ class Conditionals:
 
 
 class VineKernel:
-    """Its Rosenblatt transform takes the columns in ``order``."""
+    """The density of a vine. Its Rosenblatt transform takes the columns in ``order``."""
 
     def __init__(self, links: Sequence[Link], members: Sequence[CopulaModel], dim: int) -> None:
         self.order = drawing_order(links, range(dim))
@@ -90,14 +90,14 @@ class VineKernel:
         return by_edge, conditionals
 
     def log_densities(self, logit: Array) -> list[Array]:
-        """Of each edge."""
+        """Each edge's log-density at each row."""
         return self._pass(logit)[0]
 
     def log_density(self, logit: Array) -> Array:
         return sum(self.log_densities(logit), np.zeros(logit.shape[1]))
 
     def given_most(self, logit: Array, tops: dict[int, Link]) -> Array:
-        """Each column given the rest of its edge in ``tops``, if it has one."""
+        """Each column's conditional logit, given the rest of its edge in ``tops`` if it has one."""
         given = {j: frozenset(link.columns) - {j} for j, link in tops.items()}
         conditionals = self._pass(logit)[1].logits
         return np.array([conditionals[j, given.get(j, frozenset())] for j in range(len(logit))])

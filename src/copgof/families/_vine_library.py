@@ -94,12 +94,12 @@ def _selected(uniforms: Array, **controls: Any) -> Any:
 
 
 def select(uniforms: Array, threads: int) -> VineModel:
-    """By Dißmann's trees."""
+    """Choose a vine's trees by the rule of Dißmann and others (2013), and its families by AIC."""
     return _read(_selected(uniforms, num_threads=threads), True)
 
 
 def with_other_trees(uniforms: Array, tries: int) -> Iterator[VineModel]:
-    """Those that have a lower AIC than Dißmann's, the lowest first.
+    """Vines on other trees that have a lower AIC than Dißmann's, the lowest first.
 
     His rule joins the columns of highest |τ|, which two columns can have through a third. So each
     try multiplies every τ by a random factor, and is judged by a quick fit.

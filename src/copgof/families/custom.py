@@ -136,7 +136,7 @@ class CustomModel(CopulaModel):
         return np.array(below) / ratio.sum()
 
     def pair_copula(self, first: int, second: int) -> CopulaModel:
-        """In more than two dimensions, a Gaussian copula that stands in for the margin."""
+        """The copula of two axes. In more than two dimensions a Gaussian one stands in for it."""
         if self.dim == 2:
             return self
         return GaussianModel(float(_proposal(self).correlation[first, second]))

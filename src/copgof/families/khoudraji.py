@@ -27,5 +27,5 @@ class Khoudraji(WithParts, model=KhoudrajiModel):
 
     @property
     def shapes(self) -> tuple[float | None, ...]:
-        """a and b."""
+        """The exponents a and b of Khoudraji's device."""
         return self.internal.shapes

@@ -29,5 +29,5 @@ class Mixture(WithParts, model=MixtureModel):
 
     @property
     def weights(self) -> tuple[float, ...] | None:
-        """Of the parts; ``None`` while they are still to be estimated."""
+        """The parts' weights; ``None`` while they are still to be estimated."""
         return self.internal.weights

@@ -68,7 +68,7 @@ class ColumnModel:
         return [self]
 
     def cells_for_the_base(self, ends: Array, covariates: CovariateTable) -> Array:
-        """From the lower and upper ends of the given cells, those that the base sees."""
+        """The two ends of each cell as the base sees it, from those of the given cells."""
         return ends
 
     def positions(self, lower: Array, upper: Array) -> Array:
@@ -76,7 +76,7 @@ class ColumnModel:
         return rough_positions(lower, upper)
 
     def is_censored(self, lower: Array, upper: Array) -> np.ndarray:
-        """Which of those cells were intervals already when they were given."""
+        """Which of the cells that the base sees were intervals already when they were given."""
         return lower < upper
 
     def values_with(self, errors: Array, covariates: CovariateTable) -> Array:
@@ -84,7 +84,7 @@ class ColumnModel:
         return errors
 
     def refitted(self, ends: Array, covariates: CovariateTable) -> ColumnModel:
-        """With a wrapper's own estimates made again, on these given cells."""
+        """The same margin with a wrapper's own estimates made again, on these given cells."""
         return self
 
     def log_jacobians(self, ends: Array, covariates: CovariateTable) -> Array | float:

@@ -45,7 +45,7 @@ class Tail(NamedTuple):
         return f"{name} {'>' if self.sign > 0 else '<'} {self.level:.6g}"
 
     def holds(self, lower: Array, upper: Array) -> np.ndarray:
-        """Which of these cells lie wholly in it."""
+        """Which of these cells lie wholly in the tail."""
         if self.sign < 0:
             return upper < self.level
         return (lower >= self.level) & (upper > self.level)
@@ -84,7 +84,7 @@ def _at_a_quantile(sign: int, values: Array, share: float) -> Tail:
 def corner_of(
     tail: Any, threshold: Any, names: Sequence[str], values: Sequence[Array]
 ) -> list[Tail]:
-    """From the arguments, and the values that each column has."""
+    """The corner that the arguments ``tail`` and ``threshold`` mark in these values."""
     if isinstance(threshold := arguments.by_name(threshold), Mapping):
         levels = arguments.for_each_column("threshold", threshold, names)
         signs = signs_of("upper" if tail is None else tail, names)

@@ -42,12 +42,12 @@ class Dataset:
 
     @property
     def ends(self) -> Array:
-        """Of the cells as they were given."""
+        """The two ends of each cell as it was given."""
         return self.sample.all_ends if self.given_ends is None else self.given_ends
 
     @cached_property
     def kinds(self) -> set[Kind]:
-        """Those that do not depend on the bases."""
+        """The kinds of data that it is, apart from those that depend on the bases."""
         sample = self.sample
         kinds = support.kinds_of_columns(sample.dim) | sample.serial.kinds
         if self.covariates:
@@ -115,7 +115,7 @@ class Dataset:
         return self.with_bases([RANKS] * self.sample.dim)
 
     def with_margins(self, margins: Sequence[ColumnModel]) -> Dataset:
-        """With the sample that these margins make of the given cells."""
+        """The same data under these margins, with the sample that they make of the given cells."""
         given = self.ends
         cells = [m.cells_for_the_base(given[:, j], self.covariates) for j, m in enumerate(margins)]
         ends = np.stack(cells, axis=1)
@@ -128,14 +128,14 @@ class Dataset:
         return replace(self, sample=sample, margins=margins)
 
     def with_effects(self, effects: Mapping[int, CovariateEffect]) -> Dataset:
-        """These replace their columns' own."""
+        """The same data with these effects in place of their columns' own."""
         margins = list(self.margins)
         for j, effect in effects.items():
             margins[j] = with_effect(margins[j], effect)
         return self.with_margins(margins) if self.covariates else self
 
     def refitted(self) -> Dataset:
-        """With each regression fitted to the rows that it has now."""
+        """The same data with each regression fitted to the rows that it has now."""
         if not self.covariates:
             return self
         return self.with_margins(
@@ -145,7 +145,7 @@ class Dataset:
     # ---- Other cells. The regressions stay as they are until the result is ``refitted``.
 
     def with_errors(self, errors: Array) -> Dataset:
-        """With the exact cells that these residuals give in place of the real ones."""
+        """The data whose exact cells these residuals would give, at the same covariates."""
         if not self.covariates:
             return self
         values = [m.values_with(errors[j], self.covariates) for j, m in enumerate(self.margins)]
@@ -163,7 +163,7 @@ class Dataset:
         return self.on_rows(np.delete(np.arange(self.sample.n), rows))
 
     def subset(self, chosen: Sequence[int]) -> Dataset:
-        """These columns alone."""
+        """The data of these columns alone."""
         return replace(
             self,
             sample=self.sample.subset(chosen),
@@ -174,7 +174,7 @@ class Dataset:
     # ---- Storage
 
     def stored_fields(self) -> Fields:
-        """Without the bases, which are stored with the model."""
+        """What a pickle holds of it. The bases are stored with the model."""
         effects = effects_of(self.margins)
         regression = {
             "table": self.covariates,
@@ -204,7 +204,7 @@ def dataset_from_fields(fields: Fields, bases: Sequence[ColumnModel]) -> Dataset
 
 
 def within_a_corner(data: Dataset, tail: Any, threshold: Any) -> Dataset:
-    """From the arguments of those names. With covariates, the thresholds are the residuals'."""
+    """The data with a threshold around each margin. With covariates it is the residuals'."""
     sample = data.sample
     support.check(Call.TAIL, data.kinds | data.kinds_of_bases)
     known = [column[~gaps] for column, gaps in zip(sample.columns, sample.gaps, strict=True)]

@@ -53,7 +53,7 @@ class OnWholeNumbers(Parametric):
 
 
 class DiscreteMargin(OnWholeNumbers):
-    """Its values are the shapes and ``loc``, which is never estimated."""
+    """A law of counts. Its values are the shapes and ``loc``, which is never estimated."""
 
     def __init__(self, distribution: Any, **fixed: float | None) -> None:
         self.distribution = distribution

@@ -44,14 +44,14 @@ class CovariateEffect(Stored):
         raise NotImplementedError
 
     def residuals(self, x: Array, places: Array) -> Array:
-        """Those with the same chance at or below them."""
+        """The residuals that have the same chance at or below them as these values."""
         raise NotImplementedError
 
     def values(self, residuals: Array, places: Array) -> Array:
         raise NotImplementedError
 
     def log_slopes(self, places: Array) -> Array:
-        """Of the residuals in the values. Only an effect that wraps a continuous law needs them."""
+        """The log of the residuals' slope in the values. Only a continuous law needs it."""
         raise NotImplementedError
 
     def cells(self, ends: Array, places: Array) -> Array:
@@ -67,7 +67,7 @@ class CovariateEffect(Stored):
 
     @property
     def coefficients(self) -> dict[str, dict[str, float]]:
-        """By what they move, and then by term."""
+        """Its slopes, by what they move and then by term."""
         return {}
 
     @property
@@ -116,7 +116,7 @@ class Linear(CovariateEffect):
         return -places[1]
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
-        """By least squares: of the logs for a scale alone, and weighted for both."""
+        """Fit the slopes by least squares: of the logs for a scale alone, and weighted for both."""
         with np.errstate(all="ignore"):
             y = x if LOCATION in self.slopes else np.log(x - self.origin)
         is_known = np.isfinite(y)
@@ -173,7 +173,7 @@ class Groups(CovariateEffect):
         return known.searchsorted(names)[None].astype(float)
 
     def _counts(self, x: Array, places: Array) -> Array:
-        """Of the values in each row's group: those below x, those at most x, and all."""
+        """Count the values in each row's group: those below x, those at most x, and all."""
         counts = np.empty((3, x.size))
         groups = np.broadcast_to(places[0], x.shape)
         for at, values in enumerate(self.members.values()):

@@ -166,7 +166,8 @@ class LawMargin(Parametric):
     def fill_terms(
         self, x: Array, values: Sequence[float], logit: Array, shifts: Array, scores: Array
     ) -> float:
-        """By the chain rule through the standard law."""
+        """Fill in the logits, their slopes and the scores, by the chain rule through the standard
+        law."""
         if self.is_plain_normal:
             return _core.normal_terms(x, values[0], values[1], logit, shifts, scores)
         *shapes, loc, scale = values

@@ -160,7 +160,8 @@ class Student(StandardLaw):
 
 
 class _IncompleteIntegralLaw(StandardLaw):
-    """Its cdf has no formula for a derivative in a shape, and moves on the scale of √shape."""
+    """A law whose cdf has no formula for a derivative in a shape, and moves on the scale of
+    √shape."""
 
     noise = 1e-8
 

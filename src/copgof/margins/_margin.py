@@ -71,12 +71,12 @@ class Margin(Facade):
 
     @property
     def name(self) -> str:
-        """The distribution's."""
+        """The name of its distribution."""
         return self.internal.name
 
     @property
     def distribution(self) -> Any:
-        """SciPy's, if it is one of theirs."""
+        """SciPy's distribution, if it is one of theirs."""
         return getattr(self.internal, "distribution", None)
 
     @property
@@ -152,7 +152,7 @@ def column_models(spec: Any, names: Sequence[str]) -> list[ColumnModel]:
 
 
 def laws_or_ranks(spec: Any, names: Sequence[str]) -> list[ColumnModel]:
-    """For a caller that cannot mix the two. It is empty for ranks."""
+    """The columns' laws, or none for ranks, for a caller that cannot mix the two."""
     models = column_models(spec, names)
     laws = [model for model in models if model is not RANKS]
     if 0 < len(laws) < len(models):

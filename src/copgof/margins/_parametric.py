@@ -78,7 +78,7 @@ class Parametric(ColumnModel):
         raise NotImplementedError
 
     def log_density(self, values: Sequence[float], x: Array) -> Array:
-        """At values inside the support."""
+        """The log-density at values inside the support."""
         raise NotImplementedError
 
     def quantile_at(self, values: Sequence[float], logit: Array) -> Array:

@@ -59,7 +59,8 @@ def _function_named(name: str) -> Any:
 
 
 def _value_of(node: ast.expr) -> Any:
-    """It knows only numbers, lists, arithmetic and SciPy's distributions, so it runs no code."""
+    """Evaluate an expression of numbers, lists, arithmetic and SciPy's laws. It runs no other
+    code."""
     match node:
         case ast.Constant(value=int() | float() as number):
             return float(number)
@@ -87,7 +88,7 @@ def _written(variable: Any) -> str:
 
 
 def _expression_for(variable: Any) -> str | None:
-    """One that makes the same variable again, if there is one."""
+    """An expression that makes the same variable again, if there is one."""
     expression = _written(variable)
     with contextlib.suppress(ValueError, TypeError, SyntaxError, NotImplementedError):
         again = variable_from(expression)
@@ -137,7 +138,8 @@ class RandomVariable(Parametric):
             return np.asarray(self.distribution.logpdf(x), float)
 
     def quantile_at(self, values: Sequence[float], logit: Array) -> Array:
-        """Each side from its own tail, so that no digits are lost near a chance of 1."""
+        """The quantiles, each side from its own tail so that no digits are lost near a chance of
+        1."""
         tail = special.expit(-np.abs(logit))
         quantiles = np.empty(logit.shape)
         for side, inverse in (

@@ -22,7 +22,7 @@ from ._scale import Atoms, Scale
 
 
 def rough_values(ends: Array) -> Array:
-    """One for each cell, and NaN for a gap."""
+    """One finite value for each cell, and NaN for a gap."""
     return np.where(np.isinf(ends).all(axis=0), np.nan, representatives(*ends))
 
 
@@ -58,12 +58,12 @@ class Regression(Wrapper):
 
 
 def effects_of(margins: Sequence[ColumnModel]) -> dict[int, CovariateEffect]:
-    """Those of the columns that have any, by position."""
+    """The effects of covariates, by the position of each column that has any."""
     return {j: margin.effect for j, margin in enumerate(margins) if isinstance(margin, Regression)}
 
 
 def with_effect(margin: ColumnModel, effect: CovariateEffect | None) -> ColumnModel:
-    """In place of any that it has."""
+    """The margin with this effect in place of any that it has."""
     inner = margin.inner if isinstance(margin, Regression) else margin
     return Regression(inner, effect) if effect else inner
 

@@ -55,7 +55,8 @@ def has_an_atom(x: Array) -> bool:
 
 
 def within_groups(x: Array, table: CovariateTable) -> Groups | None:
-    """If the covariates are all categories, and every group is large enough to rank."""
+    """Ranking within groups, if the covariates are all categories and each group is large
+    enough."""
     if not all(map(is_category, table.values())):
         return None
     names = group_names(table, list(table))
@@ -91,7 +92,8 @@ def _note_on(effect: CovariateEffect, label: str) -> Note:
 
 
 def notes_on_regressions(data: Dataset, logits: Callable[[], Array]) -> list[Note]:
-    """Each one's report, and a warning for any that leaves something of its covariates."""
+    """A report on each regression, and a warning for any that leaves something of its
+    covariates."""
     sample = data.sample
     acting = list(effects_of(data.margins).items())
     notes = [_note_on(effect, sample.label(j)) for j, effect in acting[:_MOST_SHOWN]]

@@ -92,7 +92,7 @@ def _table(given: Any, sample: Sample) -> CovariateTable:
 
 
 def _tables(covariates: Any, sample: Sample) -> list[CovariateTable]:
-    """One for each column."""
+    """The table of covariates for each column."""
     is_dict = isinstance(covariates, Mapping) and covariates
     places = arguments.column_positions(sample.names, list(covariates)) if is_dict else None
     if places is None:
@@ -200,9 +200,9 @@ def with_covariates(
     nan_policy: str,
     varying: bool,
 ) -> Dataset:
-    """With a regression around each margin that has covariates.
+    """The data with a regression around each margin that has covariates.
 
-    ``models`` holds the fitted ones, by column.
+    ``models`` holds the regressions that the user has fitted, by column.
     """
     given = _tables(covariates, sample)
     by_column = [

@@ -62,7 +62,7 @@ class Scale:
         return self.tail.sign if self.tail else 1
 
     def logit(self, value: float) -> float:
-        """Of the chance of at most this finite value."""
+        """The logit of the chance of at most this finite value."""
         raise NotImplementedError
 
     def values(self, logits: Array) -> Array:
@@ -78,7 +78,7 @@ class Scale:
         )
 
     def log_densities(self, x: Array) -> Array:
-        """On the data's scale, if it is not discrete."""
+        """The log-densities on the data's scale, if the margin is not discrete."""
         raise ValueError(
             f"{self.label} is modelled by its ranks, which give no density; fit a parametric "
             "margin to it"
@@ -120,7 +120,7 @@ class Scale:
         return -LOGIT_LIMIT, LOGIT_LIMIT
 
     def notes_on_reaching(self, logit: float, what: str) -> list[Note]:
-        """For an answer at this logit. It is a ValueError if the scale does not reach it."""
+        """The notes on an answer at this logit, or a ValueError if the scale does not reach it."""
         low, high = self.reach
         if self.tail and (logit < low if self.tail.sign > 0 else logit > high):
             raise self.short_of_the_threshold(what)
@@ -135,8 +135,10 @@ class Scale:
         return self.checked(Range(just_below(value)) if logit > 0 else Range(high=value))[1]
 
     def log_slopes(self, logits: Array) -> Array:
-        """Of the values in the logits, up to a constant. Ranks have only steps, so there it is the
-        slope of a local line."""
+        """The log of the values' slope in the logits, up to a constant.
+
+        Ranks have only steps, so there it is the slope of a local line.
+        """
         if self.extrapolates:
             return np.log((self.values(logits + _STEP) - self.values(logits - _STEP)).clip(1e-300))
         grid = np.linspace(*self.reach, _GRID + 2)[1:-1]
@@ -164,7 +166,8 @@ class Scale:
         return []
 
     def ends(self, of: Range) -> tuple[float, float] | None:
-        """As logits, or None if it has no chance. They are equal for a value with no mass."""
+        """A range's two ends as logits, or None if it has no chance. A value with no mass has equal
+        ends."""
         if of.is_one_value and not self.has_mass_at(of.high):
             logit = self.logit(of.high)
             return (logit, logit) if abs(logit) < LOGIT_LIMIT else None
@@ -211,7 +214,8 @@ class ByRanks(Scale):
         return float(self._logits(self._chance(value)))
 
     def logits(self, x: Array) -> Array:
-        """As in ``checked``, a limit at or above all the data is no limit."""
+        """The logits of these values. As in ``checked``, a limit at or above all the data is
+        none."""
         is_above_all = (x >= self._most) & (not self._is_open[1])
         return super().logits(np.where(is_above_all, math.inf, x))
 

@@ -48,7 +48,7 @@ class Threshold(Wrapper):
 
 
 def tails_of(margins: Sequence[ColumnModel]) -> list[Tail]:
-    """One for each column in a model of one corner, and otherwise none."""
+    """Each column's tail in a model of one corner, and otherwise none."""
     layers = (layer for margin in margins for layer in margin.layers)
     return [layer.tail for layer in layers if isinstance(layer, Threshold)]
 

@@ -35,7 +35,7 @@ def pairs_of(sample: Sample) -> Iterator[tuple[int, int]]:
 
 
 def is_negative(samples: Sequence[Sample]) -> bool:
-    """Each has two columns, as in all that follows."""
+    """Whether these samples of two columns are negatively related on the whole."""
     return bool(sum(two.rank_correlation[0, 1] for two in samples) < 0)
 
 
@@ -65,7 +65,8 @@ def _sums_on_whole_rows(design: ShapeDesign, samples: Sequence[Sample]) -> TermS
 
 
 def sums_of(design: ShapeDesign, samples: Sequence[Sample], pair: tuple[int, int]) -> TermSums:
-    """Of one sample, or the first's less the second's, on the rows that have both columns."""
+    """The terms' sums for one sample, or the first's less the second's, on the pair's whole
+    rows."""
     sums = _sums_on_whole_rows(design, [sample.whole(pair) for sample in samples])
     listed = zip(samples, sums.influences, strict=True)
     return sums._replace(
@@ -97,7 +98,7 @@ def _debiased_strength(
 
 
 def unequal_strengths(families: Sequence[CopulaModel], sample: Sample) -> list[Finding]:
-    """Each pair's rank correlation against the mean over pairs."""
+    """Compare each pair's rank correlation with the mean over pairs."""
     pairs = list(pairs_of(sample))
     total = _debiased_strength(families, sample, pairs[0])
     for pair in pairs[1:]:  # found twice, since all pairs' influences at once could fill memory
@@ -127,7 +128,8 @@ def _every_product(first: Array, second: Array) -> Array:
 
 
 def dependence(sample: Sample) -> list[Finding]:
-    """Over all orders of the rows, these Zs are exactly uncorrelated and have unit variance."""
+    """Each pair's Zs for independence. Over all orders of the rows they are exactly
+    uncorrelated."""
 
     @functools.cache
     def basis(*columns: int) -> Array:

@@ -30,7 +30,7 @@ class TermSums(NamedTuple):
     overcount: Array
 
     def plus(self, other: TermSums) -> TermSums:
-        """Of the same rows."""
+        """These sums plus others over the same rows."""
         return TermSums(
             self.values + other.values,
             tuple(map(np.add, self.influences, other.influences)),

@@ -44,7 +44,8 @@ _CURVE_POINTS = 50
 
 
 def _chi(u: Array, quantile: float, sample: Sample) -> tuple[float, float]:
-    """With its standard error. Ties can move a margin's share away from the quantile."""
+    """The estimate of χ and its standard error. Ties can move a margin's share from the
+    quantile."""
     is_below = u <= quantile
     both = is_below.all(axis=0)
     each = is_below.mean(axis=1, keepdims=True)
@@ -59,8 +60,10 @@ def _chi(u: Array, quantile: float, sample: Sample) -> tuple[float, float]:
 
 
 def _eta(u: Array, share: float, sample: Sample) -> tuple[float, float, Array]:
-    """With its standard error if the extremes stay dependent, as Draisma and others (2004) give
-    it; and the excesses."""
+    """The estimate of η, its standard error, and the excesses.
+
+    The error is that if the extremes stay dependent, as Draisma and others (2004) give it.
+    """
     t = (-1 / np.log(u)).min(axis=0)
     level = float(np.quantile(t, 1 - share))
     is_extreme = t > level
@@ -79,7 +82,10 @@ def _eta(u: Array, share: float, sample: Sample) -> tuple[float, float, Array]:
 
 
 def eta_of_equal_columns(n: int, count: int) -> float:
-    """From this many extremes. Ranks cap the largest value, so even here it falls short of 1."""
+    """The estimate of η from this many extremes of two equal columns.
+
+    Ranks cap the largest value, so even here it falls short of 1.
+    """
     t = -1 / np.log(np.arange(n - count, n + 1) / (n + 1))
     return fit_margin(margin_named("genpareto"), t[1:] - t[0], "the extremes")[0][0]
 
@@ -165,6 +171,8 @@ def tail_dependence(
     sides = listed(
         [f"{'high' if s > 0 else 'low'} {c}" for s, c in zip(signs, sample.names, strict=True)]
     )
+    chi_interval = (chi + reach * chi_error).clip(0, 1)
+    eta_interval = np.expm1(math.log1p(eta) + reach * unit)
     return TailResult(
         Outcome("tail dependence", "Test of tail dependence", z, pvalue),
         f"{sides} stay dependent however extreme they are",
@@ -174,9 +182,9 @@ def tail_dependence(
         tail=tuple("upper" if sign > 0 else "lower" for sign in signs),
         threshold=1 - share,
         chi=float(np.clip(chi, 0, 1)),
-        chi_interval=tuple((chi + reach * chi_error).clip(0, 1).tolist()),
+        chi_interval=tuple(chi_interval.tolist()),
         eta=eta,
-        eta_interval=tuple(np.expm1(math.log1p(eta) + reach * unit).tolist()),
+        eta_interval=tuple(eta_interval.tolist()),
         ruled_out=_with_tail_dependence(signs) if pvalue < LEVEL else [],
         curves=_curves(u),
     )

@@ -48,7 +48,7 @@ class Pattern:
         self._edges = [None if s is None else np.r_[0, s.cumsum()] / sample.n for s in sizes]
 
     def imposed_on(self, points: Array) -> Array:
-        """Each coordinate moves to the middle of its block."""
+        """The points with these ties: each coordinate moves to the middle of its block."""
         tied = points.copy()
         for column, edges in zip(tied, self._edges, strict=True):
             if edges is not None:
@@ -76,7 +76,7 @@ def _bracket(excess: Callable[[int], float], start: int) -> tuple[int, float]:
 def _bias(
     basis: Basis, family: CopulaModel, patterns: Sequence[Pattern], target: float, size: int
 ) -> Array:
-    """In the member whose tied ranks have the target's correlation."""
+    """What ties add to the terms, in the member whose tied ranks have the target's correlation."""
 
     @functools.cache
     def tied(step: int) -> list[Array]:
@@ -86,8 +86,9 @@ def _bias(
         return sum(map(_correlation, tied(step))) / len(patterns) - target
 
     def at(step: int) -> Array:
-        first, second, *_ = *tied(step), _points(family, step, size)
-        return basis.values_at(first) - basis.values_at(second)
+        # One sample is compared with untied points, and two with each other.
+        samples = [*tied(step), _points(family, step, size)]
+        return basis.values_at(samples[0]) - basis.values_at(samples[1])
 
     step, share = _bracket(excess, math.floor(math.atanh(target) / _SPACING))
     return (1 - share) * at(step) + share * at(step + 1)
