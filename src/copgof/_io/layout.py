@@ -69,9 +69,9 @@ def _short_rows_by_position(table: FileTable) -> tuple[Indices, Indices] | None:
         return None
 
     def spans(rows: Indices) -> tuple[Indices, Indices, Indices]:
-        placed = cells.at(rows[:, None], np.arange(width))
+        at = cells.at(rows[:, None], np.arange(width))
         offsets = cells.offset[rows, None].astype(np.intp)
-        return placed, cells.start[placed] - offsets, cells.end[placed] - offsets
+        return at, cells.start[at] - offsets, cells.end[at] - offsets
 
     short = table.rows[is_short]
     full = table.rows[~is_short][: 10 * _SAMPLE_ROWS]
@@ -81,9 +81,9 @@ def _short_rows_by_position(table: FileTable) -> tuple[Indices, Indices] | None:
     if full.size and np.all(ends.max(axis=0)[:-1] < starts.min(axis=0)[1:]):
         left = starts.min(axis=0)
         right = ends.max(axis=0)
-        placed, starts, ends = spans(short)
+        in_order, starts, ends = spans(short)
         columns = np.searchsorted(right, starts, "right").clip(max=width - 1)
-        is_there = placed != cells.blank
+        is_there = in_order != cells.blank
         fits = (columns == np.searchsorted(left, ends) - 1) | ~is_there
         shares_a_column = (np.diff(columns, axis=1) == 0) & is_there[:, 1:]
         # Cells that fill the first columns could as well have slid there.
@@ -91,7 +91,7 @@ def _short_rows_by_position(table: FileTable) -> tuple[Indices, Indices] | None:
             left[1:] - right[:-1] == 1
         )
         is_there &= (fits.all(axis=1) & ~shares_a_column.any(axis=1) & ~slid)[:, None]
-        placed[np.nonzero(is_there)[0], columns[is_there]] = placed[is_there]
+        placed[np.nonzero(is_there)[0], columns[is_there]] = in_order[is_there]
     return np.flatnonzero(is_short), placed
 
 
