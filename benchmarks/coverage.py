@@ -12,6 +12,7 @@ import numpy as np
 from scipy import optimize, stats
 
 import copgof
+from copgof._fit import uncertainty
 
 TRUTH = copgof.Gumbel(2.0)
 PERIODS = (10, 100, 1000)
@@ -67,7 +68,12 @@ def entry(covered: np.ndarray) -> str:
 
 
 if __name__ == "__main__":
-    options = common.arguments(__doc__, 600)
+    parser = common.parser(__doc__, 600)
+    parser.add_argument(
+        "--leverage", type=float, default=uncertainty.MOST_LEVERAGE, help="its bound"
+    )
+    options = parser.parse_args()
+    uncertainty.MOST_LEVERAGE = options.leverage  # which forked workers inherit
     common.header("Margins", *(f"{period:,} years" for period in PERIODS))
     for name in CASES:
         count = options.samples // 2 if "beside" in name else options.samples

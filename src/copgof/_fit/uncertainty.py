@@ -25,8 +25,9 @@ from .slopes import linear_margins, slopes_of
 _MOST_ROWS_TO_KEEP = 20_000
 
 
-#: Fay and Graubard's (2001) bound, which at most doubles a row's influence.
-_MOST_LEVERAGE = 0.75
+#: With Fay and Graubard's (2001) bound of 0.75, intervals of return periods cover about 97%, and
+#: with none of this correction as little as 87%; see benchmarks/coverage.py --leverage.
+MOST_LEVERAGE = 0.5
 
 
 def _estimates_of_each_margin(fit: Fitted) -> list[list[int]]:
@@ -50,7 +51,7 @@ def _allowing_for_leverage(influence: Array, fit: Fitted) -> Array:
         orthonormal = scipy.linalg.orth(unit_rows(influence[places]).T)
         leverage += (orthonormal**2).sum(axis=1) * (2 / fit.sample.dim)
     centred = influence - influence.mean(axis=1, keepdims=True)
-    return centred / np.sqrt(1 - leverage.clip(0, _MOST_LEVERAGE))
+    return centred / np.sqrt(1 - leverage.clip(0, MOST_LEVERAGE))
 
 
 class Uncertainty:

@@ -97,9 +97,9 @@ def _over_the_ellipsoid(uncertainty: Uncertainty, figure: Figure, tail: float) -
     around = _Ellipsoid(fit, uncertainty.covariance, figure)
     count = len(fit.params)
     centre = figure(JointOfData(fit.model, fit.data))
-    # The covariance comes from the rows' own scores, so it loses a degree for each estimate.
+    # The covariance is itself estimated from the rows, so the radius is Student's.
     freedom = max(fit.effective_size - count, 3)
-    radius = -special.stdtrit(freedom, tail) * math.sqrt(1 + count / freedom)
+    radius = -special.stdtrit(freedom, tail)
     slopes = np.nan_to_num(around.slopes(np.zeros(count), centre), posinf=1e9, neginf=-1e9)
     reaches = np.abs([around.furthest(slopes, radius, side) - centre for side in (-1, 1)])
     if len(fit.model.parametric_margins) == fit.sample.dim:
