@@ -18,7 +18,7 @@ from copgof._data.sample import Sample
 from copgof._gof.strength import simplifying
 from copgof.cli import main
 from copgof.exceptions import collecting
-from copgof.families._vine_kernel import Link
+from copgof.families._vine import Link
 
 
 def pair(name, *values, rotation=0):

@@ -16,7 +16,8 @@ from twins import classical as twin
 
 import copgof
 from copgof import _core
-from copgof._gof import classical, multiplier
+from copgof._fit.equations import Equations
+from copgof._gof import classical
 from copgof.cli import main
 from copgof.exceptions import collecting
 
@@ -73,8 +74,8 @@ def franks_slope_over_rs(theta):
 @rows_of("sn")
 def test_the_multipliers_match_r(row, monkeypatch):
     if row["family"] == "frank":
-        factor, true = franks_slope_over_rs(float(row["theta"])), multiplier.rank_influence
-        monkeypatch.setattr(multiplier, "rank_influence", lambda *of: factor * true(*of))
+        factor, true = franks_slope_over_rs(float(row["theta"])), Equations.working_influence
+        monkeypatch.setattr(Equations, "working_influence", lambda self: factor * true(self))
     options = {"estimator": "itau", "method": "multiplier", "rng": 0}
     result = gof(data_of(row), row["family"], "sn", 50_000, **options)
     assert result.pvalue == pytest.approx(float(row["pvalue"]), abs=0.02)

@@ -22,9 +22,8 @@ from ..families._model import CopulaModel
 from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
 from ..result import GofResult
-from . import further
 from .batch import Batch, Job, shared_notes
-from .candidates import common_families, label_of
+from .candidates import STAGES, common_families, label_of, unless_needless
 from .choice import Choice, Result, choose, in_words, name_of
 from .testing import checked_options
 from .vine_result import VineResult
@@ -292,10 +291,10 @@ def compare(
         return Job(member, None, checked_options(2, **options) if named_by(member) else None)
 
     outcomes = batch.run(list(map(job, members)))
-    for stage in further.STAGES if named is None else ():
+    for stage in STAGES if named is None else ():
         added = stage([outcome for outcome in outcomes if not isinstance(outcome, str)])
         members += added
-        outcomes += map(further.unless_needless, batch.run(list(map(job, added))))
+        outcomes += map(unless_needless, batch.run(list(map(job, added))))
     for at in _still_in_doubt(outcomes):
         (outcomes[at],) = batch.run([Job(members[at], None, checked)])
     batch.give_warnings()

@@ -28,7 +28,7 @@ from .._util.pvalues import sidak
 from .._util.types import Seed, Workers
 from ..exceptions import collecting
 from ..families import _vine_library
-from ..families._vine_kernel import Link
+from ..families._vine import Link
 from .candidates import better_for_an_edge
 from .testing import run_test
 from .vine_result import Edge, Truncation, VineResult

@@ -18,8 +18,7 @@ from ..families._model import CopulaModel
 from ..families._names import CopulaLike, in_dimensions
 from ..margins._column import AUTO, ColumnModel
 from ..margins._dataset import Dataset
-from ..margins._parametric import Parametric
-from ..margins._support import moved_inside_support
+from ..margins._parametric import Parametric, moved_inside_support
 from . import covariates
 from .boxes import can_use_boxes, fitted_class, why_boxes
 from .fitted import Fitted, default_estimator

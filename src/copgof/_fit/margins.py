@@ -12,8 +12,7 @@ from .._data.sample import Sample
 from .._util.types import Array
 from ..exceptions import FitError
 from ..margins._margin import margin_named
-from ..margins._parametric import Parametric
-from ..margins._support import moved_inside_support
+from ..margins._parametric import Parametric, moved_inside_support
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood
 from .maximum import climbed, maximize

@@ -27,8 +27,7 @@ from ..exceptions import FitError, collecting
 from ..families import _common, _vine_library
 from ..families._flexible_model import FlexibleModel
 from ..families._model import CopulaModel
-from ..families._vine import VineModel
-from ..families._vine_kernel import Conditionals, Link
+from ..families._vine import Conditionals, Link, VineModel
 from ..families.independence import IndependenceModel
 from ..margins._column import RANKS
 from ..margins._dataset import Dataset

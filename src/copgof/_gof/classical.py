@@ -3,21 +3,66 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import ClassVar
 
 import numpy as np
+from scipy import special
 
 from .. import _core
 from .._data.ranks import highest_logits
 from .._data.sample import Sample
 from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
+from .._fit.equations import STEP, jacobian
+from .._fit.exact_equations import rank_equations
 from .._fit.fitted import Fitted
+from .._util import parallel
 from .._util.parameters import Parameter
 from .._util.types import Array, Seed
-from ..families._cdf import cdf, kendall_law
+from ..families._cdf import cdf, is_simulated, kendall_law
 from ..families._model import CopulaModel
-from . import multiplier
 from .procedure import Bulk, Evidence, Observation, Procedure
+
+#: A simulated cdf moves in small jumps, which a wide step averages over.
+_WIDE_STEP = 0.05
+
+
+def _slopes_in_the_columns(logits: Array) -> Array:
+    """The empirical copula's partial derivatives at each row, by differences over 2 / √n."""
+    dim, n = logits.shape
+    u = special.expit(logits)
+    reach = 1 / math.sqrt(n)
+    slopes = np.empty(u.shape)
+    for j in range(dim):
+        low = np.maximum(u[j] - reach, 0)
+        high = np.minimum(u[j] + reach, 1)
+        points = np.tile(u, 2)
+        points[j] = np.concatenate([low, high])
+        below, above = _core.empirical_cdf(u, points).reshape(2, n)
+        slopes[j] = (above - below) / (high - low)
+    return slopes.clip(0, 1)
+
+
+def _slopes_in_the_estimates(fit: Fitted) -> Array:
+    def at(values: list[float]) -> Array:
+        return cdf(fit.family.with_estimates(values), fit.logits, fit.n)
+
+    step = _WIDE_STEP if is_simulated(fit.copula) else STEP
+    return jacobian(at, fit.likelihood.parameters, fit.model.estimates, step).T
+
+
+def multiplier_replicates(fit: Fitted, count: int, rng: Seed) -> Array:
+    """Multiplier replicates of Sn for a fit on ranks (Kojadinovic, Yan and Holmes, 2011)."""
+    slopes = influence = np.empty((0, fit.n))
+    if fit.model.estimates:
+        estimator = "mpl" if fit.estimator == "given" else fit.estimator
+        influence = rank_equations(fit.sample, fit.model, estimator).working_influence()
+        slopes = _slopes_in_the_estimates(fit)
+    parts = (fit.logits, _slopes_in_the_columns(fit.logits), slopes, influence)
+    columns, by_column, by_estimate, influence = map(np.ascontiguousarray, parts)
+    seed = parallel.entropy(rng)[0]
+    return _core.sn_multipliers(columns, by_column, by_estimate, influence, seed, count)
+
 
 #: Beyond this the bulk saves little, and workers can share out single replicates.
 _MOST_ROWS_IN_BULK = 2000
@@ -67,7 +112,7 @@ class Sn(Classical):
         return _core.sn(logits, cdf(copula, logits, logits.shape[1]))
 
     def multiplier_replicates(self, evidence: Evidence, count: int, rng: Seed) -> Array:
-        return multiplier.replicates(evidence.fit, count, rng)
+        return multiplier_replicates(evidence.fit, count, rng)
 
 
 class SnB(Classical):

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 REGISTRY = {
     "omnibus": "copgof._gof.along_directions:Omnibus",
     "smooth": "copgof._gof.along_directions:Smooth",
-    "directed": "copgof._gof.directed:Directed",
+    "directed": "copgof._gof.along_directions:Directed",
     "ks": "copgof._gof.on_process:KolmogorovSmirnov",
     "cvm": "copgof._gof.on_process:CramerVonMises",
     "sn": "copgof._gof.classical:Sn",

@@ -19,7 +19,7 @@ from .._util.pvalues import chance_of_the_largest, sidak
 from .._util.scales import LOGIT_LIMIT, log_jacobian, logit_between, normal_score, unit_rows
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..families._vine_kernel import Link
+from ..families._vine import Link
 from ..families.gaussian import GaussianModel
 
 _STEP = 1e-4

@@ -20,8 +20,7 @@ from .._report.notes import Note, without_repeats
 from .._report.report import JSON_VERSION, ReportWithNotes, Table
 from .._report.text import listed
 from .._util.docstrings import with_shared_arguments
-from .._util.portable import from_portable, to_portable
-from .._util.storage import Fields, public
+from .._util.storage import Fields, from_portable, public, to_portable
 from .._util.types import Array, Seed
 from ..families._base import Copula, as_public
 

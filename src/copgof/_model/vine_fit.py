@@ -10,8 +10,7 @@ from .._fit.vine import EdgeByEdge
 from .._util.caching import cached_property
 from .._util.storage import Fields, as_fields, each, public
 from ..families import _vine_library
-from ..families._vine import VineModel
-from ..families._vine_kernel import Link
+from ..families._vine import Link, VineModel
 from ..margins._column import RANKS
 from ..margins._dataset import dataset_from_fields
 from .fit import Fit

@@ -1,4 +1,4 @@
-"""What the copulas share that are made from others. composed/composed.h has their kernels."""
+"""Copulas that are made from others: what they share, Khoudraji's device, and mixtures."""
 
 from __future__ import annotations
 
@@ -9,9 +9,12 @@ from collections.abc import Sequence
 from typing import ClassVar, Self
 
 import numpy as np
+from scipy import special
 
 from .. import _core
-from .._util.parameters import Parameter
+from .._util import arguments
+from .._util.parameters import Link, Parameter
+from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields, each
 from ._base import Copula, as_public
 from ._integrals import normal_lattice
@@ -157,3 +160,133 @@ class WithParts(Copula):
     def parts(self) -> tuple[Copula, ...]:
         """The copulas that it is made from."""
         return tuple(map(as_public, self.internal.parts))
+
+
+#: At a shape of exactly 1 its score has no variance.
+_SEARCH_OF_A_SHAPE = (0.01, 0.9999)
+_TAIL_LEVEL = 1e-12
+
+
+class KhoudrajiModel(Composed):
+    _device = "khoudraji"
+
+    def __init__(
+        self, base: CopulaModel, shapes: Sequence[float | None] = (None, None), *, rotation: int = 0
+    ) -> None:
+        if np.array(shapes, object).shape != (2,):
+            raise ValueError(f"shapes must be two numbers in (0, 1], or None, not {shapes!r}")
+        base = as_part(base, "Khoudraji's device")
+        if isinstance(base, KhoudrajiModel):
+            raise ValueError("Khoudraji's device twice is the same as once; multiply the shapes")
+        self._compose([base], shapes, rotation)
+
+    def _set_parts(self, parts: Sequence[CopulaModel]) -> None:
+        (base,) = parts
+        self.name = f"khoudraji-{base.name}"
+        self.title = f"Khoudraji–{base.label if base.label.isalnum() else f'({base.label})'}"
+        shapes = [
+            Parameter(name, "(0, 1]", _SEARCH_OF_A_SHAPE, Link()) for name in ("shape1", "shape2")
+        ]
+        self.parameters = (*self._parameters_of(base), *shapes)
+
+    @property
+    def shapes(self) -> tuple[float | None, ...]:
+        """The exponents a and b of Khoudraji's device."""
+        return self._values[-2:]
+
+    def __repr__(self) -> str:
+        shown = ", ".join("None" if shape is None else f"{shape:.6g}" for shape in self.shapes)
+        return self._written(repr(self.parts[0]), f"shapes=({shown})")
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        stronger = tau + math.copysign(0.4 * (1 - abs(tau)), tau)
+        low = max(0.4, abs(tau))
+        return [
+            [*start_of(self.parts[0], strength), *shapes]
+            for strength in (tau, stronger)
+            for shapes in ((0.95, low), (low, 0.95), (0.9, 0.9))
+        ]
+
+    def _tails(self, *values: float) -> tuple[float, float]:
+        base = self.parts[0]
+        shapes = np.array(values[-2:])
+        lower, upper = base.tail_dependence
+        corner = -special.logit(_TAIL_LEVEL * shapes)[:, None]
+        log_mass = base.make_kernel().log_mass(corner, np.full((2, 1), LOGIT_LIMIT))
+        return lower if shapes.min() == 1 else 0.0, upper and math.exp(log_mass[0]) / _TAIL_LEVEL
+
+
+#: A part with less weight than this rests on too few rows to have parameters of its own.
+_SEARCH_OF_A_SHARE = (0.005, 0.995)
+
+
+def check_count(copulas: object) -> None:
+    if not isinstance(copulas, list | tuple) or len(copulas) not in (2, 3):
+        raise ValueError(f"a mixture takes a list of two or three copulas, not {copulas!r}")
+
+
+def _shares(weights: Sequence[float], count: int) -> list[float]:
+    if np.shape(weights) != (count,):
+        raise ValueError(f"weights must be {count} numbers, one for each part, not {weights!r}")
+    given = [arguments.real("a weight", weight) for weight in weights]
+    if not (min(given) >= 0 and abs(sum(given) - 1) < 1e-5):
+        raise ValueError(f"weights must not be negative, and must sum to 1, not {weights!r}")
+    return [weight / (sum(given[at:]) or 1) for at, weight in enumerate(given[:-1])]
+
+
+class MixtureModel(Composed):
+    _device = "mixture"
+
+    def __init__(
+        self,
+        copulas: Sequence[CopulaModel],
+        weights: Sequence[float] | None = None,
+        *,
+        rotation: int = 0,
+    ) -> None:
+        check_count(copulas)
+        count = len(copulas)
+        parts = [as_part(copula, "a mixture") for copula in copulas]
+        shares = [None] * (count - 1) if weights is None else _shares(weights, count)
+        self._compose(parts, shares, rotation)
+
+    def _set_parts(self, parts: Sequence[CopulaModel]) -> None:
+        self.name = "+".join(f"{part.name}-{part.rotation}".removesuffix("-0") for part in parts)
+        self.title = " + ".join(part.label for part in parts)
+        numbered = [
+            parameter
+            for k, part in enumerate(parts, 1)
+            for parameter in self._parameters_of(part, str(k))
+        ]
+        names = ("weight1", "share2")[: len(parts) - 1]
+        self.parameters = (
+            *numbered,
+            *(Parameter(n, "[0, 1]", _SEARCH_OF_A_SHARE, Link()) for n in names),
+        )
+
+    @property
+    def weights(self) -> tuple[float, ...] | None:
+        """The parts' weights; ``None`` while they are still to be estimated."""
+        shares = np.array(self._values[1 - len(self._families) :], float)
+        weights = np.r_[shares, 1] * np.r_[1, np.cumprod(1 - shares)]
+        return None if np.isnan(shares).any() else tuple(weights.tolist())
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{weight:.6g}" for weight in self.weights or ())
+        return self._written(repr(list(self.parts)), *([f"weights=({shown})"] if shown else []))
+
+    def _starts(self, tau: float) -> Sequence[Sequence[float]]:
+        """All parts alike, and each in turn much the strongest."""
+        count = len(self._families)
+        strong = np.sign(tau) * (0.55 + 0.4 * abs(tau))
+        strengths = [[tau] * count, *np.where(np.eye(count), strong, 0.6 * tau).tolist()]
+        equal_weights = [1 / (count - k) for k in range(count - 1)]
+        starts = []
+        for taus in strengths:
+            of_parts = itertools.chain.from_iterable(map(start_of, self.parts, taus))
+            starts.append([*of_parts, *equal_weights])
+        return starts
+
+    def _tails(self, *values: float) -> tuple[float, float]:
+        lower, upper = np.dot(self.weights or (), [part.tail_dependence for part in self.parts])
+        return float(lower), float(upper)

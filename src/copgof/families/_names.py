@@ -10,9 +10,8 @@ from typing import TypeAlias
 from .. import _core
 from .._util import arguments
 from ._base import Copula
+from ._composed import KhoudrajiModel, MixtureModel
 from ._flexible_model import FlexibleModel
-from ._khoudraji_model import KhoudrajiModel
-from ._mixture_model import MixtureModel
 from ._model import CopulaModel
 from ._vine import VineModel
 

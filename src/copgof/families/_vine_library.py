@@ -15,8 +15,7 @@ from ._base import Copula
 from ._flexible_model import FlexibleModel
 from ._model import CopulaModel
 from ._names import MODELS
-from ._vine import VineModel
-from ._vine_kernel import Link
+from ._vine import Link, VineModel
 from .flexible import Flexible
 
 _OUR_NAMES = {"indep": "independence", "student": "t"}

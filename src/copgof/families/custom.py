@@ -20,8 +20,7 @@ from ._base import Copula
 from ._integrals import normal_sobol
 from ._kernel import Kernel
 from ._model import MAX_DIM, CopulaModel, TailDependence
-from ._numeric_kernel import NumericKernel
-from ._proposal import Proposal
+from ._numeric_kernel import NumericKernel, Proposal
 from .gaussian import GaussianModel
 
 _TAIL_LEVEL = 1e-6

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._util.storage import public
-from ._composed import WithParts
-from ._khoudraji_model import KhoudrajiModel
+from ._composed import KhoudrajiModel, WithParts
 from ._names import model_of
 
 

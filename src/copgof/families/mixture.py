@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._util.storage import public
-from ._composed import WithParts
-from ._mixture_model import MixtureModel, check_count
+from ._composed import MixtureModel, WithParts, check_count
 from ._names import model_of
 
 

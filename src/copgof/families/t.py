@@ -1,17 +1,47 @@
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._util.parameters import Parameter, Reciprocal
 from .._util.types import Array
 from ._elliptical import MAX_CORRELATION, Elliptical, WithCorrelations, t_tail
+from ._integrals import normal_sobol
 from ._model import TailDependence, rho_by_cubature
-from ._student_cdf import student_cdf
+
+_POINTS = 2**15
+
+
+@functools.lru_cache(maxsize=2)
+def _nodes(dim: int, df: float) -> tuple[Array, Array]:
+    """The scales, and uniforms for all the variables but the last."""
+    uniforms = special.ndtr(next(normal_sobol(dim, _POINTS, _POINTS)))
+    return np.sqrt(2 * special.gammaincinv(df / 2, uniforms[0]) / df), uniforms[1:]
+
+
+def student_cdf(limits: Array, correlation: Array, df: float) -> float:
+    """The multivariate Student cdf, for any positive degrees of freedom.
+
+    It is the mean, over a χ-distributed scale, of a normal cdf. That is found one variable at a
+    time, each given those before it (Genz's separation of variables), by quasi-Monte Carlo.
+    """
+    order = limits.argsort()  # the narrowest range first leaves the least variance
+    factor = np.linalg.cholesky(correlation[np.ix_(order, order)])
+    scales, uniforms = _nodes(limits.size, df)
+    chance = np.ones(_POINTS)
+    normals = np.empty_like(uniforms)
+    for j, limit in enumerate(limits[order]):
+        below = special.ndtr((limit * scales - factor[j, :j] @ normals[:j]) / factor[j, j])
+        chance *= below
+        if j < len(normals):
+            normals[j] = special.ndtri(np.maximum(below * uniforms[j], 1e-300))
+    return float(chance.mean())
 
 
 class StudentTModel(Elliptical):

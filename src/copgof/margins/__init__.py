@@ -9,8 +9,7 @@ from .._util.types import Array
 from . import _modelled  # noqa: F401 (a pickle may name its kind of effect)
 from ._column import RANKS, ColumnModel
 from ._margin import Margin, as_margin, for_each_column, is_ranks, laws_or_ranks, margin_named
-from ._parametric import Parametric
-from ._support import moved_inside_support
+from ._parametric import Parametric, moved_inside_support
 
 __all__ = [
     "RANKS",
