@@ -12,7 +12,7 @@ import warnings
 
 import atheris
 
-with atheris.instrument_imports(include=["copgof.cli", "copgof._sample"]):
+with atheris.instrument_imports(include=["copgof._io", "copgof._data"]):
     from copgof._io.read import read
     from copgof._io.settings import Format
 

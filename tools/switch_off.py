@@ -67,14 +67,14 @@ SWITCHES = {
         "copgof/_data/ties.py", "return severity > NEGLIGIBLE", "return False", "zeros_no_longer"
     ),
     "censored-margin-errors": Switch(
-        "copgof/_fit/box_errors.py",
-        "term += sample",
-        "term += 0 * sample",
+        "copgof/_fit/box_equations.py",
+        "total += np.array(",
+        "total += 0 * np.array(",
         "ranking_a_censored",
     ),
     "long-run-variance": Switch(
         "copgof/_data/serial.py",
-        "max(float(found), 1.0)",
+        "max(float(ratio), 1.0)",
         "1.0",
         "persistent_rows_keep and ranks",
     ),
@@ -173,13 +173,16 @@ SWITCHES = {
         "copgof/_omnibus/boxes.py", "max(frames, key=key)", "next(frames)", "neither_order"
     ),
     "collinear": Switch(
-        "copgof/_omnibus/forms.py", "25.0, 0.05", "0.0, 0.0", "keeps_its_level and yield"
+        "copgof/_omnibus/forms.py",
+        "25.0\n_LEAST_VARIANCE = 0.05",
+        "0.0\n_LEAST_VARIANCE = 0.0",
+        "keeps_its_level and yield",
     ),
     "pairs-alone": Switch(
         "copgof/_omnibus/forms.py", "FOR_PAIRS = 100", "FOR_PAIRS = 10**9", "a_column_more"
     ),
     "equal-strengths": Switch(
-        "copgof/_omnibus/forms.py", "0.2, 0.25", "0.2, 0.0", "unequal_strength"
+        "copgof/_omnibus/forms.py", "STRENGTHS = 0.25", "STRENGTHS = 0.0", "unequal_strength"
     ),
     "changing-ties": Switch(
         "copgof/_gof/changes.py",
@@ -188,9 +191,9 @@ SWITCHES = {
         "keeps_its_level and rounding",
     ),
     "confirmation": Switch(
-        "copgof/_api/testing.py",
-        "self.confirmed(quick, doubt) if doubt else ",
-        "",
+        "copgof/_gof/calibration.py",
+        "return self._bootstrap().confirm(quick, doubt, sizes)",
+        "return quick, []",
         "rejections_are_confirmed",
     ),
     "repeated-filters": Switch(
@@ -203,18 +206,21 @@ SWITCHES = {
         "copgof/_omnibus/boxes.py", "_LEAST_BLOCKS = 8", "_LEAST_BLOCKS = 2", "enough_points"
     ),
     "loose-parameters": Switch(
-        "copgof/_fit/boxes.py", "RIDGE = 0.3, 3", "RIDGE = 0, 0", "three_parameters_apart"
+        "copgof/_gof/doubts.py",
+        "_NARROW_RIDGE = 0.3",
+        "_NARROW_RIDGE = 0",
+        "three_parameters_apart",
     ),
     "repeated-regressions": Switch(
-        "copgof/_fit/view.py",
-        "if _regression_noise.can_be_repeated(self.sample):",
+        "copgof/_fit/fitted.py",
+        "if regression_noise.can_be_repeated(self.data):",
         "if False:",
         "repeats_the_regressions",
     ),
     "runs-of-gaps": Switch(
         "copgof/_data/serial_check.py", "and sample.gaps.any():", "and False:", "long_run_of_gaps"
     ),
-    "other-trees": Switch("copgof/_api/vine.py", "(3, 60), 3", "(3, 60), 0", "other_trees_are"),
+    "other-trees": Switch("copgof/_api/vine.py", "RETESTED = 3", "RETESTED = 0", "other_trees_are"),
     "filtered-atoms": Switch(
         "copgof/_data/filtering.py", "SHARE = 0.1", "SHARE = 1.0", "refuses_many_zeros"
     ),
@@ -244,7 +250,7 @@ SWITCHES = {
         "jackknife_allows",
     ),
     "persistent-shape": Switch(
-        "copgof/shape/_sums.py", "sample.inflations(series.fitted)", "1", "shape_allow_for_pers"
+        "copgof/shape/_sums.py", "sample.inflations(series.view)", "1", "shape_allow_for_pers"
     ),
     "persistent-independence": Switch(
         "copgof/shape/_pairs.py",
@@ -260,7 +266,7 @@ SWITCHES = {
         "copgof/_omnibus/pooled_misfits.py", "z *= first\n", "z *= 1\n", "planted_pair_has"
     ),
     "margin-check": Switch(
-        "copgof/diagnostics.py",
+        "copgof/_fit/margin_checks.py",
         "    residuals = terms - slopes @ scores",
         "    slopes *= 0\n    residuals = terms",
         "margin_check_allows",
@@ -270,6 +276,36 @@ SWITCHES = {
         "terms[i] += from_above",
         "terms[i] += 0 * from_above",
         "standard_errors_match",
+    ),
+    "leverage": Switch(
+        "copgof/_fit/uncertainty.py", "LEVERAGE = 0.5", "LEVERAGE = 0.0", "error_of_a_mean"
+    ),
+    "stated-margins": Switch(
+        "copgof/_gof/stated.py",
+        "min(of_the_copula, *of_margins)",
+        "of_the_copula",
+        "a_wrong_model_is_rejected",
+    ),
+    "weights-of-covariates": Switch(
+        "copgof/_predict/at.py",
+        "b=self._rows.weights",
+        "b=1 / len(masses)",
+        "as_often_as_it_occurs",
+    ),
+    "held-out-gain": Switch(
+        "copgof/_fit/flexible.py", "np.setdiff1d(order, fold)", "order", "five_folds"
+    ),
+    "error-of-the-gain": Switch(
+        "copgof/_fit/flexible.py", "stderr = math.sqrt(", "stderr = 5 * math.sqrt(", "five_folds"
+    ),
+    "constancy-pairs": Switch(
+        "copgof/_gof/constancy.py", "z), len(pairs))", "z), 1)", "constancy_allows_for_the_number"
+    ),
+    "likeliest-at-an-end": Switch(
+        "copgof/_predict/contours.py",
+        "] if is_at_an_end else",
+        "] if False else",
+        "highest_at_an_end",
     ),
 }
 

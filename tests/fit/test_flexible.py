@@ -11,6 +11,7 @@ from scipy import signal, special, stats
 
 import copgof
 from copgof._api.choice import choose
+from copgof._fit import jackknife
 from copgof.cli import main
 from copgof.exceptions import collecting
 from copgof.families._base import as_public
@@ -163,3 +164,17 @@ def test_the_simplest_of_near_ties_is_recommended():
     clear = copgof.compare(copgof.BB1(0.8, 1.6).rvs(400, 1), ["gumbel", "bb1"])
     clear["gumbel"].pvalue = 0.5
     assert choose(clear.results, lambda result: result.fit.aic, True).result is clear["bb1"]
+
+
+def test_the_gain_and_its_error_are_those_of_five_folds_done_by_hand():
+    x, noise = np.random.default_rng(4).normal(size=(2, 400))
+    u = stats.rankdata([x, x + np.sin(2.5 * x) + 0.6 * noise], axis=1).T / 401
+    fit = copgof.fit(u, copgof.Flexible(copgof.Frank(6.0)), stats.uniform())
+    gains = np.empty(400)
+    for fold in np.array_split(jackknife.shuffled(fit.sample), 5):
+        others = copgof.fit(
+            np.delete(u, fold, 0), copgof.Flexible(copgof.Frank(6.0)), stats.uniform()
+        )
+        gains[fold] = others.copula.logpdf(u[fold]) - copgof.Frank(6.0).logpdf(u[fold])
+    assert fit.correction.gain == pytest.approx(gains.mean(), rel=1e-3)
+    assert fit.correction.stderr == pytest.approx(stats.sem(gains), rel=1e-3)

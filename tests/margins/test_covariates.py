@@ -15,6 +15,7 @@ from samples import assert_at_most_the_level, shared_file
 from scipy import optimize, special, stats
 
 import copgof
+from copgof._gof.constancy import constancy
 from copgof.cli import main
 from copgof.exceptions import collecting
 
@@ -410,3 +411,20 @@ def test_a_strength_varies_in_three_columns():
     z = np.repeat([0.0, 1.0], 400)
     fit = copgof.fit(np.vstack(groups), "clayton", covariates=z, varying=True)
     assert abs(fit.params["theta:z"] - np.log(4 / 2)) < 3 * fit.stderr["theta:z"] < 0.3
+
+
+def test_an_average_over_covariates_counts_each_value_as_often_as_it_occurs():
+    is_wet = np.arange(2000) < 200
+    x = special.ndtri(TRUTH.rvs(2000, rng=0)) + 4 * is_wet[:, None]
+    fit = copgof.fit(x, "gumbel", "norm", covariates={"season": np.where(is_wet, "wet", "dry")})
+    share = (x > 2.5).all(axis=1).mean()
+    assert fit.probability({"x0": ">2.5", "x1": ">2.5"}).value == pytest.approx(share, abs=0.015)
+
+
+def test_constancy_allows_for_the_number_of_pairs():
+    def pvalue(seed):
+        z = np.random.default_rng([seed, 1]).normal(size=150)
+        x = special.ndtri(copgof.Frank(2.0, dim=6).rvs(150, rng=seed)) + z[:, None]
+        return constancy(copgof.fit(x, "frank", covariates=z).fitted).pvalue
+
+    assert_at_most_the_level(np.array([pvalue(seed) for seed in range(60)]))

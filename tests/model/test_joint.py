@@ -318,8 +318,9 @@ def test_a_rejected_fits_joint_still_warns():
 @pytest.mark.parametrize("second", [stats.gamma(3), stats.poisson(6)], ids=["exact", "counts"])
 def test_a_true_model_has_uniform_pvalues(second):
     model = Joint(copgof.Gumbel(2.0), FLOOD | {"volume": second})
+    samples = [model.simulate(100, rng=seed) for seed in range(300)]
     with collecting():
-        results = [copgof.gof(model.simulate(100, rng=seed), model) for seed in range(300)]
+        results = [copgof.gof(rows, model, method="asymptotic") for rows in samples]
     assert not results[0].fit.params
     assert_uniform(np.array([result.pvalue for result in results]))
 

@@ -126,3 +126,13 @@ def test_answers_move_with_a_covariate():
 def test_a_question_with_no_answer_is_refused(ask, words):
     with pytest.raises(ValueError, match=words):
         ask(copgof.fit(sample(copgof.Gumbel(2.0), 200), "gumbel"))
+
+
+def test_a_design_event_says_when_the_density_is_highest_at_an_end_of_the_contour():
+    def kinds(law):
+        with collecting():
+            event = copgof.Joint(copgof.Independence(), law).design_event(100)
+        return [note.kind for note in event.findings]
+
+    assert "likeliest at an end" in kinds(stats.gamma(0.5))  # whose density has no bound at 0
+    assert "likeliest at an end" not in kinds(stats.norm())
