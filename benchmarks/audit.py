@@ -47,6 +47,7 @@ SUMMARY = {
     "A nearly singular matrix": ("matrix", "nearly singular chain|yield curve"),
     "Khoudraji's copulas and mixtures": ("family", r"khoudraji.*|.*\+.*"),
     "Parametric margins": ("margins", "parametric"),
+    "A stated `Joint`": ("stated", _ANY),
     "Ties": ("ties", _ANY),
     "Censoring": ("censoring", _ANY),
     "Gaps": ("gaps", _ANY),

@@ -71,6 +71,7 @@ class Situation(NamedTuple):
     tail: str = "none"
     corner: str = "none"
     body: str = "none"
+    stated: str = "none"
 
 
 def _pick(rng: Generator, weights: dict[str, float]) -> str:
@@ -144,7 +145,12 @@ def situation(rng: Generator) -> Situation:
     if of.call != "changepoint" and rng.random() < 0.18:
         of = _with_covariates(of, rng)
     takes_a_tail = of.call in ("default", "smooth", "directed") and of.columns in ("2", "3-5")
-    return _with_a_tail(of, rng) if takes_a_tail and rng.random() < 0.08 else of
+    if takes_a_tail and rng.random() < 0.08:
+        return _with_a_tail(of, rng)
+    is_plain = {of.ties, of.covariates, of.serial} == {"none"}
+    if is_plain and (of.call, of.margins) == ("default", "parametric") and rng.random() < 0.25:
+        return of._replace(stated="a whole Joint")
+    return of
 
 
 def _with_a_tail(of: Situation, rng: Generator) -> Situation:
@@ -423,6 +429,9 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
     if of.gaps != "none":
         data[rng.uniform(size=data.shape) < rng.uniform(*GAPS[of.gaps], truth.dim)] = np.nan
         options["nan_policy"] = "keep"
+    if of.stated != "none":
+        model = copgof.Joint(truth, getattr(stats, margins)())
+        return copgof.gof(data, model, rng=rng, n_resamples=_RESAMPLES, **options)
     if of.call == "changepoint":
         return copgof.changepoint(data, **options)
     if of.call == "vuong":  # a symmetric truth is equally far from both
