@@ -8,22 +8,66 @@ import pickle
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from samples import TESTS, sample
+from scipy import stats
 
 import copgof
 from copgof._gof.registry import REGISTRY
 from copgof._report.notes import Note
 from copgof._report.report import Outcome
 from copgof.cli import main
+from copgof.margins._parametric import OUR_LAWS
+
+PAGE = (TESTS.parent / "docs" / "development.md").read_text("utf-8")
+NEW_TEST, NEW_MARGIN = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 
 @pytest.fixture
 def page_example(tmp_path, monkeypatch):
-    page = (TESTS.parent / "docs" / "development.md").read_text("utf-8")
-    (tmp_path / "corner.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1])
+    (tmp_path / "corner.py").write_text(NEW_TEST)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setitem(REGISTRY, "corner", "corner:Corner")
+
+
+@pytest.fixture
+def new_margin():
+    exec(NEW_MARGIN, {})
+    yield "loglogistic"
+    del OUR_LAWS["loglogistic"]
+
+
+@pytest.mark.parametrize("kind", ["plain", "censored", "gaps", "covariates"])
+def test_one_file_adds_a_margin_that_agrees_with_scipys(new_margin, kind):
+    data = stats.fisk(3, scale=2).ppf(sample(copgof.Gumbel(2.0), 300))
+    options = {"nan_policy": "keep"}
+    if kind == "censored":
+        data = [copgof.Censored(np.minimum(x, 3), right=x > 3) for x in data.T]
+    elif kind == "gaps":
+        data[:40, 0] = np.nan
+    elif kind == "covariates":
+        options["covariates"] = {"z": np.linspace(0, 1, 300)}
+        data *= np.exp(options["covariates"]["z"])[:, None]
+    ours, scipys = (copgof.gof(data, "gumbel", law, **options) for law in (new_margin, "fisk"))
+    assert ours.pvalue == pytest.approx(scipys.pvalue, rel=0.02)
+    assert ours.fit.params == pytest.approx(scipys.fit.params, rel=1e-4)
+    assert ours.fit.stderr == pytest.approx(scipys.fit.stderr, rel=1e-3)
+    expected = scipys.fit.return_period([4, 5])
+    period = pickle.loads(pickle.dumps(ours.fit)).return_period([4, 5])
+    assert period.interval == pytest.approx(expected.interval, rel=1e-3)
+    stored = copgof.Joint.from_json(ours.fit.joint.to_json())
+    assert stored.return_period([4, 5]).value == pytest.approx(expected.value, rel=1e-4)
+
+
+def test_the_map_names_every_package():
+    root = TESTS.parent / "src" / "copgof"
+    modules = {path.stem for path in root.glob("*.py")}
+    packages = {path.parent.name for path in root.glob("*/__init__.py")}
+    assert {name for name in modules | packages if f"`{name}`" not in PAGE} == {
+        "__init__",
+        "__main__",
+    }
 
 
 @pytest.mark.usefixtures("page_example")
