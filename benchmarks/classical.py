@@ -4,7 +4,7 @@ Their null laws are simulated on a grid of τ and interpolated, which is a param
 shared between samples.
 """
 
-from copgof.margins import named
+from copgof._gof.registry import procedure_named
 
 import common  # isort: skip
 
@@ -17,7 +17,7 @@ from copgof._gof.procedure import Request
 NAMES = ("Sn", "SnB", "White", "PIOS")
 TAUS = np.array([0.02, 0.15, 0.3, 0.45, 0.6, 0.72, 0.84])
 _FINE = np.linspace(0.001, 0.95, 200)
-_TESTS = [named(name.lower())(Request(2, 0.0, 0)) for name in NAMES]
+_TESTS = [procedure_named(name.lower())(Request(2, 0.0, 0)) for name in NAMES]
 
 
 class Classical:

@@ -75,7 +75,7 @@ def held_out(index: int) -> tuple[float, float, bool]:
     ends = [np.ascontiguousarray(np.log(end / (1 - end)).T) for end in (lower, upper)]
     of_base = fit.copula.base.internal.make_kernel().log_mass(*ends)
     of_base -= np.log(upper - lower).sum(axis=1) if is_tied else 0
-    return gains_by_row(fit.copula, *ends).mean(), np.mean(of_peer - of_base), is_tied
+    return gains_by_row(fit.fitted.copula, *ends).mean(), np.mean(of_peer - of_base), is_tied
 
 
 def report_verdicts(found: list[Verdict]) -> None:
