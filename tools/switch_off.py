@@ -287,9 +287,9 @@ SWITCHES = {
         "a_wrong_model_is_rejected",
     ),
     "weights-of-covariates": Switch(
-        "copgof/_predict/at.py",
-        "b=self._rows.weights",
-        "b=1 / len(masses)",
+        "copgof/_predict/averaged.py",
+        "b=rows.weights",
+        "b=1 / rows.weights.size",
         "as_often_as_it_occurs",
     ),
     "held-out-gain": Switch(

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import datetime
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._report.text import listed
 from .._util.storage import Stored, kept
-from .._util.types import Array
+from .._util.types import Array, Indices
 
 #: Each column holds floats, or text for categories. A missing value is NaN, or empty text.
 CovariateTable: TypeAlias = dict[str, np.ndarray]
@@ -33,6 +33,15 @@ def on_rows(table: CovariateTable, rows: Any) -> CovariateTable:
 
 def count_of_rows(table: CovariateTable) -> int:
     return next(iter(table.values())).size
+
+
+def rows_by_level(values: np.ndarray) -> Iterator[tuple[Any, Indices]]:
+    """Each distinct value in order, and the positions at which it occurs."""
+    order = values.argsort(kind="stable")
+    ordered = values[order]
+    starts = 1 + np.flatnonzero(ordered[1:] != ordered[:-1])
+    for rows in np.split(order, starts) if values.size else ():
+        yield values[rows[0]].item(), rows
 
 
 def as_years(times: Any) -> Array:

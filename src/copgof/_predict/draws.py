@@ -71,12 +71,9 @@ def _draws(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Arra
 
 
 def _of_any_part(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Array:
-    if len(parts := law.parts()) == 1:
-        return _draws(law, box, size, rng)
-    chances = np.array([weight * (part.chance([box]) if box else 1) for weight, part in parts])
-    counts = zip(parts, rng.multinomial(size, chances / chances.sum()), strict=True)
-    draws = [_draws(part, box, count, rng) for (_, part), count in counts if count]
-    return rng.permutation(np.concatenate(draws))
+    parts = list(law.parts_to_draw(box, size, rng))
+    draws = np.concatenate([_draws(part, box, count, rng) for count, part in parts])
+    return draws if parts[0][1] is law else rng.permutation(draws)
 
 
 def _check_within_the_corner(joint: JointModel, box: Box) -> None:

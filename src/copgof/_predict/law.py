@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import special
@@ -47,9 +47,15 @@ class JointLaw:
         """The same law under other estimates, as closely as an interval's width needs."""
         return _Rough(other)
 
-    def parts(self) -> list[tuple[float, JointLaw]]:
+    def parts(self) -> Iterator[tuple[float, JointLaw]]:
         """The laws that it is a mixture of, with their weights."""
-        return [(1.0, self)]
+        yield 1.0, self
+
+    def parts_to_draw(
+        self, box: Box, size: int, rng: np.random.Generator
+    ) -> Iterator[tuple[int, JointLaw]]:
+        """Share out so many draws within the box among those laws."""
+        yield size, self
 
     def check_is_one_law(self, what: str) -> None:
         """Raise ValueError if it is a mixture."""

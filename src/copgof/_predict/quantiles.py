@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 import scipy
+from scipy import special
 
 from .._data.conditions import Box, Conditions, in_words, places
 from .._report.notes import Note, noting
 from .._util import arguments
 from .._util.scales import LOGIT_LIMIT
+from ..margins._scale import FEW_ROWS, Scale
 from . import chances, regions
 from .at import law_at
 from .chances import read
@@ -38,6 +40,15 @@ def _logit_of_the_quantile(law: JointLaw, column: int, chance: float, known: Box
 
     bracket = max(low + 1e-9, -_REACH), min(high - 1e-9, _REACH)
     return float(scipy.optimize.brentq(excess, *bracket, xtol=1e-9))
+
+
+def _least_reach(scale: Scale, logit: float, confidence: float | None) -> float:
+    """A jackknife sees no error where hardly a row lies beyond the value. There the error is at
+    least that of a binomial share, whose logit has the variance 1 / (n p (1 − p))."""
+    spread = scale.count * special.expit(logit) * special.expit(-logit)
+    if not confidence or spread >= FEW_ROWS:
+        return 0.0
+    return float(special.ndtri((1 + confidence) / 2) / math.sqrt(spread))
 
 
 def value_with_interval(
@@ -67,7 +78,7 @@ def value_with_interval(
         return value, None
     if is_smooth:
         return value, (value - float(reaches[0]), value + float(reaches[1]))
-    ends = logit + reaches * [-1, 1]
+    ends = logit + np.maximum(reaches, _least_reach(scale, logit, confidence)) * [-1, 1]
     least, most = scale.reach
     low, high = scale.values(ends.clip(least, most)).tolist()
     return value, (low if ends[0] > least else -math.inf, high if ends[1] < most else math.inf)

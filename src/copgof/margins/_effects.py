@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy import special
 
-from .._data.covariates import CovariateTable, Terms
+from .._data.covariates import CovariateTable, Terms, rows_by_level
 from .._util.storage import Fields, Stored, kept
-from .._util.types import Array
+from .._util.types import Array, Indices
 
 LOCATION = "location"
 SCALE = "log scale"
@@ -168,16 +169,24 @@ class Groups(CovariateEffect):
     def places(self, table: CovariateTable) -> Array:
         names = group_names(table, self.covariates)
         known = np.array(list(self.members))
-        for name in names[~np.isin(names, known)][:1]:
+        places = known.searchsorted(names).clip(max=known.size - 1)
+        for name in names[known[places] != names][:1]:
             raise ValueError(f"no row has the categories {str(name)!r} together; choose others")
-        return known.searchsorted(names)[None].astype(float)
+        return places[None].astype(float)
+
+    def members_at(self, place: Array) -> Array:
+        return list(self.members.values())[int(place.item())]
+
+    def _by_group(self, places: Array, size: int) -> Iterator[tuple[Indices, Array]]:
+        """For each group that occurs, the positions of its rows, and its sorted values."""
+        members = list(self.members.values())
+        for place, rows in rows_by_level(np.broadcast_to(places[0], size)):
+            yield rows, members[int(place)]
 
     def _counts(self, x: Array, places: Array) -> Array:
         """Count the values in each row's group: those below x, those at most x, and all."""
         counts = np.empty((3, x.size))
-        groups = np.broadcast_to(places[0], x.shape)
-        for at, values in enumerate(self.members.values()):
-            rows = groups == at
+        for rows, values in self._by_group(places, x.size):
             counts[:2, rows] = [values.searchsorted(x[rows], side) for side in ("left", "right")]
             counts[2, rows] = values.size
         return counts
@@ -196,21 +205,18 @@ class Groups(CovariateEffect):
 
     def values(self, residuals: Array, places: Array) -> Array:
         quantiles = np.empty(residuals.size)
-        groups = np.broadcast_to(places[0], residuals.shape)
-        for at, values in enumerate(self.members.values()):
-            ranks = (special.ndtr(residuals[groups == at]) * values.size).astype(int)
-            quantiles[groups == at] = values[ranks.clip(0, values.size - 1)]
+        for rows, values in self._by_group(places, residuals.size):
+            ranks = (special.ndtr(residuals[rows]) * values.size).astype(int)
+            quantiles[rows] = values[ranks.clip(0, values.size - 1)]
         return quantiles
 
     def replicate(self, residuals: Array, places: Array) -> Array:
         return self.values(residuals, places) if self.has_cells else residuals  # which have no ties
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
-        names = group_names(table, self.covariates)
         is_known = ~np.isnan(x)
-        by_group = {
-            name: np.sort(x[is_known & (names == name)]) for name in np.unique(names).tolist()
-        }
+        names = group_names(table, self.covariates)[is_known]
+        values = x[is_known]
         return self.changed(
-            members={name: values for name, values in by_group.items() if values.size}
+            members={name: np.sort(values[rows]) for name, rows in rows_by_level(names)}
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,13 +12,15 @@ import numpy as np
 from .._data.censoring import representatives
 from .._data.conditions import Range
 from .._data.covariates import CovariateTable, on_rows
+from .._data.npmle import Npmle
 from .._report.notes import Note
+from .._util.caching import cached_property
 from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields
 from .._util.types import Array
 from ._column import ColumnModel, Wrapper
-from ._effects import CovariateEffect, Linear
-from ._scale import Atoms, Scale
+from ._effects import CovariateEffect, Groups, Linear
+from ._scale import Atoms, ByRanks, Scale
 
 
 def rough_values(ends: Array) -> Array:
@@ -77,9 +79,13 @@ class WithCovariates(Scale):
         self._effect = effect
         self.tail = of_residuals.tail
 
-    def at(self, covariates: CovariateTable) -> list[Scale]:
-        places = self._effect.places(covariates)
-        return [_Placed(self._inner, self._effect, place[:, None]) for place in places.T]
+    def at(self, covariates: CovariateTable) -> Iterator[Scale]:
+        kind = _InAGroup if isinstance(self._effect, Groups) else _Placed
+        for place in self._effect.places(covariates).T:
+            yield kind(self._inner, self._effect, place[:, None])
+
+    def over(self, covariates: CovariateTable) -> Scale:
+        return _Placed(self._inner, self._effect, self._effect.places(covariates))
 
     def frozen(self) -> Any:
         return self._inner.frozen()
@@ -89,7 +95,7 @@ class WithCovariates(Scale):
 
 
 class _Placed(Scale):
-    """A column's scale at one row of covariates, from that of its residuals."""
+    """A column's scale at given covariates, from that of its residuals."""
 
     def __init__(self, of_residuals: Scale, effect: CovariateEffect, place: Array) -> None:
         super().__init__(of_residuals.label)
@@ -97,6 +103,7 @@ class _Placed(Scale):
         self._effect = effect
         self._place = place
         self.extrapolates = of_residuals.extrapolates
+        self.count = of_residuals.count
         self.tail = of_residuals.tail
         self.is_discrete = effect.has_cells
 
@@ -114,7 +121,8 @@ class _Placed(Scale):
     def _residuals(self, x: Array) -> Array:
         residuals = x.copy()
         is_finite = np.isfinite(x)
-        residuals[is_finite] = self._effect.residuals(x[is_finite], self._place)
+        places = self._place[:, is_finite] if self._place.shape[1] > 1 else self._place
+        residuals[is_finite] = self._effect.residuals(x[is_finite], places)
         return residuals
 
     def logits(self, x: Array) -> Array:
@@ -131,7 +139,11 @@ class _Placed(Scale):
         return self._inner.reach
 
     def check_is_modelled(self, asked: Range) -> None:
-        self._inner.check_is_modelled(Range(*map(self._residual, asked)))
+        for limit in filter(math.isfinite, asked) if self.tail else ():
+            residuals = self._residuals(np.full(self._place.shape[1], limit))
+            finite = residuals[np.isfinite(residuals)]
+            if finite.size:
+                self._inner.check_is_modelled(Range(finite.min(), finite.max()))
 
     def has_mass_at(self, value: float) -> bool:
         return self._effect.has_cells
@@ -157,3 +169,35 @@ class _Placed(Scale):
         for note in notes:
             note.facts["value"] = asked.high if note.facts["value"] == high else asked.low
         return asked, notes
+
+
+class _InAGroup(_Placed):
+    """Ranks within a group say nothing beyond that group's own values."""
+
+    def __init__(self, of_residuals: Scale, effect: CovariateEffect, place: Array) -> None:
+        super().__init__(of_residuals, effect, place)
+        assert isinstance(effect, Groups)
+        self._members = effect.members_at(place)
+        self.extrapolates = False
+        self.count = self._members.size
+
+    @cached_property
+    def _ranks(self) -> ByRanks:
+        values = self._members
+        return ByRanks(f"{self.label} in that group", Npmle(values, values), values, values)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        low, high = self._inner.reach
+        least, most = self._ranks.reach
+        return max(low, least), min(high, most)
+
+    def logit(self, value: float) -> float:
+        return float(np.clip(super().logit(value), *self._ranks.reach))
+
+    def has_mass_at(self, value: float) -> bool:
+        return self._effect.has_cells and self._ranks.has_mass_at(value)
+
+    def checked(self, asked: Range) -> tuple[Range, list[Note]]:
+        self.check_is_modelled(asked)
+        return self._ranks.checked(asked)

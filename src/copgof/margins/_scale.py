@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,15 +48,21 @@ class Scale:
     extrapolates = False
     #: Whether each of its values has a mass, in place of a density.
     is_discrete = False
+    #: The number of values that it rests on, unless it is a law.
+    count = math.inf
     #: If only one tail is modelled.
     tail: Tail | None = None
 
     def __init__(self, label: str) -> None:
         self.label = label
 
-    def at(self, covariates: CovariateTable) -> list[Scale]:
+    def at(self, covariates: CovariateTable) -> Iterator[Scale]:
         """Its scale at each of these rows."""
-        return [self] * count_of_rows(covariates)
+        return itertools.repeat(self, count_of_rows(covariates))
+
+    def over(self, covariates: CovariateTable) -> Scale:
+        """One scale for all these rows, whose ``logits`` and ``values`` take an entry for each."""
+        return self
 
     @property
     def extreme_side(self) -> int:
@@ -73,9 +81,7 @@ class Scale:
 
     def logits(self, x: Array) -> Array:
         """``logit`` of each value, which may be infinite."""
-        return np.array([self.logit(v) if math.isfinite(v) else v for v in x.tolist()]).clip(
-            -LOGIT_LIMIT, LOGIT_LIMIT
-        )
+        raise NotImplementedError
 
     def log_densities(self, x: Array) -> Array:
         """The log-densities on the data's scale, if the margin is not discrete."""
@@ -184,13 +190,14 @@ class ByRanks(Scale):
     def __init__(self, label: str, law: Npmle, lower: Array, upper: Array) -> None:
         super().__init__(label)
         self._cells = lower, upper
+        is_gap = np.isinf(lower) & np.isinf(upper)
+        self.count = law.n - int(is_gap.sum())
         ends = np.r_[lower, upper]
         left, self._steps = law.ends(lower, upper)
         self._cdf = law.cdf
         self._masses = law.masses
-        self._n = law.n
         self._least, self._most = (f(ends[np.isfinite(ends)]) for f in (np.min, np.max))
-        self._is_open = np.isinf(lower).any(), np.isinf(self._steps[-1])
+        self._is_open = np.isinf(lower[~is_gap]).any(), np.isinf(self._steps[-1])
         widths = self._steps - left
         self._widths = np.where(np.isfinite(widths), widths, 0)
         self._is_tie = np.bincount(law.first[lower == upper], minlength=law.size) > 1
@@ -208,16 +215,23 @@ class ByRanks(Scale):
 
     def _logits(self, chances: Array | float) -> Array:
         # As for ranks, the k-th value of n lies at k / (n + 1).
-        return special.logit((self._n * chances + 0.5) / (self._n + 1))
+        return special.logit((self.count * chances + 0.5) / (self.count + 1))
 
     def logit(self, value: float) -> float:
         return float(self._logits(self._chance(value)))
 
     def logits(self, x: Array) -> Array:
-        """The logits of these values. As in ``checked``, a limit at or above all the data is
-        none."""
-        is_above_all = (x >= self._most) & (not self._is_open[1])
-        return super().logits(np.where(is_above_all, math.inf, x))
+        """The logits of these values. As in ``checked``, a limit beyond all the data is none."""
+        above = self._steps.searchsorted(x, "right")
+        at = np.minimum(above, self._steps.size - 1)
+        is_inside = (above == at) & (self._widths[at] > 0)
+        shares = np.zeros(x.shape)
+        inside = at[is_inside]
+        shares[is_inside] = 1 - (self._steps[inside] - x[is_inside]) / self._widths[inside]
+        logits = self._logits(self._cdf[above] + shares.clip(0) * self._masses[at])
+        logits[x == -math.inf if self._is_open[0] else x < self._least] = -LOGIT_LIMIT
+        logits[x == math.inf if self._is_open[1] else x >= self._most] = LOGIT_LIMIT
+        return logits
 
     def stored_fields(self) -> Fields:
         """The cells are sorted, so that the rows cannot be put together again."""
@@ -231,7 +245,7 @@ class ByRanks(Scale):
         return float(self._logits(low)), float(self._logits(high))
 
     def values(self, logits: Array) -> Array:
-        chances = ((self._n + 1) * special.expit(logits) - 0.5) / self._n
+        chances = ((self.count + 1) * special.expit(logits) - 0.5) / self.count
         at = self._cdf[1:-1].searchsorted(chances)
         above = (self._cdf[at + 1] - chances) / self._masses[at].clip(1e-300)
         return self._steps[at] - self._widths[at] * above.clip(0, 1)
@@ -294,7 +308,7 @@ class ByRanks(Scale):
             )
         notes = []
         for end in filter(math.isfinite, (low, high)):
-            count = round(self._n * min(self._chance(end), 1 - self._chance(end)))
+            count = round(self.count * min(self._chance(end), 1 - self._chance(end)))
             if count < FEW_ROWS:
                 notes.append(Note("few rows beyond", count=count, column=self.label, value=end))
         return Range(low, high), notes
