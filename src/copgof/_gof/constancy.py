@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .. import _core
-from .._data.covariates import CovariateTable, is_category
+from .._data.covariates import CovariateTable, is_category, rows_by_level
 from .._data.ranks import Ranks
 from .._data.sample import Sample
 from .._fit.fitted import Fitted
@@ -28,6 +29,9 @@ from .strength import chance_of_the_clearest, strength_by_box, strength_by_row
 #: A test's printed result mentions a change only below this, so that it seldom does so wrongly.
 _CLEAR = 0.01
 _PARTS = 4  # of a number's range, for showing τ
+
+#: Beyond so many, a term for each category at every row would fill the memory.
+_MOST_CATEGORIES = 200
 
 
 @public
@@ -90,7 +94,9 @@ def _terms(table: CovariateTable) -> Iterator[_Term]:
     for name, values in table.items():
         levels = np.unique(values)
         if is_category(values):
-            for level in levels[levels.size <= 2 :].tolist():
+            for level in (
+                [] if levels.size > _MOST_CATEGORIES else levels[levels.size <= 2 :].tolist()
+            ):
                 yield _Term(name, level, False, 1.0 * (values == level))
         elif levels.size > 1:
             _, trend, bend = legendre(np.tanh(Ranks(values[None]).logits[0] / 2), 2)
@@ -105,6 +111,8 @@ class _Pair(NamedTuple):
     #: Its own, and where that lies among the fit's rows; a vine's edge lacks those with gaps.
     sample: Sample
     rows: Any = slice(None)
+    #: Which of its rows have both columns.
+    whole: Any = slice(None)
 
 
 def _pairs(fit: Fitted) -> Iterator[_Pair]:
@@ -123,7 +131,8 @@ def _pairs(fit: Fitted) -> Iterator[_Pair]:
             strength = strength_by_box(copula, lower[[j, k]], upper[[j, k]])
         else:
             strength = strength_by_row(copula, logits)
-        yield _Pair((fit.columns[j], fit.columns[k]), logits, strength, fit.sample)
+        names = fit.columns[j], fit.columns[k]
+        yield _Pair(names, logits, strength, fit.sample, whole=fit.sample.rows_with([j, k]))
 
 
 def _z_of(terms: Array, pair: _Pair) -> Array:
@@ -136,20 +145,40 @@ def _z_of(terms: Array, pair: _Pair) -> Array:
     return products.sum(axis=1) / np.sqrt(variances + 1e-300)
 
 
+def _z_by_category(values: np.ndarray, pair: _Pair) -> tuple[list[str], Array]:
+    """What ``_z_of`` gives for each category's term, from sums within the categories."""
+    levels, places, counts = np.unique(values[pair.rows], return_inverse=True, return_counts=True)
+    strength = unit_rows(pair.strength[None])
+    shares = counts / counts.sum()
+    squares = np.bincount(places, strength[0] ** 2)
+    variances = (1 - shares) ** 2 * squares + shares**2 * (1 - squares)
+    variances *= pair.sample.inflations(lambda: strength)
+    return levels.tolist(), np.bincount(places, strength[0]) / np.sqrt(variances + 1e-300)
+
+
+def _among_many_categories(
+    table: CovariateTable, pairs: list[_Pair]
+) -> Iterator[tuple[_Pair, _Term, float]]:
+    for name, values in table.items():
+        has_many = is_category(values) and np.unique(values).size > _MOST_CATEGORIES
+        for pair in pairs if has_many else ():
+            for level, z in zip(*_z_by_category(values, pair), strict=True):
+                yield pair, _Term(name, level, False, np.empty(0)), float(z)
+
+
 def _taus(logits: Array, values: np.ndarray) -> dict[str, float]:
     if is_category(values):
-        groups = {level: values == level for level in np.unique(values).tolist()}
+        groups = dict(rows_by_level(values))
     else:
         parts = np.quantile(values, np.arange(1, _PARTS) / _PARTS).searchsorted(values)
-        rows = (parts == part for part in np.unique(parts))
         groups = {
-            f"{values[in_group].min():.5g} to {values[in_group].max():.5g}": in_group
-            for in_group in rows
+            f"{values[rows].min():.5g} to {values[rows].max():.5g}": rows
+            for _, rows in rows_by_level(parts)
         }
     return {
-        name: float(_core.kendall_taus(np.ascontiguousarray(logits[:, in_group]))[0, 1])
-        for name, in_group in groups.items()
-        if np.ptp(logits[:, in_group], axis=1).all()
+        name: float(_core.kendall_taus(np.ascontiguousarray(logits[:, rows]))[0, 1])
+        for name, rows in groups.items()
+        if np.ptp(logits[:, rows], axis=1).all()
     }
 
 
@@ -160,13 +189,18 @@ def constancy(fit: Fitted) -> Constancy | None:
         return None
     table = fit.data.covariates
     terms = list(_terms(table))
-    units = unit_rows(np.array([term.values for term in terms]))
-    every_z = np.array([_z_of(units, pair) for pair in pairs])
-    at, index = np.unravel_index(np.abs(every_z).argmax(), every_z.shape)
-    pair = pairs[at]
-    term = terms[index]
-    z = float(every_z[at, index])
-    pvalue = float(sidak(chance_of_the_clearest(units, z), len(pairs)))
+    units = unit_rows(np.array([term.values for term in terms]).reshape(-1, fit.n))
+    findings = [
+        (pair, term, float(z))
+        for pair in pairs
+        for term, z in zip(terms, _z_of(units, pair) if terms else (), strict=True)
+    ]
+    among_many = list(_among_many_categories(table, pairs))
+    pair, term, z = max(findings + among_many, key=lambda finding: abs(finding[2]))
+    if among_many:
+        pvalue = float(sidak(2 * special.ndtr(-abs(z)), len(findings + among_many)))
+    else:
+        pvalue = float(sidak(chance_of_the_clearest(units, z), len(pairs)))
     beyond = ", beyond the fitted slopes" if Kind.VARYING in fit.kinds else ""
     return Constancy(
         Outcome("constancy", "Test of constancy", z, pvalue),
@@ -176,7 +210,7 @@ def constancy(fit: Fitted) -> Constancy | None:
         direction=0 if term.is_a_bend else int(np.sign(z)),
         category=term.category,
         columns=pair.columns,
-        taus=_taus(pair.logits, table[term.covariate][pair.rows]),
+        taus=_taus(pair.logits[:, pair.whole], table[term.covariate][pair.rows][pair.whole]),
     )
 
 
