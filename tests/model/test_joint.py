@@ -218,7 +218,7 @@ def test_a_fits_joint_gives_its_answers_after_storing(name):
         at = {key: values[0].item() for key, values in fit.internal.covariates.items()} or None
         expected, notes = answers_of(fit, at)
         stored = [fit.joint, pickle.loads(pickle.dumps(fit.joint))]
-        if any("linear predictor" in slopes for slopes in fit.regressions.values()):
+        if "GLM" in str(fit) or "Intercept" in str(fit):  # a formula, or a link
             with pytest.raises(ValueError, match="store it with pickle"):
                 fit.joint.to_json()
         else:

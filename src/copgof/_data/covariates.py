@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import datetime
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from .._report.text import listed
 from .._util.storage import Stored, kept
 from .._util.types import Array, Indices
+from .times import as_years
 
 #: Each column holds floats, or text for categories. A missing value is NaN, or empty text.
 CovariateTable: TypeAlias = dict[str, np.ndarray]
@@ -44,37 +46,88 @@ def rows_by_level(values: np.ndarray) -> Iterator[tuple[Any, Indices]]:
         yield values[rows[0]].item(), rows
 
 
-def as_years(times: Any) -> Array:
-    """Such as 1970.5 for the middle of 1970."""
-    seconds = (np.asarray(times, "datetime64[s]") - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    return 1970 + seconds / (365.2425 * 86400)
-
-
 def _is_absent(value: Any) -> bool:
-    return value is None or type(value).__name__ == "NAType" or value != value
+    is_text_for_nan = isinstance(value, str) and value == "nan"  # as NumPy makes of a mixed list
+    return value is None or type(value).__name__ == "NAType" or is_text_for_nan or value != value
 
 
-def as_covariate(column: Any) -> np.ndarray:
+def _is_declared_a_category(column: Any) -> bool:
     kind = str(getattr(column, "dtype", getattr(column, "type", ""))).lower()
+    return kind.startswith(("categor", "enum", "dictionary"))
+
+
+def _cells_of(column: Any) -> list[Any]:
+    """Each value as an object, and None for one that is missing. NumPy's own conversion would lose
+    Arrow's nulls."""
+    ways = (getattr(column, name, None) for name in ("to_pylist", "to_list", "tolist"))
+    as_a_list = next(filter(None, ways), None)
+    cells = (
+        as_a_list() if as_a_list else column if isinstance(column, Sequence) else np.asarray(column)
+    )
+    return [None if _is_absent(value) else value for value in cells]
+
+
+def _are_all(cells: list[Any], is_of_the_kind: Callable[[Any], bool]) -> bool:
+    return all(cell is None or is_of_the_kind(cell) for cell in cells)
+
+
+def _is_a_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date | np.datetime64) or hasattr(type(cell), "start_time")
+
+
+def _is_a_duration(cell: Any) -> bool:
+    return isinstance(cell, datetime.timedelta | np.timedelta64)
+
+
+def _is_a_number(cell: Any) -> bool:
+    return isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool)
+
+
+def years_in(column: Any) -> Array | None:
+    """A column of dates or periods in years, or None for any other. A period is at its start."""
+    if _is_declared_a_category(column):
+        return None
     values = np.asarray(column)
     if values.dtype.kind == "M":
         return as_years(values)
-    is_declared = kind.startswith(("categor", "enum", "dictionary"))
-    if values.dtype.kind in "fiu" and not is_declared:
+    if values.dtype.kind != "O" or not _are_all(cells := _cells_of(column), _is_a_date):
+        return None
+    starts = (getattr(cell, "start_time", cell) for cell in cells)
+    return as_years(["NaT" if start is None else str(start)[:19] for start in starts])
+
+
+def as_covariate(column: Any) -> np.ndarray:
+    """Numbers as they are, dates in years, durations in days, and anything else as categories."""
+    if (years := years_in(column)) is not None:
+        return years
+    if _is_declared_a_category(column):
+        return _as_categories(_cells_of(column))
+    values = np.asarray(column)
+    day = np.timedelta64(1, "D")
+    if values.dtype.kind == "m":
+        return values / day
+    if values.dtype.kind in "fiu":
         return np.ma.filled(np.ma.asarray(column if np.ma.isMA(column) else values, float), np.nan)
-    cells = [None if _is_absent(value) else value for value in values.tolist()]
-    given = [cell for cell in cells if cell is not None]
-    if not is_declared and all(isinstance(cell, datetime.date) for cell in given):
-        return as_years([str(cell or "NaT")[:19] for cell in cells])
-    is_number = (isinstance(cell, numbers.Real) and not isinstance(cell, bool) for cell in given)
-    if not is_declared and all(is_number):
-        return np.array(cells, float)
+    cells = _cells_of(column)
+    if _are_all(cells, _is_a_duration):
+        return np.array(cells, "timedelta64[us]") / day
+    return np.array(cells, float) if _are_all(cells, _is_a_number) else _as_categories(cells)
+
+
+def _as_categories(cells: list[Any]) -> np.ndarray:
     return np.array(["" if cell is None else level_name(cell) for cell in cells])
 
 
 def level_name(value: Any) -> str:
     """A category's name, in which 2 and 2.0 are the same."""
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _are_the_same(first: np.ndarray, second: np.ndarray) -> bool:
+    """Numbers may differ by rounding, since a model keeps only the log of its exposure."""
+    if is_category(first) or is_category(second):
+        return first.dtype.kind == second.dtype.kind and np.array_equal(first, second)
+    return first is second or np.allclose(first, second, rtol=1e-12, atol=0, equal_nan=True)
 
 
 def merged(
@@ -88,9 +141,9 @@ def merged(
     called: list[dict[str, str]] = [{} for _ in tables]
     for table, owner, names in zip(tables, owners, called, strict=True):
         for name, values in table.items():
-            is_free = whole.get(name, values).tobytes() == values.tobytes()
+            is_free = _are_the_same(whole.get(name, values), values)
             names[name] = name if is_free else f"{owner}.{name}"
-            whole[names[name]] = values
+            whole.setdefault(names[name], values)
     return whole, called
 
 
@@ -104,6 +157,13 @@ def check_varies(table: CovariateTable) -> None:
                 f"the category {str(levels[counts.argmin()])!r} of the covariate {name!r} has one "
                 "row, which its own term would fit exactly; join it to another, or drop that row"
             )
+
+
+def count_of_terms(table: CovariateTable) -> int:
+    """The number of ``Terms``, without making them."""
+    return sum(
+        np.unique(values).size - 1 if is_category(values) else 1 for values in table.values()
+    )
 
 
 class Terms(Stored):

@@ -31,14 +31,23 @@ class RowLabels(NamedTuple):
         return self.noun, self.values
 
 
-class LabelledColumns(dict[str, Any]):
+class NamedRows(dict[str, Any]):
     """Columns by name, with the labels of their rows."""
 
     def __init__(self, columns: dict[str, Any], labels: RowLabels | None) -> None:
         super().__init__(columns)
         self.labels = labels
+
+
+class LabelledColumns(NamedRows):
+    """The columns of a file."""
+
+    def __init__(self, columns: dict[str, Any], labels: RowLabels | None) -> None:
+        super().__init__(columns, labels)
         #: The names of those that are covariates.
         self.covariates: list[str] = []
+        #: By the file's dates, if it has any and they were asked for.
+        self.rows_a_year: float | None = None
 
 
 def index_of(frame: Any) -> Any:
@@ -53,6 +62,19 @@ def pandas_index_in(schema: Any) -> list[str]:
     """The columns of an Arrow table that were a frame's index."""
     listed = (getattr(schema, "pandas_metadata", None) or {}).get("index_columns", [])
     return [name for name in listed if isinstance(name, str) and name in schema.names]
+
+
+def labels_in_a_table(table: Any) -> RowLabels | None:
+    """The labels of a file's rows, or the index that an Arrow table has kept from a frame."""
+    if isinstance(table, NamedRows):
+        return table.labels
+    in_index = pandas_index_in(getattr(table, "schema", None))
+    if len(in_index) != 1:
+        return None
+    column = table[in_index[0]]
+    if getattr(column.type, "extension_name", None) == "pandas.period":
+        return labels_of(table.select(in_index).to_pandas().index)
+    return RowLabels("row", column.to_numpy(zero_copy_only=False))
 
 
 def labels_of(index: Any) -> RowLabels | None:

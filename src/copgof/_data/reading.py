@@ -17,7 +17,15 @@ from .._util import arguments
 from .._util.types import Array
 from .censoring import Interval, refuse_scipys, rough_positions
 from .codes import likely_code
-from .labels import LabelledColumns, RowLabels, index_of, labels_of, pandas_index_in, row_name
+from .labels import (
+    LabelledColumns,
+    RowLabels,
+    index_of,
+    labels_in_a_table,
+    labels_of,
+    pandas_index_in,
+    row_name,
+)
 from .sample import Sample
 
 
@@ -205,13 +213,18 @@ def column_names(table: Any) -> list[Any] | None:
     return list(getattr(getattr(table, "dtype", None), "names", None) or ()) or None
 
 
+def variables_of(table: Any) -> list[Any] | None:
+    """Its columns' names, less any that hold a frame's index."""
+    in_index = pandas_index_in(getattr(table, "schema", None))
+    names = column_names(table)
+    return names and [name for name in names if name not in in_index]
+
+
 def read_columns(data: Any) -> Sample:
     """The data as numbers, missing values and all."""
-    in_index = pandas_index_in(getattr(data, "schema", None))
     if hasattr(data, "collect") and hasattr(data, "collect_schema"):
         raise TypeError("data is a lazy frame; call its collect() first")
-    names = column_names(data)
-    names = names and [name for name in names if name not in in_index]
+    names = variables_of(data)
     refuse_scipys(data)
     if names is None and isinstance(data, list | tuple) and len(data) <= MAX_COLUMNS:
         for entry in data:
@@ -227,11 +240,8 @@ def read_columns(data: Any) -> Sample:
     for name, count in collections.Counter(texts).most_common(1):
         if count > 1:
             raise ValueError(f"two columns are named {name!r}; rename or drop one")
-    labels = data.labels if isinstance(data, LabelledColumns) else None
-    if len(in_index) == 1:
-        labels = RowLabels("row", data[in_index[0]].to_numpy(zero_copy_only=False))
     columns = [data[name] for name in names]
-    sample = _from_columns(columns, texts, labels)
+    sample = _from_columns(columns, texts, labels_in_a_table(data))
     codes_by_name = zip(texts, map(coded, columns), strict=True)
     sample.categories = {name: codes.categories for name, codes in codes_by_name if codes}
     return sample

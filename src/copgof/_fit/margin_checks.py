@@ -106,7 +106,11 @@ def _check_column(
 
 def checks_of_the_margins(fit: Fitted) -> list[MarginCheck]:
     return [
-        MarginCheck(fit.columns[j], margin.name, *_check_column(fit, j, margin, list(values)))
+        MarginCheck(
+            fit.columns[j],
+            fit.data.margins[j].law_name,
+            *_check_column(fit, j, margin, list(values)),
+        )
         for j, margin, values in fit.model.parametric_margins
     ]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from .._data import dates
 from .._data.censoring import Interval
-from .._data.covariates import as_years
 from .._data.labels import LabelledColumns, RowLabels, row_name
+from .._data.times import as_years
 from .._util.types import Array
 from .identifiers import calendar_rank, is_a_time, name_parts
 from .layout import FileTable

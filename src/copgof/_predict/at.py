@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 
 from .._data.covariates import (
     CovariateTable,
-    as_years,
+    as_covariate,
     count_of_rows,
     is_category,
     level_name,
     on_rows,
 )
+from .._data.times import as_years
 from .._report.notes import Note
 from .._report.text import listed
 from .._util import arguments
@@ -32,7 +34,10 @@ def _value_of(name: str, value: Any, seen: np.ndarray, notes: list[Note]) -> Any
                 f"at: the covariate {name!r} has no category {value!r}; it has {levels}"
             )
         return level_name(value)
-    if isinstance(value, str | np.datetime64) or hasattr(value, "toordinal"):
+    if not isinstance(value, str | numbers.Real) or isinstance(value, np.timedelta64):
+        converted = as_covariate([value]) if np.ndim(value) == 0 else None
+        value = value if converted is None or is_category(converted) else converted.item()
+    elif isinstance(value, str):
         try:
             value = as_years(str(value)[:19]).item()
         except ValueError:
@@ -65,6 +70,8 @@ def _law_at(joint: JointModel, at: Any) -> JointLaw:
             raise ValueError("at= gives values of covariates, and this fit has none; leave it out")
         return JointLaw(joint)
     table = dict(joint.covariates)
+    for j in range(len(joint.columns)) if isinstance(at, Mapping) and at else ():
+        joint.scale(j).check_can_be_set(set(at))
     if not (isinstance(at, Mapping) and set(at) <= set(table)):
         raise ValueError(f"at must be a dict of values for some of the covariates {list(table)}")
     n = count_of_rows(table)

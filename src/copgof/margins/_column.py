@@ -34,6 +34,11 @@ class ColumnModel:
     def in_words(self) -> str:
         return self.name
 
+    @property
+    def law_name(self) -> str:
+        """What a failed check of it blames."""
+        return self.name
+
     def logits_of(self, sample: Sample, column: int, values: Sequence[float]) -> Array:
         """The column on the copula's scale."""
         raise NotImplementedError
@@ -105,6 +110,10 @@ class Wrapper(ColumnModel):
     @property
     def in_words(self) -> str:
         return self.inner.in_words
+
+    @property
+    def law_name(self) -> str:
+        return self.inner.law_name
 
     @property
     def base(self) -> ColumnModel:

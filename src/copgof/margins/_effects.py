@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -43,6 +43,14 @@ class CovariateEffect(Stored):
 
     def places(self, table: CovariateTable) -> Array:
         raise NotImplementedError
+
+    def check_can_be_set(self, covariates: Set[str]) -> None:
+        """Raise ValueError if it has no places at given values of just these covariates."""
+
+    @property
+    def law_name(self) -> str | None:
+        """The column's law, if the effect has one of its own."""
+        return None
 
     def residuals(self, x: Array, places: Array) -> Array:
         """The residuals that have the same chance at or below them as these values."""

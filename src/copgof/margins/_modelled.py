@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import copy
 import importlib
-import re
+import math
+from collections.abc import Set
 from typing import Any, Self
 
 import numpy as np
 import scipy
 from scipy import special
 
-from .._data.covariates import CovariateTable, as_covariate
-from .._util.storage import kept
+from .._data.covariates import CovariateTable, count_of_rows
+from .._util.storage import Fields, kept
 from .._util.types import Array
+from ._design import Design, design_from, design_of
 from ._effects import CovariateEffect
 
 #: By statsmodels's family: SciPy's law, and its arguments from the mean, the dispersion and the
@@ -56,20 +58,29 @@ def response_of(result: Any) -> Array:
     return result.model.endog * _trials(result.model)
 
 
-def covariates_of(result: Any) -> CovariateTable:
-    """The formula's variables or else the design's columns, with any exposure, offset or trials."""
+def checked_design(result: Any) -> Design:
+    """Raises unless the result gives a law for each row, and can be fitted again as it was."""
+    family = _family_of(result.model)
+    if getattr(result, "regularized", False) or not hasattr(result, "scale"):
+        raise ValueError(
+            "margins: a penalised regression has no fitted spread, and a bootstrap could not "
+            "repeat it; call fit() on a model with the terms that it kept"
+        )
+    if family in _OF_COUNTS and not math.isclose(result.scale, 1):
+        raise ValueError(
+            f"margins: this {family} model has a dispersion of {result.scale:.3g}, and such a "
+            "quasi-likelihood gives no law for a count; fit a NegativeBinomial GLM with its alpha, "
+            "or leave out scale="
+        )
+    return design_of(result.model)
+
+
+def extras_of(result: Any) -> CovariateTable:
+    """Any exposure, offset or trials, which count as covariates."""
     model = result.model
-    if formula := getattr(model, "formula", None):
-        frame = model.data.frame
-        right_side = str(formula).partition("~")[2]
-        frame = frame if len(frame) == model.endog.size else frame.loc[model.data.row_labels]
-        used = [n for n in frame if re.search(rf"(?<!\w){re.escape(str(n))}(?!\w)", right_side)]
-        table = {str(name): as_covariate(frame[name]) for name in used}
-    else:
-        design = zip(model.exog_names, model.exog.T.astype(float), strict=True)
-        table = {str(name): values for name, values in design if np.ptp(values)}
+    table = {}
     if getattr(model, "exposure", None) is not None:
-        table["exposure"] = np.exp(model.exposure)  # it keeps the log
+        table["exposure"] = np.exp(np.asarray(model.exposure))  # it keeps the log
     if getattr(model, "offset", None) is not None:
         table["offset"] = np.asarray(model.offset, float)
     return table | ({"trials": _trials(model)} if np.ptp(_trials(model)) else {})
@@ -79,17 +90,39 @@ class Modelled(CovariateEffect):
     """The normal score of a value under its own row's law. ``called`` gives the table's name for
     each of the model's own covariates."""
 
-    _stored = kept("result called params dispersion has_cells")
+    _stored = kept("called params dispersion has_cells _family _glm_family _extras _trials")
 
-    def __init__(self, result: Any, called: dict[str, str]) -> None:
-        self.result = result
+    def __init__(self, result: Any, design: Design, called: dict[str, str]) -> None:
+        model = result.model
         self.called = called
+        self._design = design
+        self._family = _family_of(model)
+        #: statsmodels's own, which has the link; None for OLS.
+        self._glm_family = copy.deepcopy(getattr(model, "family", None))
+        self._extras = list(extras_of(result))
+        self._trials = float(_trials(model)[0])
         self.has_cells = self._family in _OF_COUNTS
         self.params, self.dispersion = self._estimates(result)
 
+    def stored_fields(self) -> Fields:
+        return super().stored_fields() | {"design": self._design.stored_fields()}
+
+    def _restore(self, fields: Fields) -> None:
+        if "result" in fields:  # as pickles of version 3 have it
+            design = design_of(fields["result"].model, is_trusted=True)
+            Modelled.__init__(self, fields["result"], design, fields["called"])
+            vars(self).update(params=fields["params"], dispersion=fields["dispersion"])
+        else:
+            super()._restore(fields)
+            self._design = design_from(fields["design"])
+
     @property
-    def _family(self) -> str:
-        return _family_of(self.result.model)
+    def law_name(self) -> str | None:
+        return f"{self._family} GLM" if self.has_cells else None
+
+    def check_can_be_set(self, covariates: Set[str]) -> None:
+        as_it_calls_them = {name for name, shared in self.called.items() if shared in covariates}
+        self._design.check_can_be_set(as_it_calls_them | (covariates - set(self.called)))
 
     @property
     def covariates(self) -> list[str]:  # type: ignore[override]
@@ -97,51 +130,29 @@ class Modelled(CovariateEffect):
 
     @property
     def title(self) -> str:  # type: ignore[override]
-        kind = type(self.result.model).__name__
-        return f"by your {kind}" if kind == "OLS" else f"by your {self._family} {kind}"
+        return f"by your {self._family} GLM" if self._glm_family else "by your OLS"
 
     def _estimates(self, result: Any) -> tuple[Array, float]:
         is_given = self._family == "NegativeBinomial"
-        return np.asarray(result.params), result.model.family.alpha if is_given else result.scale
-
-    def _design(self, covariates: CovariateTable, n: int) -> Array:
-        model = self.result.model
-        if not getattr(model, "formula", None):
-            constants = zip(model.exog_names, model.exog[0], strict=True)
-            return np.array(
-                [covariates.get(str(name), np.full(n, one)) for name, one in constants]
-            ).T
-        frame = importlib.import_module("pandas").DataFrame(covariates, range(n))
-        for name in set(covariates) & set(model.data.frame):  # categories go back to their own type
-            if covariates[name].dtype.kind == "U":
-                original = model.data.frame[name]
-                as_given = dict(zip(as_covariate(original), original, strict=True))
-                frame[name] = frame[name].map(as_given).astype(original.dtype)
-        recipe = getattr(model.data, "model_spec", None) or model.data.design_info
-        if hasattr(recipe, "get_model_matrix"):
-            return np.asarray(recipe.get_model_matrix(frame))
-        return np.asarray(importlib.import_module("patsy").dmatrix(recipe, frame))
+        return np.array(result.params), result.model.family.alpha if is_given else result.scale
 
     def _parts(self, table: CovariateTable) -> tuple[Array, Array, Array]:
         """The design, the offset and the trials."""
         covariates = {name: table[shared] for name, shared in self.called.items()}
-        n = next(iter(table.values())).size
-        has = {name for name in covariates if getattr(self.result.model, name, None) is not None}
-        offset = np.zeros(n) + (covariates["offset"] if "offset" in has else 0)
-        offset += np.log(covariates["exposure"]) if "exposure" in has else 0
-        trials = _trials(self.result.model)
+        n = count_of_rows(table)
+        extras = {name: covariates[name] for name in self._extras}
+        offset = np.zeros(n) + extras.get("offset", 0) + np.log(extras.get("exposure", 1))
         return (
-            self._design(covariates, n),
+            self._design.matrix(covariates, n),
             offset,
-            covariates["trials"] if np.ptp(trials) else np.full(n, trials[0]),
+            extras.get("trials", np.full(n, self._trials)),
         )
 
     def places(self, table: CovariateTable) -> Array:
         """Each row's mean, and its trials."""
         design, offset, trials = self._parts(table)
         mean = design @ self.params + offset
-        family = getattr(self.result.model, "family", None)
-        mean = family.link.inverse(mean) if family else mean
+        mean = self._glm_family.link.inverse(mean) if self._glm_family else mean
         if self._family != "Gaussian" and not np.all(mean > 0):
             raise ValueError(
                 "the margin's model has no positive mean there; fit it with a log link"
@@ -168,18 +179,19 @@ class Modelled(CovariateEffect):
         return np.where(residuals < 0, low, law.isf(special.ndtr(-residuals), *arguments))
 
     def refitted(self, x: Array, table: CovariateTable) -> Self:
-        model = self.result.model
         design, offset, trials = self._parts(table)
-        if hasattr(model, "family"):
+        if self._glm_family:
             y = np.c_[x, trials - x] if self._family == "Binomial" else x
-            family = copy.deepcopy(model.family)  # a fit changes it
-            again = type(model)(y, design, family, offset).fit(start_params=self.params)
+            family = copy.deepcopy(self._glm_family)  # a fit changes it
+            glm = importlib.import_module("statsmodels.genmod.generalized_linear_model").GLM
+            again = glm(y, design, family, offset).fit(start_params=self.params)
         else:
-            again = type(model)(x, design).fit()
+            ols = importlib.import_module("statsmodels.regression.linear_model").OLS
+            again = ols(x, design).fit()
         params, dispersion = self._estimates(again)
         return self.changed(params=params, dispersion=dispersion)
 
     @property
     def coefficients(self) -> dict[str, dict[str, float]]:
-        names = map(str, self.result.model.exog_names)
+        names = self._design.names
         return {"linear predictor": dict(zip(names, self.params.tolist(), strict=True))}

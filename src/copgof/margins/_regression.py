@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -35,6 +35,10 @@ class Regression(Wrapper):
     @property
     def in_words(self) -> str:
         return "discrete" if self.effect.has_cells else self.inner.in_words
+
+    @property
+    def law_name(self) -> str:
+        return self.effect.law_name or self.inner.law_name
 
     def cells_for_the_base(self, ends: Array, covariates: CovariateTable) -> Array:
         is_gap = np.isinf(ends).all(axis=0)
@@ -86,6 +90,9 @@ class WithCovariates(Scale):
 
     def over(self, covariates: CovariateTable) -> Scale:
         return _Placed(self._inner, self._effect, self._effect.places(covariates))
+
+    def check_can_be_set(self, covariates: Set[str]) -> None:
+        self._effect.check_can_be_set(covariates)
 
     def frozen(self) -> Any:
         return self._inner.frozen()

@@ -12,23 +12,30 @@ from .._data.covariates import (
     Terms,
     as_covariate,
     check_varies,
+    count_of_rows,
+    count_of_terms,
     is_missing,
     merged,
     on_rows,
 )
-from .._data.labels import LabelledColumns, index_of
-from .._data.reading import column_names
+from .._data.labels import LabelledColumns, NamedRows, index_of, labels_in_a_table
+from .._data.reading import column_names, variables_of
 from .._data.sample import Sample
 from .._util import arguments
 from . import _modelled, _regression_checks
 from ._column import AUTO, RANKS, ColumnModel
 from ._dataset import Dataset
+from ._design import Design
 from ._effects import LOCATION, CovariateEffect, Linear
 from ._margin import margin_named
 from ._regression import rough_values, with_effect
 
 #: With fewer rows for each term, the residuals show the regression more than the copula.
 _ROWS_FOR_A_TERM = 5
+
+#: A regression holds several copies of its terms at every row, which beyond this take gigabytes.
+_MANY_TERMS = 200
+_MOST_CELLS = 50_000_000
 
 
 def taken_from(data: Any, covariates: Any) -> tuple[Any, Any]:
@@ -42,9 +49,11 @@ def taken_from(data: Any, covariates: Any) -> tuple[Any, Any]:
         if len(set(wanted)) < len(wanted):
             return data, covariates  # one category for each row
         raise ValueError(f"covariates names {list(wanted)}, and the data's columns are {names}")
-    rest: Any = {name: data[name] for name in names if name not in wanted}
+    rest: Any = {name: data[name] for name in variables_of(data) or () if name not in wanted}
     if isinstance(data, LabelledColumns):
         rest = LabelledColumns(rest, data.labels)
+    elif labels := labels_in_a_table(data):
+        rest = NamedRows(rest, labels)
     return rest, {name: data[name] for name in wanted}
 
 
@@ -82,10 +91,13 @@ def _on_the_samples_rows(column: Any, name: str, sample: Sample) -> np.ndarray:
 def _table(given: Any, sample: Sample) -> CovariateTable:
     if given is None:
         return {}
-    if (names := column_names(given)) is not None:
+    if (names := variables_of(given)) is not None:
         columns = {str(name): given[name] for name in names}
     elif np.ndim(given) == 2:
-        columns = {f"z{k}": column for k, column in enumerate(np.asarray(given).T)}
+        matrix = (
+            np.array(given, object) if isinstance(given, list | tuple) else np.asanyarray(given)
+        )
+        columns = {f"z{k}": column for k, column in enumerate(matrix.T)}
     else:
         columns = {str(getattr(given, "name", None) or "z"): given}
     return {name: _on_the_samples_rows(column, name, sample) for name, column in columns.items()}
@@ -101,9 +113,9 @@ def _tables(covariates: Any, sample: Sample) -> list[CovariateTable]:
     return [_table(by_column.get(j), sample) for j in range(sample.dim)]
 
 
-def _of_a_model(result: Any, sample: Sample, j: int) -> CovariateTable:
+def _of_a_model(result: Any, design: Design, sample: Sample, j: int) -> CovariateTable:
     response = _modelled.response_of(result)
-    table = _modelled.covariates_of(result)
+    table = design.table | _modelled.extras_of(result)
     if sample.rows is not None and response.size == sample.n + sample.n_omitted:
         response = response[sample.rows]
         table = on_rows(table, sample.rows)
@@ -140,16 +152,27 @@ def _with_known_covariates(
     return rest, on_rows(table, is_known)
 
 
-def _check_terms(table: CovariateTable, label: str) -> None:
-    check_varies(table)
-    terms = Terms(table)
-    n = next(iter(table.values())).size
-    if n < _ROWS_FOR_A_TERM * (terms.centres.size + 1):
+def _check_rows_suffice(table: CovariateTable, label: str) -> None:
+    count = count_of_terms(table)
+    n = count_of_rows(table)
+    if n < _ROWS_FOR_A_TERM * (count + 1):
         raise ValueError(
-            f"{label} has {n} rows for {terms.centres.size} terms of covariates, and needs "
+            f"{label} has {n} rows for {count} terms of covariates, and needs "
             f"{_ROWS_FOR_A_TERM} for each; use fewer covariates, or join some categories"
         )
-    terms.check_not_collinear(table)
+
+
+def _check_terms(table: CovariateTable, label: str) -> None:
+    """Whether a regression can take these covariates."""
+    check_varies(table)
+    _check_rows_suffice(table, label)
+    count = count_of_terms(table)
+    if count > _MANY_TERMS and count * count_of_rows(table) > _MOST_CELLS:
+        raise ValueError(
+            f"a regression of {label} on {count} terms is too large; join some categories, or use "
+            'categories alone with margins="ranks", which needs 20 rows in each group'
+        )
+    Terms(table).check_not_collinear(table)
 
 
 def _check_is_no_column(table: CovariateTable, sample: Sample) -> None:
@@ -171,17 +194,21 @@ def _effect_on(sample: Sample, j: int, table: CovariateTable, margin: Any) -> Co
     label = sample.label(j)
     x = rough_values(np.array(sample.ends(j)))[known]
     table = on_rows(table, known)
+    is_exact = not np.less(*sample.ends(j))[known].any()
+    groups = _regression_checks.within_groups(x, table) if margin is RANKS and is_exact else None
+    if groups and count_of_terms(table) > _MANY_TERMS:
+        return groups  # which need no terms
     _check_terms(table, label)
     if margin is AUTO:  # it is still to be picked, from these residuals
         return _regression_checks.simplest_regression(x, table)
     if margin is not RANKS:
         return Linear(Terms(table), (LOCATION,))
-    if np.less(*sample.ends(j))[known].any():
+    if not is_exact:
         raise ValueError(
             f"{label} is censored, so ranks cannot take covariates off it; give it a parametric "
             'margin, such as "weibull_min"'
         )
-    if groups := _regression_checks.within_groups(x, table):
+    if groups:
         return groups
     if _regression_checks.has_an_atom(x):
         raise ValueError(
@@ -205,8 +232,10 @@ def with_covariates(
     ``models`` holds the regressions that the user has fitted, by column.
     """
     given = _tables(covariates, sample)
+    designs = {j: _modelled.checked_design(result) for j, result in models.items()}
     by_column = [
-        _of_a_model(models[j], sample, j) if j in models else table for j, table in enumerate(given)
+        _of_a_model(models[j], designs[j], sample, j) if j in models else table
+        for j, table in enumerate(given)
     ]
     # What was given for a column that has its own model still serves the test of constancy.
     every = [*by_column, *(given if models else [])]
@@ -219,7 +248,7 @@ def with_covariates(
     for j, names in enumerate(called[: sample.dim]):
         acting = {name: table[name] for name in names.values()}
         if j in models:
-            effects.append(_modelled.Modelled(models[j], names))
+            effects.append(_modelled.Modelled(models[j], designs[j], names))
         else:
             effects.append(_effect_on(sample, j, acting, margins[j]) if acting else None)
     if varying:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,6 +63,9 @@ class Scale:
     def over(self, covariates: CovariateTable) -> Scale:
         """One scale for all these rows, whose ``logits`` and ``values`` take an entry for each."""
         return self
+
+    def check_can_be_set(self, covariates: Set[str]) -> None:
+        """Raise ValueError if it has no scale at given values of just these covariates."""
 
     @property
     def extreme_side(self) -> int:
