@@ -89,7 +89,7 @@ def in_words(choice: Choice, criterion: Callable[[Result], float], called: str) 
             f"{name}, as an approximation only. It has the lowest {called}, but is rejected like "
             f"the rest, with an effect size of {chosen.effect_size:.2f}.{gain}"
         )
-    ties = listed([name_of(result) for result in choice.near_ties] or [""])
+    ties = listed([name_of(result) for result in choice.near_ties] or [""], noun="families")
     if chosen is not choice.best_passing:
         words = f"{name}, the simplest of those that pass and that the data cannot tell apart."
     elif correction:

@@ -72,7 +72,8 @@ class Cells:
 
     def keep_bare_numbers(self) -> None:
         """Set aside the cells that were typed as numbers, on which no decimal mark bears."""
-        is_bare = np.frombuffer(self.text, np.uint8)[self.start[:-1] - 1] != ord('"')
+        before = self.start[:-1].astype(np.intp) - 1  # the first cell gets the last line's end
+        is_bare = np.frombuffer(self.text, np.uint8)[before] != ord('"')
         typed = np.flatnonzero(is_bare & has(self.kind[:-1], NUMBER))
         self._bare_values[typed] = self.values(typed, ".")
         self.kind[typed] = NUMBER

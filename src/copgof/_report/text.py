@@ -19,10 +19,10 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def listed(names: Sequence[str], last_joint: str = " and ") -> str:
-    """Columns' names in a sentence; only the ends of a long list."""
+def listed(names: Sequence[str], last_joint: str = " and ", noun: str = "columns") -> str:
+    """Names in a sentence; only the ends of a long list."""
     if len(names) > _MOST_LISTED:
-        return f"{len(names)} columns ({names[0]} to {names[-1]})"
+        return f"{len(names)} {noun} ({names[0]} to {names[-1]})"
     return last_joint.join([", ".join(names[:-1]), names[-1]]) if names[1:] else names[0]
 
 
