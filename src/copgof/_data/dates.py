@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._util.types import Array
+from .times import as_years
 
 #: How each month's name starts, in English, German, French, Spanish, Italian, Dutch and Portuguese.
 _MONTHS = (
@@ -38,6 +39,8 @@ _SEASON = re.compile(r"(\d{4})[-/](\d\d)?(\d\d)")
 _DAY = 86_400
 _HOUR = 3600
 _ORDERS = ("y", "ym", "my", "ymd", "dmy", "mdy")
+
+_DAY_ZERO = np.datetime64("0000-12-31")  # from which a reading counts its seconds
 
 
 class _Parts(NamedTuple):
@@ -72,12 +75,15 @@ def _parts(text: str) -> _Parts:
     return _Parts(tuple(numbers[:3]), named)  # of a span of dates, the first
 
 
-def _with_centuries(years: list[str]) -> list[int]:
-    """Years of two digits are taken to start after the longest stretch that has none."""
+def with_centuries(years: list[str]) -> list[int]:
+    """Years of two digits start after the longest stretch that has none, and end as late as they
+    can without passing next year."""
     short = sorted({int(year) for year in years if len(year) <= 2}) or [0]
-    first = short[int(np.diff(short, prepend=short[-1] - 100).argmax())]
-    start = first + (1900 if first else 2000)  # which decides only whether 00 is a leap year
-    return [int(y) if len(y) > 2 else start + (int(y) - first) % 100 for y in years]
+    place = int(np.diff(short, prepend=short[-1] - 100).argmax())
+    last = short[place - 1]
+    next_year = datetime.date.today().year + 1
+    end = next_year - (next_year - last) % 100
+    return [int(year) if len(year) > 2 else end - (last - int(year)) % 100 for year in years]
 
 
 def _unpacked(numbers: tuple[str, ...], order: str) -> tuple[str, ...]:
@@ -99,7 +105,7 @@ def _days(dates: list[_Parts], order: str) -> list[int]:
     fields = [dict(zip(order, _unpacked(date.numbers, order), strict=True)) for date in dates]
     if any(date.named_month not in (None, order.find("m")) for date in dates):
         raise ValueError(order)
-    years = _with_centuries([field["y"] for field in fields])
+    years = with_centuries([field["y"] for field in fields])
     return [
         datetime.date(year, int(field.get("m", 1)), int(field.get("d", 1))).toordinal()
         + date.days_into_year
@@ -139,6 +145,12 @@ def readings(texts: Sequence[str]) -> list[Array]:
         with contextlib.suppress(ValueError, OverflowError):
             ways.append(_DAY * np.take(_days(list(distinct), order), places) + np.array(seconds))
     return ways
+
+
+def in_years(every: Sequence[Array]) -> list[Array]:
+    """Those readings as years, such as 1970.5. Times of day alone have none."""
+    dated = [seconds for seconds in every if seconds.size and seconds.min() > 2 * _DAY]
+    return [as_years(_DAY_ZERO + seconds.astype("timedelta64[s]")) for seconds in dated]
 
 
 def wrong_steps(times: Array, direction: int, are_seconds: bool = True) -> np.ndarray:

@@ -9,8 +9,12 @@ import numpy as np
 
 from .._util.types import Array
 from . import dates
+from .times import as_years, rates_of
 
 _JUDGED = 20
+
+_FIRST_YEAR = 1700
+_LAST_YEAR = 2200
 _HAS_A_YEAR = re.compile(r"(?<![\w.])(1[789]|2[01])\d\d(?![\d])|\d[-/.]\w+[-/.]\d|^(19|20)\d{6}$")
 
 
@@ -46,8 +50,8 @@ class LabelledColumns(NamedRows):
         super().__init__(columns, labels)
         #: The names of those that are covariates.
         self.covariates: list[str] = []
-        #: By the file's dates, if it has any and they were asked for.
-        self.rows_a_year: float | None = None
+        #: How many rows a year brings, by each way to read the file's dates, if that was asked.
+        self.rates: list[float] = []
 
 
 def index_of(frame: Any) -> Any:
@@ -105,3 +109,19 @@ def times_of(labels: RowLabels | None) -> list[Array]:
     if values.dtype.kind in "iuf" and np.any(values[1:] > values[:-1]):
         return []  # rising years need nothing, and others may be no years at all
     return dates.readings([str(value) for value in values])
+
+
+def rates_by_labels(labels: RowLabels | None) -> list[float]:
+    """How many rows a year brings, by each way to read a frame's index as dates."""
+    if labels is None or labels.noun != "row":
+        return []
+    values = labels.values
+    if values.dtype.kind == "M":
+        return rates_of([as_years(values)])
+    if values.dtype.kind in "iuf":  # positions can look like years, but never recur
+        are_years = values.min() >= _FIRST_YEAR and values.max() <= _LAST_YEAR
+        do_recur = np.unique(values).size < values.size
+        return rates_of([values.astype(float)]) if are_years and do_recur else []
+    texts = [text for text in map(str, values) if text not in ("NaT", "None", "nan")]
+    are_dated = texts and all(map(_HAS_A_YEAR.search, texts[:_JUDGED]))
+    return rates_of(dates.in_years(dates.readings(texts))) if are_dated else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import numpy as np
 from .._util.types import Array
 
 _SECONDS_IN_A_YEAR = 365.2425 * 86400
-#: In years. A step this long or longer is one of whole months.
-_SHORTEST_MONTH = 27 / 365
-#: Calendar steps differ by up to a tenth, as February does from March.
-_SAME_STEP = 0.12
+#: In months. Calendar steps differ a little, as February does from March.
+_SAME_STEP = 0.15
 #: An empty year is a hole in the record if so many rows were to be expected in it.
 _ROWS_IN_A_HOLE = 10
 #: So many random events, at about one a year, all fall in different years less than once in 100.
 _LEAST_MAXIMA = 20
+
+#: If this share of the dates have equally many rows, the rest merely lack some.
+_MOSTLY = 0.8
 
 
 def as_years(times: Any) -> Array:
@@ -38,33 +40,58 @@ def _has_one_a_year(years: Array) -> bool:
     return any(np.diff((months - first) // 12).all() for first in range(12))
 
 
-def _dates_a_year(years: Array) -> float:
-    """The rate of these sorted, distinct dates."""
+def _on_a_calendar(years: Array) -> float | None:
+    """The rate of these sorted, distinct dates, if their steps are of whole months or years. It
+    allows for a record of one season, and for dates that are missing."""
+    steps = 12 * np.diff(years)
+    months = round(float(np.median(steps)))
+    usual = steps[np.abs(steps - months) < _SAME_STEP]
+    if not months or usual.size <= steps.size / 2 or abs(usual.mean() - months) > _SAME_STEP / 3:
+        return None  # four weeks are one February, but no month on average
+    if 12 % months or np.ptp(years) < 1:
+        return 12 / months
+    in_use = np.unique(np.round(12 * (years - years[0])) % 12).size
+    return float(in_use) if in_use <= 12 / months else None
+
+
+def _over_the_record(years: Array) -> float:
+    """The number of these sorted dates, over the length of their record."""
     steps = np.diff(years)
-    usual = float(np.median(steps))
-    is_regular = np.mean(np.abs(steps / usual - 1) < _SAME_STEP) > 0.5
-    if _has_one_a_year(years):
-        return 1.0
-    if is_regular and usual > _SHORTEST_MONTH:
-        months = 12 * usual
-        if abs(months / round(months) - 1) < _SAME_STEP / 3 or round(months) == 1:
-            if round(months) >= 12 or np.ptp(years) < 1 or 12 % round(months):
-                return 12 / round(months)
-            in_use = np.unique(as_dates(years).astype("datetime64[M]").astype(int) % 12).size
-            if in_use <= 12 / round(months):  # which allows for a season, and for missing months
-                return float(in_use)
-    is_a_hole = (steps > 1) & (steps > _ROWS_IN_A_HOLE * usual)
+    is_a_hole = steps > max(1, _ROWS_IN_A_HOLE * np.median(steps[steps > 0]))
     span = np.ptp(years) - np.floor(steps[is_a_hole]).sum()
     # The last row stands for one more step, or for the season in which there are no rows.
     in_the_year = np.sort(years % 1)
     off_season = np.diff(in_the_year, append=in_the_year[0] + 1).max() if span > 1 else 0.0
-    return float(years.size / (span + max(off_season, span / steps.size)))
+    return float(years.size / (span + max(off_season, span / np.count_nonzero(steps))))
 
 
 def rows_a_year(years: Array) -> float | None:
     """How many rows a year of the record has, from each row's date. None if they are too few."""
-    known = years[np.isfinite(years)]
-    distinct = np.unique(known)
+    known = np.sort(years[np.isfinite(years)])
+    distinct, counts = np.unique(known, return_counts=True)
     if distinct.size < 3:
         return None
-    return float(f"{_dates_a_year(distinct) * known.size / distinct.size:.4g}")
+    # Several sites share each date alike. Events that are dated by their year do not.
+    rows_a_date = float(np.median(counts))
+    is_even = np.mean(counts == rows_a_date) > _MOSTLY
+    dates_a_year = 1.0 if _has_one_a_year(distinct) else _on_a_calendar(distinct)
+    rate = rows_a_date * dates_a_year if is_even and dates_a_year else _over_the_record(known)
+    return float(f"{rate:.4g}")
+
+
+def rates_of(readings: Sequence[Array]) -> list[float]:
+    """The distinct rates that some ways to read the same dates give. Each way is in years."""
+    return sorted(
+        {rate for years in in_order(readings) or readings if (rate := rows_a_year(years))}
+    )
+
+
+def in_order(readings: Sequence[Array]) -> list[Array]:
+    """Those under which time runs one way, give or take a change of the clocks."""
+    slack = 3601 / _SECONDS_IN_A_YEAR
+    steps = [np.diff(years[np.isfinite(years)]) for years in readings]
+    return [
+        years
+        for years, step in zip(readings, steps, strict=True)
+        if np.all(step >= -slack) or np.all(step <= slack)
+    ]

@@ -14,10 +14,10 @@ _FIRST_YEAR = 1700
 _LAST_YEAR = 2200
 _GLUED_ID = rf"({'|'.join(PERHAPS_ID_NAMES)}|user|customer|event)(id|no|nr|num)"
 #: Seconds or milliseconds since 1970, for the years from 1973 to 2096.
-_UNIX_TIMES = ((1e8, 4e9), (1e11, 4e12), (1e17, 4e18))
+UNIX_TIMES = ((1e8, 4e9), (1e11, 4e12), (1e17, 4e18))
 #: A spreadsheet's numbers for the days from 1950 to 2100.
-_SERIALS = (18_264, 73_051)
-_FINER_UNITS = ("quarter", "month", "week", "doy", "day", "hour", "minute")
+SERIALS = (18_264, 73_051)
+FINER_UNITS = ("quarter", "month", "week", "doy", "day", "hour", "minute")
 
 
 def name_parts(name: str) -> list[str]:
@@ -25,18 +25,18 @@ def name_parts(name: str) -> list[str]:
     return [part.lower() for part in parts] or [""]
 
 
-def _within(values: Array, low: float, high: float) -> bool:
+def within(values: Array, low: float, high: float) -> bool:
     return bool(low <= values.min() and values.max() <= high)
 
 
-def _is_packed_date(values: Array) -> bool:
+def is_packed_date(values: Array) -> bool:
     """Whether the values are dates such as 202003 or 20200316, perhaps with a time after."""
     digits = len(str(int(values.max())))
     if digits not in (6, 8, 10, 12, 14) or values.min() < 0:
         return False
     year, month = np.divmod(values // 10 ** (digits - 6), 100)
     day = values // 10 ** (digits - 8) % 100 if digits > 6 else month
-    return _within(year, _FIRST_YEAR, _LAST_YEAR) and _within(month, 1, 12) and _within(day, 1, 31)
+    return within(year, _FIRST_YEAR, _LAST_YEAR) and within(month, 1, 12) and within(day, 1, 31)
 
 
 def _moves_in_even_steps(steps: Array) -> bool:
@@ -53,10 +53,10 @@ def _moves_in_even_steps(steps: Array) -> bool:
 def _by_name(parts: list[str], values: Array, is_whole: bool, is_sorted: bool) -> str | None:
     in_calendar = CALENDAR_NAMES.get(parts[-1])
     # "rain_mm" and "flow per day" are measurements; "water year" is not.
-    if in_calendar and is_whole and len(parts) == 1 and _within(values, *in_calendar):
+    if in_calendar and is_whole and len(parts) == 1 and within(values, *in_calendar):
         return "a date"
     is_year = any(CALENDAR_NAMES.get(part, (0, 0))[1] == _LAST_YEAR for part in parts)
-    if is_year and _within(values, _FIRST_YEAR, _LAST_YEAR):
+    if is_year and within(values, _FIRST_YEAR, _LAST_YEAR):
         return "a date"
     if DATE_NAMES & {parts[0], parts[-1]} and (is_sorted or values.min() > 10_000):
         return "a date"
@@ -85,14 +85,14 @@ def why_not_a_variable(name: str, values: Array, words: Sequence[str]) -> str | 
     is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
     if reason := _by_name(parts, values, is_whole, is_sorted):
         return reason
-    if is_whole and values.size >= 10 and _is_packed_date(values):
+    if is_whole and values.size >= 10 and is_packed_date(values):
         return "a date"
-    is_unix_time = any(_within(values, *span) for span in _UNIX_TIMES)
+    is_unix_time = any(within(values, *span) for span in UNIX_TIMES)
     is_narrow = np.ptp(values) < 0.5 * np.abs(values).min()
     if (
         is_sorted
         and is_narrow
-        and (is_unix_time or (is_whole and _within(values, _FIRST_YEAR, _LAST_YEAR)))
+        and (is_unix_time or (is_whole and within(values, _FIRST_YEAR, _LAST_YEAR)))
     ):
         return "a date"
     if parts[-1] in TIME_NAMES and (is_unix_time or (is_sorted and is_narrow)):
@@ -118,7 +118,7 @@ def calendar_rank(name: str) -> int | None:
     ranges = [CALENDAR_NAMES.get(part) for part in parts]
     if CALENDAR_NAMES["year"] in ranges:
         return 0
-    units = [CALENDAR_NAMES[unit] for unit in _FINER_UNITS]
+    units = [CALENDAR_NAMES[unit] for unit in FINER_UNITS]
     return 1 + units.index(ranges[0]) if len(parts) == 1 and ranges[0] else None
 
 
@@ -129,6 +129,4 @@ def is_a_time(name: str, values: Array, words: Sequence[str]) -> bool:
     if DATE_NAMES.intersection(parts) or reason == "a date":
         return True
     is_named_so = parts[-1] in TIME_NAMES or calendar_rank(name) is not None
-    return reason == "a counter" and (
-        is_named_so or _within(values[np.isfinite(values)], *_SERIALS)
-    )
+    return reason == "a counter" and (is_named_so or within(values[np.isfinite(values)], *SERIALS))

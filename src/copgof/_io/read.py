@@ -32,7 +32,7 @@ from .layout import FileTable, read_table
 from .settings import Format, Source
 from .source import load
 from .summaries import summary_rows
-from .time import Calendar, by_date, time_of_each_row
+from .time import Calendar, by_date, rates_by_clocks, time_of_each_row, years_of_each_row
 from .vocabulary import MENTIONS_SUMMARY, ROW_NAMES
 
 __all__ = ["Format", "read"]
@@ -221,8 +221,10 @@ class _Reader:
                 f"with --missing={code:.12g} and --omit-missing, or pass --keep-codes if it is real"
             )
 
-    def covariate(self, j: int, is_data: np.ndarray) -> np.ndarray:
-        """Numbers, or else categories, with None for what is missing."""
+    def covariate(self, j: int, is_data: np.ndarray, calendar: Calendar) -> np.ndarray:
+        """Years, numbers, or else categories, with None for what is missing."""
+        if clock := calendar.of_a_covariate(j):
+            return years_of_each_row(clock, f"the covariate {self.table.names[j]!r}", self.notes)
         if j in self.table.numeric:
             values = self.values(j)
             self.check(j, values, is_data)
@@ -327,10 +329,10 @@ def _columns_of(
             by_name[name] = _kept(columns[j], is_data)
     labels = RowLabels(reader.place, _kept(table.listed.line, is_data) - reader.shift)
     others = [j for j in range(len(table.names)) if j not in {*columns, *declared.helpers}]
-    extra = {table.names[j]: reader.covariate(j, is_data) for j in covariates}
+    calendar = Calendar(table, rows, reader.values, source.times)
+    extra = {table.names[j]: reader.covariate(j, is_data, calendar) for j in covariates}
     if form.trend:
-        clocks = Calendar(table, rows, reader.values, source.times).clocks(others)
-        extra["time"] = time_of_each_row(clocks, rows.size, reader.notes)
+        extra["time"] = time_of_each_row(calendar.clocks(others), rows.size, reader.notes)
     for name in sorted(extra.keys() & by_name.keys())[:1]:
         raise ValueError(f"{name!r} is both a column and a covariate; choose with --columns")
     labelled = LabelledColumns(by_name | extra, labels)
@@ -338,9 +340,11 @@ def _columns_of(
         ids, members = (table.words(j, rows) for j in keys)
         labelled = widened(by_name, ids, members, labels.name, omit_missing)
         rows = rows[np.sort(np.unique(ids, return_index=True)[1])]  # each id's first has its date
+        calendar = Calendar(table, rows, reader.values, source.times)
     if form.in_time:
-        clocks = Calendar(table, rows, reader.values, source.times).clocks(others)
-        labelled = by_date(labelled, clocks, form.order, reader.notes)
+        labelled = by_date(labelled, calendar.clocks(others), form.order, reader.notes)
+    if form.needs_a_rate:
+        labelled.rates = rates_by_clocks(calendar.clocks(others))
     labelled.covariates = list(extra)
     return labelled, reader.notes
 

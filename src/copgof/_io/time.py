@@ -12,9 +12,11 @@ import numpy as np
 from .._data import dates
 from .._data.censoring import Interval
 from .._data.labels import LabelledColumns, RowLabels, row_name
-from .._data.times import as_years
+from .._data.times import in_order, rates_of
 from .._util.types import Array
-from .identifiers import calendar_rank, is_a_time, name_parts
+from . import numeric_dates
+from .cells import MISSING, has
+from .identifiers import FINER_UNITS, calendar_rank, is_a_time, name_parts
 from .layout import FileTable
 from .vocabulary import DATE_NAMES
 
@@ -25,7 +27,6 @@ _CLOCK = re.compile(r"\d\d?:\d\d.*")
 _DATED = re.compile(
     r"\d\W+\w+\W+\d|(?<!\d)(1[789]|2[01])\d\d(?!\d)|^[^\W\d]{3,}\W+\d\d$|\dQ|Q\d", re.I
 )
-_DAY_ZERO = np.datetime64("0000-12-31")  # from which a reading counts its seconds
 _SAY_WHICH = "sort the rows by date, or pass --order oldest-first or --order newest-first"
 
 
@@ -37,6 +38,8 @@ class Clock(NamedTuple):
     given: np.ndarray
     readings: list[Array]
     in_seconds: bool
+    #: Each way of reading them as years. A mere counter has none.
+    years: list[Array]
 
 
 class Calendar:
@@ -58,7 +61,7 @@ class Calendar:
         return [word[:_LONGEST] for word in self._table.words(j, self._rows[:most])]
 
     def _holds_dates(self, j: int) -> bool:
-        words = list(filter(None, self._words(j, _JUDGED)))
+        words = [word for word in self._words(j, _JUDGED) if word not in ("", "NA")]
         name = self._table.names[j]
         if j in self._typed or not words:
             return bool(words)
@@ -71,11 +74,14 @@ class Calendar:
 
     def _of_text(self, j: int, others: list[int]) -> Clock:
         words = np.array(self._words(j))
-        given = np.flatnonzero(words != "")
+        given = np.flatnonzero(
+            ~has(self._table.cells.kinds_of(self._table.column(j)), MISSING)[self._rows]
+        )
         clocks = [k for k in others if all(map(_CLOCK.fullmatch, self._words(k, _JUDGED)))]
         if clocks and clocks[0] != j and ":" not in words[given[0]]:
             words = np.char.add(np.char.add(words, " "), self._words(clocks[0]))
-        return Clock(words, given, dates.readings(words[given].tolist()), True)
+        readings = dates.readings(words[given].tolist())
+        return Clock(words, given, readings, True, dates.in_years(readings))
 
     def _of_numbers(self, columns: list[int]) -> Clock:
         """Such as a serial number; or a year, a month and a day, in that order."""
@@ -87,7 +93,27 @@ class Calendar:
         ]
         is_packed = len(columns) == 1 and all(re.fullmatch(r"\d{7,8}", w) for w in words[given])
         packed = dates.readings(words[given].tolist()) if is_packed else []
-        return Clock(words, given, packed or readings, False)
+        years = self._years_of(columns, parts[:, given]) if given.size else []
+        return Clock(words, given, packed or readings, False, years)
+
+    def _years_of(self, columns: list[int], parts: Array) -> list[Array]:
+        ranks = [calendar_rank(self._table.names[j]) for j in columns]
+        if ranks[0] != 0:
+            return numeric_dates.from_one_column(parts[0]) if ranks == [None] else []
+        finer = {FINER_UNITS[rank - 1]: x for rank, x in zip(ranks, parts, strict=True) if rank}
+        return numeric_dates.from_parts(parts[0], finer) or numeric_dates.from_one_column(parts[0])
+
+    def of_a_covariate(self, j: int) -> Clock | None:
+        """The column's dates, if it holds any. A column of years or months is only numbers."""
+        if calendar_rank(self._table.names[j]) is not None and j in self._table.numeric:
+            return None
+        if not self._holds_dates(j):
+            return None
+        if j in self._table.numeric:
+            return clock if (clock := self._of_numbers([j])).years else None
+        clock = self._of_text(j, [])
+        is_like_dates = np.mean([bool(_DATED.search(word)) for word in clock.words[:_JUDGED]]) > 0.5
+        return clock if clock.years or is_like_dates else None
 
     def clocks(self, others: list[int]) -> list[Clock]:
         dated = sorted(filter(self._holds_dates, others), key=lambda j: j not in self._typed)
@@ -144,8 +170,8 @@ def by_date(
 ) -> LabelledColumns:
     """Named by the file's dates, if it has any, and turned if the latest comes first. Of several
     columns of dates, the first that is in order decides."""
-    in_order = [c for c in clocks if len(dates.directions(c.readings, c.in_seconds)) == 1]
-    clock = next(iter(in_order + clocks), None)
+    ordered = [c for c in clocks if len(dates.directions(c.readings, c.in_seconds)) == 1]
+    clock = next(iter(ordered + clocks), None)
     labels = RowLabels("date", clock.words) if clock else columns.labels
     if not (order or clock):
         notes.append(
@@ -159,34 +185,45 @@ def by_date(
     return LabelledColumns(columns, labels)
 
 
+def years_of_each_row(clock: Clock, what: str, notes: list[str]) -> Array:
+    """Its one reading in years, with NaN for a missing date. ``what`` names it for the user."""
+    readings = in_order(clock.years) if len(clock.years) > 1 else clock.years
+    if not readings or not all(np.allclose(years, readings[0], 0, 1e-6) for years in readings):
+        raise ValueError(
+            f"{what} cannot tell how to read the dates; write them as 2024-12-31, or name a column "
+            "of numbers with --covariates"
+        )
+    notes.append(f"{what} counts in years, from {readings[0].min():.2f} to {readings[0].max():.2f}")
+    years = np.full(clock.words.size, np.nan)
+    years[clock.given] = readings[0]
+    return years
+
+
 def time_of_each_row(clocks: list[Clock], n: int, notes: list[str]) -> Array:
     """Each row's time: in years if the file's dates allow, and otherwise in steps from 1."""
     if not clocks:
         notes.append("with no dates, time is each row's position, from 1")
         return np.arange(1.0, n + 1)
-    clock = clocks[0]
+    clock = next((clock for clock in clocks if clock.years), clocks[0])
+    if clock.years or not clock.readings:
+        return years_of_each_row(clock, "--trend", notes)
+    notes.append("time is the position of each row's date among all the dates, from 1")
     times = np.full(n, np.nan)
-    readings = clock.readings
-    if len(readings) != 1:  # an order may still tell the day from the month
-        readings = [
-            reading for reading in readings if dates.directions([reading], clock.in_seconds)
-        ]
-    if not readings or any(
-        np.corrcoef(reading, readings[0])[0, 1] < 1 - 1e-9 for reading in readings
-    ):
-        raise ValueError(
-            "--trend cannot tell how to read the dates; write them as 2024-12-31, or name a column "
-            "of numbers with --covariates"
-        )
-    words = clock.words[clock.given]
-    if all(re.fullmatch(r"[12]\d{3}(\.\d+)?", word) for word in words):
-        times[clock.given] = words.astype(float)
-    elif clock.in_seconds:
-        times[clock.given] = as_years(_DAY_ZERO + readings[0].astype("timedelta64[s]"))
-    else:
-        notes.append("time is the position of each row's date among all the dates, from 1")
-        times[clock.given] = 1 + np.unique(readings[0], return_inverse=True)[1]
+    times[clock.given] = 1 + np.unique(clock.readings[0], return_inverse=True)[1]
     return times
+
+
+def rates_by_clocks(clocks: list[Clock]) -> list[float]:
+    """How many rows a year brings, by each way to read the first dates that say."""
+    for clock in clocks:
+        if clock.in_seconds and not clock.readings:
+            raise ValueError(
+                "the dates cannot all be read in one way, so they do not say how many rows make a "
+                "year; write them as 2024-12-31, or pass --per-year"
+            )
+        if rates := rates_of(clock.years):
+            return rates
+    return []
 
 
 def log_returns(prices: dict[str, Any]) -> LabelledColumns:
@@ -200,5 +237,7 @@ def log_returns(prices: dict[str, Any]) -> LabelledColumns:
                 f"--returns needs positive prices, and column {name!r} has {column[row]:g} on "
                 f"{row_name(labels, row)}; leave it out if these are returns already"
             )
-    returns = {name: np.diff(np.log(column)) for name, column in prices.items()}
-    return LabelledColumns(returns, labels and RowLabels(labels.noun, labels.values[1:]))
+    differences = {name: np.diff(np.log(column)) for name, column in prices.items()}
+    returns = LabelledColumns(differences, labels and RowLabels(labels.noun, labels.values[1:]))
+    returns.rates = getattr(prices, "rates", [])
+    return returns

@@ -7,11 +7,14 @@ from __future__ import annotations
 
 import datetime
 import io
+import json
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from .._data.labels import pandas_index_in
 from .._util.extras import needed
@@ -77,6 +80,18 @@ def _cautions(raw: bytes, title: str) -> list[str]:
     return cautions
 
 
+def _lines_of(sheet: Any) -> Iterator[bytes]:
+    """Each row is as wide as the widest so far. An empty cell with a fill or a border is stored
+    like any other, and must not widen the table."""
+    count = 0
+    width = 0
+    for row in sheet.iter_rows(values_only=True):
+        count += max(len(row), 1)
+        settings.check_cells(count)
+        width = max([width, *(j + 1 for j, value in enumerate(row) if value is not None)])
+        yield (",".join(map(_cell, row[:width])) + "\n").encode()
+
+
 def workbook_lines(raw: bytes, wanted: str | None, source: Source) -> Iterator[bytes]:
     openpyxl = needed("openpyxl", "files", "reading a workbook")
     with settings.damage_in_words("workbook"), warnings.catch_warnings():
@@ -90,16 +105,27 @@ def workbook_lines(raw: bytes, wanted: str | None, source: Source) -> Iterator[b
             )
         source.cautions = _cautions(raw, sheet.title)
         sheet.reset_dimensions()  # programs often declare them wrongly
-        count = 0
-        for row in sheet.iter_rows(values_only=True):
-            count += max(len(row), 1)
-            settings.check_cells(count)
-            yield (",".join(map(_cell, row)) + "\n").encode()
+        yield from _lines_of(sheet)
 
 
 _BATCH_ROWS = 4096
 _LONGEST_TEXT = 100
 _IN_A_DAY = {"s": 86_400.0, "ms": 864e5, "us": 864e8, "ns": 864e11}
+
+#: By pandas's name for a period: NumPy's unit, the period's length in it, and where number 0
+#: starts.
+_PERIODS = {
+    **dict.fromkeys(("Y", "A"), ("M", 12.0, 0)),
+    "Q": ("M", 3.0, 0),
+    "M": ("M", 1.0, 0),
+    "W": ("D", 7.0, -10),
+    "B": ("D", 1.4, 0),
+    "D": ("D", 1.0, 0),
+    **dict.fromkeys(("h", "H"), ("h", 1.0, 0)),
+    **dict.fromkeys(("min", "T"), ("m", 1.0, 0)),
+    **dict.fromkeys(("s", "S"), ("s", 1.0, 0)),
+}
+_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
 
 def _arrow(part: str = "") -> Any:
@@ -138,13 +164,35 @@ def _cells(column: Any) -> Any:
     return text.fill_null("NA")
 
 
+def _frequency_of_periods(field: Any) -> str | None:
+    """As pandas writes it, such as "W-SUN", if the field holds periods."""
+    metadata = field.metadata or {}
+    if getattr(field.type, "extension_name", None) == "pandas.period":
+        return str(field.type.freq)
+    if metadata.get(b"ARROW:extension:name") == b"pandas.period":
+        return str(json.loads(metadata[b"ARROW:extension:metadata"])["freq"])
+    return None
+
+
+def _with_periods_as_dates(column: Any, frequency: str | None) -> Any:
+    """pandas stores a period as its number, counted from the one that holds 1 January 1970."""
+    if frequency is None:
+        return column
+    unit, _, anchor = frequency.lstrip("0123456789").partition("-")
+    if unit not in _PERIODS:
+        raise settings.FileRefusal(f"periods of {frequency!r} cannot be read; store them as dates")
+    numbers = getattr(column, "storage", column).to_numpy(zero_copy_only=False)
+    step, length, start = _PERIODS[unit]
+    if step == "M" and anchor:  # a year is named for the calendar year in which it ends
+        start = _MONTHS.index(anchor) - 11
+    starts = np.floor(start + length * numbers).astype(f"datetime64[{step}]")
+    return _arrow().array(starts.astype("datetime64[s]"), mask=np.isnat(starts))
+
+
 def _is_a_time(field: Any) -> bool:
-    extension = getattr(field.type, "extension_name", None) or (field.metadata or {}).get(
-        b"ARROW:extension:name"
-    )
     types = _arrow().types
     is_dated = types.is_timestamp(field.type) or types.is_date(field.type)
-    return is_dated or extension in ("pandas.period", b"pandas.period")
+    return is_dated or _frequency_of_periods(field) is not None
 
 
 def parquet_lines(raw: bytes, source: Source) -> Iterator[bytes]:
@@ -165,6 +213,8 @@ def parquet_lines(raw: bytes, source: Source) -> Iterator[bytes]:
         source.times = [j for j, field in enumerate(schema) if _is_a_time(field)]
         names = ["(index)" if name in unnamed else name for name in schema.names]
         yield (",".join(map(quoted, names)) + "\n").encode()
+        frequencies = list(map(_frequency_of_periods, schema))
         for batch in file.iter_batches(_BATCH_ROWS, use_threads=False):
-            rows = compute.binary_join_element_wise(*map(_cells, batch.columns), ",")
+            columns = map(_with_periods_as_dates, batch.columns, frequencies)
+            rows = compute.binary_join_element_wise(*map(_cells, columns), ",")
             yield ("\n".join(rows.to_pylist()) + "\n").encode()

@@ -19,6 +19,8 @@ def _columns(options: argparse.Namespace, path: str | None) -> Any:
     from .._io.read import read
 
     options.in_time = options.serial != "none" or options.returns or options.changepoint
+    asks_for_years = options.return_period or options.contour or options.design_event
+    options.needs_a_rate = bool(asks_for_years) and options.per_year is None
     form = Format(**{name: getattr(options, name) for name in Format.__dataclass_fields__})
     with sys.stdin.buffer if path is None or path == "-" else open(path, "rb") as file:
         columns, notes = read(

@@ -144,7 +144,7 @@ def build() -> argparse.ArgumentParser:
     add("--design-event", type=float, metavar="YEARS", help="the likeliest of those levels")
     add("--low", nargs="+", default=[], metavar="COLUMN", help="whose low values are the extremes")
     add("--kind", choices=("and", "or", "kendall"), default="and", help="of the period or chance")
-    add("--per-year", type=float, default=1.0, metavar="N", help="rows in a year (default: 1)")
+    add("--per-year", type=float, metavar="N", help="rows in a year (default: by the dates, or 1)")
     add("--simulate", type=int, metavar="N", help="print a sample of N rows as CSV")
 
     add = parser.add_argument_group("the test").add_argument

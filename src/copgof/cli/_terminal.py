@@ -28,6 +28,7 @@ _AS_FLAGS = {
     "covariates=time": "--trend",
     "varying=True": "--varying",
     "at=": "--at",
+    "per_year": "--per-year",
     "tail=": "--tail",
     "pair=": "--columns",
     "Test returns": "Test --returns",

@@ -50,11 +50,16 @@ def question(options: argparse.Namespace) -> str | None:
     return asked[0] if asked else None
 
 
+def _in_any_case(text: str, names: Sequence[str]) -> str:
+    """The name that this text is, whatever its letter case; or else the text itself."""
+    matches = [name for name in names if name.casefold() == text.casefold()]
+    return matches[0] if matches and text not in matches else text
+
+
 def _column(name: str, columns: Sequence[str]) -> str:
     """The column of this name in any letter case, or at this position from 1."""
-    matches = [c for c in columns if c == name] or [c for c in columns if c.lower() == name.lower()]
-    if matches:
-        return matches[0]
+    if (match := _in_any_case(name, columns)) in columns:
+        return match
     if name.isdecimal() and 0 < int(name) <= len(columns):
         return columns[int(name) - 1]
     raise ValueError(f"{name!r} is not among the columns {list(columns)}")
@@ -94,9 +99,12 @@ def levels(options: argparse.Namespace, fit: Fit) -> dict[str, float]:
 def at(options: argparse.Namespace, fit: Fit) -> dict[str, Any] | None:
     table = fit.fitted.data.covariates
     values: dict[str, Any] = {}
-    for name, _, value in (text.partition("=") for text in options.at):
+    for given, _, value in (text.partition("=") for text in options.at):
+        name = _in_any_case(given.strip(), list(table))
         values[name] = value
-        if name in table and not is_category(table[name]):
+        if name in table and is_category(table[name]):
+            values[name] = _in_any_case(value, np.unique(table[name]).tolist())
+        elif name in table:
             with contextlib.suppress(ValueError):  # it may be a date
                 values[name] = int(value) if value.isdecimal() else float(value)
     return values or None
