@@ -1,8 +1,8 @@
 """Record the pinned figures that a change has moved on purpose, with the reason.
 
-Only figures whose path matches the pattern are recorded, so any other that has moved still fails
-its test. A figure that has no path counts as matching if its pin is of a fit or of printed text.
-Read the list that this prints before you commit it.
+Only figures whose name and path match the pattern are recorded, so any other that has moved still
+fails its test. A figure that has no path counts as matching if its pin is of a fit or of printed
+text. Read the list that this prints before you commit it.
 """
 
 import argparse
@@ -51,8 +51,8 @@ def of_calls(pattern: str) -> Iterator[Figure]:
         pin, current = f"0.3.0 {name}", cases_0_3.FIGURES[name]()
         for path, (value, move) in figures.items():
             tolerance = pins.rounding_of(name, path) + pins.MOVES * move / (abs(value) or 1)
-            if re.search(pattern, path):
-                yield pin, path, pins.changed(pin).get(path, value), current[path], tolerance
+            if re.search(pattern, f"{name}{path}"):
+                yield pin, path, pins.changed(pin).get(path, value), current.get(path), tolerance
 
 
 def of_stored_results(pattern: str) -> Iterator[Figure]:
@@ -61,7 +61,7 @@ def of_stored_results(pattern: str) -> Iterator[Figure]:
         result = pickle.loads(release.files[file])
         stored = pins.with_changes(json.loads(release.files[f"{name}.json"]), pin)
         for path, *values in leaves(stored, result.to_dict()):
-            if re.search(pattern, path):
+            if re.search(pattern, f"{name}{path}"):
                 yield pin, path, *values, pins.FLAT.get(name, 1e-6)
         words = slice(4 if release is pins.FIRST else None)
         printed = release.files[f"{name}.txt"].decode().split()[words]

@@ -88,6 +88,8 @@ def figures_of(name):
 
 
 def accepts_every_released_call(released, current):
+    defaults = changed("defaults")
+    released = [[name, kind, defaults.get(name, default)] for name, kind, default in released]
     positional = [p for p in released if p[1] != "KEYWORD_ONLY" and p[1] != "VAR_KEYWORD"]
     names = [p[0] for p in released]
     added = [p for p in current if p[0] not in names]
@@ -194,6 +196,9 @@ def test_every_figure_of_the_third_release_stays(name):
     moved = {}
     for path, (value, move) in THIRD.figures[name].items():
         expected = changes.get(path, value)
+        if expected is None:  # a figure whose key holds a number that has changed
+            assert path not in current
+            continue
         expected = nearest(
             current[path], expected, THIRD.elsewhere.get(name, {}).get(path, expected)
         )

@@ -68,6 +68,8 @@ class Serial:
     #: Whether a sum over the rows varies more than one over independent rows.
     has_memory = False
     are_residuals = False
+    #: What an answer adds to its sentence, if its values are not in the data's own units.
+    unit_in_words = ""
 
     def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
         return np.ones(1)
@@ -100,11 +102,12 @@ class Serial:
         """The filters that gave these columns, if they are still at hand."""
         return []
 
-    def notes_on_a_prediction(self) -> list[Note]:
-        return []
-
     def notes_on_a_sample(self) -> list[Note]:
         """Warnings, since an array can carry no note."""
+        return []
+
+    def notes_on_values(self) -> list[Note]:
+        """Warnings for a density or a cdf."""
         return []
 
     def notes_on_a_period(self) -> list[Note]:
@@ -117,6 +120,7 @@ class Filtered(Serial):
     name = "garch"
     kinds = frozenset({Kind.FILTERED})
     are_residuals = True
+    unit_in_words = ", for the standardised residuals and not the data's own values"
 
     def __init__(self, filters: Mapping[str, Filter] | None = None) -> None:
         self._filters = filters
@@ -130,11 +134,11 @@ class Filtered(Serial):
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
         return [self._filters[name] for name in names] if self._filters else []
 
-    def notes_on_a_prediction(self) -> list[Note]:
-        return [Note("about residuals")]
-
     def notes_on_a_sample(self) -> list[Note]:
         return [Note("sample of residuals")]
+
+    def notes_on_values(self) -> list[Note]:
+        return [Note("values of residuals")]
 
 
 class Stationary(Serial):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._data.filtering import in_time_order
+from .._data.labels import LabelledColumns
 from .._data.reading import prepare
 from .._data.sample import Sample
 from .._report import support
@@ -15,7 +16,12 @@ from ..margins._dataset import Dataset, within_a_corner
 from ..margins._margin import column_model, for_each_column
 from ..margins._modelled import is_a_fitted_model
 from ..margins._regression_checks import notes_on_regressions
-from ..margins._regression_reading import check_pairing, taken_from, with_covariates
+from ..margins._regression_reading import (
+    check_pairing,
+    rates_by_covariates,
+    taken_from,
+    with_covariates,
+)
 
 
 def read_dataset(
@@ -43,15 +49,17 @@ def read_dataset(
 def _with_any_covariates(
     data: Any, margins: Any, nan_policy: str, covariates: Any, varying: bool
 ) -> Dataset:
+    rates = data.rates if isinstance(data, LabelledColumns) else ()
     data, covariates = taken_from(data, covariates)
     sample = prepare(data, nan_policy)
     specs = for_each_column(margins, sample.names)
     models = {j: spec for j, spec in enumerate(specs) if is_a_fitted_model(spec)}
     bases = [RANKS if j in models else column_model(spec) for j, spec in enumerate(specs)]
     if covariates is None and not (models or varying):
-        return Dataset(sample, bases)
+        return Dataset(sample, bases, rates=rates)
     check_pairing(data, covariates)
-    return with_covariates(sample, covariates, models, bases, nan_policy, varying)
+    dataset = with_covariates(sample, covariates, models, bases, nan_policy, varying)
+    return replace(dataset, rates=rates or rates_by_covariates(covariates))
 
 
 def ranked_sample(dataset: Dataset, call: Call, what: str) -> Sample:

@@ -13,7 +13,7 @@ from scipy import special
 from .._data.censoring import representatives
 from .._data.conditions import box_of, just_below
 from .._predict.at import law_at
-from .._predict.chances import KINDS, levels_by_column, signs_for
+from .._predict.chances import KINDS, levels_by_column, rate_for, signs_for
 from .._predict.contours import design_event, period_of
 from .._predict.joint import JointModel
 from .._predict.law import JointLaw
@@ -127,7 +127,7 @@ def return_periods(
     periods: Sequence[float] = (2, 5, 10, 25, 50, 100),
     kind: str = "and",
     *,
-    per_year: float = 1.0,
+    per_year: float | None = None,
     pair: Sequence[int | str] = FIRST_TWO,
     tail: Any = None,
     event: Any = None,
@@ -159,7 +159,7 @@ def return_periods(
     """
     kind = arguments.choice("kind", kind, KINDS)
     chosen = pair_of(fit, pair)
-    rate = arguments.between("per_year", per_year, 0, math.inf)
+    rate, _ = rate_for(fit.internal, per_year)
     years = sorted({arguments.between("a period", period, 0, math.inf) for period in periods})
     if not (years and fit.fitted.copula.knows_pair(*chosen)):
         raise ValueError(
@@ -194,5 +194,7 @@ def return_periods(
         ax.legend(frameon=False, fontsize="small", loc="upper left")
     warn_of(fit.internal.doubts + fit.fitted.sample.serial.notes_on_a_period())
     shown = shown_names(fit.fitted.columns)
-    title = f"Return periods in years: {_TITLES[kind]}\n{fit.fitted.family.label} copula{law.where}"
+    model = f"{fit.fitted.family.label} copula{law.where}, {rate:g} row(s) a year"
+    residuals = ", in residuals" if fit.internal.serial.are_residuals else ""
+    title = f"Return periods in years: {_TITLES[kind]}\n{model}{residuals}"
     return label(ax, title, shown[chosen[0]], shown[chosen[1]])

@@ -77,6 +77,9 @@ Formula = Callable[[JointLaw, Sequence[Box]], float]
 #: Bounds on a chance that are closer than this, in logits, are not worth a warning.
 _CLOSE = 0.2
 
+#: Readings of the dates whose rates are within this ratio give the same period, to two digits.
+_SAME_RATE = 1.02
+
 
 def _logit(chance: float) -> float:
     return float(special.logit(min(chance, 1 - 1e-16)))
@@ -178,18 +181,32 @@ def signs_for(joint: JointModel, tail: Any, columns: Sequence[int]) -> Signs:
     return {j: signs[j] for j in columns}
 
 
+def rate_for(joint: JointModel, per_year: float | None) -> tuple[float, list[Note]]:
+    """How many rows a year brings: as given, or else by the data's dates, or else 1."""
+    if per_year is not None:
+        return arguments.between("per_year", per_year, 0, math.inf), []
+    if not joint.rates:
+        return 1.0, []
+    if max(joint.rates) > _SAME_RATE * min(joint.rates):
+        raise ValueError(
+            f"the dates can be read as {min(joint.rates):g} or as {max(joint.rates):g} rows a "
+            "year; write them as 2024-12-31, or pass per_year"
+        )
+    return joint.rates[0], [Note("rate from dates", rate=joint.rates[0])]
+
+
 def return_period(
     joint: JointModel,
     levels: Any,
     kind: str,
-    per_year: float,
+    per_year: float | None,
     tail: Any,
     at: Any,
     confidence: float | None,
 ) -> Prediction:
     kind = arguments.choice("kind", kind, KINDS)
     law = law_at(joint, at)
-    rate = arguments.between("per_year", per_year, 0, math.inf)
+    rate, on_the_rate = rate_for(joint, per_year)
     levels = levels_by_column(joint, levels)
     signs = signs_for(joint, tail, list(places(levels, joint.columns, "levels")))
     listed = zip(levels.items(), signs.values(), strict=True)
@@ -210,7 +227,14 @@ def return_period(
         notes.append(Note("no upper limit"))
     name = "Kendall's return period" if kind == "kendall" else "Return period"
     quantity = f"{name} of {in_words(beyond, joint.columns, ' or ' if kind == 'or' else ' and ')}"
-    notes += joint.serial.notes_on_a_period()
+    notes += on_the_rate + joint.serial.notes_on_a_period()
     return made(
-        joint, notes + law.notes, quantity + law.where, value, interval, confidence, "years"
+        joint,
+        notes + law.notes,
+        quantity + law.where,
+        value,
+        interval,
+        confidence,
+        "years",
+        per_year=rate,
     )

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from .._util.caching import cached_property
 from .._util.scales import log_jacobian
 from .._util.types import Array, Seed
 from .at import law_at
-from .chances import KINDS, signs_for
+from .chances import KINDS, rate_for, signs_for
 from .joint import JointModel
 from .law import RAREST_CONTOUR, JointLaw, Signs
 from .prediction import DesignEvent, made
@@ -44,14 +45,18 @@ class Period(NamedTuple):
     chance: float
     #: The two columns, in the order in which they were asked for.
     signs: Signs
+    #: How many rows a year brings, and where that came from.
+    per_year: float = 1.0
+    notes: Sequence[Note] = ()
 
 
 def period_of(
-    joint: JointModel, years: float, kind: str, per_year: float, pair: Any, tail: Any
+    joint: JointModel, years: float, kind: str, per_year: float | None, pair: Any, tail: Any
 ) -> Period:
     joint.check(Call.DESIGN, "a contour")
     years = arguments.between("period", years, 0, math.inf)
-    chance = 1 / (years * arguments.between("per_year", per_year, 0, math.inf))
+    rate, notes = rate_for(joint, per_year)
+    chance = 1 / (years * rate)
     if not RAREST_CONTOUR <= chance < 1:
         raise ValueError(f"period × per_year must be above 1, and at most {1 / RAREST_CONTOUR:g}")
     if pair is None and len(joint.columns) > 2:
@@ -59,9 +64,8 @@ def period_of(
     columns = [0, 1] if pair is None else arguments.pair_of_columns(joint.columns, pair)
     if not joint.copula.knows_pair(*columns):
         raise ValueError("a contour needs a pair whose copula the model knows")
-    return Period(
-        years, arguments.choice("kind", kind, KINDS), chance, signs_for(joint, tail, columns)
-    )
+    kind = arguments.choice("kind", kind, KINDS)
+    return Period(years, kind, chance, signs_for(joint, tail, columns), rate, notes)
 
 
 def one_law(joint: JointModel, at: Any) -> JointLaw:
@@ -251,6 +255,9 @@ def design_event(
         place = on.columns.index(j)
         scale = law.scale(j)
         notes += scale.notes_on_reaching(on.logits(point)[place, 0], "the design event")
+        if point[place, 0] < 0:
+            side = "high" if period.signs[j] > 0 else "low"
+            notes.append(Note("not extreme", column=scale.label, side=side))
         notes += scale.notes_on_draws() + ([] if scale.extrapolates else [Note("smoothed density")])
         with noting(notes):
             value, interval = value_with_interval(
@@ -266,13 +273,14 @@ def design_event(
     )
     return made(
         joint,
-        notes + law.notes + joint.serial.notes_on_a_period(),
+        [*notes, *period.notes, *law.notes, *joint.serial.notes_on_a_period()],
         f'Likeliest event of {sides} with the "{period.kind}" period of {period.years:g} years'
         + law.where,
         np.array(values),
         ends,
         confidence,
         kind=DesignEvent,
+        per_year=period.per_year,
         columns=tuple(joint.columns[j] for j in period.signs),
         sample=on.values(on.drawn(size, np.random.default_rng(0 if rng is None else rng))),
     )

@@ -45,7 +45,7 @@ class FittedJoint(JointOfData):
 
     @cached_property
     def warnings(self) -> list[Note]:
-        return [note for note in self.findings if note.is_a_warning]
+        return [note for note in self.findings if note.is_a_warning or note.kind == "omitted rows"]
 
     @cached_property
     def doubts(self) -> list[Note]:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._data.covariates import CovariateTable
+from .._data.labels import rates_by_labels
 from .._data.sample import Sample
 from .._data.serial import Serial
 from .._fit.model import Model
@@ -68,13 +69,19 @@ class JointModel:
 
     @cached_property
     def warnings(self) -> list[Note]:
-        """What its fit has warned of. An answer repeats that, but does not warn again."""
+        """What its fit has warned of, and the rows that it left out. An answer repeats that, but
+        does not warn again."""
         return []
 
     @cached_property
     def digest_of_its_data(self) -> str | None:
         """A digest of the rows that it was fitted to, or None if it was stated."""
         return None
+
+    @cached_property
+    def rates(self) -> Sequence[float]:
+        """How many rows a year brings, by each way to read the dates of its data."""
+        return []
 
     def reaches(self, figure: Figure, confidence: float | None) -> Array | None:
         """How far an interval runs below the figure's value, and above; None if it has none."""
@@ -115,3 +122,7 @@ class JointOfData(JointModel):
     @cached_property
     def digest_of_its_data(self) -> str | None:
         return digest_of(self._data.sample)
+
+    @cached_property
+    def rates(self) -> Sequence[float]:
+        return rates_by_labels(self._data.sample.labels) or self._data.rates

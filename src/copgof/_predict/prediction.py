@@ -22,16 +22,19 @@ class Prediction(ReportWithNotes):
     interval : tuple of float or None
         Its confidence interval, which takes the model as right. It is ``None`` if it was not asked
         for, or if the estimates were given.
+    per_year : float or None
+        For a return period, how many rows make a year.
     """
 
     _kind = "prediction"
-    _exported = "quantity value interval confidence unit model notes"
+    _exported = "quantity value interval confidence unit per_year model notes"
     _stored = kept("_figures")
     quantity: str
     value: float
     interval: tuple[float, float] | None
     confidence: float | None
     unit: str
+    per_year: float | None = None
     model: str
 
     def __init__(self, figures: Fields, findings: list[Note]) -> None:
@@ -40,12 +43,17 @@ class Prediction(ReportWithNotes):
     def __float__(self) -> float:
         return self.value
 
+    def _rate_in_words(self) -> str:
+        if self.per_year is None:
+            return ""
+        return f", at {number(self.per_year)} row{'' if self.per_year == 1 else 's'} a year"
+
     def _sections(self) -> list[str | Table]:
         figure = f"{number(self.value)} {self.unit}".rstrip()
         if self.interval and self.confidence:
             low, high = map(number, self.interval)
             figure += f" ({100 * self.confidence:g}% interval {low} to {high})"
-        return [f"{self.quantity}: {figure}", *self._note_lines()]
+        return [f"{self.quantity}: {figure}{self._rate_in_words()}", *self._note_lines()]
 
     def _records(self) -> list[dict[str, Any]]:
         low, high = self.interval or (None, None)
@@ -86,7 +94,7 @@ class DesignEvent(Prediction):
         header = ["column", "value", f"{share} interval from", "to"]
         kept = 2 if self.interval is None else 4
         table = Table(header[:kept], [row[:kept] for row in rows])
-        return [f"{self.quantity}:", table, *self._note_lines()]
+        return [f"{self.quantity}{self._rate_in_words()}:", table, *self._note_lines()]
 
     def _records(self) -> list[dict[str, Any]]:
         ends = [(None, None)] * 2 if self.interval is None else self.interval.tolist()
@@ -113,9 +121,10 @@ def made(
     **others: Any,
 ) -> Made:
     """Make a prediction, with all that puts it in doubt. The fit's warnings are not given again."""
-    notes = without_repeats(notes + joint.doubts + joint.serial.notes_on_a_prediction())
+    notes = without_repeats(notes + joint.doubts)
     warn_of(notes)
-    figures = {"quantity": quantity, "value": value, "interval": interval, "unit": unit}
+    figures = {"value": value, "interval": interval, "unit": unit}
+    figures["quantity"] = quantity + joint.serial.unit_in_words
     figures["model"] = joint.title
     figures["confidence"] = None if interval is None else confidence
     return kind(figures | others, notes + joint.warnings)

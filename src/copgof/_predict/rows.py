@@ -107,7 +107,7 @@ def log_density(joint: JointModel, rows: Any, at: Any) -> Any:
     total = np.full(values.shape[1], -np.inf)
     for weight, part in law.parts():
         total = np.logaddexp(total, math.log(weight) + _log_density_of_one_law(part, values))
-    warn_of(law.notes + joint.doubts + joint.serial.notes_on_a_prediction())
+    warn_of(law.notes + joint.doubts + joint.serial.notes_on_values())
     return total.reshape(shape)[()]
 
 
@@ -123,5 +123,5 @@ def cdf(joint: JointModel, rows: Any, at: Any) -> Any:
     for weight, part in law.parts():
         logits = np.array([part.scale(j).logits(x) for j, x in enumerate(values)])
         total += weight * part.copula.cdf_within_bounds(logits)
-    warn_of(notes + law.notes + joint.doubts + joint.serial.notes_on_a_prediction())
+    warn_of(notes + law.notes + joint.doubts + joint.serial.notes_on_values())
     return total.clip(0, 1).reshape(shape)[()]

@@ -98,6 +98,7 @@ def fields_of(joint: JointModel) -> Fields:
         "kinds": sorted(kind.name for kind in joint.kinds),
         "doubts": as_fields(joint.doubts),
         "warnings": as_fields(joint.warnings),
+        "rates": list(joint.rates),
         "digest": joint.digest_of_its_data,
     }
 
@@ -118,6 +119,7 @@ def joint_from_fields(fields: Fields) -> StatedJoint:
     joint.kinds = {Kind[name] for name in fields["kinds"]}
     joint.doubts = each(Note)(fields["doubts"])
     joint.warnings = each(Note)(fields["warnings"])
+    joint.rates = fields["rates"]
     joint.digest_of_its_data = fields["digest"]
     return joint
 

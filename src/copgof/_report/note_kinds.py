@@ -247,7 +247,21 @@ KINDS = {
         "parametric margin would borrow from the rest.",
         AssumptionWarning,
     ),
-    "about residuals": NoteKind("The values are those of the filters' standardised residuals."),
+    "about residuals": NoteKind(  # only in results that earlier releases stored
+        "The values are those of the filters' standardised residuals."
+    ),
+    "values of residuals": NoteKind(
+        "The rows are taken as the filters' standardised residuals, and not as returns; divide "
+        "returns by their volatility first.",
+        AssumptionWarning,
+    ),
+    "rate from dates": NoteKind("The dates show {rate:g} row(s) a year; per_year overrides that."),
+    "not extreme": NoteKind(
+        "The {side} value of {column} is on the other side of its median, so this event is rare "
+        "through the other column alone. Check that {side} values are the extreme ones, and look "
+        "at the whole contour.",
+        AssumptionWarning,
+    ),
     "sample of residuals": NoteKind(
         "The sample is of the filters' standardised residuals, and not of the returns; scale it by "
         "a forecast of their volatility.",

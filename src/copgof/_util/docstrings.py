@@ -67,7 +67,7 @@ kind
     ``"and"``: every level is exceeded. ``"or"``: at least one is. ``"kendall"``: a row lies
     beyond the contour of the joint cdf through two levels.
 per_year
-    How many rows a year brings: 1 for annual maxima.
+    How many rows a year brings. By default the rows' dates set it, and with no dates it is 1.
 model
     A :class:`Fit`, or a result that has one.
 pair

@@ -35,6 +35,8 @@ class Dataset:
     given_ends: Array | None = None
     #: If the copula's strength varies, its shifts on the scale of that parameter's link.
     strength: Linear | None = None
+    #: How many rows a year brings, by each way to read dates that are not the rows' labels.
+    rates: Sequence[float] = ()
 
     @cached_property
     def bases(self) -> list[ColumnModel]:
@@ -183,6 +185,7 @@ class Dataset:
             "strength": self.strength,
         }
         return self.sample.stored_fields() | {
+            "rates": list(self.rates),
             "corner": list(map(list, tails_of(self.margins))),
             "regression": as_fields(regression) if self.covariates else None,
         }
@@ -192,15 +195,16 @@ def dataset_from_fields(fields: Fields, bases: Sequence[ColumnModel]) -> Dataset
     of_the_sample = dict(fields)
     corner = of_the_sample.pop("corner", None)
     regression = of_the_sample.pop("regression", None)
+    rates = of_the_sample.pop("rates", ())
     sample = Sample.from_fields(of_the_sample)
     margins = list(bases)
     if corner:
         margins = [Threshold(base, Tail(*tail)) for base, tail in zip(bases, corner, strict=True)]
     if not regression:
-        return Dataset(sample, margins)
+        return Dataset(sample, margins, rates=rates)
     margins = list(map(with_effect, margins, map(effect_from, regression["effects"])))
     strength = regression["strength"] and Linear.from_fields(regression["strength"])
-    return Dataset(sample, margins, regression["table"], regression["ends"], strength)
+    return Dataset(sample, margins, regression["table"], regression["ends"], strength, rates)
 
 
 def within_a_corner(data: Dataset, tail: Any, threshold: Any) -> Dataset:

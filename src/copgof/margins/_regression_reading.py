@@ -17,10 +17,12 @@ from .._data.covariates import (
     is_missing,
     merged,
     on_rows,
+    years_in,
 )
 from .._data.labels import LabelledColumns, NamedRows, index_of, labels_in_a_table
 from .._data.reading import column_names, variables_of
 from .._data.sample import Sample
+from .._data.times import rates_of
 from .._util import arguments
 from . import _modelled, _regression_checks
 from ._column import AUTO, RANKS, ColumnModel
@@ -111,6 +113,14 @@ def _tables(covariates: Any, sample: Sample) -> list[CovariateTable]:
         return [_table(covariates, sample)] * sample.dim
     by_column = dict(zip(places, covariates.values(), strict=True))
     return [_table(by_column.get(j), sample) for j in range(sample.dim)]
+
+
+def rates_by_covariates(given: Any) -> list[float]:
+    """How many rows a year brings, by the first covariate that holds dates, if any does."""
+    if names := variables_of(given):
+        return next(filter(None, (rates_by_covariates(given[name]) for name in names)), [])
+    years = years_in(given) if np.ndim(given) == 1 else None
+    return [] if years is None else rates_of([years])
 
 
 def _of_a_model(result: Any, design: Design, sample: Sample, j: int) -> CovariateTable:
