@@ -67,6 +67,18 @@ class Ranks:
             logits[order] = untied if sizes is None else tied_logits(sizes)
             self.ties.append(sizes)
 
+    @classmethod
+    def around_gaps(cls, columns: Array) -> Ranks:
+        """Each column is ranked among its values that are not NaN. The rest stay NaN."""
+        ranks = cls(columns[:0])
+        ranks.logits = columns.copy()
+        for logits in ranks.logits:
+            is_known = ~np.isnan(logits)
+            alone = cls(logits[None, is_known])
+            logits[is_known] = alone.logits[0]
+            ranks.ties += alone.ties
+        return ranks
+
     def of_columns(self, chosen: Sequence[int]) -> Ranks:
         other = copy.copy(self)
         other.logits = self.logits[list(chosen)]
@@ -93,7 +105,14 @@ def rank_effect(column: Array, slopes: Array, tied_share: float = 0.5) -> Array:
 
     ``slopes`` holds the derivatives in u of the sum's terms, with shape (k, n). A row raises the
     rank of those above it, and by ``tied_share`` as much that of its equals: a half for mean ranks.
+    A row at which the column is NaN adds nothing.
     """
+    is_known = ~np.isnan(column)
+    if not is_known.all():
+        known = rank_effect(column[is_known], slopes[:, is_known], tied_share)
+        effect = np.zeros(slopes.shape)
+        effect[:, is_known] = known - known.mean(axis=1, keepdims=True)
+        return effect
     order = column.argsort()
     ordered = column[order]
     from_below = np.zeros((len(slopes), column.size + 1))

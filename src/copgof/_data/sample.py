@@ -29,6 +29,9 @@ class Moments(NamedTuple):
 class Sample(Stored):
     """A checked copy of the data: ``columns`` has shape (d, n)."""
 
+    #: True only of what ``with_nan_at_gaps`` gives.
+    has_nan = False
+
     def __init__(
         self,
         columns: Array,
@@ -81,6 +84,16 @@ class Sample(Stored):
         if self.bounds is None:
             return np.broadcast_to(False, self.columns.shape)
         return np.isinf(self.bounds[0]) & np.isinf(self.bounds[1])
+
+    @cached_property
+    def with_nan_at_gaps(self) -> Sample:
+        """The same rows as points, for a likelihood that takes each on the columns that it has."""
+        if self.bounds is None:
+            return self
+        other = self.changed(columns=np.where(self.gaps, np.nan, self.columns), bounds=None)
+        other.has_nan = True
+        other.ranks = Ranks.around_gaps(other.columns)
+        return other
 
     @property
     def omissions(self) -> list[Note]:
@@ -248,4 +261,6 @@ class Sample(Stored):
 
 
 def correlation_of(columns: Array) -> Array:
-    return Sample(columns).correlation
+    """NaN counts as 0, which is the middle of the logits."""
+    sample = Sample(columns)
+    return (sample if sample.moments else Sample(np.nan_to_num(columns))).correlation

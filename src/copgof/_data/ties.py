@@ -60,7 +60,7 @@ def _measured(data: Sample, parametric: bool) -> Ties:
         if sizes is not None:
             distinct[name] = sizes.size
             moved = tied_logits(sizes)
-            moved -= rank_logits(np.arange(1.0, n + 1))
+            moved -= rank_logits(np.arange(1.0, moved.size + 1))
             displacement += float(moved @ moved) / n
             lumpiness = max(lumpiness, math.sqrt(sizes @ (sizes - 1.0) ** 2) / n)
     if not displacement:

@@ -14,15 +14,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .. import _core
 from .._util.scales import blocks
 from .._util.types import Array, Indices
 from ..exceptions import FitError
 from ..families._elliptical import Elliptical
+from ..families._gaps import Completed, t_quantiles
 from .likelihood import Likelihood
 
 #: With fewer free correlations, the search over each entry is quick and safe.
 _MANY = 10
+_ROWS_AT_ONCE = 2048  # with 64 columns, their products take 70 MB
 _MOST_STEPS = 500
 _MOST_STEPS_IN_ALL = 4000
 _SETTLED = 1e-12
@@ -39,21 +40,25 @@ def count_if_many(likelihood: Likelihood) -> int:
 
 
 class _Scatter:
-    """The rows' quantiles under a matrix: their weights, and their mean log-density."""
+    """The rows' quantiles under a matrix: their weights, and their mean log-density. A gap is
+    NaN."""
 
     def __init__(self, quantiles: Array, df: float, matrix: Array) -> None:
-        dim, n = quantiles.shape
+        n = quantiles.shape[1]
         self.factor = np.linalg.cholesky(matrix)
         self.whitener = np.linalg.inv(self.factor)
-        radii = np.square(self.whitener @ quantiles).sum(axis=0)
+        self.precision = self.whitener.T @ self.whitener
+        self.rows = Completed(quantiles, self.precision)
+        dim = self.rows.dims
+        radii = np.square(self.whitener @ self.rows.quantiles).sum(axis=0)
         self.weights = np.ones(n) if math.isinf(df) else (df + dim) / (df + radii)
         spread = radii if math.isinf(df) else (df + dim) * np.log1p(radii / df)
+        spread = spread + self.rows.log_determinants
         self.height = -np.log(self.factor.diagonal()).sum() - spread.mean() / 2
         self.matrix = matrix
-        self.precision = self.whitener.T @ self.whitener
-        solved = self.precision @ quantiles
+        self.solved = solved = self.precision @ self.rows.quantiles
         #: Twice the derivative of the height in the matrix.
-        self.slope = (solved * self.weights) @ solved.T / n - self.precision
+        self.slope = (solved * self.weights) @ solved.T / n - self.rows.mean_precision()
 
 
 def _scoring_step(
@@ -170,7 +175,7 @@ class ProfileLikelihood(Likelihood):
 def _quantiles(likelihood: Likelihood, estimates: Sequence[float]) -> tuple[float, Array]:
     assert isinstance(likelihood.family, Elliptical)
     df = likelihood.family.with_estimates(estimates).degrees_of_freedom
-    return df, _core.t_quantile(likelihood.logits(estimates), df)
+    return df, t_quantiles(likelihood.logits(estimates), df)
 
 
 def _state_at(
@@ -183,20 +188,36 @@ def _state_at(
     return family.with_estimates(estimates).correlation, *_quantiles(likelihood, estimates), free
 
 
+def _paired_over_rows(quantiles: Array, df: float, matrix: Array, j: Indices, k: Indices) -> Array:
+    """The first part of ``curvature_in_correlations``, when each row has an inverse of its own."""
+    dim, n = quantiles.shape
+    products = np.zeros((dim * dim, dim * dim))
+    for part in blocks(n, _ROWS_AT_ONCE):
+        scatter = _Scatter(quantiles[:, part], df, matrix)
+        pulls = np.einsum("ji,ki->ijk", scatter.solved * scatter.weights, scatter.solved)
+        inverses = np.broadcast_to(scatter.rows.precisions(), pulls.shape).reshape(len(pulls), -1)
+        products += inverses.T @ (pulls.reshape(len(pulls), -1) - inverses / 2)
+    by_entries = (products + products.T).reshape((dim,) * 4)
+    return by_entries[j[:, None], j, k[:, None], k] + by_entries[j[:, None], k, k[:, None], j]
+
+
 def curvature_in_correlations(likelihood: Likelihood, estimates: Sequence[float]) -> Array:
     """Minus the Hessian in the free correlations, in their working coordinates."""
     matrix, df, quantiles, (j, k) = _state_at(likelihood, estimates)
     scatter = _Scatter(quantiles, df, matrix)
     precision = scatter.precision
     pull = scatter.slope + scatter.precision
-    curvature = likelihood.n * (
-        _paired(precision, pull - precision, j, k) + _paired(pull, precision, j, k)
-    )
+    if likelihood.has_gaps:
+        curvature = _paired_over_rows(quantiles, df, matrix, j, k)
+    else:
+        curvature = likelihood.n * (
+            _paired(precision, pull - precision, j, k) + _paired(pull, precision, j, k)
+        )
     if not math.isinf(df):  # the weights move with the matrix too
-        solved = precision @ quantiles
-        for part in blocks(likelihood.n, 2048):
+        solved = scatter.solved
+        for part in blocks(likelihood.n, _ROWS_AT_ONCE):
             products = solved[j, part] * solved[k, part] * scatter.weights[part]
-            curvature -= 2 / (df + len(matrix)) * products @ products.T
+            curvature -= 2 / (df + scatter.rows.dims[part]) * products @ products.T
     slopes = 1 - matrix[j, k] ** 2
     gradient = likelihood.n * (pull - precision)[j, k]
     return curvature * slopes * slopes[:, None] + np.diag(2 * matrix[j, k] * slopes * gradient)
@@ -208,17 +229,15 @@ def correlation_scores_by_logit(
     """For each column, the derivative in its logit of every free correlation's working score."""
     matrix, df, quantiles, (j, k) = _state_at(likelihood, estimates)
     scatter = _Scatter(quantiles, df, matrix)
-    precision = scatter.precision
     slopes = 1 - matrix[j, k, None] ** 2
     step = 1e-4
-    solved = precision @ quantiles
+    solved = scatter.solved
     first = solved[j] * slopes
     second = solved[k] * slopes
     products = first * solved[k]
     for column, logit in enumerate(likelihood.logits(estimates)):
-        by_logit = (_core.t_quantile(logit + step, df) - _core.t_quantile(logit - step, df)) / (
-            2 * step
-        )
-        by_quantile = precision[j, column, None] * second + precision[k, column, None] * first
-        by_quantile -= products * (2 * scatter.weights * solved[column] / (df + len(matrix)))
+        by_logit = (t_quantiles(logit + step, df) - t_quantiles(logit - step, df)) / (2 * step)
+        with_column = scatter.rows.precisions([column])[..., 0].T
+        by_quantile = with_column[j] * second + with_column[k] * first
+        by_quantile -= products * (2 * scatter.weights * solved[column] / (df + scatter.rows.dims))
         yield by_quantile * (scatter.weights * by_logit)

@@ -18,6 +18,7 @@ from .._report.notes import Note
 from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.types import Array
+from ..families._gaps import density_for
 from ..families._model import CopulaModel
 from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric
@@ -48,7 +49,8 @@ def _fit_to_ranks(
 
 
 def _fit_margins(sample: Sample, margins: Sequence[Parametric]) -> list[list[float]]:
-    return [fit_margin(m, sample.columns[j], sample.label(j))[0] for j, m in enumerate(margins)]
+    known = [x[~np.isnan(x)] for x in sample.columns] if sample.has_nan else sample.columns
+    return [fit_margin(m, known[j], sample.label(j))[0] for j, m in enumerate(margins)]
 
 
 def _some_pairs(dim: int) -> list[tuple[int, int]]:
@@ -107,7 +109,7 @@ class OnRanks(Exact):
         return rank_equations(self.sample, self.model, self.estimator)
 
     def loglik_influence(self) -> Array:
-        kernel = self.model.copula.make_kernel()
+        kernel = density_for(self.model.copula, self.sample.has_nan)
         logits = self.logits
         in_u = np.stack([2 + 2 * np.cosh(logits), np.zeros_like(logits)])
         rows = kernel.evaluate(logits, np.arange(self.sample.dim, dtype=np.intc), in_u)
@@ -186,11 +188,11 @@ class ThroughMargins(Exact):
 
     def loglik_influence(self) -> Array:
         columns = self.sample.columns
-        of_margins = (
-            m.log_density(values, columns[j]) for j, m, values in self.model.parametric_margins
-        )
-        of_copula = self.model.copula.make_kernel().log_density(self.logits)
-        return of_copula + sum(of_margins) + self.data.log_jacobians()
+        total = density_for(self.model.copula, self.sample.has_nan).log_density(self.logits)
+        for j, margin, values in self.model.parametric_margins:
+            is_known = ~np.isnan(columns[j])
+            total[is_known] += margin.log_density(values, columns[j, is_known])
+        return total + self.data.log_jacobians()
 
     def notes_on_rounding(self, is_felt: Callable[[Ties], bool]) -> list[Note]:
         return [note_on(self.ties, self.sample.n, "rounded")] if is_felt(self.ties) else []

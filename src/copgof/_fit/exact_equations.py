@@ -14,6 +14,7 @@ from .. import _core
 from .._data.ranks import rank_effect
 from .._data.sample import Sample
 from .._util.types import Array
+from ..families._gaps import density_for
 from ..families._model import CopulaModel
 from . import moments
 from .correlations import correlation_scores_by_logit, count_if_many, curvature_in_correlations
@@ -69,7 +70,8 @@ def _measure_of(family: CopulaModel, estimator: str, values: list[float]) -> Arr
 def _logit_gradient(family: CopulaModel, logits: Array, values: list[float]) -> Array:
     terms = np.stack([np.ones_like(logits), np.zeros_like(logits)])
     axes = np.arange(family.dim, dtype=np.intc)
-    return family.with_estimates(values).make_kernel().evaluate(logits, axes, terms)[1:].ravel()
+    density = density_for(family.with_estimates(values), bool(np.isnan(logits).any()))
+    return density.evaluate(logits, axes, terms)[1:].ravel()
 
 
 def _moving_each_column(family: CopulaModel, logits: Array, values: Sequence[float]) -> Array:
@@ -109,7 +111,8 @@ def _scores_by_logit(
     others = estimates[count:]
     of_others = np.empty((0, *logits.shape))
     if others:
-        mixed = _moving_each_parameter if family.dim > _core.MAX_TEST_DIM else _moving_each_column
+        are_columns_slow = family.dim > _core.MAX_TEST_DIM or likelihood.has_gaps
+        mixed = _moving_each_parameter if are_columns_slow else _moving_each_column
         of_others = mixed(rest, logits, others)[[row - count for row in rows if row >= count]]
     for j in range(family.dim):
         leading = [next(of_correlations)] if rows[0] < count else []

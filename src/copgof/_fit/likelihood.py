@@ -10,7 +10,8 @@ from .. import _core
 from .._util.parameters import Parameter
 from .._util.scales import BLOCK_ROWS, blocks
 from .._util.types import Array
-from ..families._kernel import Kernel
+from ..families._gaps import density_for
+from ..families._kernel import Density
 from ..families._model import CopulaModel
 from ..margins._parametric import Parametric
 
@@ -36,6 +37,7 @@ class Likelihood:
 
     ``columns`` holds the data, or its logits if there are no ``margins``. With no ``family``
     there is one margin alone. ``near`` gives each margin's values, to measure estimates from.
+    A gap is NaN.
     """
 
     def __init__(
@@ -50,6 +52,7 @@ class Likelihood:
         self.margins = margins
         self.near = near
         self.n = columns.shape[1]
+        self.has_gaps = bool(np.isnan(columns.min()))
         self._scored = family.free_indices if family else ()
         self.parameters: list[Parameter] = (
             [family.parameters[i] for i in self._scored] if family else []
@@ -68,7 +71,8 @@ class Likelihood:
     def fused(self) -> _core.BuiltInObjective | None:
         """The likelihood as one compiled function of working coordinates, if C has every part."""
         family = self.family
-        if not (family and family.is_compiled and all(m.is_plain_normal for m in self.margins)):
+        are_compiled = all(margin.is_plain_normal for margin in self.margins)
+        if not (family and family.is_compiled and are_compiled) or self.has_gaps:
             return None
         specification = family.core_specification(family.parameter_values, self._scored)
         return _core.BuiltInObjective(self.parameters, specification, self.columns)
@@ -80,14 +84,13 @@ class Likelihood:
             for m, rows in zip(self.margins, self._rows, strict=True)
         ]
 
-    def _model(self, estimates: Sequence[float]) -> tuple[Kernel | None, list[list[float]]]:
-        kernel = (
-            self.family.with_estimates(estimates).make_kernel(self._scored) if self.family else None
-        )
+    def _model(self, estimates: Sequence[float]) -> tuple[Density | None, list[list[float]]]:
+        copula = self.family and self.family.with_estimates(estimates)
+        kernel = density_for(copula, self.has_gaps, self._scored) if copula else None
         return kernel, self.margin_values(estimates)
 
     def _blocks(
-        self, kernel: Kernel | None, values: Sequence[Sequence[float]]
+        self, kernel: Density | None, values: Sequence[Sequence[float]]
     ) -> Iterator[tuple[slice, float, Array, Array]]:
         """For each block: its slice, the margins' log-likelihood, the logits, log c and scores."""
         for part in blocks(self.n):
@@ -99,9 +102,9 @@ class Likelihood:
                 logit = np.empty(x.shape)
                 terms = np.empty((2, self._axes.size, x.shape[1]))
                 for j, rows in enumerate(self._rows):
-                    loglik += self.margins[j].fill_terms(
-                        x[j], values[j], logit[j], terms[0, rows], terms[1, rows]
-                    )
+                    margin = self.margins[j]
+                    fill = margin.fill_terms_around_gaps if self.has_gaps else margin.fill_terms
+                    loglik += fill(x[j], values[j], logit[j], terms[0, rows], terms[1, rows])
             if kernel:
                 yield part, loglik, logit, kernel.evaluate(logit, self._axes, terms)
             else:
@@ -147,7 +150,7 @@ class Likelihood:
         return self.rows_under(*self._model(estimates))
 
     def rows_under(
-        self, kernel: Kernel | None, margin_values: Sequence[Sequence[float]]
+        self, kernel: Density | None, margin_values: Sequence[Sequence[float]]
     ) -> tuple[Array, Array]:
         """What ``by_row`` gives, for a caller that has the kernel at hand."""
         parts = self._blocks(kernel, margin_values)

@@ -95,7 +95,11 @@ def logits_through(
         return sample.ranks.logits  # which every fit to this sample shares
     logits = np.empty(sample.columns.shape)
     for j, margin in enumerate(margins):
-        logits[j] = margin.logits_of(sample, j, values[j])
+        if sample.has_nan and isinstance(margin, Parametric):
+            x = sample.columns[j]
+            logits[j] = np.where(np.isnan(x), x, margin.cdf_logits(values[j], x))
+        else:
+            logits[j] = margin.logits_of(sample, j, values[j])
     return logits
 
 

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from .._util.types import Array
 
 
-class Kernel(Protocol):
-    """A copula's formulas at fixed parameters, on logits (d, n)."""
+class Density(Protocol):
+    """A copula's density at fixed parameters, on logits (d, n)."""
 
     def log_density(self, logit: Array) -> Array: ...
 
@@ -22,6 +22,10 @@ class Kernel(Protocol):
 
         Term m's score is ``terms[1, m] + terms[0, m] * d log c / d logit[axis[m]]``.
         """
+
+
+class Kernel(Density, Protocol):
+    """All of a copula's formulas."""
 
     def cdf(self, logit: Array) -> Array: ...
 

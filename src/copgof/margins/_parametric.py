@@ -233,6 +233,23 @@ class Parametric(ColumnModel):
             raise FloatingPointError(f"the {self.name} density or its scores are not finite")
         return loglik
 
+    def fill_terms_around_gaps(
+        self, x: Array, values: Sequence[float], logit: Array, shifts: Array, scores: Array
+    ) -> float:
+        """As ``fill_terms``, where x may be NaN. The logit is then NaN too, and the terms are 0."""
+        is_known = ~np.isnan(x)
+        logit[:] = np.nan
+        shifts[:] = scores[:] = 0
+        if not is_known.any():
+            return 0.0
+        known_logits = np.empty(is_known.sum())
+        terms = np.empty((2, len(shifts), known_logits.size))
+        loglik = self.fill_terms(x[is_known], values, known_logits, *terms)
+        logit[is_known] = known_logits
+        shifts[:, is_known] = terms[0]
+        scores[:, is_known] = terms[1]
+        return loglik
+
     def terms_at(self, values: Sequence[float], logit: Array) -> Array:
         """d logit and d log f for each free parameter, at the quantiles with these logits."""
         terms = np.empty((2, len(self.free_indices), logit.size))
