@@ -1,11 +1,14 @@
 """Rows with gaps, under nan_policy="keep"."""
 
+import pickle
+
 import numpy as np
 import pytest
 from samples import sample
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import copgof
+from copgof._fit.uncertainty import Uncertainty
 from copgof.cli import main
 
 
@@ -92,6 +95,7 @@ def test_a_vines_edge_takes_the_rows_that_have_its_columns():
 @pytest.mark.parametrize("truth", [copgof.Gaussian(0.5, dim=11), copgof.StudentT(0.5, 4, dim=11)])
 def test_a_large_matrix_found_pair_by_pair_is_the_joint_maximum(truth, monkeypatch):
     x = with_gaps(truth, 80, 0.1)
+    x = [copgof.Censored(np.minimum(x[:, 0], 1), right=x[:, 0] > 1), *x.T[1:]]
     by_pairs = copgof.fit(x, truth.name, nan_policy="keep")
     monkeypatch.setattr("copgof._fit.pair_by_pair._FEW_COLUMNS", 11)
     jointly = copgof.fit(x, truth.name, nan_policy="keep")
@@ -102,3 +106,96 @@ def test_a_vine_with_gaps_has_its_test_of_constancy():
     x, z = with_gaps(copgof.Frank(4.0, dim=3), 300), np.arange(300.0)
     result = copgof.gof(x, "vine", covariates=z, nan_policy="keep", method="asymptotic")
     assert 0.001 < result.constancy.pvalue <= 1
+
+
+MATRIX = 0.6 ** np.abs(np.subtract.outer(range(6), range(6)))
+BEYOND_TWO = [
+    copgof.Gaussian(MATRIX[:3, :3]),
+    copgof.StudentT(MATRIX, 5),
+    copgof.StudentT(0.5, 4, dim=4),
+    copgof.Clayton(1.5, dim=4, rotation=180),
+    copgof.Gumbel(1.8, dim=5),
+]
+
+
+def family_of(truth):
+    return truth.fix(**dict.fromkeys(truth.params))
+
+
+def literal_loglik(copula, u):
+    total = 0.0
+    for row in u:
+        known = np.flatnonzero(~np.isnan(row)).tolist()
+        if len(known) > 1:
+            margin = copula.internal.on_columns(known)
+            total += margin.make_kernel().log_density(special.logit(row[known, None]))[0]
+    return total
+
+
+@pytest.mark.parametrize("truth", BEYOND_TWO, ids=repr)
+def test_beyond_two_columns_the_fit_maximises_the_sum_over_each_rows_own_margin(truth):
+    x = with_gaps(truth, 120)
+    x = x[~np.isnan(x).all(axis=1)]
+    u = stats.rankdata(x, axis=0, nan_policy="omit") / (1 + (~np.isnan(x)).sum(axis=0))
+    fit = copgof.fit(x, family_of(truth), nan_policy="keep")
+    assert fit.loglik == pytest.approx(literal_loglik(fit.copula, u))
+    for name in list(fit.params)[-2:]:
+        for step in (-0.01, 0.01):
+            assert literal_loglik(fit.copula.fix(**{name: fit.params[name] + step}), u) < fit.loglik
+
+
+def test_a_normal_table_with_gaps_has_the_literal_likelihood():
+    x = with_gaps(copgof.Gaussian(MATRIX), 100)
+    fit = copgof.fit(x, "gaussian", "norm", nan_policy="keep")
+    means, scales = np.array([[law.mean(), law.std()] for law in fit.margins]).T
+    scatter = fit.copula.correlation * np.outer(scales, scales)
+    literal = sum(
+        stats.multivariate_normal(means[known], scatter[np.ix_(known, known)]).logpdf(row[known])
+        for row, known in zip(x, ~np.isnan(x), strict=True)
+        if known.any()
+    )
+    assert fit.loglik == pytest.approx(literal)
+
+
+@pytest.mark.parametrize("margins", ["ranks", "norm"])
+def test_the_closed_curvature_under_gaps_is_that_of_differences(margins, monkeypatch):
+    x = with_gaps(copgof.StudentT(MATRIX, 5), 150)
+    fit = copgof.fit(x, "t", margins, nan_policy="keep")
+    closed = fit.stderr
+    monkeypatch.setattr("copgof._fit.correlations._MANY", 99)
+    assert closed == pytest.approx(Uncertainty(fit.fitted).stderr, rel=2e-3)
+
+
+@pytest.mark.parametrize("margins", ["ranks", "norm"])
+@pytest.mark.parametrize("truth", [copgof.Gumbel(2.0), *BEYOND_TWO[1:4]], ids=repr)
+@pytest.mark.parametrize("change", ["blank", "narrow"])
+def test_one_cell_hardly_matters(change, truth, margins):
+    x = sample(truth, 600).copy()
+    family = "frank" if truth.name == "clayton" else family_of(truth)
+    before = copgof.gof(x, family, margins)
+    row = x.std(axis=1).argsort()[300]  # an outlier would matter, and should
+    if change == "blank":
+        x[row, 0] = np.nan
+    else:
+        x = [copgof.Interval(x[:, 0] - 1e-6 * (np.arange(600) == row), x[:, 0]), *x.T[1:]]
+    after = copgof.gof(x, family, margins, nan_policy="keep")
+    for found in (after, pickle.loads(pickle.dumps(after))):
+        assert found.fit.loglik == pytest.approx(before.fit.loglik, abs=3)
+        assert found.fit.stderr == pytest.approx(before.fit.stderr, rel=0.03)
+        for name, error in before.fit.stderr.items():
+            assert found.fit.params[name] == pytest.approx(before.fit.params[name], abs=error / 5)
+        logs = np.log([found.pvalue + 1e-300, before.pvalue + 1e-300])
+        assert logs[0] == pytest.approx(logs[1], rel=0.1, abs=0.5)
+
+
+@pytest.mark.parametrize("width", [0.3, np.inf])
+def test_one_wide_interval_stays_an_interval(width):
+    x = sample(copgof.Gumbel(2.0), 200)
+    lower = x[:, 0] - np.where(np.arange(200) == 0, width, 0)
+    assert copgof.fit([copgof.Interval(lower, x[:, 0]), x[:, 1]], "gumbel").fitted.has_boxes
+
+
+def test_the_whole_rows_show_what_the_pairs_cannot():
+    x = copgof.StudentT(0.3, 8, dim=9).rvs(400, rng=1)
+    x[np.random.default_rng(0).random(x.shape) < 0.03] = np.nan
+    assert copgof.gof(x, "gaussian", nan_policy="keep").pvalue < 1e-8

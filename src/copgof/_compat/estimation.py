@@ -9,7 +9,8 @@ from .._data.sample import Sample
 from .._fit import family as _family
 from .._fit import fitted as _fitted
 from .._fit import vine as _vine
-from .._fit.boxes import can_use_boxes, fitted_class, why_boxes
+from .._fit.boxes import fitted_class
+from .._fit.cells import can_use_boxes, why_boxes
 from .._fit.model import Model
 from .._fit.reading import read_dataset
 from .._model.call import fit

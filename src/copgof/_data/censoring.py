@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from .._util.storage import public
 from .._util.types import Array
 
+#: Of the rows, and of a column's spread. A middle is then off by a two-hundredth of that spread.
+_NEGLIGIBLE_SHARE = 0.01
+
 
 @public
 class Interval:
@@ -99,6 +102,25 @@ def representatives(lower: Array, upper: Array) -> Array:
     return np.where(
         np.isnan(lower) | np.isnan(upper), np.nan, np.where(lower == upper, lower, values)
     )
+
+
+def are_negligible(bounds: Array) -> bool:
+    """Whether the intervals among these cells, with shape (2, d, n), are too few and narrow to
+    differ from their middles. Gaps do not count."""
+    is_known = np.asarray(np.isfinite(bounds).any(axis=0))
+    is_interval = is_known & np.less(*bounds)
+    most = max(_NEGLIGIBLE_SHARE * bounds.shape[-1], 1)
+    if not 0 < is_interval.any(axis=0).sum() <= most:
+        return False
+    for j in np.flatnonzero(is_interval.any(axis=1)).tolist():
+        lower, upper = bounds[:, j, is_interval[j]]
+        middles = representatives(*bounds[:, j, is_known[j]])
+        values = np.unique(middles)  # the end of an interval may be a value that many rows share
+        covered = values.searchsorted(upper, "right") - values.searchsorted(lower)
+        spread = np.ptp(np.quantile(values, [0.25, 0.75]))
+        if np.any(covered > 1 + most) or np.any(upper - lower > _NEGLIGIBLE_SHARE * spread):
+            return False
+    return True
 
 
 def rough_positions(lower: Array, upper: Array) -> Array:

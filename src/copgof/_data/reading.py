@@ -15,7 +15,7 @@ from .. import _core
 from .._report.notes import Note
 from .._util import arguments
 from .._util.types import Array
-from .censoring import Interval, refuse_scipys, rough_positions
+from .censoring import Interval, are_negligible, refuse_scipys, rough_positions
 from .codes import likely_code
 from .labels import (
     LabelledColumns,
@@ -200,6 +200,9 @@ def _from_columns(given: list[Any], names: list[str] | None, labels: RowLabels |
             count := np.count_nonzero(np.isnan(arrays[0]) != np.isnan(arrays[1]))
         ):
             notes.append(Note("open ends", count=int(count), column=titles[j]))
+    if are_negligible(bounds):
+        notes.append(Note("narrow intervals", count=int(np.less(*bounds).sum())))
+        bounds = np.where(np.isinf(bounds), bounds, columns)
     sample = Sample(columns, names, labels=labels, bounds=bounds)
     sample.notes = notes
     return sample

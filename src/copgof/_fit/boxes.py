@@ -5,15 +5,14 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
 from .. import _core
-from .._data.ties import call_for_boxes
-from .._report import support
 from .._report.notes import Note
-from .._report.support import Call, Kind
+from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.scales import logit_between
 from .._util.types import Array
@@ -24,47 +23,19 @@ from ..margins._parametric import Parametric
 from . import pair_by_pair
 from .box_equations import OverBoxes, slopes_at_the_ends
 from .box_likelihood import BoxLikelihood, Column, pair_terms
+from .cells import given_reason
 from .equations import Equations
 from .exact import OnRanks, ThroughMargins
 from .fitted import MOST_ROWS_FOR_RIVALS, Fitted, Replicator
 from .margins import fit_margin_to_cells
 from .maximum import climbed
 from .model import Model, parametric
-from .moments import MEASURES, with_definite_matrix
+from .moments import with_definite_matrix
 from .reporting import Reporting
 from .slopes import slopes_of_margins
 
-#: Beyond this, ties alone keep their mean ranks, since testing every pair's boxes takes minutes.
-_MOST_COLUMNS = 20
 #: In atanh τ, between the rivals that are tried. On a lattice, all families can share them.
 _RIVAL_STEP = 0.1
-
-
-def _given_reason(data: Dataset) -> Kind | None:
-    kinds = data.kinds | data.kinds_of_bases
-    reasons = (Kind.TAIL, Kind.CENSORING, Kind.COUNTS, Kind.GAPS, Kind.MIXED)
-    return next((kind for kind in reasons if kind in kinds), None)
-
-
-def why_boxes(data: Dataset) -> Kind | None:
-    """What calls for the box likelihood, if anything does."""
-    if (reason := _given_reason(data)) or parametric(data.bases):
-        return reason
-    return Kind.TIES if call_for_boxes(data.sample) else None
-
-
-def can_use_boxes(kind: Kind, family: CopulaModel, estimator: object) -> bool:
-    """Ties alone can do without, at the price of a bias."""
-    if isinstance(estimator, str) and estimator in MEASURES:
-        support.check(Call.MOMENTS, {kind}, f"estimator={estimator!r}")
-        return False
-    obstacle = None
-    reason = kind.value
-    if family.dim > 2 and not family.is_compiled:
-        obstacle = f"with {reason}, a family given by its density takes two columns; use pairwise()"
-    if obstacle and kind is not Kind.TIES:
-        raise ValueError(obstacle)
-    return not obstacle and (kind is not Kind.TIES or family.dim <= _MOST_COLUMNS)
 
 
 def _logliks_of_rivals(step: int, lower: Array, upper: Array, counts: Array) -> dict[str, float]:
@@ -77,7 +48,7 @@ class OnBoxes(Fitted):
 
     @property
     def _reason(self) -> Kind:
-        return _given_reason(self.data) or Kind.TIES
+        return given_reason(self.data) or Kind.TIES
 
     @property
     def kinds(self) -> set[Kind]:
@@ -205,5 +176,41 @@ class OnBoxes(Fitted):
         return [note, Note("composite")] if self.sample.dim > 2 else [note]
 
 
-def fitted_class(margins: Sequence[ColumnModel], on_boxes: bool) -> type[Fitted]:
-    return OnBoxes if on_boxes else ThroughMargins if parametric(margins) else OnRanks
+class AroundGaps(OnBoxes):
+    """Beyond two columns, cells that are points or gaps have an exact likelihood. So the estimates
+    and their errors are those of points, and only the test takes a gap as a box."""
+
+    @classmethod
+    def estimated(cls, family: CopulaModel, estimator: str, data: Dataset) -> Self:
+        points = fitted_class(data.bases, False).estimated(family, estimator, _as_points(data))
+        return cls(data, points.model, points.estimator, points.loglik, points.events)
+
+    @cached_property
+    def _points(self) -> Fitted:
+        kind = fitted_class(self.model.margins, False)
+        return kind(_as_points(self.data), self.model, self.estimator)
+
+    @cached_property
+    def loglik(self) -> float:
+        return self._points.loglik
+
+    def equations(self) -> Equations:
+        return self._points.equations()
+
+    def loglik_influence(self) -> Array:
+        return self._points.loglik_influence()
+
+    def notes(self) -> list[Note]:
+        return []
+
+
+def _as_points(data: Dataset) -> Dataset:
+    return replace(data, sample=data.sample.with_nan_at_gaps)
+
+
+def fitted_class(
+    margins: Sequence[ColumnModel], on_boxes: bool, around_gaps: bool = False
+) -> type[Fitted]:
+    if on_boxes:
+        return AroundGaps if around_gaps else OnBoxes
+    return ThroughMargins if parametric(margins) else OnRanks

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._data.reading import check_distinct
 from .._data.sample import Sample
+from .._data.ties import call_for_boxes
 from .._report import support
 from .._report.notes import Note, warn_of
 from .._report.support import Call
@@ -20,7 +21,8 @@ from ..margins._column import AUTO, ColumnModel
 from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric, moved_inside_support
 from . import covariates
-from .boxes import can_use_boxes, fitted_class, why_boxes
+from .boxes import fitted_class
+from .cells import can_use_boxes, has_points_and_gaps, why_boxes
 from .fitted import Fitted, default_estimator
 from .fitting import fit_as
 from .margins import pick_margin
@@ -101,7 +103,9 @@ def _with_margins_picked(data: Dataset, estimator: str | Fitted) -> Dataset:
     if isinstance(estimator, Fitted) and estimator.family.dim == data.sample.dim:
         for j, earlier, _ in estimator.model.parametric_margins:
             bases[j] = bases[j] if isinstance(bases[j], Parametric) else earlier
-    bases = [pick_margin(data.sample, j) if base is AUTO else base for j, base in enumerate(bases)]
+    are_residuals = bool(data.covariates) or data.sample.serial.are_residuals
+    for j in [j for j, base in enumerate(bases) if base is AUTO]:
+        bases[j] = pick_margin(data.sample, j, are_residuals)
     return data if bases == data.bases else data.with_bases(bases)
 
 
@@ -159,7 +163,11 @@ def _kind_of_fit(
     reason = why_boxes(data)
     covariates.check_can_vary(data, family, {reason} if reason else set(), estimator)
     on_boxes = reason is not None and can_use_boxes(reason, family, estimator)
-    kind = fitted_class(data.bases, on_boxes)
+    around_gaps = on_boxes and has_points_and_gaps(data, family)
+    kind = fitted_class(data.bases, on_boxes, around_gaps)
+    has_mean_ranks = around_gaps and not parametric(data.bases)
+    if has_mean_ranks and call_for_boxes(data.sample.with_nan_at_gaps):
+        return kind, [Note("biased by ties", remedy="pairwise() allows for them")]
     if on_boxes or not reason:
         return kind, []
     has_too_many_columns = estimator in ("auto", "mpl")
@@ -194,7 +202,7 @@ def fit_family(
     estimates: Mapping[str, float] | None = None,
 ) -> Fitted:
     """Fit any copula but a vine, and give the warnings."""
-    family = in_dimensions(copula, asked.sample.dim)
+    family = in_dimensions(copula, asked.sample.dim).for_columns(asked.sample.names)
     data = _with_margins_picked(asked, estimator)
     _check_filtered_margins(data)
     data, notes = _inside_supports(covariates.in_the_margins_form(data))
@@ -208,8 +216,10 @@ def fit_family(
     for j, margin, values in fit.model.parametric_margins:
         if asked.bases[j] is AUTO and not isinstance(estimator, Fitted):
             fit.picked[sample.names[j]] = margin.name
+            if level := margin.params.get("loc"):
+                notes.append(Note("picked threshold", column=sample.label(j), level=level))
         if margin.is_irregular(values):
             notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
-    fit.events += sample.notes + notes
+    fit.events += sample.notes + notes + fit.notes_on_a_spike()
     warn_of(fit.events + fit.notes_on_the_rows)
     return fit

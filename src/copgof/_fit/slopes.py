@@ -20,6 +20,7 @@ from ..margins._effects import LOCATION, Linear
 from ..margins._parametric import Parametric
 from ..margins._regression import effects_of
 from .box_likelihood import BoxLikelihood
+from .cells import has_points_and_gaps
 from .equations import Slopes, with_equations_of_slopes
 from .likelihood import Likelihood, Uncompiled
 from .model import Model, parametric
@@ -123,6 +124,9 @@ class MarginSlopes(WithSlopes):
         self._data = data
         self._near = near
         self._effects = linear_margins(data)
+        self._are_points = data.sample.bounds is None or (
+            family is not None and has_points_and_gaps(data, family)
+        )
         self.n = data.sample.n
         plain = self._likelihood(data.sample).parameters
         self.parameters = list(plain)
@@ -140,10 +144,9 @@ class MarginSlopes(WithSlopes):
         return self
 
     def _likelihood(self, sample: Sample) -> Likelihood | BoxLikelihood:
-        if self._data.sample.bounds is None:
-            return Likelihood(
-                self._family, sample.columns, parametric(self._data.bases), self._near
-            )
+        if self._are_points:
+            columns = np.where(sample.gaps, np.nan, sample.columns)
+            return Likelihood(self._family, columns, parametric(self._data.bases), self._near)
         return BoxLikelihood(self._family, sample, self._data.bases, self._near)
 
     def data_at(self, estimates: Sequence[float]) -> Dataset:

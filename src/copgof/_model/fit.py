@@ -9,10 +9,10 @@ import numpy as np
 
 from .._data.sample import Sample
 from .._fit import regression_noise
-from .._fit.boxes import fitted_class
+from .._fit.boxes import AroundGaps, fitted_class
 from .._fit.fitted import Fitted
 from .._fit.flexible import Correction, described
-from .._fit.model import Model
+from .._fit.model import Model, logits_through
 from .._fit.uncertainty import Uncertainty
 from .._predict.fitted import FittedJoint
 from .._predict.stated import fields_of
@@ -113,12 +113,13 @@ class Fit(Joint):
 
     def stored_fields(self) -> Fields:
         fit = self.fitted
+        cells = {"on_boxes": fit.has_boxes, "around_gaps": isinstance(fit, AroundGaps)}
         return {
             "estimator": fit.estimator,
             "picked": fit.picked,
             "tested_pvalue": self.internal.tested_pvalue,
             "sample": fit.data.stored_fields(),
-            "model": fit.model.stored_fields() | {"on_boxes": fit.has_boxes},
+            "model": fit.model.stored_fields() | cells,
             "notes": as_fields(fit.events),
             "covariance": self.internal.uncertainty.covariance_at_hand,
             "loglik": fit.loglik,
@@ -127,7 +128,8 @@ class Fit(Joint):
     def _restore(self, fields: Fields) -> None:
         model = Model.from_fields(fields["model"])
         data = dataset_from_fields(fields["sample"], model.margins)
-        kind = fitted_class(model.margins, fields["model"].get("on_boxes", False))
+        on_boxes = fields["model"].get("on_boxes", False)
+        kind = fitted_class(model.margins, on_boxes, fields["model"].get("around_gaps", False))
         fit = kind(data, model, fields["estimator"], fields["loglik"], each(Note)(fields["notes"]))
         fit.picked = fields["picked"]
         Fit.__init__(self, fit, fields.get("tested_pvalue"), fields["covariance"])
@@ -135,13 +137,18 @@ class Fit(Joint):
     @property
     def pseudo_observations(self) -> Array:
         """The data through the fitted margins, or its ranks over n + 1; shape (n, d)."""
-        return logits_to_points(self.fitted.logits)
+        if not self.fitted.data.strength:
+            return logits_to_points(self.fitted.logits)
+        model = self.model
+        unmoved = self.fitted.data.unmoved_sample
+        return logits_to_points(logits_through(model.margins, model.margin_values, unmoved))
 
     @property
     def residuals(self) -> Array | None:
         """After a filter or with covariates, the residuals that were fitted; shape (n, d)."""
-        has_any = self.sample.serial.are_residuals or self.fitted.data.covariates
-        return np.where(self.sample.gaps, np.nan, self.sample.columns).T if has_any else None
+        sample = self.fitted.data.unmoved_sample
+        has_any = sample.serial.are_residuals or self.fitted.data.covariates
+        return np.where(sample.gaps, np.nan, sample.columns).T if has_any else None
 
     @property
     def regressions(self) -> dict[str, dict[str, dict[str, float]]]:
@@ -151,7 +158,8 @@ class Fit(Joint):
 
     @property
     def thresholds(self) -> dict[str, dict[str, Any]]:
-        """With ``tail=``, each column's ``tail`` and the ``level`` at which it starts."""
+        """With ``tail=``, each column's ``tail`` and the ``level`` at which it starts. With
+        covariates or a filter, that is a level of the residuals."""
         return {
             name: {"tail": "upper" if sign > 0 else "lower", "level": level}
             for name, (sign, level) in zip(

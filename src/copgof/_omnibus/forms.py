@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Sequence
 
@@ -9,9 +10,12 @@ import numpy as np
 import scipy
 
 from .. import _core
+from .._fit.boxes import AroundGaps
 from .._fit.family import fit_family
 from .._fit.fitted import Fitted
+from .._report import support
 from .._report.notes import Note
+from .._report.support import Call
 from .._report.text import listed
 from .._util.progress import counted
 from ..exceptions import collecting
@@ -78,6 +82,8 @@ def pairs_to_test(fit: Fitted) -> list[tuple[int, int]]:
 #: columns, and of the pairs' having one strength beside their shapes.
 _OF_PAIRS = 0.2
 _OF_STRENGTHS = 0.25
+#: With this share of the rows whole, the others could add only 2.5% to a Z.
+_NEARLY_ALL = 0.95
 
 
 def _on_columns(fit: Fitted, columns: Sequence[int]) -> Fitted:
@@ -123,28 +129,56 @@ def _left_out(failures: Sequence[ValueError]) -> list[Note]:
     )
 
 
-def _on_boxes(fit: Fitted, statistic: str, against: Against | None) -> Joined:
+def _on_boxes(fit: Fitted, statistic: str, against: Against | None, whole: Share | None) -> Joined:
     if against is not None and not (isinstance(against, CopulaModel) and against.is_compiled):
         raise ValueError(
             "with tied or censored data in more than two columns, against must be a built-in family"
         )
     pairs = list(itertools.combinations(range(fit.copula.dim), 2))
-    share = _OF_STRENGTHS if fit.family.has_one_free_strength and against is None else 0.0
-    parts, failures = _of_pairs(fit, statistic, against, pairs, 1 - share)
+    rest = 1 - whole.share if whole else 1.0
+    share = rest * _OF_STRENGTHS if fit.family.has_one_free_strength and against is None else 0.0
+    parts, failures = _of_pairs(fit, statistic, against, pairs, rest - share)
     if share:
-        parts.append(Share(share if parts else 1.0, (), EqualStrengths(fit)))
+        parts.append(Share(share if parts else rest, (), EqualStrengths(fit)))
+    if whole:
+        parts.insert(0, whole)
     if not parts:
         raise failures[0]
     return Joined(fit.columns, parts, _left_out(failures), against is not None)
 
 
+def _of_whole_rows(fit: Fitted, statistic: str, against: Against | None) -> Share | None:
+    """The test of the rows that have no gap, with their share of the rows as its share of the
+    level. It sees what all columns do together, which the pairs' tests cannot."""
+    is_whole = fit.sample.gaps.sum(axis=0) == 0
+    share = float(is_whole.mean())
+    least_rows = max(_LEAST_ROWS_FOR_PAIRS, 2 * fit.sample.dim)
+    adds_to_the_pairs = isinstance(fit, AroundGaps) and is_whole.sum() >= least_rows
+    if share == 1 or not (adds_to_the_pairs or share >= _NEARLY_ALL):
+        return None
+    data = fit.data.on_rows(np.flatnonzero(is_whole)).refitted()
+    if support.refusal_of(Call.DEFAULT, data.kinds):
+        return None
+    # If those rows alone cannot be tested, the boxes still can.
+    with contextlib.suppress(ValueError), collecting():
+        whole = fit_family(data, fit.family)
+        test = default_test(whole, statistic, against, whole.has_ties_that_matter)
+        columns = tuple(range(fit.sample.dim)) if fit.sample.dim > 2 else ()
+        return Share(share, columns, test, is_whole)
+    return None
+
+
 def default_test(
     fit: Fitted, statistic: str, against: Against | None, with_ties: bool
 ) -> DefaultTest:
+    of_whole_rows = None if fit.sample.bounds is None else _of_whole_rows(fit, statistic, against)
+    if of_whole_rows and of_whole_rows.share >= _NEARLY_ALL:
+        note = Note("whole rows tested", count=round(of_whole_rows.share * fit.n))
+        return Joined(fit.columns, [of_whole_rows._replace(share=1.0)], [note], against is not None)
     if fit.copula.dim == 2:
         return in_one_piece(fit, statistic, against, with_ties)
     if fit.has_boxes:
-        return _on_boxes(fit, statistic, against)
+        return _on_boxes(fit, statistic, against, of_whole_rows)
     kept = well_separated(fit)
     notes = []
     if against is not None or not fit.family.is_compiled:

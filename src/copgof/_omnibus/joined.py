@@ -28,6 +28,8 @@ class Share(NamedTuple):
     share: float
     columns: tuple[int, ...]
     test: DefaultTest
+    #: Which rows it takes, unless it takes them all.
+    rows: np.ndarray | None = None
 
     @property
     def weighted(self) -> float:
@@ -87,7 +89,12 @@ class Joined(DefaultTest):
         return self._leader.test.leading()
 
     def contributions(self) -> Array | None:
-        return self._leader.test.contributions()
+        by_row = self._leader.test.contributions()
+        if by_row is None or self._leader.rows is None:
+            return by_row
+        of_all_rows = np.zeros(self._leader.rows.size)
+        of_all_rows[self._leader.rows] = by_row
+        return of_all_rows
 
     @property
     def _is_ranked_by_leader(self) -> bool:

@@ -19,6 +19,8 @@ class NoteKind(NamedTuple):
     warning: type[CopgofWarning] | None = None
     #: The facts that differ a little from one fit of the same data to the next.
     varying: tuple[str, ...] = ()
+    #: The facts that a note need not have, with the values that they then take.
+    defaults: tuple[tuple[str, str], ...] = ()
 
 
 _TIES = "The data has ties: of {n} values, {counts} distinct. "
@@ -39,6 +41,13 @@ KINDS = {
     "gaps kept": NoteKind(
         "{count} row(s) with gaps were kept. That is right only if whether a value is missing is "
         "unrelated to that value; a gauge that fails in the worst floods breaks this."
+    ),
+    "whole rows tested": NoteKind(
+        "The test takes the {count} rows that have no gap, since the others would add almost "
+        "nothing. The estimates use them all."
+    ),
+    "narrow intervals": NoteKind(
+        "{count} cell(s) are intervals too narrow to matter, and were taken as their middles."
     ),
     "open ends": NoteKind(
         "{count} cell(s) of {column} have one end missing, which was taken as open. A cell is "
@@ -65,6 +74,12 @@ KINDS = {
     "one corner": NoteKind(
         "Only the corner where {where} is modelled. It holds {all} rows, and {any} pass at least "
         "one threshold. Of any other value, the model uses only that it falls short."
+    ),
+    "outer share": NoteKind(
+        "A tail is the smaller part of the data, so threshold={given:g} was taken as the highest "
+        "{given:.0%}. Write threshold={meant:g} for that, or give levels by column for a larger "
+        "part.",
+        AssumptionWarning,
     ),
     "composite": NoteKind(
         "Beyond two columns that likelihood is the sum over pairs, over d − 1, and the test joins "
@@ -97,9 +112,10 @@ KINDS = {
     "serial dependence": NoteKind(
         "The rows show serial dependence: the {feature} of {column} has a correlation of "
         "{correlation:.2f} with earlier rows. The test may then reject too often; if the rows "
-        'are in time order, pass serial="{option}".',
+        'are in time order, pass serial="{option}"{further}.',
         AssumptionWarning,
         ("correlation",),
+        (("further", ""),),
     ),
     "trend": NoteKind(
         "The values of {column} wander or trend, as prices do, so the rows have no one copula. "
@@ -134,6 +150,11 @@ KINDS = {
     "dependence changes": NoteKind(
         "{change} (p = {pvalue:.1g}), so one copula is only an average over the rows; varying=True "
         "fits a strength that is linear in the covariates.",
+        varying=("change", "pvalue"),
+    ),
+    "dependence changes, in a fixed model": NoteKind(
+        "{change} (p = {pvalue:.1g}), so one copula is only an average over the rows; fit the "
+        "groups of rows apart.",
         varying=("change", "pvalue"),
     ),
     "averaged": NoteKind(
@@ -233,6 +254,15 @@ KINDS = {
         "The {margin} margin of {column} ends so abruptly that its estimates are not regular, and "
         'the p-value may be wrong; use margins="ranks".',
         AssumptionWarning,
+    ),
+    "spike": NoteKind(
+        "The {family} estimate is a sharp ridge through only about {count:.0f} rows, which may lie "
+        "there by chance. Its AIC flatters it; prefer a simpler family.",
+        AssumptionWarning,
+    ),
+    "picked threshold": NoteKind(
+        "The values of {column} start abruptly, as peaks over a threshold do, so its margin starts "
+        "at {level:.6g}, just below the least of them."
     ),
     "fit to other data": NoteKind(
         "estimator is a fit to other data. The test holds only if its estimates are as close as a "
