@@ -5,15 +5,17 @@ recommends the true family."""
 import common  # isort: skip
 
 import functools
+import itertools
 import statistics
 import time
+from unittest import mock
 
 import numpy as np
 import pyvinecopulib as pv
 from scipy import stats
 
 import copgof
-from copgof._fit import correction
+from copgof._fit import correction, flexible
 from copgof.exceptions import collecting
 
 FAMILIES = ("clayton", "gumbel", "frank", "gaussian", "t")
@@ -135,6 +137,23 @@ def report_choice(samples: int, workers: int) -> None:
         common.row([name, *(f"{100 * rate:.0f}" for rate in np.mean(found, axis=0))])
 
 
+def held_out(n: int, is_by_aic: bool, index: int) -> float:
+    """The mean log-density on new rows, less the truth's."""
+    truth, rng = copgof.Plackett(2.0), generator("spikes", n, index)
+    data, new = truth.rvs(n, rng), truth.rvs(5000, rng)
+    cost = (lambda fit: fit.aic) if is_by_aic else flexible.cost_as_a_base
+    with collecting(), mock.patch.object(flexible, "cost_as_a_base", cost):
+        return np.mean(copgof.fit(data, "flexible").copula.logpdf(new) - truth.logpdf(new))
+
+
+def report_spikes(samples: int, workers: int) -> None:
+    common.header("Rows", "Base chosen by", "Mean loss on new rows", "Worst loss")
+    for n, is_by_aic in itertools.product((50, 110, 400), (True, False)):
+        losses = -np.array(common.each(functools.partial(held_out, n, is_by_aic), samples, workers))
+        rule = "AIC" if is_by_aic else "Our rule"
+        common.row([n, rule, f"{losses.mean():.3f}", f"{losses.max():.3f}"])
+
+
 def report_speed(samples: int, workers: int) -> None:
     def seconds(truth: copgof.Copula, n: int) -> float:
         data = truth.rvs(n, generator("speed", n))
@@ -149,6 +168,8 @@ def report_speed(samples: int, workers: int) -> None:
 
 
 if __name__ == "__main__":
-    options = common.arguments(__doc__, 50, ("evidence", "corners", "level", "choice", "speed"))
+    options = common.arguments(
+        __doc__, 50, ("evidence", "corners", "level", "choice", "spikes", "speed")
+    )
     for part in options.only:
         globals()[f"report_{part}"](options.samples, options.workers)

@@ -27,6 +27,7 @@ cdef extern from "directions/union.h" nogil:
     ctypedef struct cg_design:
         cg_rows null_boxes
         size_t n_own_boxes
+        int is_mirrored[2]
         int dim, isa, n_own_scores, n_margin_scores, sieve, centre_ranks, with_rivals, least_level
         size_t n
         copgof_model model
@@ -237,7 +238,7 @@ cdef class Plan:
 
     def __cinit__(self, Null null not None, size_t n, *, int sieve=0, bint centre_ranks=False,
                   tied_logits=(), outward=(), bint with_rivals=False, direction=None, int least_level=0,
-                  Rows null_boxes=None, size_t n_own_boxes=0):
+                  Rows null_boxes=None, size_t n_own_boxes=0, is_mirrored=(False, False)):
         cdef cg_design *design = &null.design
         cdef const double[::1] column
         cdef const int[::1] signs
@@ -246,6 +247,7 @@ cdef class Plan:
         require(not sieve or design.n_margin_scores == design.dim)
         design.n, design.sieve, design.centre_ranks = n, sieve, centre_ranks
         design.with_rivals, design.least_level = with_rivals, least_level
+        design.is_mirrored = is_mirrored
         for j, column in enumerate(tied_logits):
             if column is not None:
                 require(j < design.dim and <size_t>column.shape[0] == n)

@@ -89,14 +89,17 @@ static int blur_in_plane(const cg_basis *basis, const cg_block *block, double *r
     for (size_t i = 0; !status && i < count; i++) {
         double u = points[i], v = rises ? points[count + i] : 1 - points[count + i];
         double both = rises ? cdf[i] : u - cdf[i];
-        const double chances[] = {u - both, v - both, both, 1 - u - v + both};
+        const double plain[] = {u - both, v - both, both, 1 - u - v + both};
+        const double mirrored[] = {plain[1], plain[0], plain[3], plain[2]};
+        const double *chances = design->is_mirrored[0] ? mirrored : plain;
         for (size_t draw = 0; draw < 2; draw++) {
             double sign = draw ? -1 : 1, *out = ranked + 2 * draw * count + i;
             const double z[] = {sign * noise[i], sign * noise[count + i],
                                 sign * noise[2 * count + i]};
             count_quadrants(others, chances, z, counts);
-            out[0] = counts[2] + counts[0];
-            double under = counts[2] + counts[1];
+            double left = counts[2] + counts[0], under = counts[2] + counts[1];
+            if (design->is_mirrored[0]) left = others - left, under = others - under;
+            out[0] = left;
             out[count] = rises ? under : others - under;
         }
     }

@@ -53,6 +53,9 @@ typedef struct {
     /* The first of those may be the data's own, and the rest a model's. Each group's weights then
      * sum to its share in the covariance; the projection rests on the data's. */
     size_t n_own_boxes;
+    /* In the plane, whether the nodes of each axis are laid out from its other end. A caller that
+     * sets this by the data gives a reflected sample the same error of cubature. */
+    int is_mirrored[2];
     int with_rivals;
     cg_direction direction; /* if it is given, nothing else is tested */
     int least_level;        /* of the cubature; 0 lets n decide */

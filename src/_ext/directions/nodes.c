@@ -117,13 +117,14 @@ cg_cubature cg_cubature_at(const cg_design *design, const cg_conditioner *condit
 static void next_on_lattice(cg_cubature *rule, cg_block *block, double *normal)
 {
     double second[CG_BLOCK], cosine = cos(TILT), sine = sin(TILT);
+    const int *is_mirrored = rule->design->is_mirrored;
     size_t count = 0, side = (size_t)(2 * rule->reach + 1);
     for (; count < CG_BLOCK && rule->next < rule->end; rule->next++) {
         double a = rule->step * (double)((long)(rule->next / side) - rule->reach);
         double b = rule->step * (double)((long)(rule->next % side) - rule->reach);
         if (a * a + b * b > rule->radius * rule->radius) continue;
-        normal[count] = cosine * a + sine * b;
-        second[count] = cosine * b - sine * a;
+        normal[count] = (is_mirrored[0] ? -1 : 1) * (cosine * a + sine * b);
+        second[count] = (is_mirrored[1] ? -1 : 1) * (cosine * b - sine * a);
         block->weight[count] = exp(-(a * a + b * b) / 2) * rule->step * rule->step / (2 * CG_PI);
         block->half[count++] = rule->next % 2; /* like a chessboard, since the side is odd */
     }

@@ -13,6 +13,7 @@ from .._data.ranks import kendall_tau
 from .._data.sample import Sample
 from .._fit.family import fit_family
 from .._fit.fitted import Fitted
+from .._fit.flexible import cost_as_a_base
 from .._report import support
 from .._report.report import LEVEL
 from .._report.support import Call
@@ -111,7 +112,8 @@ def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
     """
     if any(result.pvalue >= LEVEL for result in results):
         return []
-    fit = _leader([result for result in results if result.fit.fitted.family.name in MODELS]).fit
+    plain = [result.fit for result in results if result.fit.fitted.family.name in MODELS]
+    fit = min(plain, key=lambda tried: cost_as_a_base(tried.fitted))
     if fit.sample.dim == 2:
         return [FlexibleModel(fit.fitted.family)]
     is_refused = (

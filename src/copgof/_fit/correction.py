@@ -141,6 +141,8 @@ class _Surface(NamedTuple):
     bumps: Array
     #: Its effective number of parameters.
     size: float
+    #: The log of the evidence for its last addition.
+    evidence: float = 0.0
 
 
 _FLAT = _Surface(np.zeros((_core.BUMP_KNOTS[0],) * 2), 0.0)
@@ -175,20 +177,57 @@ def _addition(groups: _Groups, frame: Frame, worth: float) -> _Surface:
         on_finest_knots = to_finest @ heights @ to_finest.T
         surface = _Surface(surface.bumps + on_finest_knots, surface.size + size)
         total_evidence += evidence
-    return surface if total_evidence > LEAST_EVIDENCE else _FLAT
+    return surface._replace(evidence=total_evidence) if total_evidence > LEAST_EVIDENCE else _FLAT
 
 
-def _improved(
-    copula: FlexibleModel, surface: _Surface, groups: _Groups, frame: Frame, worth: float
-) -> tuple[FlexibleModel, _Surface]:
+def _spread_over_nodes(groups: _Groups) -> _Groups:
+    """Each box's rows as points, shared among its nodes by their weights: the E-step of Dempster,
+    Laird and Rubin (1977). The first group, which is the whole square, stays."""
+    starts = groups.sizes.cumsum() - groups.sizes
+    weights = np.exp(groups.log_weights)
+    counts = weights * (groups.counts / np.add.reduceat(weights, starts)).repeat(groups.sizes)
+    in_the_square = groups.sizes[0]
+    sizes = np.r_[in_the_square, np.ones(counts.size - in_the_square, np.intp)]
+    return groups._replace(sizes=sizes, counts=np.r_[groups.counts[0], counts[in_the_square:]])
+
+
+class _Step(NamedTuple):
+    copula: FlexibleModel
+    surface: _Surface
+    #: What it adds to the base's log-likelihood. It is needed, and found, only on boxes.
+    height: float = 0.0
+
+
+def _improved(step: _Step, groups: _Groups, frame: Frame, worth: float, as_points: bool) -> _Step:
     """An addition that is too sharp to make a copula of is lowered until it is not."""
-    gains = gains_by_row(copula, groups.logits, groups.logits)
-    added = _addition(groups._replace(log_weights=groups.log_weights + gains), frame, worth)
+    gains = gains_by_row(step.copula, groups.logits, groups.logits)
+    weighted = groups._replace(log_weights=groups.log_weights + gains)
+    added = _addition(_spread_over_nodes(weighted) if as_points else weighted, frame, worth)
     for share in _SHARES if added.size else ():
-        raised = _Surface(surface.bumps + share * added.bumps, surface.size + share * added.size)
+        bumps = step.surface.bumps + share * added.bumps
+        size = step.surface.size + share * added.size
         with contextlib.suppress(FitError):
-            return FlexibleModel.corrected(copula.parts[0], frame, *raised), raised
-    return copula, surface
+            copula = FlexibleModel.corrected(step.copula.parts[0], frame, bumps, size)
+            return _Step(copula, _Surface(bumps, size, added.evidence))
+    return step._replace(surface=step.surface._replace(evidence=added.evidence))
+
+
+def _climbed_on_boxes(
+    step: _Step, groups: _Groups, frame: Frame, worth: float, as_points: bool
+) -> tuple[_Step, float]:
+    """The last step that was worth its parameters, and the evidence that there was at the start.
+
+    Within a box the data does not hold a margin uniform, so making it so undoes some of a step.
+    """
+    evidences = []
+    for _ in range(_MOST_ROUNDS):
+        better = _improved(step, groups, frame, worth, as_points)
+        evidences.append(better.surface.evidence)
+        height = worth * _gain(better.copula, groups)
+        if height - step.height <= (better.surface.size - step.surface.size) / 2:
+            break
+        step = better._replace(height=height)
+    return step, evidences[0]
 
 
 def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0) -> FlexibleModel:
@@ -200,19 +239,15 @@ def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0)
     parts += _boxes(base, lower[:, is_box], upper[:, is_box]) if is_box.any() else []
     groups = _Groups(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
     groups = groups._replace(logits=np.ascontiguousarray(groups.logits))
-    copula = FlexibleModel.corrected(base, frame, *_FLAT)
-    surface = _FLAT
-    height = 0.0
-    # Within a box the data does not hold a margin uniform, so making it so undoes some of the fit.
-    for _ in range(_MOST_ROUNDS if is_box.any() else 1):
-        better, raised = _improved(copula, surface, groups, frame, worth)
-        rise = worth * _gain(better, groups) - height if is_box.any() else math.inf
-        if rise <= (raised.size - surface.size) / 2:
-            break
-        copula = better
-        surface = raised
-        height = height + rise
-    return copula
+    start = _Step(FlexibleModel.corrected(base, frame, _FLAT.bumps, 0.0), _FLAT)
+    if not is_box.any():
+        return _improved(start, groups, frame, worth, False).copula
+    best, promised = _climbed_on_boxes(start, groups, frame, worth, False)
+    if best.height < promised:
+        # The surface was free to move mass within wide boxes, and did. Points hold it in place.
+        on_points, _ = _climbed_on_boxes(start, groups, frame, worth, True)
+        best = max(best, on_points, key=lambda step: step.height - step.surface.size / 2)
+    return best.copula
 
 
 def _gain(copula: FlexibleModel, groups: _Groups) -> float:

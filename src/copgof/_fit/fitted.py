@@ -36,6 +36,9 @@ Replicator = Callable[[Array, np.random.Generator], Dataset]
 
 
 MOST_ROWS_FOR_RIVALS = 100_000
+#: A ridge this sharp has three parameters, and the usual rule asks for five rows to each.
+_LEAST_ROWS_ON_A_RIDGE = 15
+_SHARP_TAU = 0.7
 
 
 def default_estimator(family: CopulaModel, parametric: bool) -> str:
@@ -208,6 +211,14 @@ class Fitted:
         in_time = self.sample.serial.notes_on_a_fit(self.n, lambda: self.effective_size)
         on_regressions = notes_on_regressions(self.data, lambda: self.logits)
         return in_time + on_regressions + regression_noise.notes_on_bias(self.data)
+
+    def notes_on_a_spike(self) -> list[Note]:
+        """A warning if the estimate is a sharp ridge through a few rows."""
+        if len(self.family.free_indices) < 2 or self.copula.ridge_share == 1:
+            return []
+        rows = self.n * self.copula.ridge_share
+        is_a_spike = rows < _LEAST_ROWS_ON_A_RIDGE and self.copula.sharpest_tau > _SHARP_TAU
+        return [Note("spike", family=self.family.label, count=rows)] if is_a_spike else []
 
     def notes(self) -> list[Note]:
         return []

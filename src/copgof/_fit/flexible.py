@@ -28,10 +28,21 @@ _EDGES = (0, 0.2, 0.8, 1)
 _PLACES = ("low", "middling", "high")
 
 
+def cost_as_a_base(fit: Fitted) -> float:
+    """Half of AIC, apart from Tawn's two weights, which cost log n each.
+
+    They are not identified near independence, where their likelihood gains more than a chi-square
+    would (Davies, 1977) by narrowing a ridge onto a few rows. benchmarks/flexible.py --only spikes
+    shows what this saves.
+    """
+    weights = sum(name.startswith("psi") for name in fit.family.free)
+    return len(fit.model.estimates) + weights * (math.log(fit.n) - 1) - fit.loglik
+
+
 def best_base(
     family: FlexibleModel, data: Dataset, fit: Callable[[CopulaModel, Dataset], Fitted]
 ) -> Fitted:
-    """The fit of the base that was named, or else of the common family of lowest AIC."""
+    """The fit of the base that was named, or else of the common family that costs least."""
     if family.base:
         return fit(family.base.with_dim(2), data)
     step = 1 + data.sample.n // _MOST_TO_CHOOSE_BY
@@ -43,7 +54,7 @@ def best_base(
             fits.append(fit(base.with_dim(2), some))
     if not fits:
         raise FitError("no family could be fitted as the flexible copula's base; name one")
-    best = min(fits, key=lambda tried: len(tried.model.estimates) - tried.loglik)
+    best = min(fits, key=cost_as_a_base)
     return fit(best.family, data) if step > 1 else best
 
 

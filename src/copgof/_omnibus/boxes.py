@@ -3,7 +3,6 @@ parametric or not."""
 
 from __future__ import annotations
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from .._fit.box_likelihood import distinct_rows
 from .._fit.boxes import OnBoxes
 from .._fit.fitted import Fitted
 from .._util.types import Array
+from .design import canonical_frame
 from .plan import Against, Design, direction, no_direction, null_of
 from .sums import Summed
 
@@ -56,27 +56,11 @@ class _Boxes(NamedTuple):
         return self._replace(weights=self.weights * (total / self.weights.sum()))
 
 
-def _frame(logits: Array) -> tuple[list[int], Array]:
-    """An order and signs for two columns that depend on their contents alone. The coefficients are
-    arbitrary: they only keep two frames from sharing a key."""
-    frames = itertools.product(([0, 1], [1, 0]), itertools.product((1.0, -1.0), repeat=2))
-    first, second = (np.array([t, t * t, t * t * t]) for t in np.tanh(logits / 2))
-    moments = first @ second.T
-    coefficients = np.array([[9, 1, 0.3], [0.37, 0, 0.11], [0.2, 0.05, 0]])
-
-    def key(frame: tuple[list[int], tuple[float, ...]]) -> float:
-        turned = np.outer(*(sign ** np.arange(1, 4) for sign in frame[1]))
-        return float(np.sum(coefficients * turned * (moments.T if frame[0][0] else moments)))
-
-    order, signs = max(frames, key=key)
-    return order, np.array(signs)[:, None]
-
-
 def _modelled(view: OnBoxes, n_blocks: int) -> _Boxes:
     """Quasi-random points of the model, reported as the data's are. They are laid out in the data's
     own frame, so that swapping or reversing a column does not change them."""
     normal = _core.sobol_normals(4, n_blocks)
-    order, signs = _frame(view.logits)
+    order, signs = canonical_frame(view.logits)
     copula = view.model.copula.with_column_order(order)
     order = order if copula else [0, 1]
     logits, ratio = (copula or view.model.copula).cubature_nodes(normal[:2] * signs)

@@ -8,6 +8,7 @@ depends on their contents alone.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -118,6 +119,22 @@ def canonical_order(logits: Array) -> list[int]:
     return keys.argsort().tolist()
 
 
+def canonical_frame(logits: Array) -> tuple[list[int], Array]:
+    """An order and signs for two columns that depend on their contents alone. The coefficients are
+    arbitrary: they only keep two frames from sharing a key."""
+    frames = itertools.product(([0, 1], [1, 0]), itertools.product((1.0, -1.0), repeat=2))
+    first, second = (np.array([t, t * t, t * t * t]) for t in np.tanh(logits / 2))
+    moments = first @ second.T
+    coefficients = np.array([[9, 1, 0.3], [0.37, 0, 0.11], [0.2, 0.05, 0]])
+
+    def key(frame: tuple[list[int], tuple[float, ...]]) -> float:
+        turned = np.outer(*(sign ** np.arange(1, 4) for sign in frame[1]))
+        return float(np.sum(coefficients * turned * (moments.T if frame[0][0] else moments)))
+
+    order, signs = max(frames, key=key)
+    return order, np.array(signs)[:, None]
+
+
 def _rough_values(margin: Parametric, values: Sequence[float]) -> tuple[float, ...]:
     """A margin's standard values with rounded shapes. Only those matter to the span of its
     scores."""
@@ -137,7 +154,12 @@ def design_for(
 ) -> tuple[Design, list[int]]:
     """The design, and the order of columns that it is for."""
     copula = _rounded(fit, points)
-    order = canonical_order(fit.logits)
+    is_mirrored = False, False
+    if fit.family.is_adaptive:  # whose bumps make the cubature's error large enough to notice
+        order, signs = canonical_frame(fit.logits)
+        is_mirrored = bool(signs[0, 0] < 0), bool(signs[1, 0] < 0)
+    else:
+        order = canonical_order(fit.logits)
     arranged = copula.with_column_order(order)
     family = fit.family.with_column_order(order)
     rival = against.with_column_order(order) if isinstance(against, CopulaModel) else against
@@ -155,9 +177,9 @@ def design_for(
     shapes = tuple(_rough_values(*listed[j][1:]) for j in order if listed)
     sizes = [fit.sample.ranks.ties[j] for j in order] if with_ties and not margins else []
     ties = tuple(None if s is None else s.tobytes() for s in sizes)
-    return Design(
-        statistic, rival, arranged, family.free_indices, margins, shapes, fit.n, ties
-    ), order
+    scored = family.free_indices
+    design = Design(statistic, rival, arranged, scored, margins, shapes, fit.n, ties, is_mirrored)
+    return design, order
 
 
 def has_bulk_replicates(fit: Fitted) -> bool:

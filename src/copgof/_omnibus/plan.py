@@ -95,6 +95,7 @@ class Design(NamedTuple):
     margin_values: tuple[tuple[float, ...], ...]
     n: int
     ties: tuple[bytes | None, ...] = ()
+    is_mirrored: tuple[bool, bool] = (False, False)
 
     def outward(self) -> list[int]:
         """For each estimate, 1 or -1 if it lies on its upper or lower end, and else 0."""
@@ -151,6 +152,7 @@ def new_plan(design: Design) -> _core.Plan:
         centre_ranks=on_ranks,
         tied_logits=[None if sizes is None else tied_logits(sizes) for sizes in ties],
         outward=design.outward(),
+        is_mirrored=design.is_mirrored,
         with_rivals=design.statistic == "omnibus",
         direction=None if design.against is None else direction(design.against, copula),
     )

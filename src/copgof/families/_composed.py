@@ -18,7 +18,7 @@ from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields, each
 from ._base import Copula, as_public
 from ._integrals import normal_lattice
-from ._model import CopulaModel, model_from_fields
+from ._model import CopulaModel, model_from_fields, share_of_a_weighted_ridge
 
 #: A part with more τ than this could narrow onto a few rows, and gain likelihood without bound.
 _STRONGEST_TAU = 0.96
@@ -194,6 +194,10 @@ class KhoudrajiModel(Composed):
         """The exponents a and b of Khoudraji's device."""
         return self._values[-2:]
 
+    @property
+    def ridge_share(self) -> float:
+        return share_of_a_weighted_ridge(*self.known_values[-2:])
+
     def __repr__(self) -> str:
         shown = ", ".join("None" if shape is None else f"{shape:.6g}" for shape in self.shapes)
         return self._written(repr(self.parts[0]), f"shapes=({shown})")
@@ -270,6 +274,11 @@ class MixtureModel(Composed):
         shares = np.array(self._values[1 - len(self._families) :], float)
         weights = np.r_[shares, 1] * np.r_[1, np.cumprod(1 - shares)]
         return None if np.isnan(shares).any() else tuple(weights.tolist())
+
+    @property
+    def ridge_share(self) -> float:
+        sharpest = np.argmax([part.sharpest_tau for part in self.parts])
+        return (self.weights or ())[sharpest]
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{weight:.6g}" for weight in self.weights or ())

@@ -223,6 +223,10 @@ class CopulaModel(Stored):
             return self
         return self._changed(_dim=arguments.integer("dim", dim, 2))
 
+    def for_columns(self, names: Sequence[str]) -> Self:
+        """This copula for columns of these names, in this order."""
+        return self
+
     def matching_measure(self, measure: str, target: float, clip: bool) -> Self:
         if len(self.free_indices) != 1:
             raise ValueError(
@@ -254,6 +258,11 @@ class CopulaModel(Stored):
     def sharpest_tau(self) -> float:
         """The |τ| of a pair's narrowest ridge, which may hold only a part of its mass."""
         return abs(self.tau)
+
+    @property
+    def ridge_share(self) -> float:
+        """The share of its mass that lies along that ridge."""
+        return 1.0
 
     def knows_pair(self, first: int, second: int) -> bool:
         """Whether ``pair_copula`` is exact."""
@@ -444,6 +453,12 @@ class CopulaModel(Stored):
         if self.tau_sign < 0:
             return TailDependence(0.0, 0.0)
         return TailDependence(upper, lower) if self.rotation else TailDependence(lower, upper)
+
+
+def share_of_a_weighted_ridge(first: float, second: float) -> float:
+    """The singular mass of Marshall and Olkin's (1967) copula, which is the limit of a ridge that
+    has these two weights as it narrows."""
+    return first * second / (first + second - first * second)
 
 
 def rho_by_cubature(pair: CopulaModel) -> float:

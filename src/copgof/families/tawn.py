@@ -8,7 +8,7 @@ from scipy import special
 
 from .._util.parameters import Link, Log, Parameter
 from ._base import Copula
-from ._model import CopulaModel
+from ._model import CopulaModel, share_of_a_weighted_ridge
 
 
 class TawnModel(CopulaModel):
@@ -54,6 +54,10 @@ class TawnModel(CopulaModel):
     @property
     def sharpest_tau(self) -> float:
         return 1 - 1 / self.known_values[-1]
+
+    @property
+    def ridge_share(self) -> float:
+        return share_of_a_weighted_ridge(*self.known_values[:2])
 
     def _tau(self, *values: float) -> float:
         """∫ t (1 − t) A″(t) / A(t) dt, by the trapezoid rule in z, the logit of the second
