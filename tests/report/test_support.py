@@ -1,16 +1,17 @@
 """Every cell of the table of what takes what."""
 
 import inspect
+import itertools
 import re
 import runpy
 
 import numpy as np
 import pytest
 from samples import TESTS, sample
-from scipy import stats
+from scipy import signal, stats
 
 import copgof
-from copgof._report.support import REFUSALS, Call, Kind, refusal_of
+from copgof._report.support import REFUSALS, Call, Kind, obstacle_to, refusal_of, ways_out
 from copgof.exceptions import collecting
 
 BOOTSTRAP = {"method": "bootstrap", "n_resamples": 3}
@@ -123,7 +124,7 @@ def test_a_cell_works_or_is_refused_as_the_table_says(call, kinds):
     refusal = refusal_of(call, kinds)
     with collecting():
         if refusal:
-            words = max(re.split(r"\{\w+\}", refusal.message), key=len)
+            words = max(re.split(r"\{\w+\}", refusal.cause), key=len)
             with pytest.raises(ValueError, match=re.escape(words)):
                 run(call, kinds)
         elif call is Call.EMPIRICAL:
@@ -149,3 +150,57 @@ def test_every_refusal_is_reached():
 def test_the_manuals_page_is_the_tables():
     tool = runpy.run_path(str(TESTS.parent / "tools" / "support_page.py"))
     assert tool["PAGE"].read_text("utf-8") == tool["page"]()
+
+
+@pytest.mark.parametrize("call", Call)
+def test_every_remedy_that_is_named_leads_to_a_call_that_is_taken(call):
+    for chosen in itertools.combinations_with_replacement(Kind, 3):
+        kinds = set(chosen)
+        if refusal := refusal_of(call, kinds):
+            ways = ways_out(refusal.remedies, call, kinds)
+            assert ways
+            for way in ways:
+                after = call, kinds
+                for remedy in way:
+                    after = remedy.applied(*after)
+                assert not obstacle_to(*after)
+
+
+def in_spells(n=600):
+    spread = np.exp(np.repeat(np.random.default_rng(0).normal(size=n // 20), 20))
+    return sample(copgof.Frank(3.0), n) * spread[:, None]
+
+
+PERSISTENT = signal.lfilter([1], [1, -0.5], sample(copgof.Frank(3.0), 400), axis=0)
+ADVISED = {
+    "spells": (in_spells(), {}, {"serial": "garch"}),
+    "spells with ties": (in_spells().round(), {}, {"serial": "stationary"}),
+    "spells with covariates": (
+        in_spells(),
+        {"covariates": np.arange(600) % 7},
+        {"serial": "stationary"},
+    ),
+    "under KS": (
+        PERSISTENT,
+        {"statistic": "ks", "margins": "norm"},
+        {"serial": "stationary", "statistic": "omnibus"},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ADVISED)
+def test_the_advice_on_dependent_rows_can_be_followed(name):
+    data, options, advised = ADVISED[name]
+    with collecting():
+        findings = copgof.gof(data, "frank", **options).findings
+        (note,) = [str(note) for note in findings if note.kind == "serial dependence"]
+        assert dict(re.findall(r'(\w+)="(\w+)"', note)) == advised
+        assert 0 <= copgof.gof(data, "frank", **options | advised).pvalue <= 1
+
+
+def test_a_varying_strength_is_advised_only_where_it_is_taken():
+    x = np.r_[sample(copgof.Frank(1.0), 300), sample(copgof.Frank(9.0), 300)]
+    z = np.repeat(["a", "b"], 300)
+    with collecting():
+        assert "varying=True" in str(copgof.gof(x, "frank", covariates=z).notes)
+        assert "rows apart" in str(copgof.gof(x.round(), "frank", covariates=z).notes)

@@ -15,6 +15,7 @@ from .._gof.procedure import Evidence, Procedure, Request
 from .._gof.registry import REGISTRY, procedure_named
 from .._report.notes import Note, warn_of
 from .._report.report import LEVEL
+from .._report.support import Call
 from .._util import arguments
 from .._util.arguments import DEFAULT_DELTA
 from .._util.types import Array, Seed, Workers
@@ -81,10 +82,12 @@ def _checked(
 _remembered = functools.lru_cache(maxsize=64, typed=True)(_checked)
 
 
-def _notes_on_the_data(fit: Fitted, procedure: Procedure) -> list[Note]:
+def _notes_on_the_data(fit: Fitted, options: Options) -> list[Note]:
+    procedure = options.procedure
+    call = Call.BOOTSTRAP if options.method == "bootstrap" else procedure.call
     rounding = fit.notes_on_rounding(procedure.feels_rounding)
-    check = functools.partial(notes_on_rows, fit.sample, fit.logits)
-    return rounding + fit.shared("rows", check)
+    check = functools.partial(notes_on_rows, fit.sample, fit.logits, call, fit.kinds)
+    return rounding + fit.shared(("rows", call), check)
 
 
 def run_test(evidence: Evidence, options: Options, rng: Seed, workers: Workers) -> GofResult:
@@ -94,7 +97,7 @@ def run_test(evidence: Evidence, options: Options, rng: Seed, workers: Workers) 
     # Resampling that the user did not ask for should not make the call random.
     seed = 0 if rng is None and options.method not in RESAMPLING else rng
     outcome, on_the_pvalue = Calibration(observation, evidence, options, seed, workers).run()
-    notes = observation.notes + _notes_on_the_data(evidence.fit, procedure) + on_the_pvalue
+    notes = observation.notes + _notes_on_the_data(evidence.fit, options) + on_the_pvalue
     if outcome.pvalue < LEVEL:  # the rejection would be read as the copula's fault
         wrong = [c for c in checks_of_the_margins(evidence.fit) if c.pvalue < _CLEARLY_WRONG_MARGIN]
         notes += [check.finding("wrong margin") for check in wrong]

@@ -136,7 +136,8 @@ def _tested(fit: EdgeByEdge, options: Options, rng: Seed, workers: Workers) -> V
     edges = [edge for edge, _, _ in done]
     truncation = _truncation(fit)
     of_the_tests = without_repeats(
-        notes_on_rows(sample) + [note for _, _, of_an_edge in done for note in of_an_edge]
+        notes_on_rows(sample, kinds=fit.kinds)
+        + [note for _, _, of_an_edge in done for note in of_an_edge]
     )
     notes = without_repeats(findings_of(fit) + of_the_tests)
     pvalue = min(

@@ -136,7 +136,7 @@ class VineResult(TestResult):
             "families, and any continuous margins (ranks)"
         )
         self.constancy = constancy(fit.fitted)
-        super().__init__(outcome, hypothesis, notes + notes_on(self.constancy))
+        super().__init__(outcome, hypothesis, notes + notes_on(self.constancy, fit.fitted))
         self.fit = fit
         self.edges = edges
         self.truncation = truncation

@@ -177,7 +177,7 @@ def vuong(
             "vuong needs both families fitted by one likelihood, and only one of these can take "
             "the ties as boxes; use two columns at a time"
         )
-    on_rows = notes_on_rows(sample, fits[0].fitted.logits)
+    on_rows = notes_on_rows(sample, fits[0].fitted.logits, kinds=fits[0].fitted.kinds)
     if sample.n < _FEW_ROWS:
         on_rows.append(Note("few rows", n=sample.n))
     warn_of(on_rows)

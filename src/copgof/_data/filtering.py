@@ -20,20 +20,21 @@ from .ties import most_tied
 WORDS = tuple(BY_NAME)
 #: Of the rows, at one value of a column. benchmarks/regimes.py gives the level up to there.
 _MOST_TIED_SHARE = 0.1
-_LEAST_ROWS = 100  # fewer cannot pin down the five parameters of the default filter
+LEAST_ROWS_TO_FILTER = 100  # fewer cannot pin down the five parameters of the default filter
 
 
-def _has_atoms(sample: Sample) -> bool:
+def has_atoms(sample: Sample) -> bool:
     """A filter would smear them into clusters, which no later check for ties could see."""
     return most_tied(sample) > _MOST_TIED_SHARE * sample.n
 
 
 def filtered(sample: Sample, serial: Any) -> Sample:
     """The standardised residuals, less the rows that lack the earlier ones that a filter needs."""
-    support.check(Call.FILTER, {Kind.TIES} if _has_atoms(sample) else set())
-    if sample.n < _LEAST_ROWS:
+    support.check(Call.FILTER, {Kind.TIES} if has_atoms(sample) else set())
+    if sample.n < LEAST_ROWS_TO_FILTER:
         raise ValueError(
-            f"a filter needs at least {_LEAST_ROWS} rows, and the data has {sample.n}; use "
+            f"a filter needs at least {LEAST_ROWS_TO_FILTER} rows, and the data has {sample.n}; "
+            "use "
             'serial="stationary"'
         )
     specs = arguments.for_each_column("serial", serial, sample.names)

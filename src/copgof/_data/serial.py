@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from .._report.notes import Note
-from .._report.support import Kind
+from .._report.support import FILTER, Kind, Remedy
 from .._util.types import Array, Indices
 from .filters import Filter
 
@@ -91,9 +91,11 @@ class Serial:
         """What a hypothesis is about."""
         return columns
 
-    def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
-        """The warning for rows that depend on earlier ones. ``option`` would allow for that."""
-        return [Note("serial dependence", **facts, option=option)]
+    def notes_on_dependence(self, way: Sequence[Remedy], **facts: object) -> list[Note]:
+        """The warning for rows that depend on earlier ones, with a way to allow for that."""
+        option = FILTERED.name if way[0] is FILTER else STATIONARY.name
+        further = "".join(f", and {remedy.words}" for remedy in way[1:])
+        return [Note("serial dependence", **facts, option=option, further=further)]
 
     def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
         return []
@@ -128,7 +130,7 @@ class Filtered(Serial):
     def subject(self, columns: str) -> str:
         return f"the residuals of {columns}"
 
-    def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
+    def notes_on_dependence(self, way: Sequence[Remedy], **facts: object) -> list[Note]:
         return [Note("dependence after filtering", **facts)]
 
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
@@ -166,7 +168,7 @@ class Stationary(Serial):
     def notes_on_a_period(self) -> list[Note]:
         return [Note("period of rows")]
 
-    def notes_on_dependence(self, option: str, **facts: object) -> list[Note]:
+    def notes_on_dependence(self, way: Sequence[Remedy], **facts: object) -> list[Note]:
         return []
 
     def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Set
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
+from .._report import support
 from .._report.notes import Note
+from .._report.support import Call, Kind
 from .._util.types import Array
+from .filtering import LEAST_ROWS_TO_FILTER, has_atoms
 from .labels import times_of
 from .sample import Sample
 from .serial import INDEPENDENT, Serial
@@ -45,14 +49,19 @@ class SerialDependence(NamedTuple):
         """The finding in words."""
         return str(self.findings(INDEPENDENT)[0])
 
-    def findings(self, serial: Serial) -> list[Note]:
-        """What was found, unless rows that are taken so allow for it."""
+    def findings(
+        self, serial: Serial, call: Call = Call.DEFAULT, kinds: Set[Kind] = frozenset()
+    ) -> list[Note]:
+        """What was found, unless rows that are taken so allow for it. Its advice suits this call
+        on these kinds of data."""
         if self.feature in ("trend", "drift"):
             return [Note(self.feature, column=f"column {self.column!r}")]
-        option = "garch" if self.feature == "spread" else "stationary"
+        can_filter = not support.obstacle_to(*support.FILTER.applied(call, kinds))
+        remedy = support.FILTER if self.feature == "spread" and can_filter else support.PERSISTENCE
+        (way,) = support.ways_out([remedy], call, kinds)
         what = "level, led by another column," if self.feature == "lead" else self.feature
         facts = {"column": self.column, "feature": what, "correlation": self.correlation}
-        return serial.notes_on_dependence(option, **facts)
+        return serial.notes_on_dependence(way, **facts)
 
 
 SerialDependence.__module__ = "copgof.diagnostics"  # where users and pickles find it
@@ -113,7 +122,18 @@ def check_rows(sample: Sample, logits: Array) -> SerialDependence | None:
     return SerialDependence(sample.names[j], feature, float(correlations[j, kind]))
 
 
-def notes_on_rows(sample: Sample, logits: Array | None = None) -> list[Note]:
+def notes_on_rows(
+    sample: Sample,
+    logits: Array | None = None,
+    call: Call = Call.FIT,
+    kinds: Set[Kind] = frozenset(),
+) -> list[Note]:
     """The check of what the sample assumes of its rows; by default on its ranks."""
     dependence = check_rows(sample, sample.ranks.logits if logits is None else logits)
-    return dependence.findings(sample.serial) if dependence else []
+    if not dependence:
+        return []
+    kinds = {*kinds} - {Kind.TIES, Kind.MEAN_RANKS} | ({Kind.GAPS} if sample.gaps.any() else set())
+    # Too few rows stop a filter just as heavy ties do.
+    if has_atoms(sample) or sample.n < LEAST_ROWS_TO_FILTER:
+        kinds.add(Kind.MEAN_RANKS)
+    return dependence.findings(sample.serial, call, kinds)

@@ -57,14 +57,17 @@ def in_the_margins_form(data: Dataset) -> Dataset:
     return data.with_effects(effects) if effects else data
 
 
+def has_a_strength_to_vary(family: CopulaModel) -> bool:
+    return family.has_one_free_strength and len(family.parameters) <= 2 and not family.is_adaptive
+
+
 def check_can_vary(data: Dataset, family: CopulaModel, kinds: set[Kind], estimator: object) -> None:
     if Kind.VARYING not in data.kinds:
         return
     support.check(Call.FIT, data.kinds | kinds)
     if estimator in ("itau", "irho"):
         support.check(Call.MOMENTS, data.kinds)
-    is_one_strength = family.has_one_free_strength and len(family.parameters) <= 2
-    if not is_one_strength or family.is_adaptive:
+    if not has_a_strength_to_vary(family):
         raise ValueError(
             "varying=True takes a family of one or two parameters whose first is free, which "
             f"{family!r} is not; use pairwise(), or another family"
@@ -104,7 +107,7 @@ def _with_each_margins_slopes(data: Dataset) -> Dataset:
 
 def likelihood_of_the_strength(model: Model, data: Dataset) -> StrengthSlopes:
     assert data.strength
-    unmoved = data.with_margins(data.margins).sample
+    unmoved = data.unmoved_sample
     logits = logits_through(model.margins, model.margin_values, unmoved)
     terms = data.strength.terms.matrix(data.covariates)
     return StrengthSlopes(model, logits, terms, slopes_of(data.strength))
@@ -116,7 +119,7 @@ class _VaryingStrength(Estimator):
     def __init__(self, model: Model, data: Dataset) -> None:
         self._model = model
         self._shifts = shifts_of(data)
-        self._unmoved = data.with_margins(data.margins).sample
+        self._unmoved = data.unmoved_sample
         self._margins = EachMarginAlone(self._unmoved, model)
         family = model.family
         self._count = len(family.free_indices)

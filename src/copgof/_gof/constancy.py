@@ -13,11 +13,13 @@ from .. import _core
 from .._data.covariates import CovariateTable, is_category, rows_by_level
 from .._data.ranks import Ranks
 from .._data.sample import Sample
+from .._fit.covariates import has_a_strength_to_vary
 from .._fit.fitted import Fitted
 from .._fit.vine import EdgeByEdge
+from .._report import support
 from .._report.notes import Note
 from .._report.report import LEVEL, Outcome, TestResult
-from .._report.support import Kind
+from .._report.support import Call, Kind
 from .._report.text import listed
 from .._util.polynomials import legendre
 from .._util.pvalues import sidak
@@ -214,7 +216,11 @@ def constancy(fit: Fitted) -> Constancy | None:
     )
 
 
-def notes_on(test: Constancy | None) -> list[Note]:
+def notes_on(test: Constancy | None, fit: Fitted) -> list[Note]:
     if test is None or test.pvalue >= _CLEAR:
         return []
-    return [Note("dependence changes", change=test.change, pvalue=test.pvalue)]
+    can_vary = has_a_strength_to_vary(fit.family) and not support.obstacle_to(
+        *support.VARY.applied(Call.DEFAULT, fit.kinds)
+    )
+    kind = "dependence changes" if can_vary else "dependence changes, in a fixed model"
+    return [Note(kind, change=test.change, pvalue=test.pvalue)]

@@ -51,7 +51,8 @@ class FittedJoint(JointOfData):
     def doubts(self) -> list[Note]:
         checks = failing(checks_of_the_margins(self.fit))
         on_margins = [check.finding("misleading margin") for check in checks]
-        return on_margins + self._on_the_family() + notes_on_rows(self.fit.sample, self.fit.logits)
+        on_rows = notes_on_rows(self.fit.sample, self.fit.logits, kinds=self.fit.kinds)
+        return on_margins + self._on_the_family() + on_rows
 
     def _on_the_family(self) -> list[Note]:
         pvalue = self._quick_pvalue() if self.tested_pvalue is None else self.tested_pvalue

@@ -34,7 +34,11 @@ class Note(Stored):
         self.facts = facts
 
     def __str__(self) -> str:
-        return _reword.get()(KINDS[self.kind].wording).format(**self.facts)
+        kind = KINDS[self.kind]
+        reword = _reword.get()
+        facts = dict(kind.defaults) | self.facts
+        facts |= {name: reword(facts[name]) for name, _ in kind.defaults}  # our own words too
+        return reword(kind.wording).format(**facts)
 
     def __repr__(self) -> str:
         return f"<Note {self.kind}: {self}>"

@@ -1,12 +1,13 @@
 """Which calls take which kinds of data.
 
 This one table makes the refusals and the manual's page (tools/support_page.py), and
-tests/report/test_support.py runs every cell of it. Whatever it does not refuse is taken.
+tests/report/test_support.py runs every cell of it. Whatever it does not refuse is taken, and a
+remedy is named only if the table takes what it leads to.
 """
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from enum import Enum
 from typing import NamedTuple
 
@@ -69,18 +70,45 @@ _OF_A_VINE = {Call.VINE, Call.VINE_AMONG}
 _ON_A_GRID = {*_ON_PROCESS, Call.PROCESS, Call.SMOOTHNESS}
 _NEEDS_EXACT_CELLS = (
     "{what} needs exact values with continuous margins, all parametric or all ranks, and this data "
-    'is tied, censored or discrete; use the default, statistic="omnibus"'
+    "is tied, censored or discrete"
 )
 _OF_A_VARYING_FIT = {
     *(Call.FIT, Call.DEFAULT, Call.PAIRWISE, Call.DIRECTED, Call.BOOTSTRAP, *_ON_PROCESS),
     *(Call.RESAMPLED, Call.MULTIPLIER, Call.SMOOTHNESS, Call.MOMENTS, Call.PREDICTION),
     *(Call.SAMPLE, Call.DESIGN),
 }
-_OF_A_TAIL = "tail= takes a family, with the default test; leave out one of those choices"
-_VARIES_ON_EXACT_CELLS = (
-    "varying=True needs exact values, with margins that are all parametric or all ranks; "
-    "result.constancy still tests for a change, and the groups can be fitted apart"
+_OF_A_TAIL = "tail= takes a family, with the default test"
+
+
+class Remedy(NamedTuple):
+    """A change that a user can make: another call, or an argument that changes the kinds."""
+
+    words: str
+    call: Call | None = None
+    removes: Set[Kind] = frozenset()
+    adds: Set[Kind] = frozenset()
+
+    def applied(self, call: Call, kinds: Set[Kind]) -> tuple[Call, set[Kind]]:
+        return self.call or call, {*(kinds - self.removes), *self.adds}
+
+
+_WIDE = {Kind.SEVERAL, Kind.MANY}
+_SERIAL = {Kind.FILTERED, Kind.STATIONARY}
+DEFAULT_TEST = Remedy(
+    'use the default test, statistic="omnibus", with its own method', Call.DEFAULT
 )
+BY_PAIRS = Remedy("use pairwise()", Call.PAIRWISE, _WIDE | {Kind.VINE})
+FILTER = Remedy('use serial="garch"', None, _SERIAL, {Kind.FILTERED})
+PERSISTENCE = Remedy('use serial="stationary"', None, _SERIAL, {Kind.STATIONARY})
+VARY = Remedy("pass varying=True", None, {Kind.COVARIATES}, {Kind.VARYING})
+_NO_FILTER = PERSISTENCE._replace(call=Call.FIT)
+_ONE_STRENGTH = Remedy("leave out varying=True", None, {Kind.VARYING}, {Kind.COVARIATES})
+_RANKS = Remedy('use margins="ranks"', None, {Kind.LAWS, Kind.MIXED, Kind.COUNTS})
+_WHOLE_SAMPLE = Remedy("leave out tail=", None, {Kind.TAIL})
+_A_FAMILY = Remedy("name a family", Call.DEFAULT, {Kind.VINE})
+_WHOLE_ROWS = Remedy('pass nan_policy="omit"', None, {Kind.GAPS})
+_OWN_ESTIMATOR = Remedy('use estimator="auto"', Call.FIT)
+_OF_A_FAMILY = Remedy("test a family with gof() or compare()", Call.DEFAULT)
 
 
 class Refusal(NamedTuple):
@@ -89,7 +117,8 @@ class Refusal(NamedTuple):
 
     calls: Set[Call]
     kinds: Set[Kind]
-    message: str
+    cause: str
+    remedies: Sequence[Remedy]
     with_all: Set[Kind] = frozenset()
     unless: Set[Kind] = frozenset()
 
@@ -99,76 +128,81 @@ class Refusal(NamedTuple):
 
 # fmt: off
 REFUSALS = (
-    Refusal({Call.TAIL}, {Kind.VARYING}, "tail= takes one strength; leave out varying=True"),
+    Refusal({Call.TAIL}, {Kind.VARYING}, "tail= takes one strength", [_ONE_STRENGTH]),
     Refusal({Call.TAIL}, {Kind.LAWS, Kind.MIXED},
-            "with covariates, tail= takes the corner of the residuals' ranks; use "
-            'margins="ranks"', with_all={Kind.COVARIATES}),
-    Refusal({*_OF_A_VINE, *_ON_PROCESS, Call.RESAMPLED, Call.MULTIPLIER}, {Kind.TAIL}, _OF_A_TAIL),
-    Refusal({Call.TAIL}, {Kind.VINE}, _OF_A_TAIL),
-    Refusal({Call.SAMPLE}, {Kind.TAIL},
-            "a model of one corner says nothing of the rest; use simulate(), with a condition in "
-            "given= that holds each column beyond its threshold"),
-    Refusal({Call.DESIGN}, {Kind.COUNTS},
-            "a discrete margin has no contours and no density; use return_period() at the levels "
-            "that matter"),
-    Refusal(_OF_A_VARYING_FIT, BOXES, _VARIES_ON_EXACT_CELLS, with_all={Kind.VARYING}),
-    Refusal(_ON_A_GRID, {Kind.SEVERAL, Kind.MANY}, NO_GRID),
+            "with covariates, tail= takes the corner of the residuals' ranks", [_RANKS],
+            with_all={Kind.COVARIATES}),
+    Refusal(_OF_A_VINE, {Kind.TAIL}, _OF_A_TAIL, [_A_FAMILY, _WHOLE_SAMPLE]),
+    Refusal({*_ON_PROCESS, Call.RESAMPLED, Call.MULTIPLIER}, {Kind.TAIL}, _OF_A_TAIL,
+            [DEFAULT_TEST, _WHOLE_SAMPLE]),
+    Refusal({Call.TAIL}, {Kind.VINE}, _OF_A_TAIL, [_A_FAMILY]),
+    Refusal({Call.SAMPLE}, {Kind.TAIL}, "a model of one corner says nothing of the rest",
+            [Remedy("use simulate(), with a condition in given= that holds each column beyond its "
+                    "threshold", Call.PREDICTION)]),
+    Refusal({Call.DESIGN}, {Kind.COUNTS}, "a discrete margin has no contours and no density",
+            [Remedy("use return_period() at the levels that matter", Call.PREDICTION)]),
+    Refusal(_OF_A_VARYING_FIT, BOXES,
+            "varying=True needs exact values, with margins that are all parametric or all ranks",
+            [_ONE_STRENGTH._replace(words="leave it out, since result.constancy still tests for a "
+                                    "change")], with_all={Kind.VARYING}),
+    Refusal(_ON_A_GRID, _WIDE, NO_GRID, [DEFAULT_TEST, BY_PAIRS]),
+    Refusal({Call.FILTER}, {Kind.GAPS}, "a filter needs whole rows", [_WHOLE_ROWS, _NO_FILTER]),
     Refusal({*_ON_A_GRID, Call.RESAMPLED, Call.MULTIPLIER, Call.EMPIRICAL, Call.MOMENTS,
-             Call.FILTER, Call.CHANGEPOINT}, {Kind.GAPS},
-            'that needs whole rows; pass nan_policy="omit", or keep the gaps in the default test '
-            "of a family, in compare() or in pairwise()"),
+             Call.CHANGEPOINT}, {Kind.GAPS}, "that needs whole rows", [_WHOLE_ROWS, DEFAULT_TEST]),
     Refusal({Call.DIRECTED, Call.RESAMPLED, Call.MULTIPLIER}, {Kind.MANY},
-            f"{{what}} takes at most {MAX_TEST_DIM} columns, not {{dim}}; use the default test, or "
-            "pairwise()"),
+            f"{{what}} takes at most {MAX_TEST_DIM} columns, not {{dim}}",
+            [DEFAULT_TEST, BY_PAIRS]),
     Refusal({Call.MULTIPLIER}, {Kind.LAWS, Kind.TIES, Kind.MEAN_RANKS, Kind.COUNTS, Kind.MIXED},
-            'method="multiplier" needs margins="ranks" and data with few ties; use '
-            'method="bootstrap"', unless={Kind.CENSORING}),
+            'method="multiplier" needs margins="ranks" and data with few ties',
+            [Remedy('use method="bootstrap"', Call.RESAMPLED), DEFAULT_TEST],
+            unless={Kind.CENSORING}),
     Refusal({*_ON_PROCESS, Call.RESAMPLED, Call.MULTIPLIER, Call.BOOTSTRAP}, {Kind.STATIONARY},
-            '{what} needs independent rows; with serial="stationary" use the default test and '
-            'method, or else serial="garch"'),
+            "{what} needs independent rows", [DEFAULT_TEST, FILTER]),
     Refusal({Call.DEFAULT}, {Kind.STATIONARY},
-            f'serial="stationary" takes at most {MAX_TEST_DIM} columns; use serial="garch", or '
-            "pairwise()", with_all={Kind.MANY}, unless=BOXES),
-    Refusal({Call.ON_PROCESS, Call.PROCESS}, BOXES, _NEEDS_EXACT_CELLS),
+            f'serial="stationary" takes at most {MAX_TEST_DIM} columns', [BY_PAIRS, FILTER],
+            with_all={Kind.MANY}, unless=BOXES),
+    Refusal({Call.ON_PROCESS, Call.PROCESS}, BOXES, _NEEDS_EXACT_CELLS, [DEFAULT_TEST]),
     # On ranks, replicates with the same ties calibrate any statistic.
     Refusal({Call.PROCESS_BOOTSTRAP, Call.RESAMPLED, Call.MULTIPLIER}, _BEYOND_TIES,
-            _NEEDS_EXACT_CELLS),
-    Refusal({Call.EMPIRICAL}, {Kind.CENSORING}, _NEEDS_EXACT_CELLS),
-    Refusal({Call.SMOOTHNESS}, {Kind.COUNTS, Kind.MIXED}, _NEEDS_EXACT_CELLS),
-    Refusal({Call.SMOOTHNESS}, {Kind.CENSORING, Kind.TAIL}, _NEEDS_EXACT_CELLS,
+            _NEEDS_EXACT_CELLS, [DEFAULT_TEST]),
+    Refusal({Call.EMPIRICAL}, {Kind.CENSORING}, _NEEDS_EXACT_CELLS, [DEFAULT_TEST]),
+    Refusal({Call.SMOOTHNESS}, {Kind.COUNTS, Kind.MIXED}, _NEEDS_EXACT_CELLS, [DEFAULT_TEST]),
+    Refusal({Call.SMOOTHNESS}, {Kind.CENSORING, Kind.TAIL}, _NEEDS_EXACT_CELLS, [DEFAULT_TEST],
             with_all={Kind.LAWS}),
-    Refusal({Call.MOMENTS}, _BEYOND_TIES, '{what} cannot allow for {kind}; use estimator="auto"'),
-    Refusal({Call.FILTER}, {Kind.COVARIATES, Kind.VARYING},
-            'a filter takes no covariates; put them in its own model, or use serial="stationary"'),
+    Refusal({Call.MOMENTS}, _BEYOND_TIES, "{what} cannot allow for {kind}", [_OWN_ESTIMATOR]),
+    Refusal({Call.FILTER}, {Kind.COVARIATES, Kind.VARYING}, "a filter takes no covariates",
+            [_NO_FILTER, Remedy("put them in the filter's own model", None,
+                                {Kind.COVARIATES, Kind.VARYING})]),
     Refusal({*_OF_A_VINE, Call.MOMENTS, Call.RESAMPLED, Call.MULTIPLIER, *_ON_PROCESS},
-            {Kind.VARYING},
-            "varying=True takes one family, with the default test and estimator; leave out one of "
-            "those choices"),
-    Refusal({Call.FILTER}, {Kind.CENSORING},
-            'a filter needs exact values; for censored ones use serial="stationary"'),
+            {Kind.VARYING}, "varying=True takes one family, with the default test and estimator",
+            [_ONE_STRENGTH]),
+    Refusal({Call.FILTER}, {Kind.CENSORING}, "a filter needs exact values", [_NO_FILTER]),
     Refusal({Call.FILTER}, {Kind.TIES, Kind.MEAN_RANKS},
             "many rows share one value, such as zero, and a filter would smear those ties into a "
-            'cluster that passes for misfit; use serial="stationary", which allows for ties, or '
-            "returns over longer periods"),
+            "cluster that passes for misfit",
+            [_NO_FILTER, Remedy("take returns over longer periods", None,
+                                {Kind.TIES, Kind.MEAN_RANKS})]),
     Refusal({Call.FILTER}, {Kind.COUNTS},
-            "a filter's residuals are not counts, so they cannot have a discrete margin; use "
-            'serial="stationary"'),
-    Refusal(_OF_A_VINE, {Kind.LAWS, Kind.COUNTS, Kind.MIXED},
-            'a vine is tested on ranks; leave out margins, or pass margins="ranks"'),
+            "a filter's residuals are not counts, so they cannot have a discrete margin",
+            [_NO_FILTER]),
+    Refusal(_OF_A_VINE, {Kind.LAWS, Kind.COUNTS, Kind.MIXED}, "a vine is tested on ranks",
+            [_RANKS]),
     Refusal({Call.VINE_AMONG}, {Kind.GAPS},
-            "with gaps a vine's likelihood is not comparable with a family's; test it with gof(), "
-            'or pass nan_policy="omit"'),
+            "with gaps a vine's likelihood is not comparable with a family's",
+            [Remedy("test it with gof()", Call.VINE), _WHOLE_ROWS]),
     Refusal(_OF_A_VINE, {Kind.TIES, Kind.CENSORING},
-            "a vine's later trees need exact values, and the data is censored or heavily tied; "
-            "pairwise() allows for that, and can check the first tree"),
+            "a vine's later trees need exact values, and the data is censored or heavily tied",
+            [BY_PAIRS]),
     Refusal({Call.VUONG}, {Kind.MIXED},
-            "vuong needs both families fitted by one likelihood, which these margins do not "
-            'allow; use margins="ranks"'),
-    Refusal({Call.TAIL_DEPENDENCE}, {Kind.SEVERAL, Kind.MANY}, "{what} takes two columns"),
+            "vuong needs both families fitted by one likelihood, which these margins do not allow",
+            [_RANKS]),
+    Refusal({Call.TAIL_DEPENDENCE}, _WIDE, "{what} takes two columns",
+            [Remedy("pass the pair that matters", None, _WIDE)]),
     Refusal({Call.SHAPE, Call.TAIL_DEPENDENCE, Call.CHANGEPOINT}, {Kind.CENSORING},
-            "{what} needs exact values; for censored cells use gof() or compare()"),
+            "{what} needs exact values", [_OF_A_FAMILY]),
     Refusal({Call.PAIRWISE, Call.VUONG, Call.PROCESS, Call.EMPIRICAL, Call.SMOOTHNESS}, {Kind.VINE},
-            "{what} cannot take a vine; fit(), gof() and compare() can"),
+            "{what} cannot take a vine",
+            [Remedy("use fit(), gof() or compare()", Call.VINE), _A_FAMILY]),
 )
 # fmt: on
 _OF_CALL = {call: [refusal for refusal in REFUSALS if call in refusal.calls] for call in Call}
@@ -184,8 +218,35 @@ def refusal_of(call: Call, kinds: Set[Kind]) -> Refusal | None:
     return next((refusal for refusal in _OF_CALL[call] if refusal.applies_to(kinds)), None)
 
 
+#: The calls that an argument of each kind makes, whatever else is asked.
+_IMPLIED = {Kind.FILTERED: Call.FILTER, Kind.TAIL: Call.TAIL, Kind.VINE: Call.VINE}
+
+
+def obstacle_to(call: Call, kinds: Set[Kind]) -> Refusal | None:
+    """The first refusal that a user meets on the way to this call."""
+    on_the_way = [*(step for kind, step in _IMPLIED.items() if kind in kinds), Call.FIT, call]
+    return next(filter(None, (refusal_of(step, kinds) for step in on_the_way)), None)
+
+
+def ways_out(remedies: Sequence[Remedy], call: Call, kinds: Set[Kind]) -> list[list[Remedy]]:
+    """Each of these remedies that is enough alone. If none is, the first, with what must follow
+    it."""
+    obstacles = [obstacle_to(*remedy.applied(call, kinds)) for remedy in remedies]
+    enough = [[remedy] for remedy, left in zip(remedies, obstacles, strict=True) if not left]
+    if enough or not obstacles[0]:
+        return enough
+    later = ways_out(obstacles[0].remedies, *remedies[0].applied(call, kinds))
+    return [[remedies[0], *later[0]]]
+
+
+def advice(remedies: Sequence[Remedy], call: Call, kinds: Set[Kind]) -> str:
+    ways = ways_out(remedies, call, kinds)
+    return ", or ".join(" and ".join(remedy.words for remedy in way) for way in ways)
+
+
 def check(call: Call, kinds: Set[Kind], what: str = "", dim: int = 0) -> None:
     """Raise ValueError if the call refuses such data. ``what`` names the call in the message."""
     if refusal := refusal_of(call, kinds):
         kind = next(kind.value for kind in Kind if kind in kinds & refusal.kinds)
-        raise ValueError(refusal.message.format(what=what, dim=dim, kind=kind))
+        cause = refusal.cause.format(what=what, dim=dim, kind=kind)
+        raise ValueError(f"{cause}; {advice(refusal.remedies, call, kinds)}")

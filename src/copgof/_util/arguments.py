@@ -14,10 +14,7 @@ from .types import Array
 DEFAULT_DELTA = 1e-6
 DEFAULT_GRIDS = {2: 100, 3: 20, 4: 10}
 MAX_GRID_POINTS = 4_000_000
-NO_GRID = (
-    "a process on a grid needs 2 to 4 dimensions, and the data has {dim} columns: its cost grows "
-    'as a power of that number. Use statistic="omnibus", or pairwise().'
-)
+NO_GRID = "a process on a grid needs 2 to 4 dimensions, and the data has {dim} columns"
 
 
 def choice(argument: str, value: object, options: Collection[str]) -> str:
@@ -122,7 +119,7 @@ def delta_value(delta: object) -> float:
 def grid_size(dim: int, grid: object) -> int:
     """The number of grid points on each axis."""
     if dim not in DEFAULT_GRIDS:
-        raise ValueError(NO_GRID.format(dim=dim))
+        raise ValueError(f'{NO_GRID.format(dim=dim)}; use statistic="omnibus", or pairwise()')
     size = DEFAULT_GRIDS[dim] if grid is None else integer("grid", grid, 1)
     if size**dim > MAX_GRID_POINTS:
         most = int(MAX_GRID_POINTS ** (1 / dim) + 1e-9)
