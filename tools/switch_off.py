@@ -301,6 +301,24 @@ SWITCHES = {
     "constancy-pairs": Switch(
         "copgof/_gof/constancy.py", "z), len(pairs))", "z), 1)", "constancy_allows_for_the_number"
     ),
+    "mirrored-nodes": Switch(
+        "copgof/_omnibus/design.py", "if fit.family.is_adaptive:", "if False:", "negating_a_column"
+    ),
+    "correction-on-points": Switch(
+        "copgof/_fit/correction.py", "if best.height < promised:", "if False:", "beside_wide_boxes"
+    ),
+    "cost-of-weights": Switch(
+        "copgof/_fit/flexible.py", "weights * (math.log(fit.n) - 1)", "0", "not_taken_as_a_base"
+    ),
+    "whole-rows": Switch(
+        "copgof/_omnibus/forms.py", "if share == 1 or", "if share or", "the_whole_rows_show"
+    ),
+    "likelihood-with-gaps": Switch(
+        "copgof/_fit/cells.py", "if family.dim == 2 or", "if family.dim or", "each_rows_own_margin"
+    ),
+    "peaks-over-a-threshold": Switch(
+        "copgof/_fit/margins.py", "if not are_residuals:", "if False:", "threshold_of_peaks"
+    ),
     "likeliest-at-an-end": Switch(
         "copgof/_predict/contours.py",
         "] if is_at_an_end else",

@@ -35,6 +35,8 @@ from .diagnostics import (
 from .exceptions import collecting
 
 _NOTABLE_INFLUENCE = 1.5
+#: What departs from the data, when stated margins are tested with the copula.
+_OF_ALL = "the model"
 
 
 @public
@@ -155,7 +157,7 @@ class GofResult(TestResult):
         if self.pvalue >= LEVEL:
             return None
         if wrong_margins := self._observation.wrong_margins:
-            return Departure("the model", list(wrong_margins))
+            return Departure(_OF_ALL, list(wrong_margins))
         misfits = self._evidence.omnibus.misfits()
         return Departure(self.fit.fitted.family.label, misfits, closest_rival(self.fit.fitted))
 
@@ -244,7 +246,7 @@ class GofResult(TestResult):
         notes += fit.fitted.notes_on_ties(
             self._evidence.allows_for_ties or self.method == "bootstrap"
         )
-        notes += self._notes_on_one_row() + notes_on(self.constancy)
+        notes += self._notes_on_one_row() + notes_on(self.constancy, fit.fitted)
         if self.least_pvalue >= LEVEL:
             notes.append(
                 Note("no power", count=self.n_resamples - self.n_failed, least=self.least_pvalue)
@@ -282,6 +284,29 @@ class GofResult(TestResult):
         from ._pictures import pages  # which needs matplotlib
 
         return pages.summary(self, figure)
+
+    def _wrong_margins_in_words(self) -> str:
+        checks = [] if self._blames_a_margin else failing(self._margin_checks)
+        named = [f"the {check.margin} margin does not fit {check.column}" for check in checks]
+        return listed(named, noun="margins do not fit") if named else ""
+
+    @property
+    def _blames_a_margin(self) -> bool:
+        """Whether the test itself is of the margins too, as for a stated model."""
+        return bool(self.how_it_fails and self.how_it_fails.family == _OF_ALL)
+
+    @property
+    def verdict(self) -> str:
+        """The outcome at the 5% level, in words. It names any margin that fails its check."""
+        wrong = self._wrong_margins_in_words()
+        if not wrong or self.least_pvalue >= LEVEL:
+            return super().verdict
+        if self.pvalue < LEVEL:
+            return f"{super().verdict} But {wrong}, and that may be the cause."
+        return (
+            f"not rejected at the 5% level for the copula, but {wrong}. So this model as a whole "
+            "does not hold."
+        )
 
     def _explanation(self) -> str:
         if self.pvalue < LEVEL <= (self.pvalue_without_row or 0):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import functools
 import inspect
 import warnings
 from collections.abc import Iterator
@@ -33,15 +34,22 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-def _like(pattern: Any, y: Array) -> Any:
-    """A model with the pattern's mean, volatility and law, for y."""
-    if (regressors := getattr(pattern, "x", None)) is not None and regressors.size:
+def _regressors_of(model: Any) -> Array | None:
+    regressors = getattr(model, "x", None)
+    return None if regressors is None or not regressors.size else np.asarray(regressors, float)
+
+
+def _like(pattern: Any, y: Array, x: Array | None = None) -> Any:
+    """A model with the pattern's mean, volatility and law, for y and any regressors x."""
+    if x is None and _regressors_of(pattern) is not None:
         raise ValueError("serial: for a model with regressors, pass a function that makes it")
     # A model of arch's keeps each argument that it takes as an attribute of that name.
     names = inspect.signature(type(pattern)).parameters.keys() - {"y", "x", "rescale"}
     options = {name: copy.deepcopy(getattr(pattern, name)) for name in names}
     if isinstance(pattern, _arch().univariate.ARX) and np.ndim(pattern.lags) == 2:
         options["lags"] = pattern.lags[-1]  # it keeps them as ranges, but takes only a list
+    if x is not None:
+        options["x"] = x
     return type(pattern)(y, **options, rescale=False)
 
 
@@ -125,8 +133,13 @@ class Filter:
         count = params.size - model.distribution.num_params
         fed = np.r_[np.resize(innovations[::-1], _BURN_IN + self.start), innovations]
         model.distribution = law = _arch().univariate.Normal()
-        law.simulate = lambda _: lambda size: fed
+        # A volatility with a long memory asks for more, to put before them.
+        law.simulate = lambda _: lambda size: np.resize(fed[::-1], size)[::-1]
+        x = _regressors_of(model)
+        if x is not None:
+            x = x.reshape(len(x), -1).take(np.arange(-fed.size, 0), axis=0, mode="wrap")
         with _quietly():
-            series = model.simulate(params[:count], fed.size, burn=0)["data"].to_numpy()
-        again = Filter(self._result.model, series[_BURN_IN:], self._label)
+            series = model.simulate(params[:count], fed.size, burn=0, x=x)["data"].to_numpy()
+        like = functools.partial(_like, self._result.model, x=None if x is None else x[_BURN_IN:])
+        again = Filter(like, series[_BURN_IN:], self._label)
         return again.residuals[-innovations.size :]

@@ -11,7 +11,7 @@ from .._data.reading import MIN_ROWS
 from .._data.sample import Sample
 from .._util.types import Array
 from ..exceptions import FitError
-from ..margins._margin import margin_named
+from ..margins._margin import Margin, margin_named
 from ..margins._parametric import Parametric, moved_inside_support
 from .box_likelihood import BoxLikelihood
 from .likelihood import Likelihood
@@ -21,6 +21,9 @@ CANDIDATES = (
     *("norm", "logistic", "t", "gumbel_r", "genextreme"),
     *("expon", "lognorm", "gamma", "weibull_min", "lomax", "genpareto", "beta"),
 )
+_OF_AN_EXCESS = ("expon", "genpareto")
+#: Their mean is good to a third, and the density is still nearly flat across them.
+_FIRST_GAPS = 8
 #: A law can gain without bound by narrowing onto one value that stands out by this share of rows.
 _MOST_AT_ONE_VALUE = 0.1
 
@@ -62,10 +65,23 @@ def _refuse_an_atom(x: Array, label: str) -> None:
         )
 
 
-def pick_margin(sample: Sample, j: int) -> Parametric:
+def _starting_below(lower: Array) -> list[Parametric]:
+    """The laws of an excess, for a column with these lower ends that may be of peaks over a
+    threshold. The least value passes that by about one of the first gaps between values."""
+    values = np.sort(lower)[: 1 + _FIRST_GAPS]
+    above_the_least = lower[lower > values[0]]
+    if not (np.isfinite(values[0]) and above_the_least.size):
+        return []
+    gap = np.ptp(values) / _FIRST_GAPS or (above_the_least.min() - values[0]) / 2
+    return [Margin(name, loc=float(values[0] - gap)).internal for name in _OF_AN_EXCESS]
+
+
+def pick_margin(sample: Sample, j: int, are_residuals: bool) -> Parametric:
     """The candidate with the least BIC, among those that the theory covers."""
     best = (math.inf, 0)
     candidates = [margin_named(name) for name in CANDIDATES]
+    if not are_residuals:  # whose least value moves with the regression's own error
+        candidates += _starting_below(sample.ends(j)[0][~sample.gaps[j]])
     x = sample.columns[j]
     label = sample.label(j)
     is_exact = np.equal(*sample.ends(j))
@@ -78,6 +94,7 @@ def pick_margin(sample: Sample, j: int) -> Parametric:
                 if is_exact.all()
                 else fit_margin_to_cells(margin, sample, j)
             )
+            count = len(margin.free_indices) + (index >= len(CANDIDATES))
             if not margin.is_irregular(values):
-                best = min(best, (len(margin.free_indices) * math.log(x.size) - 2 * loglik, index))
+                best = min(best, (count * math.log(x.size) - 2 * loglik, index))
     return candidates[best[1]]

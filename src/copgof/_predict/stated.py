@@ -59,7 +59,7 @@ def stated(copula: Any, margins: Any) -> StatedJoint:
         raise ValueError(f"margins names a column twice, in {names}")
     if isinstance(model, VineModel) and model.matrix is None:
         raise ValueError("a vine takes its trees from data; use fit(...).copula")
-    model = model.with_dim(len(specs))
+    model = model.with_dim(len(specs)).for_columns(names)
     model.make_kernel()  # which refuses a family
     model.check_density()
 

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _core
+from .._data.labels import index_of
+from .._data.reading import column_names
 from .._util.parameters import Atanh, Parameter
 from .._util.storage import Fields
 from .._util.types import Array
@@ -28,10 +30,19 @@ def _named_pairs(dim: int) -> dict[str, tuple[int, int]]:
     return {f"rho_{j}_{k}": (j, k) for j, k in itertools.combinations(range(dim), 2)}
 
 
+def _rows_as_columns(matrix: Any) -> Any:
+    """A frame with its rows in the order of its columns, if they have the same labels."""
+    rows = index_of(matrix)
+    has_the_same = rows is not None and set(rows) == set(matrix.columns) and rows.is_unique
+    return matrix.loc[matrix.columns] if has_the_same else matrix
+
+
 class Elliptical(CopulaModel):
     max_dim = MAX_DIM
     _own_survival_copula = True
     _shape_parameters: tuple[Parameter, ...] = ()
+    #: The names of its axes, if its matrix came as a frame.
+    _labels: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -44,7 +55,8 @@ class Elliptical(CopulaModel):
         correlations: list[Any] = [rho]
         self._shared = bool(exchangeable) or (rho is not None and np.ndim(rho) == 0)
         if rho is not None and np.ndim(rho) > 0:
-            matrix = self._checked_matrix(rho, dim, exchangeable)
+            self._labels = tuple(map(str, column_names(rho) or ()))
+            matrix = self._checked_matrix(_rows_as_columns(rho), dim, exchangeable)
             dim = len(matrix)
             correlations = [None if np.isnan(r) else r for r in matrix[np.triu_indices(dim, 1)]]
         self._dim = dim if isinstance(dim, (int, np.integer)) and 2 <= dim <= MAX_DIM else None
@@ -110,13 +122,24 @@ class Elliptical(CopulaModel):
         return other
 
     def stored_fields(self) -> Fields:
-        return super().stored_fields() | {"exchangeable": self._shared}
+        return super().stored_fields() | {"exchangeable": self._shared, "labels": self._labels}
 
     def _restore(self, fields: Fields) -> None:
         self._dim = fields["dim"]
         self._shared = fields["exchangeable"]
+        self._labels = tuple(fields.get("labels", ()))
         self._name_parameters()
         super()._restore(fields)
+
+    def for_columns(self, names: Sequence[str]) -> Self:
+        if not set(names) & set(self._labels):
+            return self
+        if sorted(names) != sorted(self._labels):
+            raise ValueError(
+                f"rho is labelled {list(self._labels)}, and the columns are {list(names)}; make "
+                "the names agree, or pass rho as an array in the columns' order"
+            )
+        return self.on_columns([self._labels.index(name) for name in names])
 
     def matching_measure(self, measure: str, target: float, clip: bool) -> Self:
         count = self.n_correlations
@@ -164,7 +187,7 @@ class Elliptical(CopulaModel):
         shapes = self._values[self.n_correlations :]
         low, high = sorted((first, second))
         place = low * (2 * self.dim - low - 3) // 2 + high - 1 if self.pairs_differ else 0
-        return self._replace(_dim=2, _values=(self._values[place], *shapes))
+        return self._replace(_dim=2, _values=(self._values[place], *shapes), _labels=())
 
     def on_columns(self, columns: Sequence[int]) -> Self:
         if not self.pairs_differ:
@@ -172,7 +195,8 @@ class Elliptical(CopulaModel):
         entries = self.correlation[np.ix_(columns, columns)][np.triu_indices(len(columns), 1)]
         correlations = [None if np.isnan(r) else float(r) for r in entries]
         values = (*correlations, *self._values[self.n_correlations :])
-        return self._replace(_dim=len(columns), _values=values)
+        labels = tuple(self._labels[j] for j in columns if self._labels)
+        return self._replace(_dim=len(columns), _values=values, _labels=labels)
 
     @property
     def has_one_free_strength(self) -> bool:
@@ -180,7 +204,7 @@ class Elliptical(CopulaModel):
 
     def pair_family(self, index: int) -> CopulaModel:
         shapes = [value or 4.0 for value in self._values[self.n_correlations :]]  # τ ignores df
-        return self._replace(_dim=2, _values=(None, *shapes))
+        return self._replace(_dim=2, _values=(None, *shapes), _labels=())
 
     def with_column_order(self, order: Sequence[int]) -> Self | None:
         if not self.pairs_differ:

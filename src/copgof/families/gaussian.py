@@ -30,7 +30,7 @@ class Gaussian(WithCorrelations, model=GaussianModel):
 
     ``rho`` is one number for all pairs, or a correlation matrix in which NaN marks an entry to
     estimate. If it is ``None`` the whole matrix is estimated, or one common value when
-    ``exchangeable`` is true.
+    ``exchangeable`` is true. A frame's labels are matched with the names of the data's columns.
     """
 
     def __init__(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data.conditions import Range, just_below
+from .._report.notes import Note
 from .._report.text import listed
 from .._util import arguments
 from .._util.types import Array
@@ -29,6 +30,13 @@ def share_beyond(threshold: Any) -> float:
     """A tail is the smaller part, so 0.8 and 0.2 both leave a fifth in it."""
     quantile = arguments.between("threshold, as a quantile,", threshold, 0, 1)
     return min(quantile, 1 - quantile)
+
+
+def notes_on_quantiles(quantiles: Sequence[Any], signs: Sequence[int]) -> list[Note]:
+    """A warning if an upper tail has a low quantile. One that serves both kinds of tail is none."""
+    is_shared = len(set(quantiles)) == 1 and min(signs) < 0
+    low = [float(q) for q, sign in zip(quantiles, signs, strict=True) if sign > 0 and q < 0.5]
+    return [Note("outer share", given=low[0], meant=1 - low[0])] if low and not is_shared else []
 
 
 class Tail(NamedTuple):
@@ -83,16 +91,16 @@ def _at_a_quantile(sign: int, values: Array, share: float) -> Tail:
 
 def corner_of(
     tail: Any, threshold: Any, names: Sequence[str], values: Sequence[Array]
-) -> list[Tail]:
+) -> tuple[list[Tail], list[Note]]:
     """The corner that the arguments ``tail`` and ``threshold`` mark in these values."""
     if isinstance(threshold := arguments.by_name(threshold), Mapping):
         levels = arguments.for_each_column("threshold", threshold, names)
         signs = signs_of("upper" if tail is None else tail, names)
-        return [
-            Tail(s, arguments.real("a threshold", v)) for s, v in zip(signs, levels, strict=True)
-        ]
+        numbers = [arguments.real("a threshold", level) for level in levels]
+        return list(map(Tail, signs, numbers)), []
     given = _DEFAULT_THRESHOLD if threshold is None else threshold
     quantiles = arguments.for_each_column("threshold", given, names)
     shares = list(map(share_beyond, quantiles))
     sides = ["upper" if q >= 0.5 else "lower" for q in quantiles] if tail is None else tail
-    return list(map(_at_a_quantile, signs_of(sides, names), values, shares))
+    signs = signs_of(sides, names)
+    return list(map(_at_a_quantile, signs, values, shares)), notes_on_quantiles(quantiles, signs)

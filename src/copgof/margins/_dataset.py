@@ -13,6 +13,7 @@ from .._data.sample import Sample
 from .._report import support
 from .._report.notes import Note
 from .._report.support import Call, Kind
+from .._util import arguments
 from .._util.caching import cached_property
 from .._util.storage import Fields, as_fields
 from .._util.types import Array, Indices
@@ -46,6 +47,11 @@ class Dataset:
     def ends(self) -> Array:
         """The two ends of each cell as it was given."""
         return self.sample.all_ends if self.given_ends is None else self.given_ends
+
+    @property
+    def unmoved_sample(self) -> Sample:
+        """The residuals themselves. Under a varying strength, ``sample`` has them moved to one."""
+        return self.with_margins(self.margins).sample if self.strength else self.sample
 
     @cached_property
     def kinds(self) -> set[Kind]:
@@ -89,10 +95,17 @@ class Dataset:
         subject = self.sample.serial.subject(columns)
         if self.covariates:
             subject = f"given the covariates, {columns}"
-        corner = tails_of(self.margins)
-        return (
-            f"where {corner_in_words(corner, self.sample.names)}, {subject}" if corner else subject
-        )
+        return f"where {self._corner_in_words()}, {subject}" if tails_of(self.margins) else subject
+
+    def _corner_in_words(self) -> str:
+        regressed = effects_of(self.margins)
+        names = [
+            f"the residual of {name}"
+            if j in regressed or self.sample.serial.are_residuals
+            else name
+            for j, name in enumerate(self.sample.names)
+        ]
+        return corner_in_words(tails_of(self.margins), names)
 
     def note_on_the_corner(self) -> Note | None:
         corner = tails_of(self.margins)
@@ -101,7 +114,7 @@ class Dataset:
         in_tails = np.array([tail.holds(*self.sample.ends(j)) for j, tail in enumerate(corner)])
         return Note(
             "one corner",
-            where=corner_in_words(corner, self.sample.names),
+            where=self._corner_in_words(),
             all=int(in_tails.all(axis=0).sum()),
             any=int(in_tails.any(axis=0).sum()),
         )
@@ -213,8 +226,18 @@ def within_a_corner(data: Dataset, tail: Any, threshold: Any) -> Dataset:
     support.check(Call.TAIL, data.kinds | data.kinds_of_bases)
     known = [column[~gaps] for column, gaps in zip(sample.columns, sample.gaps, strict=True)]
     effects = effects_of(data.margins)
+    are_scores = [j for j, effect in effects.items() if not isinstance(effect, Linear)]
+    if are_scores and isinstance(arguments.by_name(threshold), Mapping):
+        raise ValueError(
+            f"the covariates turn {sample.label(are_scores[0])} into scores, on which a level of "
+            "the data has no one place; give the threshold as a quantile, such as 0.8, or leave "
+            "out the covariates"
+        )
+    corner, notes = corner_of(tail, threshold, sample.names, known)
     margins = []
-    for j, side in enumerate(corner_of(tail, threshold, sample.names, known)):
+    for j, side in enumerate(corner):
         side.check_divides(sample.all_ends[:, j], sample.label(j))
         margins.append(with_effect(beyond(side, data.bases[j]), effects.get(j)))
-    return data.with_margins(margins)
+    within = data.with_margins(margins)
+    within.sample.notes = sample.notes + notes
+    return within

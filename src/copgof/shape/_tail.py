@@ -25,7 +25,7 @@ from .._util.docstrings import with_shared_arguments
 from .._util.types import Array
 from ..families._model import FLIPS
 from ..families._names import MODELS
-from ..margins._corner import share_beyond, signs_of
+from ..margins._corner import notes_on_quantiles, share_beyond, signs_of
 from ..margins._margin import margin_named
 from ._result import TailResult
 
@@ -164,6 +164,7 @@ def tail_dependence(
     reach = special.ndtri(1 - LEVEL / 2) * np.array([-1, 1])
 
     notes = given.notes + given.omissions
+    notes += [] if threshold is None else notes_on_quantiles([threshold] * 2, signs)
     notes += [*notes_on_rows(sample), Note("finite threshold", count=excess.size)]
     if np.unique(excess, return_counts=True)[1].max() > _MOST_AT_ONE_VALUE * excess.size:
         notes.append(Note("tied extremes"))
