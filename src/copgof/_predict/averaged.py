@@ -57,13 +57,14 @@ def _laws_at(joint: JointModel, table: CovariateTable) -> Iterator[JointLaw]:
 
 
 class AtOneRow(JointLaw):
-    def __init__(self, joint: JointModel, row: CovariateTable) -> None:
+    def __init__(self, joint: JointModel, row: CovariateTable, is_rough: bool = False) -> None:
         (law,) = _laws_at(joint, row)
-        super().__init__(joint, law.copula, list(map(law.scale, range(len(joint.columns)))))
+        scales = list(map(law.scale, range(len(joint.columns))))
+        super().__init__(joint, law.copula, scales, is_rough)
         self._row = row
 
     def like(self, other: JointModel) -> JointLaw:
-        return AtOneRow(other, self._row)
+        return AtOneRow(other, self._row, is_rough=True)
 
 
 def _ends_by_row(joint: JointModel, table: CovariateTable, box: Box) -> Array:

@@ -20,6 +20,7 @@ from .._report.notes import Note, noting, warn_of
 from .._report.support import Call
 from .._util import arguments
 from .._util.caching import cached_property
+from .._util.roots import roots_between
 from .._util.scales import log_jacobian
 from .._util.types import Array, Seed
 from .at import law_at
@@ -33,8 +34,6 @@ from .quantiles import value_with_interval
 #: an arm is followed until the other column's level has a chance of about exp(−the second).
 _RIDGE = 0.05
 _ARM = 7.0
-_MOST_STEPS = 60
-_TOLERANCE = 1e-9
 _STEP = 1e-3
 
 
@@ -72,25 +71,6 @@ def one_law(joint: JointModel, at: Any) -> JointLaw:
     law = law_at(joint, at)
     law.check_is_one_law("a contour")
     return law
-
-
-def _roots(rising: Any, low: Array, high: Array) -> Array:
-    """The roots of a rising function, by false position with the Illinois rule."""
-    at_low = rising(low)
-    at_high = rising(high)
-    for _ in range(_MOST_STEPS):
-        if np.abs(at_high).max() < _TOLERANCE:
-            break
-        gap = at_high - at_low
-        share = np.divide(at_high, gap, out=np.zeros_like(gap), where=gap != 0)
-        guess = high - (high - low) * share.clip(0, 1)
-        at_guess = rising(guess)
-        has_crossed = at_guess * at_high < 0
-        low = np.where(has_crossed, high, low)
-        at_low = np.where(has_crossed, at_high, at_low / 2)
-        high = guess
-        at_high = at_guess
-    return high
 
 
 class Contour:
@@ -134,7 +114,7 @@ class Contour:
         apart = side * np.maximum([side * offsets, -side * offsets], 0)
         bound = side * special.logit((1 + special.expit(side * self.level)) / 2)
         low, high = (np.full(offsets.size, end) for end in sorted([self.level, bound]))
-        return apart + _roots(lambda x: self._height(apart + x) - self.level, low, high)
+        return apart + roots_between(lambda x: self._height(apart + x) - self.level, low, high)
 
     def offsets(self, count: int) -> Array:
         reach = math.asinh((abs(self.level) + _ARM) / _RIDGE)

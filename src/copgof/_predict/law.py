@@ -27,15 +27,16 @@ Signs = dict[int, int]
 class JointLaw:
     """A model's law, with any covariates settled."""
 
-    _is_rough = False
-
     def __init__(
         self,
         joint: JointModel,
         copula: CopulaModel | None = None,
         scales: Sequence[Scale] | None = None,
+        is_rough: bool = False,
     ) -> None:
-        """``copula`` and ``scales`` replace the model's own."""
+        """``copula`` and ``scales`` replace the model's own. A rough law serves for the width of
+        an interval."""
+        self._is_rough = is_rough
         self.copula = copula or joint.copula
         self.scale: Callable[[int], Scale] = scales.__getitem__ if scales else joint.scale
         #: With covariates, where it holds, in words.
@@ -45,7 +46,7 @@ class JointLaw:
 
     def like(self, other: JointModel) -> JointLaw:
         """The same law under other estimates, as closely as an interval's width needs."""
-        return _Rough(other)
+        return JointLaw(other, is_rough=True)
 
     def parts(self) -> Iterator[tuple[float, JointLaw]]:
         """The laws that it is a mixture of, with their weights."""
@@ -87,7 +88,10 @@ class JointLaw:
 
     def log_mass(self, box: Box) -> float:
         ends = self.ends(box)
-        return -math.inf if ends is None else regions.log_mass(self.copula, ends, self._is_rough)
+        return -math.inf if ends is None else self.log_mass_within(ends)
+
+    def log_mass_within(self, ends: Ends) -> float:
+        return regions.log_mass(self.copula, ends, self._is_rough)
 
     def chance(self, boxes: Sequence[Box], given: Box | None = None) -> float:
         """The chance of any of these disjoint boxes, which lie within the one that is given."""
@@ -123,7 +127,3 @@ class JointLaw:
         if not self.copula.knows_pair(*beyond):
             return kendall.beyond_a_simulated_contour(self.copula, signs, level)
         return float(self.beyond_contours(signs, np.array([level]))[0])
-
-
-class _Rough(JointLaw):
-    _is_rough = True

@@ -7,15 +7,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy
 from scipy import special
 
 from .._data.conditions import Box, Conditions, in_words, places
 from .._report.notes import Note, noting
 from .._util import arguments
+from .._util.roots import root_near
 from .._util.scales import LOGIT_LIMIT
 from ..margins._scale import FEW_ROWS, Scale
-from . import chances, regions
+from . import chances
 from .at import law_at
 from .chances import read
 from .joint import JointModel
@@ -26,20 +26,23 @@ from .prediction import Prediction, made
 _REACH = 60.0
 
 
-def _logit_of_the_quantile(law: JointLaw, column: int, chance: float, known: Box) -> float:
-    """The smaller side is measured, so that nothing cancels."""
+def _logit_of_the_quantile(
+    law: JointLaw, column: int, chance: float, known: Box, start: float
+) -> float:
+    """The search begins at ``start``. The smaller side is measured, so that nothing cancels."""
     if (ends := law.ends(known)) is None:
         return math.inf
+    if not ends:
+        return float(special.logit(chance))
     low, high = ends.get(column, (-LOGIT_LIMIT, LOGIT_LIMIT))
-    whole = regions.log_mass(law.copula, ends) if ends else 0.0
+    log_wanted = law.log_mass_within(ends) + math.log(min(chance, 1 - chance))
 
-    def excess(logit: float) -> float:
+    def rising(logit: float) -> float:
         side = (low, logit) if chance <= 0.5 else (logit, high)
-        share = math.exp(regions.log_mass(law.copula, ends | {column: side}) - whole)
-        return share - min(chance, 1 - chance)
+        excess = max(law.log_mass_within(ends | {column: side}) - log_wanted, -LOGIT_LIMIT)
+        return excess if chance <= 0.5 else -excess
 
-    bracket = max(low + 1e-9, -_REACH), min(high - 1e-9, _REACH)
-    return float(scipy.optimize.brentq(excess, *bracket, xtol=1e-9))
+    return root_near(rising, start, max(low + 1e-9, -_REACH), min(high - 1e-9, _REACH))
 
 
 def _least_reach(scale: Scale, logit: float, confidence: float | None) -> float:
@@ -104,10 +107,11 @@ def quantile(
         raise ValueError(f"given fixes {scale.label} itself; leave that condition out")
 
     def logit_of(under: JointLaw) -> float:
-        return _logit_of_the_quantile(under, j, chance, known)
+        return logit if under is law else _logit_of_the_quantile(under, j, chance, known, logit)
 
     with noting(notes):
-        notes += scale.notes_on_reaching(logit_of(law), "that quantile")
+        logit = _logit_of_the_quantile(law, j, chance, known, special.logit(chance))
+        notes += scale.notes_on_reaching(logit, "that quantile")
         value, interval = value_with_interval(joint, law, j, logit_of, confidence)
     in_cells = [k for k, _ in chances.cells_around(law, [known])]
     notes += [note for k in (j, *in_cells) for note in law.scale(k).notes_on_draws()]

@@ -99,9 +99,10 @@ def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
     steps = Steps(copula, ends)
     for count in (_POINTS // 8 if roughly else _POINTS, _MOST_POINTS):
         log_weights = steps.within(_uniforms(steps.depth, count))[1]
-        log_total = float(special.logsumexp(log_weights))
-        if log_total == -math.inf:
-            return log_total
+        highest = float(log_weights.max())
+        if highest == -math.inf:
+            return highest
+        log_total = highest + math.log(np.exp(log_weights - highest).sum())
         worth = 1 / np.exp(2 * (log_weights - log_total)).sum()
         if worth > _LEAST_WORTH * min(count / _POINTS, 1):
             break
