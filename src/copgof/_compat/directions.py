@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._data.frames import canonical_order
 from .._model.fit import Fit
 from .._omnibus import boxes, design, directional, misfits, plan
 from .._omnibus.base import LARGE_EFFECT, DefaultTest, Effect, Part, effect_of
 from .._omnibus.base import in_words as effect_in_words
 from .._omnibus.boxes import TooCoarse
-from .._omnibus.design import canonical_order
 from .._omnibus.forms import in_one_piece
 from .._report.departure import Departure
 from .._util.types import Array

@@ -8,10 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from .._data.filters import Filter
+from .._data.frames import canonical_order
 from .._data.sample import Sample
 from .._fit.fitted import Fitted
 from .._fit.fitting import refitter
-from .._omnibus.design import canonical_order
 from .._report.notes import Note
 from .._report.report import LEVEL
 from .._report.support import Kind

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
+from .._data.frames import canonical_frame
 from .._fit.box_likelihood import distinct_rows
 from .._fit.boxes import OnBoxes
 from .._fit.fitted import Fitted
 from .._util.types import Array
-from .design import canonical_frame
 from .plan import Against, Design, direction, no_direction, null_of
 from .sums import Summed
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from .._data.frames import canonical_order
 from .._data.ranks import kendall_tau
 from .._fit.family import fit_family
 from .._fit.fitted import Fitted
@@ -27,7 +28,6 @@ from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
 from . import pooled_features
 from .base import DefaultTest, Effect, Part, effect_of
-from .design import canonical_order
 from .pooled_features import Features, Measure
 from .pooled_misfits import Description
 
