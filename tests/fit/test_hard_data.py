@@ -116,4 +116,5 @@ def test_nearly_comonotone_data(family, margins):
 def test_a_fit_that_needs_the_simplex_search_with_unbounded_locations():
     data = stats.norm.ppf(copgof.Gaussian(-0.8).rvs(35, 23))
     independent = copgof.fit(data, "independence", "norm").loglik
-    assert copgof.fit(data, "tawn", "norm").loglik >= independent - 1e-6
+    with pytest.warns(copgof.AssumptionWarning, match="sharp ridge through only about 1 row"):
+        assert copgof.fit(data, "tawn", "norm").loglik >= independent - 1e-6

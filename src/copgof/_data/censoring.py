@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._util.storage import public
 from .._util.types import Array
 
-#: Of the rows, and of a column's spread. A middle is then off by a two-hundredth of that spread.
+#: Of the rows, and of a column's spread. No rank then moves by more than a hundredth.
 _NEGLIGIBLE_SHARE = 0.01
 
 
@@ -106,7 +106,7 @@ def representatives(lower: Array, upper: Array) -> Array:
 
 def are_negligible(bounds: Array) -> bool:
     """Whether the intervals among these cells, with shape (2, d, n), are too few and narrow to
-    differ from their middles. Gaps do not count."""
+    differ from points. Gaps do not count."""
     is_known = np.asarray(np.isfinite(bounds).any(axis=0))
     is_interval = is_known & np.less(*bounds)
     most = max(_NEGLIGIBLE_SHARE * bounds.shape[-1], 1)

@@ -202,6 +202,7 @@ def _from_columns(given: list[Any], names: list[str] | None, labels: RowLabels |
             notes.append(Note("open ends", count=int(count), column=titles[j]))
     if are_negligible(bounds):
         notes.append(Note("narrow intervals", count=int(np.less(*bounds).sum())))
+        columns = np.where(np.isfinite(bounds[1]), bounds[1], columns)  # which the cell holds
         bounds = np.where(np.isinf(bounds), bounds, columns)
     sample = Sample(columns, names, labels=labels, bounds=bounds)
     sample.notes = notes

@@ -7,6 +7,7 @@ chooses one, and nothing later asks which it has.
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import ClassVar, Self
 
@@ -216,7 +217,7 @@ class Fitted:
         """A warning if the estimate is a sharp ridge through a few rows."""
         if len(self.family.free_indices) < 2 or self.copula.ridge_share == 1:
             return []
-        rows = self.n * self.copula.ridge_share
+        rows = math.ceil(self.n * self.copula.ridge_share)
         is_a_spike = rows < _LEAST_ROWS_ON_A_RIDGE and self.copula.sharpest_tau > _SHARP_TAU
         return [Note("spike", family=self.family.label, count=rows)] if is_a_spike else []
 

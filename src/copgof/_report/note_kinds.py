@@ -47,7 +47,7 @@ KINDS = {
         "nothing. The estimates use them all."
     ),
     "narrow intervals": NoteKind(
-        "{count} cell(s) are intervals too narrow to matter, and were taken as their middles."
+        "{count} cell(s) are intervals too narrow to matter, and were taken as their upper ends."
     ),
     "open ends": NoteKind(
         "{count} cell(s) of {column} have one end missing, which was taken as open. A cell is "
@@ -256,7 +256,7 @@ KINDS = {
         AssumptionWarning,
     ),
     "spike": NoteKind(
-        "The {family} estimate is a sharp ridge through only about {count:.0f} rows, which may lie "
+        "The {family} estimate is a sharp ridge through only about {count} row(s), which may lie "
         "there by chance. Its AIC flatters it; prefer a simpler family.",
         AssumptionWarning,
     ),
