@@ -1,11 +1,12 @@
 """Record the pinned figures that a change has moved on purpose, with the reason.
 
 Only figures whose name and path match the pattern are recorded, so any other that has moved still
-fails its test. A figure that has no path counts as matching if its pin is of a fit or of printed
-text. Read the list that this prints before you commit it.
+fails its test. Printed words have the path /text, and an older release's fits always match.
+Read the list that this prints before you commit it.
 """
 
 import argparse
+import difflib
 import json
 import math
 import pickle
@@ -38,9 +39,13 @@ def leaves(stored: Any, current: Any, path: str = "") -> Iterator[tuple[str, Any
         yield path, stored, current
 
 
+def _is_pinned_in_full(name: str) -> bool:
+    return name.startswith("fit") or name == "prediction stationary"
+
+
 def of_calls(pattern: str) -> Iterator[Figure]:
     for release in pins.RELEASES[:2]:
-        for name in filter(lambda name: name.startswith("fit"), release.figures):
+        for name in filter(_is_pinned_in_full, release.figures):
             pin, current = f"{release.version} {name}", list(pins.figures_of(name))
             stored = pins.with_changes(release.figures[name], pin)
             elsewhere = release.elsewhere.get(name, {})
@@ -51,7 +56,8 @@ def of_calls(pattern: str) -> Iterator[Figure]:
         pin, current = f"0.3.0 {name}", cases_0_3.FIGURES[name]()
         for path, (value, move) in figures.items():
             tolerance = pins.rounding_of(name, path) + pins.MOVES * move / (abs(value) or 1)
-            if re.search(pattern, f"{name}{path}"):
+            is_known = current.get(path) == pins.THIRD.elsewhere.get(name, {}).get(path, math.nan)
+            if re.search(pattern, f"{name}{path}") and not is_known:
                 yield pin, path, pins.changed(pin).get(path, value), current.get(path), tolerance
 
 
@@ -63,11 +69,17 @@ def of_stored_results(pattern: str) -> Iterator[Figure]:
         for path, *values in leaves(stored, result.to_dict()):
             if re.search(pattern, f"{name}{path}"):
                 yield pin, path, *values, pins.FLAT.get(name, 1e-6)
-        words = slice(4 if release is pins.FIRST else None)
-        printed = release.files[f"{name}.txt"].decode().split()[words]
-        printed = pins.with_changes(printed, f"{pin} text")
-        for path, *values in leaves(printed, str(result).split()[words]):
-            yield f"{pin} text", path, *values, 0.0
+        before = pins.words_of(release, file)
+        now = str(result).split()[: 4 if release is pins.FIRST else None]
+        edits = difflib.SequenceMatcher(None, before, now, autojunk=False).get_opcodes()
+        for _, start, stop, first, last in edits if re.search(pattern, f"{name}/text") else ():
+            words = " ".join(before[start:stop]), " ".join(now[first:last])
+            yield f"{pin} text", f"/{start}:{stop}", *words, 0.0
+    for name in filter(lambda name: re.search(pattern, name), cases_0_3.PARTS):
+        pin = f"0.3.0 part {name}"
+        stored = pins.with_changes(pins.numbers_of(pins.THIRD.opened(name)), pin)
+        for path, *values in leaves(stored, pins.numbers_of(cases_0_3.PARTS[name]())):
+            yield pin, path, *values, 1e-9
 
 
 def has_moved(stored: Any, current: Any, tolerance: float) -> bool:

@@ -319,6 +319,12 @@ SWITCHES = {
     "peaks-over-a-threshold": Switch(
         "copgof/_fit/margins.py", "if not are_residuals:", "if False:", "threshold_of_peaks"
     ),
+    "slopes-on-a-boundary": Switch(
+        "copgof/_predict/intervals.py",
+        "return bool(fit.at_boundary)",
+        "return False",
+        "still_widens",
+    ),
     "likeliest-at-an-end": Switch(
         "copgof/_predict/contours.py",
         "] if is_at_an_end else",

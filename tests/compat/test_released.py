@@ -27,7 +27,7 @@ class Release:
             json.loads((folder / f"{name}.json").read_text())
             for name in ("names", "other_interfaces", "figures")
         )
-        #: By call and path, what the released code itself gives with other BLAS kernels.
+        #: By call and path, what the released code itself gives on other processors.
         other = folder / "second_processor.json"
         self.elsewhere = json.loads(other.read_text()) if other.exists() else {}
         with zipfile.ZipFile(folder / "stored.zip") as archive:
@@ -81,6 +81,22 @@ def with_changes(stored, pin):
     return stored
 
 
+def words_of(release, file):
+    """What a stored result should print today. The second release reworded the first's."""
+    pin = f"{release.version} {file} text"
+    words = release.files[f"{file.split('.')[0]}.txt"].decode().split()
+    words = words[: 4 if release is FIRST else None]
+    for change in CHANGES:  # each is of the words as those before it left them
+        for place, new in reversed(change["figures"].get(pin, {}).items()):
+            start, _, stop = place[1:].partition(":")
+            words[int(start) : int(stop or int(start) + 1)] = new.split()
+    return words
+
+
+def numbers_of(part):
+    return list(map(float, NUMBER.findall(repr(part))))
+
+
 @functools.cache
 def figures_of(name):
     with collecting():
@@ -89,7 +105,9 @@ def figures_of(name):
 
 def accepts_every_released_call(released, current):
     defaults = changed("defaults")
-    released = [[name, kind, defaults.get(name, default)] for name, kind, default in released]
+    released = [
+        [name, kind, default and defaults.get(name, default)] for name, kind, default in released
+    ]
     positional = [p for p in released if p[1] != "KEYWORD_ONLY" and p[1] != "VAR_KEYWORD"]
     names = [p[0] for p in released]
     added = [p for p in current if p[0] not in names]
@@ -245,14 +263,12 @@ def assert_holds(found, stored, where="result", rel=1e-6):
 @pytest.mark.parametrize(("release", "file"), PICKLED_REPORTS)
 def test_a_released_result_opens_whole(release, file):
     name, opened = file.split(".")[0], pickle.loads(release.files[file])
-    words = slice(4 if release is FIRST else None)  # the second release reworded the first's
     for result in (opened, pickle.loads(pickle.dumps(opened))):
         stored = with_changes(
             json.loads(release.files[f"{name}.json"]), f"{release.version} {file}"
         )
         assert_holds(result.to_dict(), stored, rel=FLAT.get(name, 1e-6))
-        printed = release.files[f"{name}.txt"].decode().split()[words]
-        assert str(result).split()[words] == with_changes(printed, f"{release.version} {file} text")
+        assert str(result).split()[: 4 if release is FIRST else None] == words_of(release, file)
         for attribute in THIRD.others["attributes"][type(result).__name__]:
             assert hasattr(result, attribute)
 
@@ -260,10 +276,11 @@ def test_a_released_result_opens_whole(release, file):
 @pytest.mark.parametrize("name", cases_0_3.PARTS)
 def test_a_part_of_a_result_opens_alone(name):
     with collecting():
-        opened, fresh = repr(THIRD.opened(name)), repr(cases_0_3.PARTS[name]())
-    assert NUMBER.sub("", opened) == NUMBER.sub("", fresh)
-    numbers = [np.array(NUMBER.findall(text), float) for text in (opened, fresh)]
-    assert_allclose(*numbers, rtol=1e-9, atol=1e-12)
+        opened, fresh = THIRD.opened(name), cases_0_3.PARTS[name]()
+    assert NUMBER.sub("", repr(opened)) == NUMBER.sub("", repr(fresh))
+    pin = f"0.3.0 part {name}"
+    rtol = BY_DIFFERENCES if changed(pin) else 1e-9  # a change was recorded on one processor
+    assert_allclose(numbers_of(fresh), with_changes(numbers_of(opened), pin), rtol, atol=1e-12)
 
 
 @each_release

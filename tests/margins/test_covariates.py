@@ -200,7 +200,8 @@ def test_constancy_says_with_which_and_which_way(has_gaps):
     found = result.constancy
     assert (found.covariate, found.direction, found.pvalue < 1e-4) == ("z1", -1, True)
     assert "falls with z1" in str(found)
-    assert "dependence changes" in kinds(result)
+    # With gaps the strength cannot be left to vary, so that remedy is not named.
+    assert "dependence changes" + ", in a fixed model" * has_gaps in kinds(result)
     assert list(found.plot().lines[0].get_ydata()) == sorted(found.taus.values())[::-1]
     pyplot.close("all")
 

@@ -207,3 +207,14 @@ def test_the_picture_marks_the_event_the_limits_and_what_it_cannot_reach():
 
 def test_the_picture_of_no_change_does_not_claim_one():
     assert copgof.changepoint(GUMBEL.rvs(300, 1)).plot().get_title().startswith("No clear change")
+
+
+@pytest.mark.parametrize("margins", ["ranks", "norm"])
+def test_an_estimate_on_its_boundary_still_widens_an_interval(margins):
+    x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, -0.1], [-0.1, 1]], 200)
+    fit = copgof.fit(x, "joe", margins)
+    assert fit.at_boundary == ("theta",)
+    plausible = copgof.Joint(copgof.Joe(1 + 1.5 * fit.stderr["theta"]), stats.norm())
+    event = {0: ">1.6", 1: ">1.6"}
+    with collecting():
+        assert fit.probability(event).interval[1] > plausible.probability(event).value

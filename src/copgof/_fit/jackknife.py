@@ -4,12 +4,13 @@ whose cost grows like d⁶."""
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from .._data.sample import Sample
+from .._util.parameters import Parameter
 from .._util.progress import counted
 from .._util.types import Array
 from ..exceptions import collecting
@@ -36,9 +37,30 @@ def shuffled(sample: Sample) -> np.ndarray:
     return sample.serial.in_groups(keys)
 
 
+def groups_of(sample: Sample) -> list[np.ndarray]:
+    return sample.remembered(
+        "groups", lambda: np.array_split(shuffled(sample), min(_GROUPS, sample.n))
+    )
+
+
 def without_each_group(data: Dataset) -> Iterator[Dataset]:
-    groups = np.array_split(shuffled(data.sample), min(_GROUPS, data.sample.n))
-    return map(data.without_rows, counted(groups, "Jackknife"))
+    return map(data.without_rows, counted(groups_of(data.sample), "Jackknife"))
+
+
+def by_influence(
+    model: Model, parameters: Sequence[Parameter], sample: Sample, influence: Array
+) -> list[Model]:
+    """The model without each group of rows, to first order, from each row's influence on the
+    working estimates (Jaeckel, 1972). Raises ValueError if a step leaves the family."""
+    centre = [p.link.forward(value) for p, value in zip(parameters, model.estimates, strict=True)]
+    centred = influence - influence.mean(axis=1, keepdims=True)
+    models = []
+    for rows in groups_of(sample):
+        working = centre - centred[:, rows].sum(axis=1) * sample.n / (sample.n - rows.size)
+        estimates = [p.value_at(w) for p, w in zip(parameters, working.tolist(), strict=True)]
+        models.append(model.with_estimates(estimates))
+        models[-1].copula.make_kernel()
+    return models
 
 
 def as_deviations(estimates: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..exceptions import FitError
 from ..margins._dataset import Dataset
 from . import jackknife
 from .covariates import equations_of
+from .equations import Equations
 from .fitted import Fitted
 from .fitting import refitter
 from .model import Model
@@ -77,12 +79,16 @@ class Uncertainty:
         if fit.needs_a_jackknife:
             return self._deviations @ self._deviations.T
         try:
-            influence = equations_of(fit).influence()
+            influence = self._equations.influence()
         except (FloatingPointError, _core.DomainError) as error:
             raise FitError(
                 f"the standard errors cannot be found ({error}); try another model"
             ) from None
         return fit.sample.covariance(_allowing_for_leverage(influence, fit))
+
+    @cached_property
+    def _equations(self) -> Equations:
+        return equations_of(self.fit)
 
     @cached_property
     def _deviations(self) -> Array:
@@ -105,6 +111,18 @@ class Uncertainty:
             errors = np.sqrt(self.covariance.diagonal())
         return dict(zip(fit.params, errors.tolist(), strict=True))
 
+    def _by_influence(self) -> list[Model]:
+        """Those models without a refit; none if the fit's influences cannot give them."""
+        fit = self.fit
+        if fit.needs_a_jackknife or fit.slopes or not fit.model.estimates:
+            return []
+        with contextlib.suppress(FloatingPointError, ValueError):  # refits still can
+            influence = self._equations.working_influence()
+            return jackknife.by_influence(
+                fit.model, fit.likelihood.parameters, fit.sample, influence
+            )
+        return []
+
     @cached_property
     def jackknifed(self) -> list[tuple[Model, Dataset | None]]:
         """The model without each group of rows. Each has its own data if that has residuals, or
@@ -112,5 +130,8 @@ class Uncertainty:
         data = self.fit.data
         is_censored = Kind.CENSORING in data.kinds and data.sample.n <= _MOST_ROWS_TO_KEEP
         is_kept = is_censored or data.covariates
+        if models := self._by_influence():
+            rests = map(Dataset.refitted, jackknife.without_each_group(data))
+            return [(model, next(rests) if is_kept else None) for model in models]
         refits = jackknife.refitted(data, refitter(self.fit))
         return [(refit.model, refit.data if is_kept else None) for refit in refits]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from scipy import special
 
 from .._fit import jackknife
 from .._fit.fitted import Fitted
+from .._fit.model import Model
 from .._fit.slopes import linear_margins, spreads_of_terms, unbounded, with_margin_slopes
 from .._fit.uncertainty import Uncertainty
 from .._report.support import Kind
@@ -68,6 +70,14 @@ class _Ellipsoid:
         steps = _STEP * np.eye(place.size)
         return np.array([self.at(place + step) - height for step in steps]) / _STEP
 
+    def slopes_at_the_centre(self, height: float) -> Array:
+        """A step outward from a boundary moves nothing, so there the steps go both ways."""
+        centre = np.zeros(len(self._axes))
+        if not self._fit.at_boundary:
+            return self.slopes(centre, height)
+        steps = _STEP * np.eye(centre.size)
+        return np.array([self.at(step) - self.at(-step) for step in steps]) / (2 * _STEP)
+
     def furthest(self, heading: Array, radius: float, side: int) -> float:
         """The highest figure on the sphere of this radius, or with a side of −1 the lowest."""
         heights = []
@@ -100,13 +110,13 @@ def _over_the_ellipsoid(uncertainty: Uncertainty, figure: Figure, tail: float) -
     # The covariance is itself estimated from the rows, so the radius is Student's.
     freedom = max(fit.effective_size - count, 3)
     radius = -special.stdtrit(freedom, tail)
-    slopes = np.nan_to_num(around.slopes(np.zeros(count), centre), posinf=1e9, neginf=-1e9)
+    slopes = np.nan_to_num(around.slopes_at_the_centre(centre), posinf=1e9, neginf=-1e9)
     reaches = np.abs([around.furthest(slopes, radius, side) - centre for side in (-1, 1)])
     if len(fit.model.parametric_margins) == fit.sample.dim:
         return reaches
     # A column on ranks has errors of its own, which go together with the estimates'.
     of_ranks = [
-        figure(JointOfData(fit.model, rest)) for rest in jackknife.without_each_group(fit.data)
+        figure(JointOfData(fit.model, rest)) for _, rest in _without_each_group(uncertainty)
     ]
     of_estimates = [
         slopes @ around.place_of(model.estimates) for model, _ in uncertainty.jackknifed
@@ -115,11 +125,14 @@ def _over_the_ellipsoid(uncertainty: Uncertainty, figure: Figure, tail: float) -
     return np.sqrt(reaches**2 + radius**2 * max(added, 0))
 
 
+def _without_each_group(uncertainty: Uncertainty) -> Iterator[tuple[Model, Dataset]]:
+    rests = jackknife.without_each_group(uncertainty.fit.data)
+    for (model, kept), rest in zip(uncertainty.jackknifed, rests, strict=True):
+        yield model, kept or rest
+
+
 def _by_jackknife(uncertainty: Uncertainty, figure: Figure, tail: float) -> Array:
-    refits = zip(
-        uncertainty.jackknifed, jackknife.without_each_group(uncertainty.fit.data), strict=True
-    )
-    others = [figure(JointOfData(model, kept or rest)) for (model, kept), rest in refits]
+    others = [figure(JointOfData(*rest)) for rest in _without_each_group(uncertainty)]
     return np.full(2, -special.stdtrit(len(others) - 1, tail) * _spread(others))
 
 
@@ -131,16 +144,20 @@ def _has_all_in_its_estimates(data: Dataset) -> bool:
     return has_laws and len(linear_margins(data)) == len(effects_of(data.margins))
 
 
+def _suits_the_ellipsoid(fit: Fitted) -> bool:
+    if fit.needs_a_jackknife or not 0 < fit.size <= _MOST_ESTIMATES:
+        return False
+    if fit.model.parametric_margins:
+        return _has_all_in_its_estimates(fit.data)
+    # An estimate on a boundary stays there without any one group, and would seem to have no error.
+    return bool(fit.at_boundary) and not fit.slopes
+
+
 def reaches(uncertainty: Uncertainty, figure: Figure, confidence: float) -> Array:
     """How far the interval runs below the figure's value, and above."""
     fit = uncertainty.fit
     tail = (1 - arguments.between("confidence", confidence, 0, 1)) / 2
-    is_parametric = fit.model.parametric_margins and not fit.needs_a_jackknife
     with collecting():  # the figure itself has given any warning
-        if (
-            is_parametric
-            and _has_all_in_its_estimates(fit.data)
-            and 0 < fit.size <= _MOST_ESTIMATES
-        ):
+        if _suits_the_ellipsoid(fit):
             return _over_the_ellipsoid(uncertainty, figure, tail)
         return _by_jackknife(uncertainty, figure, tail)
