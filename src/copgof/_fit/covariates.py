@@ -177,7 +177,7 @@ def _with_a_varying_strength(constant: Fitted) -> Fitted:
     def innovations_under(copula: CopulaModel) -> Array:
         return copula.make_kernel().rosenblatt(constant.logits, False)
 
-    innovations = at_own_strengths(model, shifts_of(data), innovations_under)
+    innovations = at_own_strengths(model.copula, shifts_of(data), innovations_under)
     logits = model.copula.make_kernel().rosenblatt(innovations, True)
     moved = data.sample.with_columns(residuals_at(model, data.sample, logits))
     loglik += constant.loglik - likelihood.by_row(start)[0]

@@ -26,7 +26,7 @@ from .likelihood import Likelihood, Uncompiled
 from .model import Model, parametric
 
 #: A kernel takes one strength, so a row's formula is interpolated between this many.
-_NODES = 16
+STRENGTHS = 16
 
 
 def unbounded(unit: float = 1.0) -> Parameter:
@@ -170,28 +170,33 @@ def with_margin_slopes(data: Dataset, slopes: Sequence[float]) -> Dataset:
 
 
 @functools.cache
-def _spline() -> Any:
-    return scipy.interpolate.CubicSpline(np.linspace(0, 1, _NODES), np.eye(_NODES))
+def _spline(count: int) -> Any:
+    return scipy.interpolate.CubicSpline(np.linspace(0, 1, count), np.eye(count))
 
 
-def _limits(model: Model) -> Array:
+def _limits(copula: CopulaModel) -> Array:
     """The least and the greatest shift that keep the strength within its range."""
-    strength = model.family.parameters[0]
-    return np.sort(strength.bounds) - strength.link.forward(model.estimates[0])
+    strength = copula.parameters[0]
+    return np.sort(strength.bounds) - strength.link.forward(copula.known_values[0])
 
 
-def at_own_strengths(model: Model, shifts: Array, formula: Callable[[CopulaModel], Array]) -> Array:
+def at_own_strengths(
+    copula: CopulaModel,
+    shifts: Array,
+    formula: Callable[[CopulaModel], Array],
+    count: int = STRENGTHS,
+) -> Array:
     """A formula that gives values along its last axis, with each row under its own copula."""
-    shifts = shifts.clip(*_limits(model))
+    shifts = shifts.clip(*_limits(copula))
     low = shifts.min()
     width = np.ptp(shifts)
     if width < 1e-12:
-        return formula(model.copula.with_strength_shifted(low))
-    weights = _spline()((shifts - low) / width).T
-    nodes = np.linspace(low, low + width, _NODES)
-    total = formula(model.copula.with_strength_shifted(nodes[0])) * weights[0]
+        return formula(copula.with_strength_shifted(low))
+    weights = _spline(count)((shifts - low) / width).T
+    nodes = np.linspace(low, low + width, count)
+    total = formula(copula.with_strength_shifted(nodes[0])) * weights[0]
     for node, weight in zip(nodes[1:], weights[1:], strict=True):
-        total += formula(model.copula.with_strength_shifted(node)) * weight
+        total += formula(copula.with_strength_shifted(node)) * weight
     return total
 
 
@@ -203,8 +208,10 @@ def density_and_scores(model: Model, shifts: Array, logits: Array) -> Array:
         units = [copula.parameters[i].link.slope(copula.known_values[i]) for i in scored]
         return copula.make_kernel(scored).evaluate(logits) * np.array([1, *units])[:, None]
 
-    rows = at_own_strengths(model, shifts, under)
-    rows[1] *= shifts == shifts.clip(*_limits(model))  # a row at an end of the range cannot move
+    rows = at_own_strengths(model.copula, shifts, under)
+    rows[1] *= shifts == shifts.clip(
+        *_limits(model.copula)
+    )  # a row at an end of the range cannot move
     return rows
 
 

@@ -12,8 +12,9 @@ from scipy import special
 
 from .._data.conditions import Box
 from .._data.covariates import CovariateTable, count_of_rows, on_rows
+from .._fit.slopes import STRENGTHS, at_own_strengths
 from .._report.notes import Note
-from .._util.scales import log_width
+from .._util.scales import LOGIT_LIMIT, log_width
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._scale import FEW_ROWS, Scale
@@ -22,10 +23,12 @@ from .joint import JointModel
 from .law import JointLaw
 
 #: Beyond so many distinct rows, an average is taken over a weighted choice of them. A slow box is
-#: one whose mass is found row by row. An interval's width needs fewer rows than a value does.
+#: one whose mass needs sampling, or many strengths. An interval's width needs fewer rows than a
+#: value does.
 _MOST_ROWS = 50_000
 _MOST_ROWS_IF_SLOW = 2000
 _FEWER_FOR_AN_INTERVAL = 50
+_STRENGTHS_FOR_AN_INTERVAL = 5
 #: Of that choice, the share that ignores the box, since other estimates may favour other rows.
 _EVEN_SHARE = 0.1
 
@@ -88,7 +91,7 @@ def _is_quick(joint: JointModel, box: Box) -> bool:
     return len(box) == 1 or (is_a_known_pair and not joint.strength)
 
 
-def _log_masses(joint: JointModel, table: CovariateTable, box: Box) -> Array:
+def _log_masses(joint: JointModel, table: CovariateTable, box: Box, roughly: bool = False) -> Array:
     """The log of the box's mass at each row."""
     ends = _ends_by_row(joint, table, box)
     is_possible = np.all(ends[0] < ends[1], axis=0)
@@ -97,16 +100,24 @@ def _log_masses(joint: JointModel, table: CovariateTable, box: Box) -> Array:
         return log_masses
     columns = sorted(box)
     lower, upper = np.ascontiguousarray(ends[..., is_possible])
+
+    def under(copula: CopulaModel) -> Array:
+        if len(box) == 2 and copula.knows_pair(*columns):
+            return copula.pair_copula(*columns).make_kernel().log_mass(lower, upper)
+        return regions.rough_log_masses(copula, columns, lower, upper, roughly)
+
     if len(box) == 1:
         log_masses[is_possible] = log_width(lower[0], upper[0])
-    elif _is_quick(joint, box):
-        kernel = joint.copula.pair_copula(*columns).make_kernel()
-        log_masses[is_possible] = kernel.log_mass(lower, upper)
+    elif not joint.strength:
+        log_masses[is_possible] = under(joint.copula)
     else:
-        copulas = _copulas_at(joint, on_rows(table, is_possible))
-        for row, copula in zip(np.flatnonzero(is_possible), copulas, strict=True):
-            of_the_row = dict(zip(columns, map(tuple, ends[..., row].T.tolist()), strict=True))
-            log_masses[row] = regions.log_mass(copula, of_the_row)
+        shifts = joint.strength.places(on_rows(table, is_possible))[0]
+        log_masses[is_possible] = at_own_strengths(
+            joint.copula,
+            shifts,
+            lambda copula: under(copula).clip(-LOGIT_LIMIT),
+            _STRENGTHS_FOR_AN_INTERVAL if roughly else STRENGTHS,
+        )
     return log_masses
 
 
@@ -198,8 +209,9 @@ class Averaged(JointLaw):
         raise ValueError(f"{what} needs at= with every covariate: {list(self._rows.table)}")
 
 
-def _log_mean_mass(joint: JointModel, rows: Rows, box: Box) -> float:
-    return float(special.logsumexp(_log_masses(joint, rows.table, box), b=rows.weights))
+def _log_mean_mass(joint: JointModel, rows: Rows, box: Box, roughly: bool = False) -> float:
+    log_masses = _log_masses(joint, rows.table, box, roughly)
+    return float(special.logsumexp(log_masses, b=rows.weights))
 
 
 class _UnderOtherEstimates(JointLaw):
@@ -209,4 +221,4 @@ class _UnderOtherEstimates(JointLaw):
         self._average = average
 
     def log_mass(self, box: Box) -> float:
-        return _log_mean_mass(self._joint, self._average.rows_for(box, True), box)
+        return _log_mean_mass(self._joint, self._average.rows_for(box, True), box, roughly=True)

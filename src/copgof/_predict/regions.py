@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .._report.notes import Note
@@ -28,33 +30,35 @@ _MOST_POINTS = 2**16
 _LEAST_WORTH = 400
 
 
-def _range_ahead(walk: Walk, place: int, low: float, high: float) -> tuple[Array, Array, Array]:
+def _innovations_at(walk: Walk, place: int, end: Array) -> Array:
+    ends = np.broadcast_to(end, walk.innovations.shape[1])
+    is_open = np.abs(ends) >= LOGIT_LIMIT
+    if is_open.all():
+        return ends
+    inside = walk.innovation_at(place, np.where(is_open, 0, ends))
+    return np.where(is_open, ends, inside.clip(-LOGIT_LIMIT, LOGIT_LIMIT))
+
+
+def _range_ahead(walk: Walk, place: int, low: Array, high: Array) -> tuple[Array, Array, Array]:
     """The innovations at its ends, and the log of its chance; of its density, for a point."""
-    log_unit = 0.0
-    if low == high:
-        log_unit = math.log(_POINT_WIDTH) + float(log_jacobian(np.array(low)))
-        low = low - _POINT_WIDTH / 2
-        high = high + _POINT_WIDTH / 2
-    lower, upper = (
-        walk.innovation_at(place, end).clip(-LOGIT_LIMIT, LOGIT_LIMIT)
-        if abs(end) < LOGIT_LIMIT
-        else np.full(walk.innovations.shape[1], end)
-        for end in (low, high)
-    )
+    is_a_point = low == high
+    log_unit = np.where(is_a_point, math.log(_POINT_WIDTH) + log_jacobian(low), 0)
+    lower = _innovations_at(walk, place, low - is_a_point * _POINT_WIDTH / 2)
+    upper = _innovations_at(walk, place, high + is_a_point * _POINT_WIDTH / 2)
     upper = np.maximum(lower, upper)
     return lower, upper, np.where(lower < upper, log_width(lower, upper), -np.inf) - log_unit
 
 
 class Steps:
     """Draws each column within its range, given those before it (Geweke, 1991). A draw's weight is
-    the product of the ranges' conditional chances."""
+    the product of the ranges' conditional chances. An end is one number, or one for each draw."""
 
-    def __init__(self, copula: CopulaModel, ends: Ends) -> None:
+    def __init__(self, copula: CopulaModel, ends: Mapping[int, ArrayLike]) -> None:
         # The narrowest range comes first and the free columns last, as far as the copula allows.
-        order = sorted(ends, key=lambda j: np.ptp(special.expit(ends[j])))
+        order = sorted(ends, key=lambda j: np.ptp(special.expit(ends[j]), axis=0).mean())
         self._order = copula.order_to_draw(order + [j for j in range(copula.dim) if j not in ends])
         self._copula = copula.with_column_order(self._order) or copula
-        self._ends = {self._order.index(j): pair for j, pair in ends.items()}
+        self._ends = {self._order.index(j): np.asarray(pair) for j, pair in ends.items()}
         #: The columns up to the last one that has a range.
         self.depth = 1 + max(self._ends, default=-1)
 
@@ -87,6 +91,27 @@ def _uniforms(dim: int, count: int) -> Array:
     return special.ndtr(next(normal_sobol(dim, count, count)))
 
 
+def _steps_on_its_columns(copula: CopulaModel, ends: Mapping[int, ArrayLike]) -> Steps:
+    """A built-in family has a margin on any columns, which spares the work of the others."""
+    if not copula.is_compiled or len(ends) == copula.dim:
+        return Steps(copula, ends)
+    return Steps(copula.on_columns(list(ends)), dict(enumerate(ends.values())))
+
+
+def rough_log_masses(
+    copula: CopulaModel, columns: Sequence[int], lower: Array, upper: Array, roughly: bool
+) -> Array:
+    """The log-masses of many boxes on these columns. Each has a few points of its own, so only a
+    sum of many is precise."""
+    count = lower.shape[1]
+    each = 1 << ((_POINTS // 2 if roughly else _MOST_POINTS) // count | 1).bit_length() - 1
+    ends = np.stack([lower, upper], axis=1).repeat(each, axis=2)
+    steps = _steps_on_its_columns(copula, dict(zip(columns, ends, strict=True)))
+    uniforms = _uniforms(steps.depth, 1 << (count * each - 1).bit_length())[:, : count * each]
+    log_weights = steps.within(uniforms)[1].reshape(count, each)
+    return special.logsumexp(log_weights, axis=1) - math.log(each)
+
+
 def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
     """``roughly`` will do to compare models, since they share their points."""
     columns = sorted(ends)
@@ -96,7 +121,7 @@ def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
     if len(columns) == 2 and copula.knows_pair(*columns):
         kernel = copula.pair_copula(*columns).make_kernel()
         return float(kernel.log_mass(lower[:, None], upper[:, None])[0])
-    steps = Steps(copula, ends)
+    steps = _steps_on_its_columns(copula, ends)
     for count in (_POINTS // 8 if roughly else _POINTS, _MOST_POINTS):
         log_weights = steps.within(_uniforms(steps.depth, count))[1]
         highest = float(log_weights.max())

@@ -44,8 +44,8 @@ class Walk:
         self.innovations = innovations.copy()
         self._logits: Array | None = None
 
-    def innovation_at(self, column: int, logit: float) -> Array:
-        """The innovation at which the next column takes this value."""
+    def innovation_at(self, column: int, logit: Array) -> Array:
+        """The innovation at which the next column takes these values."""
         if self._logits is None:
             self._logits = self._kernel.rosenblatt(self.innovations, True)
         self._logits[column] = logit

@@ -139,8 +139,8 @@ class VineWalk(Walk):
         kernel = _facing(member, link, column).make_kernel()
         return kernel.rosenblatt(np.array([other, values]), back)[1]
 
-    def innovation_at(self, column: int, logit: float) -> Array:
-        values = np.full(self.innovations.shape[1], logit)
+    def innovation_at(self, column: int, logit: Array) -> Array:
+        values = logit
         for link, member in self._chains[column]:
             values = self._through(link, member, column, values, False)
         return values
