@@ -4,13 +4,12 @@ whose cost grows like d⁶."""
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import numpy as np
 
 from .._data.sample import Sample
-from .._util.parameters import Parameter
 from .._util.progress import counted
 from .._util.types import Array
 from ..exceptions import collecting
@@ -47,20 +46,11 @@ def without_each_group(data: Dataset) -> Iterator[Dataset]:
     return map(data.without_rows, counted(groups_of(data.sample), "Jackknife"))
 
 
-def by_influence(
-    model: Model, parameters: Sequence[Parameter], sample: Sample, influence: Array
-) -> list[Model]:
-    """The model without each group of rows, to first order, from each row's influence on the
-    working estimates (Jaeckel, 1972). Raises ValueError if a step leaves the family."""
-    centre = [p.link.forward(value) for p, value in zip(parameters, model.estimates, strict=True)]
+def shifts_by_influence(sample: Sample, influence: Array) -> list[Array]:
+    """How far the estimates move without each group of rows, to first order (Jaeckel, 1972)."""
     centred = influence - influence.mean(axis=1, keepdims=True)
-    models = []
-    for rows in groups_of(sample):
-        working = centre - centred[:, rows].sum(axis=1) * sample.n / (sample.n - rows.size)
-        estimates = [p.value_at(w) for p, w in zip(parameters, working.tolist(), strict=True)]
-        models.append(model.with_estimates(estimates))
-        models[-1].copula.make_kernel()
-    return models
+    n = sample.n
+    return [-centred[:, rows].sum(axis=1) * n / (n - rows.size) for rows in groups_of(sample)]
 
 
 def as_deviations(estimates: Array) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -150,7 +151,7 @@ class MarginSlopes(WithSlopes):
         return BoxLikelihood(self._family, sample, self._data.bases, self._near)
 
     def data_at(self, estimates: Sequence[float]) -> Dataset:
-        return with_margin_slopes(self._data, estimates[self.count :])
+        return with_all_slopes(self._data, estimates[self.count :])
 
     def by_row(self, estimates: Sequence[float]) -> tuple[float, Array]:
         with np.errstate(over="raise"):
@@ -160,12 +161,15 @@ class MarginSlopes(WithSlopes):
         return loglik, with_equations_of_slopes(scores, self._slopes)
 
 
-def with_margin_slopes(data: Dataset, slopes: Sequence[float]) -> Dataset:
+def with_all_slopes(data: Dataset, slopes: Sequence[float]) -> Dataset:
+    """The slopes are the margins' in turn, and then any of the copula's strength."""
     remaining = iter(slopes)
     effects = {
         j: with_slopes(effect, [next(remaining) for _ in slopes_of(effect)])
         for j, effect in linear_margins(data).items()
     }
+    if data.strength and (of_the_strength := list(remaining)):
+        data = replace(data, strength=with_slopes(data.strength, of_the_strength))
     return data.with_effects(effects)
 
 

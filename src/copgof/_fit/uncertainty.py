@@ -17,11 +17,11 @@ from ..exceptions import FitError
 from ..margins._dataset import Dataset
 from . import jackknife
 from .covariates import equations_of
-from .equations import Equations
+from .equations import Equations, units_of
 from .fitted import Fitted
 from .fitting import refitter
 from .model import Model
-from .slopes import linear_margins, slopes_of
+from .slopes import linear_margins, slopes_of, spreads_of_terms, unbounded, with_all_slopes
 
 #: Thirty copies of so many rows take about 100 MB.
 _MOST_ROWS_TO_KEEP = 20_000
@@ -54,6 +54,34 @@ def _allowing_for_leverage(influence: Array, fit: Fitted) -> Array:
         leverage += (orthonormal**2).sum(axis=1) * (2 / fit.sample.dim)
     centred = influence - influence.mean(axis=1, keepdims=True)
     return centred / np.sqrt(1 - leverage.clip(0, MOST_LEVERAGE))
+
+
+class Coordinates:
+    """All of a fit's estimates, with its slopes, on scales on which their errors are near normal.
+    """
+
+    def __init__(self, fit: Fitted) -> None:
+        self._model = fit.model
+        spreads = spreads_of_terms(fit.data, fit.family)
+        self._parameters = [*fit.likelihood.parameters, *map(unbounded, 1 / spreads)]
+        estimates = list(fit.params.values())
+        pairs = zip(self._parameters, estimates, strict=True)
+        self._centre = np.array([parameter.link.forward(value) for parameter, value in pairs])
+        #: How far each estimate moves for a unit of its coordinate.
+        self.units = units_of(self._parameters, estimates)
+
+    def shift_to(self, model: Model) -> Array:
+        """Of its estimates from the fit's, where there are no slopes."""
+        pairs = zip(self._parameters, model.estimates, strict=True)
+        return [parameter.link.forward(value) for parameter, value in pairs] - self._centre
+
+    def model_at(self, shift: Array) -> Model:
+        pairs = zip(self._parameters, (self._centre + shift).tolist(), strict=True)
+        estimates = [parameter.value_at(working) for parameter, working in pairs]
+        return self._model.with_estimates(estimates[: len(self._model.estimates)])
+
+    def data_at(self, shift: Array, data: Dataset) -> Dataset:
+        return with_all_slopes(data, (self._centre + shift)[len(self._model.estimates) :].tolist())
 
 
 class Uncertainty:
@@ -111,16 +139,21 @@ class Uncertainty:
             errors = np.sqrt(self.covariance.diagonal())
         return dict(zip(fit.params, errors.tolist(), strict=True))
 
-    def _by_influence(self) -> list[Model]:
-        """Those models without a refit; none if the fit's influences cannot give them."""
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        return Coordinates(self.fit)
+
+    def _shifts_by_influence(self) -> list[Array]:
+        """For each group of rows; none if the fit's influences cannot stand for its refits."""
         fit = self.fit
-        if fit.needs_a_jackknife or fit.slopes or not fit.model.estimates:
+        if fit.needs_a_jackknife or not fit.model.estimates:
             return []
         with contextlib.suppress(FloatingPointError, ValueError):  # refits still can
-            influence = self._equations.working_influence()
-            return jackknife.by_influence(
-                fit.model, fit.likelihood.parameters, fit.sample, influence
-            )
+            influence = self._equations.influence() / self.coordinates.units[:, None]
+            shifts = jackknife.shifts_by_influence(fit.sample, influence)
+            for shift in shifts:
+                self.coordinates.model_at(shift).copula.make_kernel()
+            return shifts
         return []
 
     @cached_property
@@ -130,8 +163,13 @@ class Uncertainty:
         data = self.fit.data
         is_censored = Kind.CENSORING in data.kinds and data.sample.n <= _MOST_ROWS_TO_KEEP
         is_kept = is_censored or data.covariates
-        if models := self._by_influence():
-            rests = map(Dataset.refitted, jackknife.without_each_group(data))
-            return [(model, next(rests) if is_kept else None) for model in models]
-        refits = jackknife.refitted(data, refitter(self.fit))
-        return [(refit.model, refit.data if is_kept else None) for refit in refits]
+        shifts = self._shifts_by_influence()
+        if not shifts:
+            refits = jackknife.refitted(data, refitter(self.fit))
+            return [(refit.model, refit.data if is_kept else None) for refit in refits]
+        at = self.coordinates
+        rests = map(Dataset.refitted, jackknife.without_each_group(data))
+        return [
+            (at.model_at(shift), at.data_at(shift, next(rests)) if is_kept else None)
+            for shift in shifts
+        ]

@@ -29,6 +29,9 @@ _MOST_ROWS = 50_000
 _MOST_ROWS_IF_SLOW = 2000
 _FEWER_FOR_AN_INTERVAL = 50
 _STRENGTHS_FOR_AN_INTERVAL = 5
+#: Quasi-random, and shared among the rows. They give a mean over the rows to about three digits.
+_POINTS = 2**14
+_POINTS_FOR_AN_INTERVAL = 2**10
 #: Of that choice, the share that ignores the box, since other estimates may favour other rows.
 _EVEN_SHARE = 0.1
 
@@ -100,11 +103,13 @@ def _log_masses(joint: JointModel, table: CovariateTable, box: Box, roughly: boo
         return log_masses
     columns = sorted(box)
     lower, upper = np.ascontiguousarray(ends[..., is_possible])
+    points = _POINTS_FOR_AN_INTERVAL if roughly else _POINTS
+    points //= 4 if joint.strength else 1  # since every strength takes them again
 
     def under(copula: CopulaModel) -> Array:
         if len(box) == 2 and copula.knows_pair(*columns):
             return copula.pair_copula(*columns).make_kernel().log_mass(lower, upper)
-        return regions.rough_log_masses(copula, columns, lower, upper, roughly)
+        return regions.rough_log_masses(copula, columns, lower, upper, points)
 
     if len(box) == 1:
         log_masses[is_possible] = log_width(lower[0], upper[0])

@@ -13,7 +13,7 @@ from scipy import special
 from .._fit import jackknife
 from .._fit.fitted import Fitted
 from .._fit.model import Model
-from .._fit.slopes import linear_margins, spreads_of_terms, unbounded, with_margin_slopes
+from .._fit.slopes import linear_margins
 from .._fit.uncertainty import Uncertainty
 from .._report.support import Kind
 from .._util import arguments
@@ -40,31 +40,21 @@ class _Ellipsoid:
     """The figure about the estimates, in coordinates in which their errors are independent, with
     variance 1."""
 
-    def __init__(self, fit: Fitted, covariance: Array, figure: Figure) -> None:
-        self._fit = fit
+    def __init__(self, uncertainty: Uncertainty, figure: Figure) -> None:
+        self._fit = uncertainty.fit
         self._figure = figure
-        spreads = spreads_of_terms(fit.data, fit.family)
-        self._parameters = [*fit.likelihood.parameters, *map(unbounded, 1 / spreads)]
-        self._centre = self._working(list(fit.params.values()))
-        pairs = zip(self._parameters, fit.params.values(), strict=True)
-        slopes = np.array([parameter.link.slope(value) for parameter, value in pairs])
-        variances, axes = np.linalg.eigh(covariance / np.outer(slopes, slopes))
+        self._coordinates = uncertainty.coordinates
+        units = self._coordinates.units
+        variances, axes = np.linalg.eigh(uncertainty.covariance / np.outer(units, units))
         self._axes = axes * np.sqrt(variances.clip(0))
 
-    def _working(self, estimates: list[float]) -> Array:
-        pairs = zip(self._parameters, estimates, strict=True)
-        return np.array([parameter.link.forward(value) for parameter, value in pairs])
-
-    def place_of(self, estimates: list[float]) -> Array:
-        return np.linalg.lstsq(self._axes, self._working(estimates) - self._centre, rcond=None)[0]
+    def place_of(self, model: Model) -> Array:
+        return np.linalg.lstsq(self._axes, self._coordinates.shift_to(model), rcond=None)[0]
 
     def at(self, place: Array) -> float:
-        working = (self._centre + self._axes @ place).tolist()
-        estimates = [p.value_at(w) for p, w in zip(self._parameters, working, strict=True)]
-        model = self._fit.model
-        count = len(self._fit.model.estimates)
-        data = with_margin_slopes(self._fit.data, working[count:])
-        return self._figure(JointOfData(model.with_estimates(estimates[:count]), data))
+        shift = self._axes @ place
+        data = self._coordinates.data_at(shift, self._fit.data)
+        return self._figure(JointOfData(self._coordinates.model_at(shift), data))
 
     def slopes(self, place: Array, height: float) -> Array:
         steps = _STEP * np.eye(place.size)
@@ -104,7 +94,7 @@ def _over_the_ellipsoid(uncertainty: Uncertainty, figure: Figure, tail: float) -
     """A far level's chance is far from linear in a margin's shape, and drops to 0 where the support
     ends. So the figure is followed out to the edge of the estimates' own confidence region."""
     fit = uncertainty.fit
-    around = _Ellipsoid(fit, uncertainty.covariance, figure)
+    around = _Ellipsoid(uncertainty, figure)
     count = len(fit.params)
     centre = figure(JointOfData(fit.model, fit.data))
     # The covariance is itself estimated from the rows, so the radius is Student's.
@@ -118,9 +108,7 @@ def _over_the_ellipsoid(uncertainty: Uncertainty, figure: Figure, tail: float) -
     of_ranks = [
         figure(JointOfData(fit.model, rest)) for _, rest in _without_each_group(uncertainty)
     ]
-    of_estimates = [
-        slopes @ around.place_of(model.estimates) for model, _ in uncertainty.jackknifed
-    ]
+    of_estimates = [slopes @ around.place_of(model) for model, _ in uncertainty.jackknifed]
     added = _spread(np.add(of_ranks, of_estimates)) ** 2 - _spread(of_estimates) ** 2
     return np.sqrt(reaches**2 + radius**2 * max(added, 0))
 

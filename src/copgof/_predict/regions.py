@@ -99,12 +99,12 @@ def _steps_on_its_columns(copula: CopulaModel, ends: Mapping[int, ArrayLike]) ->
 
 
 def rough_log_masses(
-    copula: CopulaModel, columns: Sequence[int], lower: Array, upper: Array, roughly: bool
+    copula: CopulaModel, columns: Sequence[int], lower: Array, upper: Array, points: int
 ) -> Array:
-    """The log-masses of many boxes on these columns. Each has a few points of its own, so only a
-    sum of many is precise."""
+    """The log-masses of many boxes on these columns. Each has its own few of the ``points``, so
+    only a sum of many is precise."""
     count = lower.shape[1]
-    each = 1 << ((_POINTS // 2 if roughly else _MOST_POINTS) // count | 1).bit_length() - 1
+    each = 1 << (points // count | 1).bit_length() - 1
     ends = np.stack([lower, upper], axis=1).repeat(each, axis=2)
     steps = _steps_on_its_columns(copula, dict(zip(columns, ends, strict=True)))
     uniforms = _uniforms(steps.depth, 1 << (count * each - 1).bit_length())[:, : count * each]
