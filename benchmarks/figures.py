@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = "docs/validation.md", "docs/speed.md"
 SIMULATIONS = (
     "audit --round 12 --keep {folder}/audit.jsonl",
+    "answers --round 9 --keep {folder}/answers.jsonl",
     "real_pairs",
     "tails --only estimates power",
     "design",

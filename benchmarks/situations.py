@@ -74,14 +74,14 @@ class Situation(NamedTuple):
     stated: str = "none"
 
 
-def _pick(rng: Generator, weights: dict[str, float]) -> str:
+def pick(rng: Generator, weights: dict[str, float]) -> str:
     chances = np.array(list(weights.values()), float)
     return str(rng.choice(list(weights), p=chances / chances.sum()))
 
 
 def _model(rng: Generator, call: str) -> dict[str, str]:
     """The weights favour what people have most, and what is quick to test."""
-    columns = _pick(rng, {"2": 78, "3-5": 15, "6-10": 3.5, "11-30": 3.5})
+    columns = pick(rng, {"2": 78, "3-5": 15, "6-10": 3.5, "11-30": 3.5})
     if call in ("cvm", "multiplier", "sn", "vuong", "extreme value", "directed"):
         columns = "2"
     if call == "vine":
@@ -93,10 +93,8 @@ def _model(rng: Generator, call: str) -> dict[str, str]:
         columns = "2"
     matrix = "none"
     if family in ELLIPTICAL and columns != "2" and call != "exchangeability":
-        matrix = _pick(
-            rng, {"factors": 2, "chain": 1, "nearly singular chain": 1, "yield curve": 1}
-        )
-    strength = _pick(rng, {"weak": 2, "moderate": 5, "strong": 3, "extreme": 1})
+        matrix = pick(rng, {"factors": 2, "chain": 1, "nearly singular chain": 1, "yield curve": 1})
+    strength = pick(rng, {"weak": 2, "moderate": 5, "strong": 3, "extreme": 1})
     is_set = family in OF_ANY_SIZE and matrix in ("none", "factors")
     return {
         "family": family,
@@ -156,9 +154,9 @@ def situation(rng: Generator) -> Situation:
 def _with_a_tail(of: Situation, rng: Generator) -> Situation:
     is_plain = {of.ties, of.censoring, of.covariates, of.serial} == {"none"}
     return of._replace(
-        tail=_pick(rng, {"upper": 1, "lower": 1}),
-        corner=_pick(rng, {"15-50 rows": 1, "50-300 rows": 2}),
-        body=_pick(rng, {"the same family": 1, "another family": 2 * is_plain}),
+        tail=pick(rng, {"upper": 1, "lower": 1}),
+        corner=pick(rng, {"15-50 rows": 1, "50-300 rows": 2}),
+        body=pick(rng, {"the same family": 1, "another family": 2 * is_plain}),
         rows="1000-4000" if of.rows == "1000-4000" else "300-1000",
         margins=of.margins if is_plain else "ranks",
     )
@@ -166,12 +164,12 @@ def _with_a_tail(of: Situation, rng: Generator) -> Situation:
 
 def _without_covariates(rng: Generator) -> Situation:
     calls = {"default": 70, "smooth": 3, "directed": 3, "cvm": 3, "multiplier": 3, "sn": 1}
-    call = _pick(rng, calls | {"changepoint": 6, "vine": 1} | dict.fromkeys(list(TRUTHS)[:5], 2))
+    call = pick(rng, calls | {"changepoint": 6, "vine": 1} | dict.fromkeys(list(TRUTHS)[:5], 2))
     model = _model(rng, call)
-    serial = _pick(rng, {"none": 82, "stationary": 12, "garch": 6})
+    serial = pick(rng, {"none": 82, "stationary": 12, "garch": 6})
     ties = censoring = rate = "none"
     is_slow_on_boxes = model["columns"] != "2" and call != "changepoint"
-    coarse = _pick(
+    coarse = pick(
         rng, {"none": 200 if is_slow_on_boxes else 50, "ties": 28, "censoring": 19, "both": 3}
     )
     if coarse in ("ties", "both"):
@@ -202,7 +200,7 @@ def _without_covariates(rng: Generator) -> Situation:
         censoring = rate = "none"
     if call in ("multiplier", "vine") and ties != "zero returns":
         ties = "none" if ties == "none" else "fine rounding"
-    rows = _pick(rng, {"30-80": 1.5, "80-300": 5, "300-1000": 3, "1000-4000": 0.7})
+    rows = pick(rng, {"30-80": 1.5, "80-300": 5, "300-1000": 3, "1000-4000": 0.7})
     if serial == "garch" and rows in ("30-80", "80-300"):
         rows = "300-1000" if rows == "30-80" else rows
     if model["columns"] in ("6-10", "11-30") and (ties, censoring) != ("none", "none"):
@@ -318,7 +316,7 @@ def _matrix(kind: str, dim: int, tau: float, rng: Generator) -> np.ndarray:
     return scatter / np.sqrt(np.outer(scatter.diagonal(), scatter.diagonal()))
 
 
-def _truth(of: Situation, rng: Generator) -> copgof.Copula:
+def true_copula(of: Situation, rng: Generator) -> copgof.Copula:
     dim = int(rng.integers(COLUMNS[of.columns][0], COLUMNS[of.columns][1] + 1))
     if of.family not in OF_ANY_SIZE:
         return (common.MEMBERS | COMPOSED)[of.family].with_dim(dim)
@@ -333,7 +331,7 @@ def _truth(of: Situation, rng: Generator) -> copgof.Copula:
     return copgof.FAMILIES[of.family].from_tau(sign * tau, dim=dim, **options)
 
 
-def _points(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> np.ndarray:
+def points(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> np.ndarray:
     if of.serial != "stationary":
         return truth.rvs(n, rng)
     phi = rng.uniform(0.1, 0.7)
@@ -346,7 +344,7 @@ def _regressed(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> t
     """With the arguments that go with it."""
     z = regressors.table(n, int(rng.integers(*regressors.NUMBERS[of.number], endpoint=True)), rng)
     varies = of.covariates == "varying"
-    u = regressors.varying_points(truth, z, rng) if varies else _points(of, truth, n, rng)
+    u = regressors.varying_points(truth, z, rng) if varies else points(of, truth, n, rng)
     if of.covariates == "categories" and of.ties != "none":
         u = stats.rankdata(TIES[of.ties](u, rng), axis=0) / (n + 1)
     x, options = regressors.columns(of.covariates, u, z, of.margins == "parametric", rng)
@@ -365,7 +363,7 @@ def _data(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> tuple[
         return np.where(
             np.abs(returns) < np.quantile(np.abs(returns), share, axis=0), 0, returns
         ), "norm"
-    u = _points(of, truth, n, rng)
+    u = points(of, truth, n, rng)
     u = (TIES | CHANGING_TIES).get(of.ties, lambda u, _: u)(u, rng)
     if of.censoring == "none":
         return (
@@ -404,14 +402,14 @@ def _with_another_body(x: np.ndarray, corner: dict[str, Any], rng: Generator) ->
     return x
 
 
-def _gaussian_vine(dim: int) -> pv.Vinecop:
+def gaussian_vine(dim: int) -> pv.Vinecop:
     edges = [[pv.Bicop(pv.BicopFamily.gaussian)] * size for size in range(dim - 1, 0, -1)]
     return pv.Vinecop.from_structure(pv.DVineStructure(range(1, dim + 1)), pair_copulas=edges)
 
 
 def result(of: Situation, rng: Generator) -> copgof.TestResult:
     """Draw the data, and make the call."""
-    truth = _truth(of, rng)
+    truth = true_copula(of, rng)
     n = round(np.exp(rng.uniform(*np.log(ROWS[of.rows]))))
     if of.covariates == "none":
         (data, margins), options = _data(of, truth, n, rng), {}
@@ -437,7 +435,7 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
     if of.call == "vuong":  # a symmetric truth is equally far from both
         return copgof.vuong(data, "gumbel", "gumbel-180", **options)
     if of.call == "vine":
-        return copgof.gof(data, _gaussian_vine(truth.dim), n_resamples=_RESAMPLES, **options)
+        return copgof.gof(data, gaussian_vine(truth.dim), n_resamples=_RESAMPLES, **options)
     if of.call in TRUTHS:
         return getattr(copgof.shape, of.call.replace(" ", "_"))(data, **options)
     options |= {
