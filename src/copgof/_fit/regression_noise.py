@@ -50,7 +50,7 @@ def replicate(model: Model, data: Dataset, logits: Array, rng: object) -> Datase
     if data.strength:
         innovations = model.copula.make_kernel().rosenblatt(logits, False)
         logits = at_own_strengths(
-            model,
+            model.copula,
             shifts_of(data),
             lambda copula: copula.make_kernel().rosenblatt(innovations, True),
         )
