@@ -14,7 +14,7 @@ import series
 from scipy import special
 
 import copgof
-from copgof._omnibus import boxes
+from copgof._fit import reporting
 
 Generator = np.random.Generator
 Scheme = Callable[[np.ndarray, Generator], Any]
@@ -161,7 +161,7 @@ _QUICK = {
 
 
 def _at_share(share: float, name: str, is_true: bool, index: int) -> float:
-    boxes.MODELLED_SHARE = share
+    reporting.MODELLED_SHARE = share
     regime = of_a_family(*_QUICK[name], method="asymptotic")
     return regime.pvalue(is_true, np.random.default_rng([common.seed(name, is_true), index]))
 

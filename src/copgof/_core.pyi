@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._util.types import Array
+from ._util.types import Array, Indices
 
 # error, nodes, refinements, condition, rank
 _Report: TypeAlias = tuple[float, int, int, float, int]
@@ -120,6 +120,17 @@ class BuiltInObjective(Objective):
     ) -> None: ...
     def sandwich_parts(self, values: Array, step: float) -> tuple[Array, Array]: ...
 
+class BoxObjective(BuiltInObjective):
+    def __init__(
+        self,
+        parameters: Sequence[Any],
+        copula: Specification,
+        lower: Array,
+        upper: Array,
+        counts: Array,
+        offset: float,
+    ) -> None: ...
+
 def split_cells(
     text: bytes,
     delimiter: int,
@@ -144,15 +155,38 @@ def cvm_terms(dim: int, grid: int) -> Array: ...
 def cvm_tail(table: Array, x: float) -> float: ...
 def sieve_size(n: int, dim: int) -> int: ...
 def rival_kernels(tau: float) -> dict[str, Kernel]: ...
-def sobol_normals(dim: int, n_blocks: int) -> Array: ...
+def lattice_spacing(
+    parameter: Any, value: float, squares: float, count: int, has_a_matrix: bool
+) -> float: ...
+def on_lattice(parameter: Any, value: float, spacing: float) -> float: ...
+def canonical_order(logits: Array) -> list[int]: ...
+def canonical_frame(logits: Array) -> tuple[list[int], tuple[bool, bool]]: ...
+def cells_on_ranks(
+    first: Indices, stop: Indices, cdf: Array, is_exact: NDArray[np.uint8], correlation: float
+) -> Array: ...
+def distinct_rows(keys: Array) -> tuple[Indices, Indices]: ...
+
+class Coarsening:
+    def __init__(
+        self, atoms: Array, censored: Array, overlap: bool, is_always_censored: bool
+    ) -> None: ...
+    def apply(self, x: Array, noise: Array) -> tuple[Array, Array, NDArray[np.bool_]]: ...
 
 class Rows:
+    def __init__(self, lower: Array, weights: Array | None = None) -> None: ...
+
+class Boxes(Rows):
+    counts: Array
+    place_of_row: Indices
     def __init__(
         self,
         lower: Array,
-        weights: Array | None = None,
-        upper: Array | None = None,
-        chance: Array | None = None,
+        upper: Array,
+        chance: Array,
+        logit: Array,
+        coarsenings: list[Coarsening],
+        mixing: Sequence[Sequence[float]],
+        modelled_share: float,
     ) -> None: ...
 
 class Null:
@@ -192,9 +226,9 @@ class Plan:
         with_rivals: bool = False,
         direction: Callable[[Array, Array], Array] | None = None,
         least_level: int = 0,
-        null_boxes: Rows | None = None,
-        n_own_boxes: int = 0,
+        boxes: Boxes | None = None,
         is_mirrored: tuple[bool, bool] = (False, False),
+        slack: float = 0.0,
     ) -> None: ...
     def component(self, index: int) -> tuple[Array, bool, float]: ...
     def sums(self, rows: Rows | Array) -> Array: ...
@@ -205,6 +239,7 @@ class Plan:
     def score(
         self, sums: Array, fine_log_pvalue: float
     ) -> tuple[float, list[float], list[float]]: ...
+    def slack_after(self, log_smallest: float) -> float: ...
     def log_pvalue(self, index: int, value: float) -> float: ...
     def pooled(self, sums: Array) -> tuple[float, int]: ...
     def pvalue(self, log_smallest: float) -> float: ...

@@ -1,6 +1,7 @@
 """Kinds of data on which a level is easily lost. benchmarks/regimes.py draws them, and with more
 samples gives their level to a point or so."""
 
+import functools
 import itertools
 import json
 
@@ -13,6 +14,7 @@ from samples import assert_at_most_the_level, sample
 from scipy import special, stats
 
 import copgof
+from copgof import _core
 from copgof._omnibus.forms import pairs_to_test
 from copgof.exceptions import collecting
 
@@ -267,5 +269,5 @@ def test_enough_points_stand_for_the_model_under_heavy_censoring(monkeypatch):
         return special.ndtri([result.components.get("Gumbel", 0.5) for result in results])
 
     found = toward_gumbel()
-    monkeypatch.setattr("copgof._omnibus.boxes._LEAST_BLOCKS", 64)
+    monkeypatch.setattr(_core, "Plan", functools.partial(_core.Plan, least_level=3))
     assert found == pytest.approx(toward_gumbel(), abs=0.25)

@@ -4,7 +4,6 @@ cdef extern from "directions/union.h" nogil:
     enum:
         COPGOF_MAX_TEST_DIM
         CG_RIVALS
-        CG_BLOCK
     const char *CG_FINE_NAME
 
     ctypedef struct cg_outsider:
@@ -17,16 +16,9 @@ cdef extern from "directions/union.h" nogil:
         int (*evaluate)(void *, size_t, const double *, const double *, double *) noexcept nogil
         void *context
 
-    ctypedef struct cg_rows:
-        size_t n
-        const double *lower
-        const double *upper
-        const double *chance
-        const double *weights
-
     ctypedef struct cg_design:
-        cg_rows null_boxes
-        size_t n_own_boxes
+        const cg_boxes *boxes
+        double slack
         int is_mirrored[2]
         int dim, isa, n_own_scores, n_margin_scores, sieve, centre_ranks, with_rivals, least_level
         size_t n
@@ -75,7 +67,6 @@ cdef extern from "directions/union.h" nogil:
 
     copgof_margin cg_shift_margin(int)
     int cg_sieve_size(size_t, int)
-    void cg_sobol_normals(int, int, int, size_t, size_t, double *)
     int cg_plan_open(const cg_design *, cg_plan *)
     void cg_plan_close(cg_plan *)
     int cg_plan_sums(const cg_plan *, const cg_rows *, double *)
@@ -84,10 +75,15 @@ cdef extern from "directions/union.h" nogil:
     double cg_component_value(const cg_component *, const double *)
     double cg_component_log_pvalue(const cg_component *, double)
     int cg_fine_structure(const cg_basis *, const double *, size_t, cg_fine *)
+    double cg_slack_after(const cg_plan *, double)
     int cg_union_for(const cg_plan *, cg_union *)
     double cg_union_pvalue(const cg_union *, double)
     int cg_rivals_new(double, int, copgof_copula **)
     const char *cg_rival_label(int, double)
+
+cdef extern from "directions/lattice.h" nogil:
+    double cg_lattice_spacing(const copgof_parameter *, double, double, int, int)
+    double cg_on_lattice(const copgof_parameter *, double, double)
 
 
 MAX_TEST_DIM = COPGOF_MAX_TEST_DIM
@@ -98,34 +94,19 @@ def sieve_size(size_t n, int dim):
     return cg_sieve_size(n, dim)
 
 
-def sobol_normals(int dim, size_t n_blocks):
-    """Quasi-random normal scores, with shape (dim, 256 n_blocks); always the same ones."""
-    require(0 < dim <= COPGOF_MAX_TEST_DIM)
-    blocks = empty((n_blocks, dim, CG_BLOCK))
-    cdef double[:, :, ::1] out = blocks
-    for block in range(n_blocks):
-        cg_sobol_normals(isa, 0, dim, block * CG_BLOCK, CG_BLOCK, &out[block, 0, 0])
-    return np.concatenate(blocks, axis=1)
+cdef copgof_parameter parameter_of(parameter) except *:
+    low, high = parameter.search
+    return copgof_parameter((<Link?>parameter.link).link, low, high)
 
 
-cdef class Rows:
-    """A cg_rows."""
+def lattice_spacing(parameter, double value, double squares, int count, bint has_a_matrix):
+    cdef copgof_parameter of = parameter_of(parameter)
+    return cg_lattice_spacing(&of, value, squares, count, has_a_matrix)
 
-    cdef cg_rows rows
-    cdef int dim
-    cdef object kept
 
-    def __cinit__(self, const double[:, ::1] lower not None, const double[::1] weights=None,
-                  const double[:, ::1] upper=None, const double[::1] chance=None):
-        self.kept, self.dim = (lower, weights, upper, chance), lower.shape[0]
-        self.rows = cg_rows(lower.shape[1], &lower[0, 0], NULL, NULL, NULL)
-        if weights is not None:
-            require(weights.shape[0] == lower.shape[1])
-            self.rows.weights = &weights[0]
-        if upper is not None:
-            require(chance is not None and self.dim == upper.shape[0] == 2
-                    and upper.shape[1] == chance.shape[0] == lower.shape[1])
-            self.rows.upper, self.rows.chance = &upper[0, 0], &chance[0]
+def on_lattice(parameter, double value, double spacing):
+    cdef copgof_parameter of = parameter_of(parameter)
+    return cg_on_lattice(&of, value, spacing)
 
 
 def rival_kernels(double tau):
@@ -238,7 +219,7 @@ cdef class Plan:
 
     def __cinit__(self, Null null not None, size_t n, *, int sieve=0, bint centre_ranks=False,
                   tied_logits=(), outward=(), bint with_rivals=False, direction=None, int least_level=0,
-                  Rows null_boxes=None, size_t n_own_boxes=0, is_mirrored=(False, False)):
+                  Boxes boxes=None, is_mirrored=(False, False), double slack=0):
         cdef cg_design *design = &null.design
         cdef const double[::1] column
         cdef const int[::1] signs
@@ -247,7 +228,7 @@ cdef class Plan:
         require(not sieve or design.n_margin_scores == design.dim)
         design.n, design.sieve, design.centre_ranks = n, sieve, centre_ranks
         design.with_rivals, design.least_level = with_rivals, least_level
-        design.is_mirrored = is_mirrored
+        design.is_mirrored, design.slack = is_mirrored, slack
         for j, column in enumerate(tied_logits):
             if column is not None:
                 require(j < design.dim and <size_t>column.shape[0] == n)
@@ -258,11 +239,10 @@ cdef class Plan:
             signs = np.array(outward, np.intc)
             null.kept.append(signs)
             design.outward = &signs[0]
-        if null_boxes is not None:
-            require(design.dim == 2 and null_boxes.rows.upper and null_boxes.rows.weights and sieve)
-            null.kept.append(null_boxes)
-            require(n_own_boxes <= null_boxes.rows.n)
-            design.null_boxes, design.n_own_boxes = null_boxes.rows, n_own_boxes
+        if boxes is not None:
+            require(design.dim == 2 and sieve)
+            null.kept.append(boxes)
+            design.boxes = &boxes.of
         if direction is not None:
             design.direction = cg_direction(call_direction, null.remember(direction, design.dim, 0))
         with nogil:
@@ -299,7 +279,7 @@ cdef class Plan:
 
     cdef Rows checked(self, rows):
         cdef Rows found = rows if isinstance(rows, Rows) else Rows(rows)
-        require(found.dim == self.null.design.dim and (self.null.design.null_boxes.n or not found.rows.upper))
+        require(found.dim == self.null.design.dim and (self.null.design.boxes or not found.rows.upper))
         return found
 
     def sums(self, rows):
@@ -343,6 +323,9 @@ cdef class Plan:
         cdef double[:, ::1] out = each
         smallest = cg_plan_log_smallest(&self.plan, &sums[0], &fine, &out[0, 0], &out[1, 0])
         return smallest, *each.tolist()
+
+    def slack_after(self, double log_smallest):
+        return cg_slack_after(&self.plan, log_smallest)
 
     def log_pvalue(self, size_t index, double value):
         require(index < self.plan.n_components)

@@ -6,6 +6,19 @@ from libc.math cimport INFINITY
 cdef extern from "fit/sandwich.h" nogil:
     int cg_sandwich_parts(copgof_likelihood *, const double *, double, double *, double *)
 
+cdef extern from "fit/box_likelihood.h" nogil:
+    ctypedef struct cg_box_likelihood:
+        copgof_likelihood of
+        const double *upper
+        const double *counts
+        double offset
+
+    void cg_box_objective(cg_box_likelihood *, copgof_objective *)
+
+
+# A climb on fewer rows is over so soon that it need not come back to look for Ctrl-C.
+cdef double ROWS_BETWEEN_SIGNALS = 20_000
+
 
 cdef int call_objective(void *context, const double *values, double *loglik, double *gradient,
                         double *information) noexcept with gil:
@@ -26,13 +39,13 @@ cdef class Objective:
     cdef object function, error
     cdef int size
     cdef copgof_parameter *parameters
+    cdef copgof_objective compiled  # if C has every part
 
     def __cinit__(self, list parameters not None, *rest):
         self.size = len(parameters)
         self.parameters = <copgof_parameter *>allocate(self.size, sizeof(copgof_parameter))
         for k, parameter in enumerate(parameters):
-            low, high = parameter.search
-            self.parameters[k] = copgof_parameter((<Link?>parameter.link).link, low, high)
+            self.parameters[k] = parameter_of(parameter)
 
     def __init__(self, parameters, function):
         self.function = function
@@ -59,7 +72,10 @@ cdef class Objective:
         try:
             for k in range(self.size):
                 values[k] = start[k]
-            status = c_maximize(&objective, values, &loglik, &settled)
+            if self.compiled.evaluate and n < ROWS_BETWEEN_SIGNALS:
+                objective = self.compiled
+            with nogil:
+                status = c_maximize(&objective, values, &loglik, &settled)
             if self.error is not None:
                 raise self.error
             check(status)
@@ -74,7 +90,6 @@ cdef class BuiltInObjective(Objective):
     cdef Specification copula
     cdef const double[:, ::1] columns
     cdef copgof_likelihood likelihood
-    cdef copgof_objective compiled
 
     def __init__(self, parameters, Specification copula not None, const double[:, ::1] columns):
         require(columns.shape[0] == copula.dim)
@@ -100,3 +115,18 @@ cdef class BuiltInObjective(Objective):
             status = cg_sandwich_parts(&self.likelihood, &values[0], step, &by_row[0, 0], &square[0, 0])
         check(status)
         return terms, curvature
+
+
+cdef class BoxObjective(BuiltInObjective):
+    """A cg_box_likelihood."""
+
+    cdef cg_box_likelihood boxes
+    cdef object kept
+
+    def __init__(self, parameters, copula, lower, const double[:, ::1] upper, const double[::1] counts,
+                 double offset):
+        super().__init__(parameters, copula, lower)
+        require(self.copula.dim == upper.shape[0] == 2 and self.columns.shape[1] == upper.shape[1] == counts.shape[0])
+        self.kept = upper, counts
+        self.boxes = cg_box_likelihood(self.likelihood, &upper[0, 0], &counts[0], offset)
+        cg_box_objective(&self.boxes, &self.compiled)

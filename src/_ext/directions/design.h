@@ -2,6 +2,8 @@
 #ifndef CG_DESIGN_H
 #define CG_DESIGN_H
 
+#include "boxes/cells.h"
+#include "sample/frames.h"
 #include "simd/kernels.h"
 
 #define CG_BLOCK 256 /* points at a time, so that their features stay in the cache */
@@ -33,6 +35,16 @@ typedef struct {
     const double *lower, *upper, *chance, *weights;
 } cg_rows;
 
+/* A pair of tied or censored columns. All the families that are tested on it share this. */
+typedef struct {
+    cg_rows distinct; /* with their counts as weights */
+    cg_frame frame;
+    cg_coarsening columns[2];
+    double mixing[2][2]; /* turns independent normals into those that set the columns' limits */
+    /* The weight of the modelled boxes beside the data's own; 1 unless the censoring is random. */
+    double modelled_share;
+} cg_boxes;
+
 /* All that it points to must outlive the plan. */
 typedef struct {
     int dim, isa;
@@ -48,7 +60,8 @@ typedef struct {
     /* Whether the sums are centred for ranks, and each tied column's sorted logits[n]. */
     int centre_ranks;
     const double *tied_logits[COPGOF_MAX_TEST_DIM];
-    /* For tied or censored data: boxes that stand for one row of the null. Else n is 0. */
+    const cg_boxes *boxes; /* the data, if it is tied or censored */
+    /* The plan sets these from those: boxes that stand for one row of the null. Else n is 0. */
     cg_rows null_boxes;
     /* The first of those may be the data's own, and the rest a model's. Each group's weights then
      * sum to its share in the covariance; the projection rests on the data's. */
@@ -59,6 +72,9 @@ typedef struct {
     int with_rivals;
     cg_direction direction; /* if it is given, nothing else is tested */
     int least_level;        /* of the cubature; 0 lets n decide */
+    /* The error in a typical Z that will do, if it is more than the usual. INFINITY makes a rough
+     * plan, which can only show that a model is far from the data. */
+    double slack;
 } cg_design;
 
 /* The margin whose one score is that of a shift of the logit. */

@@ -4,9 +4,15 @@
 #include <string.h>
 
 #include "box_means.h"
+#include "null_boxes.h"
 
 /* Fine structure, once resolved, gives a vanishing p-value, so a small share does for it. */
 #define FINE_SHARE 0.01
+/* Beyond this Z a p-value is below 1e-9, and only its order of magnitude is read. The Z may then be
+ * off by this share of itself. */
+#define HOPELESS_Z 6.0
+#define SHARE_OF_SLACK 0.03
+#define WORST_OF_TYPICAL 3.0 /* the most by which one Z's error exceeds a typical one's */
 
 static int pool_components(cg_arena *work, cg_plan *plan)
 {
@@ -48,8 +54,9 @@ static int make_components(const cg_residual_sample *sample, cg_plan *plan)
     return status;
 }
 
-int cg_plan_open(const cg_design *design, cg_plan *plan)
+int cg_plan_open(const cg_design *given, cg_plan *plan)
 {
+    cg_design whole = *given, *design = &whole;
     memset(plan, 0, sizeof *plan);
     if (design->dim < 2 || design->dim > COPGOF_MAX_TEST_DIM || !design->n)
         return COPGOF_BAD_ARGUMENT;
@@ -59,6 +66,7 @@ int cg_plan_open(const cg_design *design, cg_plan *plan)
     cg_nodes nodes;
     cg_residual_sample sample;
     int status = work.status;
+    if (!status && design->boxes) status = cg_set_null_boxes(&plan->arena, design);
     if (!status)
         status =
             cg_nodes_at(&work, cg_cubature_at(design, &conditioner, design->least_level), &nodes);
@@ -158,4 +166,13 @@ double cg_plan_log_smallest(const cg_plan *plan, const double *sums, const cg_fi
         if (values) values[g] = value, log_pvalues[g] = log_pvalue;
     }
     return smallest;
+}
+
+double cg_slack_after(const cg_plan *rough, double log_smallest)
+{
+    const cg_projection *found = &rough->projection;
+    if (!found->is_cut_short && !rough->basis.design.boxes) return INFINITY;
+    double surely = sqrt(fmax(-2 * log_smallest, 0)) - WORST_OF_TYPICAL * found->error;
+    if (surely < HOPELESS_Z) return 0;
+    return found->error <= SHARE_OF_SLACK * surely ? INFINITY : SHARE_OF_SLACK * surely;
 }

@@ -238,13 +238,17 @@ static int refine_means(const projector *by, totals *sums, double *means)
         if (with_ranks) bias_error = residual_means(by, sums->ranked, sums->plain, found->bias);
         with_ranks = bias_error > ALLOWED_IN_BIAS && level < LAST_RANKED_LEVEL;
         if ((error <= allowed && !with_ranks) || level >= last_level(design)) break;
+        with_ranks = with_ranks && bias_error > design->slack;
+        found->is_cut_short = error <= design->slack && !with_ranks;
+        if (found->is_cut_short) break;
         int status = sum_plain(by, level + 1, sums->plain);
         if (!status && with_ranks) status = sum_ranked(by, level + 1, sums->ranked);
         if (status) return status;
     }
     error = sqrt(error * error + bias_error * bias_error);
     if (!isfinite(error)) return COPGOF_NOT_FINITE;
-    if (error > 2 * fmax(allowed, ALLOWED_IN_BIAS)) found->shift = error;
+    found->error = error;
+    if (error > 2 * fmax(fmax(allowed, ALLOWED_IN_BIAS), design->slack)) found->shift = error;
     for (size_t t = 0; t < n_terms; t++) {
         found->slopes[t * by->basis->n_known] -= means[t];
         found->bias[t] *= sqrt((double)design->n);

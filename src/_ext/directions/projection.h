@@ -12,8 +12,9 @@ typedef struct {
     double *raw_variance; /* [n_terms], of each term itself */
     double *covariance;   /* [n_terms][n_terms], of the residuals of one row */
     double *bias;         /* [n_terms], the mean that ranks give a sum over sqrt(n) */
-    /* The error that the cubature leaves in the mean of a typical Z; 0 if it is harmless. */
-    double shift;
+    double error;         /* that the cubature leaves in the mean of a typical Z */
+    double shift;         /* the same, or 0 if it is harmless or within the design's slack */
+    int is_cut_short;     /* whether that slack spared it any work */
 } cg_projection;
 
 /* The residuals at weighted points that stand for one row, for their higher moments. */

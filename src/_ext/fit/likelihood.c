@@ -1,4 +1,6 @@
 /* The likelihood of a built-in copula, on logits or on data with normal margins. */
+#include "likelihood.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -14,6 +16,24 @@ static int count_copula_scores(const copgof_likelihood *of)
     for (int p = 0; p < of->n_params; p++)
         if (of->score_of[p] >= count) count = of->score_of[p] + 1;
     return count;
+}
+
+int cg_member_new(const copgof_likelihood *of, const double *values, int with_scores,
+                  copgof_copula **copula)
+{
+    cg_arena arena = {0};
+    double *params = cg_doubles(&arena, 1, (size_t)of->n_params);
+    int *unscored = cg_allocate(&arena, (size_t)of->n_params, sizeof(int)), status = arena.status;
+    for (int p = 0; !status && p < of->n_params; p++) {
+        params[p] = of->score_of[p] < 0 ? of->params[p] : values[of->score_of[p]];
+        unscored[p] = -1;
+    }
+    if (!status)
+        status =
+            copgof_copula_new(of->family, of->dim, of->n_params, params,
+                              with_scores ? of->score_of : unscored, of->flip, of->isa, copula);
+    cg_release(&arena);
+    return status;
 }
 
 /* margins holds each column's loc and scale, and work has room for one run of rows. */
@@ -77,23 +97,19 @@ static int evaluate(void *context, const double *values, double *loglik, double 
     size_t size = (size_t)of->size, n_own = (size_t)count_copula_scores(of);
     size_t per_row = (size_t)of->dim + 2 * (size - n_own) + 1 + size;
     cg_arena arena = {0};
-    double *params = cg_doubles(&arena, 1, (size_t)of->n_params + RUN * per_row), total = 0;
-    if (!params) return arena.status;
-    double *work = params + of->n_params;
-    for (int p = 0; p < of->n_params; p++)
-        params[p] = of->score_of[p] < 0 ? of->params[p] : values[of->score_of[p]];
+    double *work = cg_doubles(&arena, RUN, per_row), total = 0;
+    if (!work) return arena.status;
     memset(gradient, 0, size * sizeof(double));
     if (information) memset(information, 0, size * size * sizeof(double));
     copgof_copula *copula = NULL;
-    int status = copgof_copula_new(of->family, of->dim, of->n_params, params, of->score_of,
-                                   of->flip, of->isa, &copula);
+    int status = cg_member_new(of, values, 1, &copula);
     if (!status) status = add_rows(of, copula, values + n_own, work, &total, gradient, information);
     if (!status) to_working_units(of, values, n_own, work, gradient, information);
     copgof_copula_free(copula);
     cg_release(&arena);
     int is_finite = !status && isfinite(total + cg_dot(gradient, gradient, size));
     *loglik = is_finite ? total : -INFINITY;
-    return status == COPGOF_BAD_PARAMETER || status == COPGOF_NOT_FINITE ? COPGOF_OK : status;
+    return cg_is_outside_the_model(status) ? COPGOF_OK : status;
 }
 
 int copgof_likelihood_objective(copgof_likelihood *of, copgof_objective *objective)

@@ -46,3 +46,12 @@ double cg_value_within(const copgof_parameter *parameter, double working)
     if (value <= parameter->low + round_trip * fabs(parameter->low)) return parameter->low;
     return value >= parameter->high - round_trip * fabs(parameter->high) ? parameter->high : value;
 }
+
+cg_stride cg_stride_about(const copgof_parameter *parameter, double value, double step)
+{
+    const copgof_link *link = &parameter->link;
+    double centre = cg_to_working(link, value);
+    double low = fmax(centre - step, fmin(cg_to_working(link, parameter->low), centre));
+    double high = fmin(centre + step, fmax(cg_to_working(link, parameter->high), centre));
+    return (cg_stride){cg_to_value(link, low), cg_to_value(link, high), high - low};
+}

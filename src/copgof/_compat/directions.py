@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._data.frames import canonical_order
+from .._core import canonical_order
 from .._model.fit import Fit
 from .._omnibus import boxes, design, directional, misfits, plan
 from .._omnibus.base import LARGE_EFFECT, DefaultTest, Effect, Part, effect_of

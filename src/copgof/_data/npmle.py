@@ -5,12 +5,9 @@ Its mass lies on the innermost intersections of the cells, and each cell covers 
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
-from scipy import special
 
-from .._util.scales import LOGIT_LIMIT
+from .. import _core
 from .._util.types import Array, Indices
 from ..exceptions import FitError
 
@@ -149,33 +146,15 @@ class Npmle:
         return solution / self.n
 
 
-#: Ties narrower than this, in squared logits times √n / (1 − r²), stay points. Together they
-#: then have a tenth of the severity that is negligible.
-_NARROW = 0.5
-_TWO_ROWS = 2 - 1e-6
-_WIDE = 0.1  # in logits
-
-
 class RankCells:
     """``lower`` and ``upper`` are logits. ``correlation`` is the data's largest."""
 
     def __init__(self, law: Npmle, is_given_exactly: np.ndarray, correlation: float) -> None:
         self.law = law
-        n = law.n
-        # As for ranks, the k-th value of n lies at k / (n + 1).
-        levels = (n * law.cdf + 0.5) / (n + 1)
-        edges = np.r_[-LOGIT_LIMIT, special.logit(levels[1:-1]), LOGIT_LIMIT]
-        low = edges[law.first]
-        high = edges[law.stop]
-        # Past much censoring one value has the mass of many, and is placed no better than a tie.
-        is_alone = n * (law.cdf[law.stop] - law.cdf[law.first]) < _TWO_ROWS
-        is_tied = np.bincount(law.first[is_given_exactly], minlength=law.size)[law.first] > 1
-        is_alone |= ~is_tied & (high - low < _WIDE)
-        is_narrow = (high - low) ** 2 * math.sqrt(n) < _NARROW * (1 - correlation**2)
-        is_point = is_given_exactly & (is_alone | is_narrow)
-        middle = special.logit((levels[law.first] + levels[law.stop]) / 2)
-        self.lower = np.where(is_point, middle, low)
-        self.upper = np.where(is_point, middle, high)
+        flags = is_given_exactly.view(np.uint8)
+        self.lower, self.upper = _core.cells_on_ranks(
+            law.first, law.stop, law.cdf, flags, correlation
+        )
 
     def influence(self, by_lower: Array, by_upper: Array) -> Array:
         """What estimating this margin adds to each row's influence on a sum. The arguments are the

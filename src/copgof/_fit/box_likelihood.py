@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._data.sample import Sample
 from .._util.parameters import Parameter
 from .._util.scales import log_width
@@ -20,7 +21,7 @@ from .._util.types import Array, Indices
 from ..families._model import CopulaModel
 from ..margins._column import ColumnModel
 from ..margins._parametric import Parametric
-from .likelihood import Uncompiled
+from .likelihood import Climbable
 
 _STEP = 2e-5
 
@@ -40,15 +41,8 @@ class Column(NamedTuple):
 
 def distinct_rows(ends: Sequence[Array]) -> tuple[Indices, Indices, Array]:
     """One position for each distinct row; each row's place among those; and their counts."""
-    order = np.lexsort(ends)
-    is_new = np.zeros(order.size, bool)
-    is_new[0] = True
-    for values in ends:
-        ordered = values[order]
-        is_new[1:] |= ordered[1:] != ordered[:-1]
-    where = np.empty_like(order)
-    where[order] = is_new.cumsum() - 1
-    return order[is_new], where, np.bincount(where).astype(float)
+    first, where = _core.distinct_rows(np.array(ends))
+    return first, where, np.bincount(where).astype(float)
 
 
 def through_margin(
@@ -71,7 +65,7 @@ def pair_terms(copula: CopulaModel, first: Column, second: Column) -> Array:
     return copula.make_kernel().log_mass(lower, upper) - first.log_width - second.log_width
 
 
-class BoxLikelihood(Uncompiled):
+class BoxLikelihood(Climbable):
     """The log-likelihood of rows whose cells may be intervals.
 
     With no ``family`` it is that of the margins alone. Equal rows are taken once: an array over
@@ -112,6 +106,22 @@ class BoxLikelihood(Uncompiled):
             for j, margin in enumerate(margins)
             if not isinstance(margin, Parametric)
         }
+
+    def fused(self) -> _core.BuiltInObjective | None:
+        family = self.family
+        is_a_compiled_pair = family and family.is_compiled and len(self.margins) == 2
+        if not (family and is_a_compiled_pair) or len(self.owners) > len(family.free_indices):
+            return None
+        columns = [self.column(j, [0.0] * len(self.owners)) for j in range(2)]
+        offset = sum(column.loglik - column.log_width for column in columns) @ self.counts
+        return _core.BoxObjective(
+            self.parameters,
+            family.core_specification(family.parameter_values, family.free_indices),
+            np.array([column.lower for column in columns]),
+            np.array([column.upper for column in columns]),
+            self.counts,
+            float(offset),
+        )
 
     def holding(self, **values: float) -> BoxLikelihood:
         """The same likelihood with these parameters of the copula fixed."""

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._data.frames import canonical_frame
 from .._util.scales import LOGIT_LIMIT, log_width, logit_between, logit_of_normal, normal_score
 from .._util.types import Array
 from ..exceptions import FitError
@@ -233,7 +232,7 @@ def _climbed_on_boxes(
 
 def corrected(base: CopulaModel, lower: Array, upper: Array, worth: float = 1.0) -> FlexibleModel:
     """``worth`` is that of a row, in independent ones."""
-    order, _ = canonical_frame(logit_between(lower, upper))
+    order, _ = _core.canonical_frame(logit_between(lower, upper))
     square, frame = _square(base.with_column_order(order) or base)
     square = square._replace(logits=square.logits[order])
     lower, upper = _with_narrow_cells_as_points(base, lower, upper)

@@ -16,14 +16,15 @@ from ..families._model import CopulaModel
 from ..margins._parametric import Parametric
 
 
-class Uncompiled:
-    """What a search needs of a likelihood that it calls in Python."""
+class Climbable:
+    """What a search needs of a likelihood."""
 
     parameters: list[Parameter]
     n: int
 
-    def fused(self) -> None:
-        """None, since no part of this search is compiled."""
+    def fused(self) -> _core.BuiltInObjective | None:
+        """The likelihood as one compiled function of working coordinates, if C has every part."""
+        return None
 
     def totals(
         self, estimates: Sequence[float], with_information: bool
@@ -32,7 +33,7 @@ class Uncompiled:
         raise NotImplementedError
 
 
-class Likelihood:
+class Likelihood(Climbable):
     """The likelihood as a function of the free parameters: the copula's, then each margin's.
 
     ``columns`` holds the data, or its logits if there are no ``margins``. With no ``family``
@@ -69,7 +70,6 @@ class Likelihood:
         return Likelihood(self.family, columns, self.margins, self.near)
 
     def fused(self) -> _core.BuiltInObjective | None:
-        """The likelihood as one compiled function of working coordinates, if C has every part."""
         family = self.family
         are_compiled = all(margin.is_plain_normal for margin in self.margins)
         if not (family and family.is_compiled and are_compiled) or self.has_gaps:

@@ -14,7 +14,7 @@ from .._util.types import Array
 from ..exceptions import FitError
 from ..families._composed import Composed
 from .correlations import ProfileLikelihood, count_if_many
-from .likelihood import Likelihood, Uncompiled
+from .likelihood import Climbable, Likelihood
 
 #: The rows on which a large sample's peak is first sought. A composed copula takes many slow steps.
 _SUBSAMPLE = 20_000
@@ -25,7 +25,7 @@ _FLAT = 1e-3  # in log-likelihood
 
 
 class _Search:
-    def __init__(self, likelihood: Likelihood | Uncompiled) -> None:
+    def __init__(self, likelihood: Climbable) -> None:
         self.likelihood = likelihood
         self.parameters = likelihood.parameters
         self.failure: Exception | None = None
@@ -132,7 +132,7 @@ def _refuse_a_singular_limit(
 
 
 def climbed(
-    likelihood: Likelihood | Uncompiled,
+    likelihood: Climbable,
     starts: Sequence[Sequence[float]],
     what: str,
 ) -> tuple[list[float], float]:

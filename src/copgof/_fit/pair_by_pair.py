@@ -14,7 +14,7 @@ from ..families._model import CopulaModel
 from ..margins._column import ColumnModel
 from ..margins._parametric import Parametric
 from .box_likelihood import BoxLikelihood
-from .likelihood import Uncompiled
+from .likelihood import Climbable
 from .maximum import climbed
 
 #: The degrees of freedom are nearly orthogonal to the correlations, so they settle in few turns.
@@ -33,7 +33,7 @@ def is_suited(family: CopulaModel) -> bool:
     return is_a_matrix and family.dim > _FEW_COLUMNS
 
 
-class _Shared(Uncompiled):
+class _Shared(Climbable):
     """The composite likelihood, with the correlations held."""
 
     def __init__(self, pairs: Sequence[BoxLikelihood]) -> None:

@@ -23,7 +23,7 @@ from ..margins._regression import effects_of
 from .box_likelihood import BoxLikelihood
 from .cells import has_points_and_gaps
 from .equations import Slopes, with_equations_of_slopes
-from .likelihood import Likelihood, Uncompiled
+from .likelihood import Climbable, Likelihood
 from .model import Model, parametric
 
 #: A kernel takes one strength, so a row's formula is interpolated between this many.
@@ -97,7 +97,7 @@ def with_slopes(effect: Linear, slopes: Sequence[float] | Array) -> Linear:
     return effect.changed(slopes=dict.fromkeys(effect.slopes, np.array(slopes)))
 
 
-class WithSlopes(Uncompiled):
+class WithSlopes(Climbable):
     """The estimates are a model's, and then the slopes."""
 
     start: list[float]

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._core import canonical_order
 from .._data.filters import Filter
-from .._data.frames import canonical_order
 from .._data.sample import Sample
 from .._fit.fitted import Fitted
 from .._fit.fitting import refitter

@@ -15,10 +15,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._data.frames import canonical_frame, canonical_order
 from .._fit.bulk import can_refit_in_bulk, refitted_in_bulk
 from .._fit.fitted import Fitted
-from .._util.parameters import Parameter
 from .._util.scales import blocks
 from .._util.types import Array
 from ..families._kernel import Kernel
@@ -60,37 +58,19 @@ class Points:
         return total
 
 
-# In standard errors. Rounding by w of them biases a Z by about w² / (12 √n).
-_LATTICE_WIDTH = 1.0
-_WIDEST = 0.2  # in the working coordinate, over which a family's shape hardly changes
-_MOST_ROUNDED = 3  # with more parameters the rounding errors add up, and no plan recurs anyway
-
-
 def lattice_spacings(fit: Fitted, points: Points) -> list[float]:
     """The step to which each of the copula's estimates is rounded, in its working coordinate.
 
     Fits that round to the same point share one plan.
     """
     family = fit.family
-    scored = fit.family.free_indices
+    scored = family.free_indices
     squares = points.sums_of_squared_scores(fit.copula.make_kernel(scored)).tolist()
-    recurs = len(scored) <= _MOST_ROUNDED and not getattr(family, "pairs_differ", False)
-    width = _LATTICE_WIDTH if recurs else 1e-3
-    spacings = []
-    for i, value, square in zip(scored, fit.model.estimates, squares, strict=False):
-        # One outlier can inflate the scores, which errs on the side of a finer lattice.
-        error = 1 / (family.parameters[i].link.slope(value) * math.sqrt(square) + 1e-300)
-        spacings.append(2.0 ** round(math.log2(width * min(error, _WIDEST))))
-    return spacings
-
-
-def on_lattice(parameter: Parameter, value: float, spacing: float) -> float:
-    """An estimate on an end of its range stays there."""
-    if not parameter.search[0] < value < parameter.search[1]:
-        return value
-    low, high = parameter.bounds
-    working = round(parameter.link.forward(value) / spacing) * spacing
-    return parameter.value_at(min(max(working, low), high))
+    has_a_matrix = getattr(family, "pairs_differ", False)
+    return [
+        _core.lattice_spacing(family.parameters[i], value, square, len(scored), has_a_matrix)
+        for i, value, square in zip(scored, fit.model.estimates, squares, strict=False)
+    ]
 
 
 def _rounded(fit: Fitted, points: Points) -> CopulaModel:
@@ -98,7 +78,7 @@ def _rounded(fit: Fitted, points: Points) -> CopulaModel:
     if not family.free_indices:
         return fit.copula
     parameters = [family.parameters[i] for i in family.free_indices]
-    rounded = map(on_lattice, parameters, fit.model.estimates, lattice_spacings(fit, points))
+    rounded = map(_core.on_lattice, parameters, fit.model.estimates, lattice_spacings(fit, points))
     return family.with_estimates(list(rounded))
 
 
@@ -123,10 +103,9 @@ def design_for(
     copula = _rounded(fit, points)
     is_mirrored = False, False
     if fit.family.is_adaptive:  # whose bumps make the cubature's error large enough to notice
-        order, signs = canonical_frame(fit.logits)
-        is_mirrored = bool(signs[0, 0] < 0), bool(signs[1, 0] < 0)
+        order, is_mirrored = _core.canonical_frame(fit.logits)
     else:
-        order = canonical_order(fit.logits)
+        order = _core.canonical_order(fit.logits)
     arranged = copula.with_column_order(order)
     family = fit.family.with_column_order(order)
     rival = against.with_column_order(order) if isinstance(against, CopulaModel) else against
@@ -166,7 +145,7 @@ def bulk_replicates(
         if values is None:
             outcomes.append(logits)
             continue
-        rounded = tuple(map(on_lattice, parameters, values, spacings))
+        rounded = tuple(map(_core.on_lattice, parameters, values, spacings))
         if rounded not in plans:
             copula = family.with_estimates(rounded)
             plans[rounded] = plan_for(

@@ -97,7 +97,9 @@ def in_one_piece(
 ) -> DefaultTest:
     """The test of all the columns at once, without the tests of their pairs."""
     if fit.has_boxes:
-        return DirectionalTest(fit, statistic, against, summed=SummedBoxes(fit, statistic, against))
+        return DirectionalTest(
+            fit, statistic, against, summed=SummedBoxes(fit, statistic, against, 0.0)
+        )
     if fit.copula.dim > _core.MAX_TEST_DIM:
         return PooledTest(fit)
     return DirectionalTest(fit, statistic, against, with_ties)

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from .._data.frames import canonical_order
+from .._core import canonical_order
 from .._data.ranks import kendall_tau
 from .._fit.family import fit_family
 from .._fit.fitted import Fitted
