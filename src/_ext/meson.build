@@ -34,7 +34,7 @@ core_sources = files(
 # These are built once for each instruction set.
 kernel_sources = files(
   'composed/family.c', 'composed/flexible.c', 'composed/khoudraji.c', 'composed/mixture.c',
-  'directions/rival_terms.c', 'directions/terms.c',
+  'directions/forcing.c', 'directions/rival_terms.c', 'directions/terms.c',
   'laws/normal.c', 'model/ellipse_cdf.c', 'model/field_on_grid.c',
   'model/pointwise.c', 'simd/elementwise.c', 'simd/isa.c', 'simd/matrix_loops.c', 'simd/products.c',
 )

@@ -286,7 +286,7 @@ int cg_basis_open(cg_arena *arena, const cg_design *design, const cg_nodes *node
     if (status || design->direction.evaluate) return status;
     if (design->with_rivals) {
         cg_quantile_table_build(&basis->tables.normal, INFINITY);
-        cg_quantile_table_build(&basis->tables.student, CG_RIVAL_DF);
+        cg_t4_quantile_table(&basis->tables.student);
     }
     if (design->dim == 2) {
         status = cg_fit_ridge(basis->kernels, nodes, basis->signs[0], &basis->ridge);

@@ -1,6 +1,6 @@
 #include "quantile.h"
 
-#include "normal_quantile_table.h"
+#include "quantile_tables.h"
 #include "simd/simd.h"
 
 double cg_log_gamma_half_step(double a, double *slope)
@@ -142,6 +142,12 @@ void cg_quantile_table_build(cg_quantile_table *table, double df)
         add_node(table->angle, node, ratio);
         add_node(table->by_df, node, by_df / logit);
     }
+}
+
+void cg_t4_quantile_table(cg_quantile_table *table)
+{
+    *table = (cg_quantile_table){.df = 4, .log_norm = make_law(4).log_norm};
+    for (int k = 0; k < CG_QUANTILE_TERMS; k++) table->angle[k] = cg_t4_quantile_coefficients[k];
 }
 
 void cg_logit_table_build(cg_logit_table *table, double df)

@@ -20,6 +20,9 @@ typedef struct {
 
 void cg_quantile_table_build(cg_quantile_table *table, double df);
 
+/* The same with 4 degrees of freedom, at once, but with no derivative in df. */
+void cg_t4_quantile_table(cg_quantile_table *table);
+
 /* The angle at a positive logit, by root finding, and its derivative in df. */
 double cg_quantile_solve(double df, double logit, double *by_df);
 

@@ -33,5 +33,7 @@ const cg_kernels CG_ISA(cg_kernels) = {
     CG_ISA(cg_weighted_sums),
     CG_ISA(cg_cross_products),
     CG_ISA(cg_ellipse_cdf),
+    CG_ISA(cg_force),
+    CG_ISA(cg_share_passing),
     &CG_ISA(cg_term_kernels),
 };

@@ -74,6 +74,8 @@ int CG_ISA(cg_evaluate)(const copgof_copula *, size_t, const double *, int, cons
 int CG_ISA(cg_cdf)(const copgof_copula *, size_t, const double *, double *);
 int CG_ISA(cg_rosenblatt)(const copgof_copula *, size_t, const double *, int, double *);
 extern const struct copgof_tensor_ops CG_ISA(cg_model_rows);
+void CG_ISA(cg_force)(const cg_draws *, size_t, size_t, size_t, double *, double *);
+double CG_ISA(cg_share_passing)(const cg_draws *, size_t);
 double CG_ISA(cg_normal_terms)(size_t, const double *, double, double, double *, double *,
                                double *);
 void CG_ISA(cg_quantiles)(const cg_quantile_table *, size_t, const double *, double *, double *);

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "copgof.h"
+#include "directions/forcing.h"
 #include "directions/terms.h"
 #include "laws/quantile.h"
 
@@ -95,6 +96,11 @@ typedef struct {
     /* model/ellipse_cdf.c */
     void (*ellipse_cdf)(const copgof_copula *pair, size_t n, const double *logit, int panels,
                         double *cdf);
+    /* directions/forcing.c. force pushes these draws out along the radius of event g, and adds
+     * 1 / (events that hold) to ratios at each forced level; pull[size][lanes] is work space. */
+    void (*force)(const cg_draws *, size_t g, size_t first, size_t stop, double *pull,
+                  double *ratios);
+    double (*share_passing)(const cg_draws *, size_t level);
     /* directions/terms.c */
     const cg_term_kernels *terms;
 } cg_kernels;
@@ -104,8 +110,8 @@ struct copgof_copula {
     const cg_kernels *kernels;
     const cg_family *family;
     int dim, n_params, n_scores;
-    int n_slopes;   /* the rows of a gradient; a composed copula's parameters have none unless scored */
-    int is_swapped; /* a composed copula's axes */
+    int n_slopes; /* the rows of a gradient; a composed copula's parameters have none unless scored */
+    int is_swapped;                     /* a composed copula's axes */
     double sign[COPGOF_MAX_FAMILY_DIM]; /* -1 on a reflected axis */
     double *params;
     int *score_of;
