@@ -21,10 +21,12 @@ static double test(const char *family, const double *data, int margins, int stat
 {
     copgof_fit *fit;
     copgof_outcome outcome;
+    double errors[5]; /* one parameter, and two for each margin */
     require(copgof_fit_new(family, 2, NULL, margins, N, data, COPGOF_ISA_BEST, &fit));
     require(copgof_test(fit, statistic, &outcome));
-    printf("%s: estimate %.3f, p-value %.2g\n", family, copgof_fit_estimates(fit, NULL, NULL)[0],
-           outcome.pvalue);
+    require(copgof_fit_errors(fit, errors));
+    printf("%s: estimate %.3f, standard error %.3f, p-value %.2g\n", family,
+           copgof_fit_estimates(fit, NULL, NULL)[0], errors[0], outcome.pvalue);
     if (outcome.doubt) printf("  but %s\n", outcome.doubt);
     copgof_fit_free(fit);
     return outcome.pvalue;
@@ -40,5 +42,11 @@ int main(void)
     double right = test("gaussian", data, COPGOF_RANKS, COPGOF_OMNIBUS);
     double wrong = test("clayton", data, COPGOF_RANKS, COPGOF_OMNIBUS);
     double by_cvm = test("gaussian", data, COPGOF_NORMAL_MARGINS, COPGOF_CVM);
-    return !(wrong < 1e-6 && right > 1e-3 && by_cvm > 1e-3);
+
+    copgof_candidate tried[] = {
+        {.family = "gumbel-180"}, {.family = "gaussian"}, {.family = "frank"}};
+    size_t best;
+    require(copgof_compare(N, data, COPGOF_ISA_BEST, 3, tried, &best));
+    printf("The best is %s, with an AIC of %.1f\n", tried[best].family, tried[best].aic);
+    return !(best == 1 && wrong < 1e-6 && right > 1e-3 && by_cvm > 1e-3);
 }

@@ -6,7 +6,8 @@ core_include = include_directories('.', 'include')
 core_args = cc.get_supported_arguments('-fno-trapping-math', '-fno-math-errno')
 
 core_sources = files(
-  'analysis/fit.c', 'analysis/test.c',
+  'analysis/data.c', 'analysis/directions.c', 'analysis/errors.c', 'analysis/fit.c',
+  'analysis/test.c',
   'base/arena.c', 'base/library.c', 'base/linear.c',
   'boxes/cells.c', 'boxes/mass.c', 'boxes/segments.c',
   'classical/distances.c', 'classical/information.c', 'classical/multiplier.c',
@@ -19,9 +20,10 @@ core_sources = files(
   'directions/ridge.c', 'directions/rivals.c', 'directions/union.c',
   'fit/box_likelihood.c', 'fit/climb.c', 'fit/likelihood.c', 'fit/link.c',
   'fit/ranges.c', 'fit/sandwich.c',
-  'laws/binomial.c', 'laws/cramer_von_mises.c', 'laws/kolmogorov_smirnov.c', 'laws/quantile.c',
+  'laws/cramer_von_mises.c', 'laws/kolmogorov_smirnov.c', 'laws/quantile.c',
   'laws/tails.c',
-  'model/copula.c', 'model/ellipse.c', 'model/field.c', 'model/margins.c', 'model/pairs.c',
+  'model/copula.c', 'model/ellipse.c', 'model/field.c', 'model/margins.c', 'model/names.c',
+  'model/pairs.c',
   'quadrature/boxes.c', 'quadrature/gauss_legendre.c', 'quadrature/mesh.c',
   'quadrature/product_grid.c', 'quadrature/survey.c', 'quadrature/sweep.c',
   'sample/concordance.c', 'sample/dominance.c', 'sample/frames.c', 'sample/passes.c',
@@ -35,7 +37,7 @@ core_sources = files(
 kernel_sources = files(
   'composed/family.c', 'composed/flexible.c', 'composed/khoudraji.c', 'composed/mixture.c',
   'directions/forcing.c', 'directions/rival_terms.c', 'directions/terms.c',
-  'laws/normal.c', 'model/ellipse_cdf.c', 'model/field_on_grid.c',
+  'laws/binomial.c', 'laws/normal.c', 'model/ellipse_cdf.c', 'model/field_on_grid.c',
   'model/pointwise.c', 'simd/elementwise.c', 'simd/isa.c', 'simd/matrix_loops.c', 'simd/products.c',
 )
 foreach line : import('fs').read('families/list.h').split('\n')

@@ -190,3 +190,20 @@ cdef extern from "copgof.h" nogil:
         const copgof_copula *copula, size_t n, const double *lower, const double *upper,
         double *log_mass
     )
+    int c_fit_fixing "copgof_fit_fixing"(
+        const char *family, int dim, const int *flip, const double *fixed, int margins, size_t n,
+        const double *data, int isa, copgof_fit **fit
+    )
+    int c_fit_errors "copgof_fit_errors"(const copgof_fit *fit, double *errors)
+
+    ctypedef struct copgof_candidate:
+        const char *family
+        int status, n_estimates
+        double estimates[3]
+        double loglik, aic
+        copgof_outcome outcome
+
+    int c_compare "copgof_compare"(
+        size_t n, const double *data, int isa, size_t count, copgof_candidate *candidates,
+        size_t *best
+    )

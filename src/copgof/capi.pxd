@@ -9,7 +9,7 @@ from copgof._header cimport (
     COPGOF_LINK_ASINH, COPGOF_LINK_ATANH, COPGOF_LINK_LINEAR, COPGOF_LINK_LOG, COPGOF_LINK_RECIPROCAL,
     copgof_likelihood, copgof_link, copgof_objective, copgof_parameter,
     COPGOF_CVM, COPGOF_KS, COPGOF_NO_MAXIMUM, COPGOF_NORMAL_MARGINS, COPGOF_OMNIBUS, COPGOF_RANKS,
-    COPGOF_SMOOTH, COPGOF_INACCURATE, copgof_fit, copgof_outcome,
+    COPGOF_SMOOTH, COPGOF_INACCURATE, copgof_candidate, copgof_fit, copgof_outcome,
 )
 
 cdef const char *(*copgof_status_message)(int status) noexcept nogil
@@ -81,4 +81,13 @@ cdef int (*copgof_test)(
 cdef int (*copgof_copula_log_mass)(
     const copgof_copula *copula, size_t n, const double *lower, const double *upper,
     double *log_mass
+) noexcept nogil
+cdef int (*copgof_fit_fixing)(
+    const char *family, int dim, const int *flip, const double *fixed, int margins, size_t n,
+    const double *data, int isa, copgof_fit **fit
+) noexcept nogil
+cdef int (*copgof_fit_errors)(const copgof_fit *fit, double *errors) noexcept nogil
+cdef int (*copgof_compare)(
+    size_t n, const double *data, int isa, size_t count, copgof_candidate *candidates,
+    size_t *best
 ) noexcept nogil

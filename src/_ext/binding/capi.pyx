@@ -31,3 +31,6 @@ copgof_fit_free = _header.c_fit_free
 copgof_fit_estimates = _header.c_fit_estimates
 copgof_test = _header.c_test
 copgof_copula_log_mass = _header.c_copula_log_mass
+copgof_fit_fixing = _header.c_fit_fixing
+copgof_fit_errors = _header.c_fit_errors
+copgof_compare = _header.c_compare

@@ -4,7 +4,7 @@
 
 #include "copgof.h"
 
-#define CG_MOST_PAIR_PARAMS 3
+#define CG_MOST_PAIR_PARAMS COPGOF_MAX_PAIR_PARAMS
 #define CG_STARTS 6
 
 typedef struct {

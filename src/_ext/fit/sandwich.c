@@ -3,27 +3,30 @@
 #include <math.h>
 #include <string.h>
 
+#include "likelihood.h"
 #include "link.h"
 #include "sample/ranks.h"
 
-static int find_curvature(copgof_likelihood *of, const double *values, double step, double *work,
-                          double *curvature)
+int cg_curvature(const copgof_objective *objective, const double *values, double step,
+                 double *curvature)
 {
-    size_t size = (size_t)of->size;
-    double *moved = work, *gradient = work + size, height;
-    copgof_objective objective;
-    int status = copgof_likelihood_objective(of, &objective);
+    size_t size = (size_t)objective->size;
+    cg_arena arena = {0};
+    double *moved = cg_doubles(&arena, 1, size), *gradient = cg_doubles(&arena, 1, size), height;
+    int status = arena.status;
     memset(curvature, 0, size * size * sizeof(double));
-    for (size_t k = 0; k < size; k++)
+    for (size_t k = 0; k < size; k++) {
+        cg_stride stride = cg_stride_about(objective->parameters + k, values[k], step);
         for (double sign = -1; !status && sign < 2; sign += 2) {
-            const copgof_link *link = &of->parameters[k].link;
             memcpy(moved, values, size * sizeof(double));
-            moved[k] = cg_to_value(link, cg_to_working(link, values[k]) + sign * step);
-            status = objective.evaluate(objective.context, moved, &height, gradient, NULL);
+            moved[k] = sign < 0 ? stride.low : stride.high;
+            status = objective->evaluate(objective->context, moved, &height, gradient, NULL);
             if (!status && height == -INFINITY) status = COPGOF_NOT_FINITE;
             for (size_t j = 0; j < size; j++)
-                curvature[j * size + k] -= sign * gradient[j] / (2 * step);
+                curvature[j * size + k] -= sign * gradient[j] / stride.length;
         }
+    }
+    cg_release(&arena);
     return status;
 }
 
@@ -68,14 +71,10 @@ int cg_sandwich_parts(copgof_likelihood *of, const double *values, double step, 
 {
     size_t n = of->n, size = (size_t)of->size;
     cg_arena arena = {0};
-    double *params = cg_doubles(&arena, 1, (size_t)of->n_params + n + 2 * size);
-    if (!params) return arena.status;
-    double *work = params + of->n_params;
-    for (int p = 0; p < of->n_params; p++)
-        params[p] = of->score_of[p] < 0 ? of->params[p] : values[of->score_of[p]];
+    double *work = cg_doubles(&arena, 1, n);
     copgof_copula *copula = NULL;
-    int status = copgof_copula_new(of->family, of->dim, of->n_params, params, of->score_of,
-                                   of->flip, of->isa, &copula);
+    copgof_objective objective;
+    int status = work ? cg_member_new(of, values, 1, &copula) : arena.status;
     if (!status)
         status = copgof_copula_evaluate(copula, n, of->columns, 0, NULL, NULL, NULL, work, terms);
     for (size_t j = 0; !status && j < (size_t)of->dim; j++)
@@ -84,7 +83,8 @@ int cg_sandwich_parts(copgof_likelihood *of, const double *values, double step, 
         double unit = cg_link_slope(&of->parameters[s].link, values[s]);
         for (size_t i = 0; i < n; i++) terms[s * n + i] *= unit;
     }
-    if (!status) status = find_curvature(of, values, step, work, curvature);
+    if (!status) status = copgof_likelihood_objective(of, &objective);
+    if (!status) status = cg_curvature(&objective, values, step, curvature);
     copgof_copula_free(copula);
     cg_release(&arena);
     return status;

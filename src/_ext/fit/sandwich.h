@@ -4,9 +4,13 @@
 
 #include "copgof.h"
 
-/* The likelihood is of ranks' logits, and values[size] lie at least step inside their ranges, in
- * working coordinates. Out: terms[size][n], each row's scores with what ranking adds to them; and
- * curvature[size][size], minus the Hessian. Derivatives are by central differences. */
+/* Out: curvature[size][size], minus the Hessian in the working coordinates. It is by central
+ * differences, which are one-sided at an end of a range. */
+int cg_curvature(const copgof_objective *objective, const double *values, double step,
+                 double *curvature);
+
+/* The likelihood is of ranks' logits. Out: terms[size][n], each row's scores with what ranking adds
+ * to them; and the curvature. */
 int cg_sandwich_parts(copgof_likelihood *of, const double *values, double step, double *terms,
                       double *curvature);
 

@@ -74,7 +74,9 @@ typedef struct copgof_copula copgof_copula;
 /* The name of built-in family number index, or NULL past the last. */
 COPGOF_API const char *copgof_family_name(int index);
 
-/* Make a fully specified copula. With dim = 2, family may also be as "khoudraji(0clayton)" or
+/* Make a fully specified copula. Here and below, a family may have any name that the Python package
+ * takes for a built-in one, such as "husler-reiss" or "gumbel-180".
+ * With dim = 2, family may also be as "khoudraji(0clayton)" or
  * "mixture(0clayton,3gumbel)": a digit reflects a part's first axis (1), its second (2) or both (3).
  * params are then each part's, followed by the two shapes; or by the first part's weight and, of
  * three, the second's share of the rest.
@@ -306,11 +308,17 @@ typedef struct copgof_fit copgof_fit;
 typedef enum { COPGOF_RANKS = 0, COPGOF_NORMAL_MARGINS = 1 } copgof_margins;
 
 /* Fit every parameter of a built-in family, by pseudo-likelihood on ranks or
- * jointly with normal margins.
+ * jointly with normal margins. A pair on ranks may have tied values, such as counts.
  * In:  data[dim][n], on its own scale; flip as for copgof_copula_new.
  * Out: *fit, to be released by copgof_fit_free. It keeps no pointer to the input. */
 COPGOF_API int copgof_fit_new(const char *family, int dim, const int *flip, int margins, size_t n,
                               const double *data, int isa, copgof_fit **fit);
+
+/* The same, with some parameters known.
+ * In:  fixed, one for each of the family's parameters: its value, or NAN to estimate it. */
+COPGOF_API int copgof_fit_fixing(const char *family, int dim, const int *flip, const double *fixed,
+                                 int margins, size_t n, const double *data, int isa,
+                                 copgof_fit **fit);
 
 /* Release a fit. NULL is allowed. */
 COPGOF_API void copgof_fit_free(copgof_fit *fit);
@@ -319,6 +327,10 @@ COPGOF_API void copgof_fit_free(copgof_fit *fit);
  * copgof_copula_new, then each normal margin's loc and scale.
  * Out: *count, their number, and *loglik; either may be NULL. */
 COPGOF_API const double *copgof_fit_estimates(const copgof_fit *fit, int *count, double *loglik);
+
+/* Out: errors[count], the standard error of each of those; 0 for one that was fixed. It is only a
+ * rough guide for an estimate at an end of its range. */
+COPGOF_API int copgof_fit_errors(const copgof_fit *fit, double *errors);
 
 typedef enum {
     COPGOF_OMNIBUS = 0,
@@ -335,8 +347,25 @@ typedef struct {
 } copgof_outcome;
 
 /* Test the fit, by the statistic's limit law. KS and CvM need normal margins, and
- * are UNSUPPORTED on ranks. */
+ * are UNSUPPORTED on ranks. So is a table too coarse to disagree with the fit, such as 2 x 2. */
 COPGOF_API int copgof_test(const copgof_fit *fit, int statistic, copgof_outcome *outcome);
+
+#define COPGOF_MAX_PAIR_PARAMS 3
+
+typedef struct {
+    const char *family; /* the caller sets this, and copgof_compare the rest */
+    int status;         /* if it is not OK, what follows is unspecified */
+    int n_estimates;
+    double estimates[COPGOF_MAX_PAIR_PARAMS], loglik, aic;
+    copgof_outcome outcome; /* of the omnibus test; a p-value below 1e-6 is rough */
+} copgof_candidate;
+
+/* Fit and test many families on the ranks of one pair, which they share.
+ * In:  data[2][n], on its own scale; the family of each of candidates[count].
+ * Out: candidates; *best, the place of the one with the lowest AIC among those that are not
+ *      rejected at 5%, or else among all. It fails only if every candidate does. */
+COPGOF_API int copgof_compare(size_t n, const double *data, int isa, size_t count,
+                              copgof_candidate *candidates, size_t *best);
 
 #ifdef __cplusplus
 }

@@ -4,6 +4,7 @@
 
 #include "composed/composed.h"
 #include "ellipse.h"
+#include "names.h"
 
 const char *copgof_family_name(int index)
 {
@@ -45,10 +46,17 @@ int copgof_copula_new(const char *name, int dim, int n_params, const double *par
     *result = NULL;
     const cg_kernels *kernels = cg_kernels_for(isa);
     const cg_family *family = cg_family_named(kernels, name);
+    int turned[COPGOF_MAX_FAMILY_DIM];
+    if (!family && dim <= COPGOF_MAX_FAMILY_DIM &&
+        (family = cg_read_family(kernels, name, dim, flip, turned))) {
+        name = family->name;
+        flip = turned;
+    }
     int in_plane = cg_count_params(kernels, name);
     if (in_plane < 0) return COPGOF_UNKNOWN_FAMILY;
     family = family ? family : kernels->composed;
-    if (dim < 2 || dim > family->max_dim || n_params != (dim > 2 ? family->n_params(dim) : in_plane))
+    if (dim < 2 || dim > family->max_dim ||
+        n_params != (dim > 2 ? family->n_params(dim) : in_plane))
         return COPGOF_BAD_ARGUMENT;
     cg_arena arena = {0};
     copgof_copula *copula = cg_allocate(&arena, 1, sizeof *copula);

@@ -71,6 +71,42 @@ static void successive_rows(void)
     CHECK(fabs(found[CG_LAST_LEVEL]) < 0.25 && found[CG_SERIAL_KINDS + CG_LEAD] > 0.95);
 }
 
+static void fixed_and_free(int dim, int margins)
+{
+    copgof_fit *fit;
+    double errors[4 + 2 * MOST_DIM], fixed[] = {NAN, NAN, NAN, NAN};
+    int count, df = dim * (dim - 1) / 2;
+    fixed[df] = 5;
+    CHECK(!copgof_fit_fixing("student-t", dim, NULL, fixed, margins, ROWS, data, 0, &fit));
+    CHECK(copgof_fit_estimates(fit, &count, NULL)[df] == 5 && count == df + 1 + 2 * dim * margins);
+    CHECK(!copgof_fit_errors(fit, errors));
+    for (int p = 0; p < count; p++)
+        CHECK(p == df ? errors[p] == 0 : errors[p] > 0.01 && errors[p] < 0.1);
+    copgof_fit_free(fit);
+}
+
+static void many_families(void)
+{
+    copgof_candidate candidates[] = {
+        {.family = "nothing"}, {.family = "gumbel"}, {.family = "clayton"}, {.family = "tawn-180"}};
+    size_t best;
+    CHECK(!copgof_compare(ROWS, data, 0, 4, candidates, &best) && best == 2);
+    CHECK(candidates[0].status == COPGOF_UNKNOWN_FAMILY && candidates[1].outcome.pvalue < 1e-3);
+    CHECK(fabs(candidates[2].estimates[0] - 2) < 0.5 && candidates[3].n_estimates == 3);
+}
+
+static void exact_and_tied(void)
+{
+    draw(3, 0);
+    fixed_and_free(3, COPGOF_RANKS);
+    draw(2, 0);
+    fixed_and_free(2, COPGOF_NORMAL_MARGINS);
+    many_families();
+    for (size_t i = 0; i < 2 * ROWS; i++) data[i] = round(2 * data[i]);
+    fixed_and_free(2, COPGOF_RANKS);
+    many_families();
+}
+
 static void bad_data(void)
 {
     copgof_fit *fit;
@@ -83,7 +119,9 @@ static void bad_data(void)
     CHECK(!copgof_test(fit, COPGOF_OMNIBUS, &outcome) && outcome.doubt);
     copgof_fit_free(fit);
     for (size_t i = 0; i < 2 * ROWS; i++) data[i] = round(data[i]);
-    CHECK(tested("clayton", 2, COPGOF_RANKS, COPGOF_OMNIBUS, 0).doubt);
+    CHECK(tested("clayton", 2, COPGOF_NORMAL_MARGINS, COPGOF_OMNIBUS, 0).doubt);
+    CHECK(copgof_fit_fixing("gumbel", 2, NULL, (double[]){0.5}, 0, ROWS, data, 0, &fit) ==
+          COPGOF_BAD_PARAMETER);
     for (size_t i = 0; i < ROWS; i++) data[i] = data[ROWS + i] = (double)i;
     CHECK(copgof_fit_new("gaussian", 2, NULL, 0, ROWS, data, 0, &fit) == COPGOF_NO_MAXIMUM);
     data[5] = NAN;
@@ -104,6 +142,7 @@ int main(void)
     boxes_fill_the_square("t", 2, (double[]){0.7, 4});
     boxes_fill_the_square("tawn", 3, (double[]){0.5, 0.9, 3});
     successive_rows();
+    exact_and_tied();
     bad_data();
     return 0;
 }
