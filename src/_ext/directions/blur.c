@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "laws/binomial.h"
 #include "laws/tails.h"
 #include "model/pairs.h"
 
@@ -58,53 +57,94 @@ static void to_logits_of_ranks(const cg_basis *basis, size_t count, double *rank
     for (int row = 0; row < 2 * design->dim; row++, ranked += count) {
         const double *tied = design->tied_logits[row % design->dim];
         for (size_t i = 0; i < count; i++)
-            ranked[i] = tied ? tied[(size_t)ranked[i]] : (ranked[i] + 1) / ((double)design->n - ranked[i]);
+            ranked[i] =
+                tied ? tied[(size_t)ranked[i]] : (ranked[i] + 1) / ((double)design->n - ranked[i]);
         if (!tied) basis->kernels->each(CG_LOG, count, ranked, ranked);
     }
 }
 
-/* The other rows fall in the four quadrants about the point by a multinomial law. Of
- * chances[4], the first two are those off the ridge. Their split moves the point across the
- * ridge, which matters most, so it takes the first and most even coordinate of the noise. */
-static void count_quadrants(double others, const double *chances, const double *noise,
-                            double *counts)
+/* Normal scores, and the normal cdf at them. */
+typedef struct {
+    double scores[CG_BLOCK], levels[CG_BLOCK];
+} noise_row;
+
+static void set_noise(const cg_kernels *kernels, size_t count, const double *scores, noise_row *row)
 {
-    double off = chances[0] + chances[1], on = chances[2] + chances[3];
-    double n_off = cg_binomial_quantile(others, off, noise[1]);
-    counts[0] = cg_binomial_quantile(n_off, chances[0] / off, noise[0]);
-    counts[1] = n_off - counts[0];
-    counts[2] = cg_binomial_quantile(others - n_off, chances[2] / on, noise[2]);
+    double spare[4 * CG_BLOCK];
+    memcpy(row->scores, scores, count * sizeof(double));
+    kernels->normal_terms(count, scores, 0, 1, row->levels, spare, spare + 2 * count);
+    kernels->each(CG_EXPIT, count, row->levels, row->levels);
+}
+
+static void turn_noise(size_t count, noise_row *row)
+{
+    for (size_t i = 0; i < count; i++) row->scores[i] *= -1, row->levels[i] = 1 - row->levels[i];
+}
+
+/* The other rows fall in the four quadrants about a point by a multinomial law. Two of those lie off
+ * the ridge. */
+typedef struct {
+    double off[CG_BLOCK];   /* the chance of either of them */
+    double left[CG_BLOCK];  /* of the one to the left, given either */
+    double lower[CG_BLOCK]; /* of the lower quadrant, given one on the ridge */
+} quadrants;
+
+static int find_quadrants(const cg_basis *basis, const cg_block *block, quadrants *chances)
+{
+    size_t count = block->count;
+    double cdf[CG_BLOCK], points[2 * CG_BLOCK];
+    int status = cg_pair_cdf(basis->pairs->copula, count, block->logit, CG_ROUGHLY, cdf);
+    int rises = basis->signs[0] > 0; /* a falling ridge is turned, by reflecting v */
+    int is_mirrored = basis->design.is_mirrored[0];
+    basis->kernels->each(CG_EXPIT, 2 * count, block->logit, points);
+    for (size_t i = 0; !status && i < count; i++) {
+        double u = points[i], v = rises ? points[count + i] : 1 - points[count + i];
+        double both = rises ? cdf[i] : u - cdf[i], neither = 1 - u - v + both;
+        chances->off[i] = (u - both) + (v - both);
+        chances->left[i] = ((is_mirrored ? v : u) - both) / chances->off[i];
+        chances->lower[i] = (is_mirrored ? neither : both) / (both + neither);
+    }
+    return status;
+}
+
+/* Out: ranked[2][count], the rows to the left of each point and under it. The split of the rows off
+ * the ridge moves a point across it, which matters most, so that takes the first and most even
+ * coordinate of noise[3]. */
+static void count_others(const cg_basis *basis, size_t count, const quadrants *chances,
+                         const noise_row *noise, double *ranked)
+{
+    double others = (double)basis->design.n - 1, trials[CG_BLOCK];
+    double off[CG_BLOCK], left[CG_BLOCK], lower[CG_BLOCK];
+    const cg_kernels *kernels = basis->kernels;
+    for (size_t i = 0; i < CG_BLOCK; i++) trials[i] = others;
+    kernels->binomial_quantiles(count, trials, chances->off, noise[1].scores, noise[1].levels, off);
+    kernels->binomial_quantiles(count, off, chances->left, noise[0].scores, noise[0].levels, left);
+    for (size_t i = 0; i < count; i++) trials[i] -= off[i];
+    kernels->binomial_quantiles(count, trials, chances->lower, noise[2].scores, noise[2].levels,
+                                lower);
+    for (size_t i = 0; i < count; i++) {
+        double before = lower[i] + left[i], under = lower[i] + off[i] - left[i];
+        if (basis->design.is_mirrored[0]) before = others - before, under = others - under;
+        ranked[i] = before;
+        ranked[count + i] = basis->signs[0] > 0 ? under : others - under;
+    }
 }
 
 static int blur_in_plane(const cg_basis *basis, const cg_block *block, double *ranked)
 {
-    const cg_design *design = &basis->design;
     size_t count = block->count;
-    double cdf[CG_BLOCK], noise[3 * CG_BLOCK], others = (double)design->n - 1, counts[3];
-    int status = cg_pair_cdf(basis->pairs->copula, count, block->logit, CG_ROUGHLY, cdf);
-    int rises = basis->signs[0] > 0; /* a falling ridge is turned, by reflecting v */
-    cg_sobol_normals(design->isa, 1, 3, block->first, count, noise);
-    double points[2 * CG_BLOCK];
-    basis->kernels->each(CG_EXPIT, 2 * count, block->logit, points);
-    for (size_t i = 0; !status && i < count; i++) {
-        double u = points[i], v = rises ? points[count + i] : 1 - points[count + i];
-        double both = rises ? cdf[i] : u - cdf[i];
-        const double plain[] = {u - both, v - both, both, 1 - u - v + both};
-        const double mirrored[] = {plain[1], plain[0], plain[3], plain[2]};
-        const double *chances = design->is_mirrored[0] ? mirrored : plain;
-        for (size_t draw = 0; draw < 2; draw++) {
-            double sign = draw ? -1 : 1, *out = ranked + 2 * draw * count + i;
-            const double z[] = {sign * noise[i], sign * noise[count + i],
-                                sign * noise[2 * count + i]};
-            count_quadrants(others, chances, z, counts);
-            double left = counts[2] + counts[0], under = counts[2] + counts[1];
-            if (design->is_mirrored[0]) left = others - left, under = others - under;
-            out[0] = left;
-            out[count] = rises ? under : others - under;
-        }
-    }
-    if (!status) to_logits_of_ranks(basis, count, ranked);
-    return status;
+    double scores[3 * CG_BLOCK];
+    quadrants chances;
+    noise_row noise[3];
+    int status = find_quadrants(basis, block, &chances);
+    if (status) return status;
+    cg_sobol_normals(basis->design.isa, 1, 3, block->first, count, scores);
+    for (size_t k = 0; k < 3; k++) set_noise(basis->kernels, count, scores + k * count, noise + k);
+    count_others(basis, count, &chances, noise, ranked);
+    for (size_t k = 0; k < 3; k++) turn_noise(count, noise + k);
+    count_others(basis, count, &chances, noise, ranked + 2 * count);
+    to_logits_of_ranks(basis, count, ranked);
+    return COPGOF_OK;
 }
 
 /* Turn independent noise[dim], in place, into noise with correlation[k][j], j < k. */
@@ -142,42 +182,55 @@ static int pair_cdfs(const cg_basis *basis, const cg_block *block, double *cdfs)
     return status;
 }
 
-/* Each count keeps its own law, and a Gaussian copula with their correlations joins them. */
-static void blur_node(const cg_design *design, size_t count, const double *logit,
-                      const double *cdfs, const double *noise, double *ranked)
+/* Each count keeps its own law, and a Gaussian copula with their correlations joins them. In place,
+ * from one node's independent noise. Every table has the stride count. */
+static void join_noise(size_t dim, size_t count, const double *u, const double *cdfs, double *noise)
 {
-    size_t dim = (size_t)design->dim;
-    double u[COPGOF_MAX_TEST_DIM], spread[COPGOF_MAX_TEST_DIM], z[COPGOF_MAX_TEST_DIM];
+    double spread[COPGOF_MAX_TEST_DIM], z[COPGOF_MAX_TEST_DIM];
     double correlation[COPGOF_MAX_TEST_DIM][COPGOF_MAX_TEST_DIM];
     for (size_t j = 0; j < dim; j++) {
-        u[j] = cg_expit(logit[j * count]);
-        spread[j] = sqrt(u[j] * (1 - u[j])) + 1e-100;
+        spread[j] = sqrt(u[j * count] * (1 - u[j * count])) + 1e-100;
         z[j] = noise[j * count];
     }
     for (size_t j = 0; j < dim; j++)
         for (size_t k = j + 1; k < dim; k++, cdfs += count)
-            correlation[k][j] = (*cdfs - u[j] * u[k]) / (spread[j] * spread[k]);
+            correlation[k][j] = (*cdfs - u[j * count] * u[k * count]) / (spread[j] * spread[k]);
     correlate(dim, correlation, z);
-    for (size_t j = 0; j < dim; j++)
-        for (size_t draw = 0; draw < 2; draw++)
-            ranked[(draw * dim + j) * count] =
-                cg_binomial_quantile((double)design->n - 1, u[j], draw ? -z[j] : z[j]);
+    for (size_t j = 0; j < dim; j++) noise[j * count] = z[j];
+}
+
+/* Out: ranked[2][dim][count], the rows below each node. */
+static void count_below(const cg_basis *basis, size_t count, const double *u, const double *scores,
+                        double *ranked)
+{
+    size_t dim = (size_t)basis->design.dim;
+    double trials[CG_BLOCK];
+    noise_row noise;
+    for (size_t i = 0; i < CG_BLOCK; i++) trials[i] = (double)basis->design.n - 1;
+    for (size_t j = 0; j < dim; j++) {
+        set_noise(basis->kernels, count, scores + j * count, &noise);
+        for (size_t draw = 0; draw < 2; draw++, turn_noise(count, &noise))
+            basis->kernels->binomial_quantiles(count, trials, u + j * count, noise.scores,
+                                               noise.levels, ranked + (draw * dim + j) * count);
+    }
 }
 
 int cg_blur(const cg_basis *basis, const cg_block *block, double *ranked)
 {
     const cg_design *design = &basis->design;
     if (design->dim == 2) return blur_in_plane(basis, block, ranked);
+    size_t dim = (size_t)design->dim, count = block->count;
     cg_arena arena = {0};
-    double *cdfs = cg_doubles(&arena, basis->n_pairs, block->count);
-    double *noise = cg_doubles(&arena, (size_t)design->dim, block->count);
+    double *cdfs = cg_doubles(&arena, basis->n_pairs, count);
+    double *noise = cg_doubles(&arena, dim, count), *u = cg_doubles(&arena, dim, count);
     int status = arena.status ? arena.status : pair_cdfs(basis, block, cdfs);
-    if (!status)
-        cg_independent_normals(design->isa, block->first, (size_t)design->dim * block->count,
-                               noise);
-    for (size_t i = 0; !status && i < block->count; i++)
-        blur_node(design, block->count, block->logit + i, cdfs + i, noise + i, ranked + i);
-    if (!status) to_logits_of_ranks(basis, block->count, ranked);
+    if (!status) {
+        basis->kernels->each(CG_EXPIT, dim * count, block->logit, u);
+        cg_independent_normals(design->isa, block->first, dim * count, noise);
+        for (size_t i = 0; i < count; i++) join_noise(dim, count, u + i, cdfs + i, noise + i);
+        count_below(basis, count, u, noise, ranked);
+        to_logits_of_ranks(basis, count, ranked);
+    }
     cg_release(&arena);
     return status;
 }

@@ -18,6 +18,7 @@ const cg_kernels CG_ISA(cg_kernels) = {
     CG_ISA(cg_cdf),
     CG_ISA(cg_rosenblatt),
     &CG_ISA(cg_model_rows),
+    CG_ISA(cg_binomial_quantiles),
     CG_ISA(cg_normal_terms),
     CG_ISA(cg_quantiles),
     CG_ISA(cg_hyperbolic),

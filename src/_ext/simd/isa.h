@@ -76,6 +76,8 @@ int CG_ISA(cg_rosenblatt)(const copgof_copula *, size_t, const double *, int, do
 extern const struct copgof_tensor_ops CG_ISA(cg_model_rows);
 void CG_ISA(cg_force)(const cg_draws *, size_t, size_t, size_t, double *, double *);
 double CG_ISA(cg_share_passing)(const cg_draws *, size_t);
+void CG_ISA(cg_binomial_quantiles)(size_t, const double *, const double *, const double *,
+                                   const double *, double *);
 double CG_ISA(cg_normal_terms)(size_t, const double *, double, double, double *, double *,
                                double *);
 void CG_ISA(cg_quantiles)(const cg_quantile_table *, size_t, const double *, double *, double *);

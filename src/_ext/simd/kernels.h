@@ -68,6 +68,9 @@ typedef struct {
                       double *result);
     /* model/field_on_grid.c */
     const struct copgof_tensor_ops *model_rows;
+    /* laws/binomial.c; count is padded, and levels are the normal cdf at the scores */
+    void (*binomial_quantiles)(size_t count, const double *trials, const double *chances,
+                               const double *scores, const double *levels, double *found);
     /* laws/normal.c */
     double (*normal_terms)(size_t n, const double *data, double loc, double scale, double *logit,
                            double *shift, double *own);
