@@ -53,8 +53,9 @@ def kernel_estimate(lower: np.ndarray, upper: np.ndarray, is_tied: bool) -> pv.B
 
 
 @functools.cache
-def held_out(index: int) -> tuple[float, float, bool]:
-    """The flexible copula's and TLL's gains over the best family; and whether ties make boxes.
+def held_out(index: int) -> tuple[float, float, bool, float]:
+    """The flexible copula's and TLL's gains over the best family; whether ties make boxes; and the
+    gain that the fit itself expects.
     Every model is judged on the same cells, from the ranks of all the rows."""
     data = columns_of(index)
     order = np.random.default_rng(common.seed("held out", index)).permutation(len(data))
@@ -75,7 +76,8 @@ def held_out(index: int) -> tuple[float, float, bool]:
     ends = [np.ascontiguousarray(np.log(end / (1 - end)).T) for end in (lower, upper)]
     of_base = fit.copula.base.internal.make_kernel().log_mass(*ends)
     of_base -= np.log(upper - lower).sum(axis=1) if is_tied else 0
-    return gains_by_row(fit.fitted.copula, *ends).mean(), np.mean(of_peer - of_base), is_tied
+    gain = gains_by_row(fit.fitted.copula, *ends).mean()
+    return gain, np.mean(of_peer - of_base), is_tied, fit.correction.gain
 
 
 def report_verdicts(found: list[Verdict]) -> None:
@@ -87,10 +89,14 @@ def report_verdicts(found: list[Verdict]) -> None:
 
 
 def report_gains(found: np.ndarray) -> None:
-    common.header("Pairs", "Count", "Flexible", "TLL", "Flexible's worst", "Flexible beats TLL")
+    common.header(
+        "Pairs", "Count", "Flexible", "As expected", "TLL", "Flexible's worst", "Flexible beats TLL"
+    )
     for name, is_tied in (("untied", [0]), ("tied", [1]), ("all", [0, 1])):
-        own, peer, _ = found[np.isin(found[:, 2], is_tied)].T
-        gains = (f"{figure:.3f}" for figure in (own.mean(), peer.mean(), own.min()))
+        own, peer, _, expected = found[np.isin(found[:, 2], is_tied)].T
+        gains = (
+            f"{figure:.3f}" for figure in (own.mean(), expected.mean(), peer.mean(), own.min())
+        )
         common.row([name, own.size, *gains, f"{100 * np.mean(own > peer):.0f}%"])
 
 

@@ -11,7 +11,6 @@ from scipy import signal, special, stats
 
 import copgof
 from copgof._api.choice import choose
-from copgof._fit import jackknife
 from copgof.cli import main
 from copgof.exceptions import collecting
 from copgof.families._base import as_public
@@ -166,15 +165,15 @@ def test_the_simplest_of_near_ties_is_recommended():
     assert choose(clear.results, lambda result: result.fit.aic, True).result is clear["bb1"]
 
 
-def test_the_gain_and_its_error_are_those_of_five_folds_done_by_hand():
-    x, noise = np.random.default_rng(4).normal(size=(2, 400))
-    u = stats.rankdata([x, x + np.sin(2.5 * x) + 0.6 * noise], axis=1).T / 401
-    fit = copgof.fit(u, copgof.Flexible(copgof.Frank(6.0)), stats.uniform())
-    gains = np.empty(400)
-    for fold in np.array_split(jackknife.shuffled(fit.sample), 5):
-        others = copgof.fit(
-            np.delete(u, fold, 0), copgof.Flexible(copgof.Frank(6.0)), stats.uniform()
-        )
-        gains[fold] = others.copula.logpdf(u[fold]) - copgof.Frank(6.0).logpdf(u[fold])
-    assert fit.correction.gain == pytest.approx(gains.mean(), rel=1e-3)
-    assert fit.correction.stderr == pytest.approx(stats.sem(gains), rel=1e-3)
+def test_the_expected_gain_and_its_error_are_those_on_new_rows():
+    def drawn(size, seed):
+        x, noise = np.random.default_rng(seed).normal(size=(2, size))
+        return stats.rankdata([x, x + np.sin(2.5 * x) + 0.6 * noise], axis=1).T / (size + 1)
+
+    base, new_rows = copgof.Frank(6.0), drawn(20_000, 99)
+    fits = [copgof.fit(drawn(300, seed), copgof.Flexible(base)) for seed in range(25)]
+    gains = [np.mean(fit.copula.logpdf(new_rows) - base.logpdf(new_rows)) for fit in fits]
+    misses = [fit.correction.gain - gain for fit, gain in zip(fits, gains, strict=True)]
+    errors = np.mean([fit.correction.stderr for fit in fits])
+    assert -errors < np.mean(misses) < 0  # the manual calls it a little cautious
+    assert errors == pytest.approx(np.std(misses), rel=0.5)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.progress import counted
 from ..exceptions import FitError
 from ..families import _common
 from ..families._base import Copula, as_public
@@ -20,10 +19,8 @@ from . import jackknife
 from .correction import corrected, gains_by_row
 from .fitted import Fitted
 
-_FOLDS = 5
-#: Rows enough to choose among families; and to know the gain to about 0.005.
+#: Rows enough to choose among families.
 _MOST_TO_CHOOSE_BY = 20_000
-_MOST_HELD_OUT = 20_000
 _EDGES = (0, 0.2, 0.8, 1)
 _PLACES = ("low", "middling", "high")
 
@@ -58,19 +55,14 @@ def best_base(
     return fit(best.family, data) if step > 1 else best
 
 
-def correction_of(
-    fit: Fitted, base: CopulaModel, rows: np.ndarray | slice = slice(None)
-) -> FlexibleModel:
-    sample = fit.sample
-    lower, upper = fit.cell_ends()
-    worth = sample.serial.effective_size(fit.logits, sample.rows) / sample.n
-    return corrected(base, lower[:, rows], upper[:, rows], worth)
+def correction_of(base: Fitted) -> FlexibleModel:
+    return corrected(base.copula, *base.cell_ends(), base.effective_size / base.n)
 
 
 class Correction(NamedTuple):
     """What a flexible fit adds to its ``base``.
 
-    ``gain`` is in mean log-density, on rows that were held out of the correction's fit, and has the
+    ``gain`` is in mean log-density, as expected on new rows, and has the
     standard error ``stderr``. ``size`` is the correction's effective number of parameters.
     ``moved[i][j]`` is the mass added where the first column is in its lowest fifth, middle or
     highest fifth (i), and the second likewise (j).
@@ -92,7 +84,7 @@ class Correction(NamedTuple):
 
         return (
             f"The base is {self.base!r}, and its correction is worth {self.size:.1f} parameters. "
-            f"On held-out rows it gains {self.gain:.3f} in mean log-density, with a "
+            f"On new rows it should gain {self.gain:.3f} in mean log-density, with a "
             f"standard error of {self.stderr:.3f}. It adds most mass where "
             f"{where(int(np.argmax(self.moved)))}, and removes most where "
             f"{where(int(np.argmin(self.moved)))}. Beyond the data its tails are the base's."
@@ -100,22 +92,15 @@ class Correction(NamedTuple):
 
 
 def described(fit: Fitted, copula: FlexibleModel) -> Correction:
+    """Leaving out each row in turn costs the log-likelihood about one for each effective parameter
+    (Stone, 1977). benchmarks/real_pairs.py sets that beside the gain on held-out rows."""
     (base,) = copula.parts
-    lower, upper = fit.cell_ends()
-    gains = np.zeros(fit.sample.n)
     if not copula.is_corrected:
         return Correction(as_public(base), 0.0, 0.0, 0.0, np.zeros((3, 3)).tolist())
-    order = jackknife.shuffled(fit.sample)
-    scored = np.zeros(gains.size, bool)
-    for fold in counted(np.array_split(order, _FOLDS), "Held-out rows"):
-        others = correction_of(fit, base, np.setdiff1d(order, fold))
-        rows = fold[: _MOST_HELD_OUT // _FOLDS]
-        gains[rows] = gains_by_row(others, lower[:, rows], upper[:, rows])
-        scored[rows] = True
-    variance = gains[scored].var(ddof=1) * fit.sample.inflations(lambda: gains[None]).item()
+    gains = gains_by_row(copula, *fit.cell_ends())
+    gain = float(gains.mean()) - copula.shape_size / fit.effective_size
+    variance = gains.var(ddof=1) * fit.sample.inflations(lambda: gains[None]).item()
     corners = np.stack(np.meshgrid(_EDGES, _EDGES, indexing="ij"), axis=-1)
     moved = np.diff(np.diff(as_public(copula).cdf(corners) - as_public(base).cdf(corners), axis=0))
-    stderr = math.sqrt(variance / scored.sum())
-    return Correction(
-        as_public(base), copula.shape_size, float(gains[scored].mean()), stderr, moved.tolist()
-    )
+    stderr = math.sqrt(variance / fit.n)
+    return Correction(as_public(base), copula.shape_size, gain, stderr, moved.tolist())

@@ -214,8 +214,8 @@ class Fit(Joint):
 
     @cached_property
     def correction(self) -> Correction | None:
-        """For a flexible copula, its ``base``, its ``gain`` over that on held-out rows with a
-        ``stderr``, and where it has ``moved`` mass. It takes five more fits."""
+        """For a flexible copula, its ``base``, its ``gain`` over that on new rows with a
+        ``stderr``, and where it has ``moved`` mass."""
         is_flexible = self.fitted.family.is_adaptive and isinstance(
             self.fitted.copula, FlexibleModel
         )

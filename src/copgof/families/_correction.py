@@ -91,7 +91,7 @@ class Frame(NamedTuple):
 def _points(base: CopulaModel, knots: Knots) -> Array:
     """The base's conditional quantiles on the grid of knots.
 
-    They are a quarter of a fit's work, and recur for the other axis and for each fold.
+    They are a quarter of a fit's work, and recur for the other axis and for each round on boxes.
     """
     given, inner = (
         logit_of_normal(places_of(of_an_axis)) for of_an_axis in (_core.GIVEN_KNOTS, knots)
