@@ -238,6 +238,14 @@ class GofResult(TestResult):
     @cached_property
     def findings(self) -> list[Note]:
         """The notes, each as a ``kind`` and its ``facts``."""
+        return self._findings_with(self._notes_on_one_row())
+
+    @property
+    def findings_at_hand(self) -> list[Note]:
+        """The notes, apart from any on single rows, which take long to find."""
+        return super().findings_at_hand if "findings" in vars(self) else self._findings_with([])
+
+    def _findings_with(self, on_rows: list[Note]) -> list[Note]:
         fit = self.fit
         checks = self._margin_checks
         notes = [*fit.findings, *self._notes]
@@ -246,7 +254,7 @@ class GofResult(TestResult):
         notes += fit.fitted.notes_on_ties(
             self._evidence.allows_for_ties or self.method == "bootstrap"
         )
-        notes += self._notes_on_one_row() + notes_on(self.constancy, fit.fitted)
+        notes += on_rows + notes_on(self.constancy, fit.fitted)
         if self.least_pvalue >= LEVEL:
             notes.append(
                 Note("no power", count=self.n_resamples - self.n_failed, least=self.least_pvalue)

@@ -5,6 +5,7 @@ from scipy import stats
 
 import copgof
 from copgof._fit import fitting
+from copgof._gof import bootstrap
 
 DATA = sample(copgof.Gumbel(2.0), 150)
 
@@ -66,3 +67,25 @@ def test_replicates_in_bulk_have_the_law_of_single_ones(family, monkeypatch):
     singly = copgof.gof(data, family).null_distribution
     assert in_bulk[0] != singly[0]
     assert stats.ks_2samp(in_bulk, singly).pvalue > 1e-3
+
+
+def test_asking_for_more_replicates_computes_none_again():
+    seen = []
+
+    def statistic(refit):
+        seen.append(refit.copula.tau)
+        return seen[-1]
+
+    fit = copgof.fit(copgof.Gumbel(2.0).rvs(50, 0), "gumbel").fitted
+    replicates = bootstrap.Replicates(fit, statistic, 0, 1)
+    few, more = (replicates.first(count, np.inf)[0].tolist() for count in (24, 60))
+    assert few == more[:24] and more == seen
+
+
+def test_a_comparison_spends_less_only_on_a_model_that_is_far_off():
+    x = np.round(3 * stats.norm.ppf(copgof.Tawn(0.6, 0.9, 3.0).rvs(1500, 0)))
+    table = copgof.compare(x, ["tawn", "clayton"])
+    assert table["tawn"].pvalue == copgof.gof(x, "tawn").pvalue
+    rough, exact = table["clayton"], copgof.gof(x, "clayton")
+    assert rough.pvalue < 1e-9 and rough.statistic != exact.statistic
+    assert rough.effect_size == pytest.approx(exact.effect_size, rel=0.15)

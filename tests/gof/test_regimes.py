@@ -228,14 +228,14 @@ def test_a_coarse_table_that_cannot_tell_three_parameters_apart_gives_no_absurd_
     assert quick.pvalue < 1e-10
     assert "unconfirmed" in {note.kind for note in quick.findings}
     assert copgof.gof(x, "tawn", n_resamples=5).pvalue > 0.05
-    assert copgof.compare(x, ["tawn", "frank"], n_resamples=5)["tawn"].pvalue > 0.05
+    assert copgof.compare(x, ["tawn"], n_resamples=5)["tawn"].pvalue > 0.05
 
 
-def test_a_far_likelier_family_spares_a_rejection_its_bootstrap():
+def test_a_rejection_that_cannot_change_the_advice_is_spared_its_bootstrap():
     x = (4 * special.ndtri(copgof.Gumbel(7.0).rvs(400, 0))).round()
     alone, beside = (copgof.compare(x, ["clayton", *more]) for more in ([], ["gumbel"]))
     assert "confirmed" in {note.kind for note in alone["clayton"].findings}
-    assert "outdone" in {note.kind for note in beside["clayton"].findings}
+    assert "left unchecked" in {note.kind for note in beside["clayton"].findings}
     assert alone["clayton"].pvalue == beside["clayton"].pvalue < 0.001
 
 

@@ -11,6 +11,8 @@
 /* With 2, a true Clayton copula under 90% censoring is rejected 11% of the time, and with 8, 6%. */
 #define LEAST_BLOCKS 8
 #define FEWER_IF_ROUGH 8
+/* With fewer rows, fewer boxes save less than a second plan would cost. */
+#define LEAST_ROWS_IF_ROUGH 700
 
 int cg_merge_boxes(cg_arena *arena, const cg_rows *boxes, cg_rows *merged, ptrdiff_t *place)
 {
@@ -38,6 +40,11 @@ int cg_merge_boxes(cg_arena *arena, const cg_rows *boxes, cg_rows *merged, ptrdi
     return status ? status : arena->status;
 }
 
+int cg_has_few_modelled_boxes(const cg_design *design)
+{
+    return design->boxes && design->slack > 0 && design->n >= LEAST_ROWS_IF_ROUGH;
+}
+
 /* A larger sample can test rarer boxes, and needs more. */
 static size_t count_blocks(const cg_design *design)
 {
@@ -46,7 +53,7 @@ static size_t count_blocks(const cg_design *design)
     /* Where boxes seldom recur, one that the sample lacks has neighbours that stand in for it. */
     if (data->modelled_share < 1 && data->distinct.n * RECURRING > design->n) count = LEAST_BLOCKS;
     count <<= design->least_level;
-    return isinf(design->slack) ? (count / FEWER_IF_ROUGH + 1) : count;
+    return cg_has_few_modelled_boxes(design) ? count / FEWER_IF_ROUGH + 1 : count;
 }
 
 /* One block of the null's points, laid out in the data's frame.

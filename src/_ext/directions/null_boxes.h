@@ -12,6 +12,9 @@
  * Out: *merged, in arena; place[n] of each box among those. */
 int cg_merge_boxes(cg_arena *arena, const cg_rows *boxes, cg_rows *merged, ptrdiff_t *place);
 
+/* Whether the design's slack lets it do with fewer than a true model needs. */
+int cg_has_few_modelled_boxes(const cg_design *design);
+
 /* Set the design's null_boxes and n_own_boxes, in arena, from its boxes. */
 int cg_set_null_boxes(cg_arena *arena, cg_design *design);
 

@@ -8,10 +8,10 @@
 
 /* Fine structure, once resolved, gives a vanishing p-value, so a small share does for it. */
 #define FINE_SHARE 0.01
-/* Beyond this Z a p-value is below 1e-9, and only its order of magnitude is read. The Z may then be
+/* Beyond this Z a p-value is below 1e-6, and only its order of magnitude is read. The Z may then be
  * off by this share of itself. */
-#define HOPELESS_Z 6.0
-#define SHARE_OF_SLACK 0.03
+#define HOPELESS_Z 5.3
+#define SHARE_OF_SLACK 0.04
 #define WORST_OF_TYPICAL 3.0 /* the most by which one Z's error exceeds a typical one's */
 
 static int pool_components(cg_arena *work, cg_plan *plan)
@@ -168,11 +168,13 @@ double cg_plan_log_smallest(const cg_plan *plan, const double *sums, const cg_fi
     return smallest;
 }
 
-double cg_slack_after(const cg_plan *rough, double log_smallest)
+double cg_slack_after(const cg_plan *plan, double log_smallest)
 {
-    const cg_projection *found = &rough->projection;
-    if (!found->is_cut_short && !rough->basis.design.boxes) return INFINITY;
-    double surely = sqrt(fmax(-2 * log_smallest, 0)) - WORST_OF_TYPICAL * found->error;
-    if (surely < HOPELESS_Z) return 0;
-    return found->error <= SHARE_OF_SLACK * surely ? INFINITY : SHARE_OF_SLACK * surely;
+    const cg_design *design = &plan->basis.design;
+    const cg_projection *found = &plan->projection;
+    if (!found->is_cut_short && !cg_has_few_modelled_boxes(design)) return INFINITY;
+    double z = sqrt(fmax(-2 * log_smallest, 0)), enough = SHARE_OF_SLACK * z;
+    if (z - WORST_OF_TYPICAL * fmin(found->error, enough) < HOPELESS_Z) return 0;
+    if (found->error <= enough) return INFINITY;
+    return fmin(enough, design->slack / 2);
 }

@@ -34,7 +34,8 @@ int cg_plan_values(const cg_plan *plan, const cg_rows *rows, size_t n_mixtures,
 double cg_plan_log_smallest(const cg_plan *plan, const double *sums, const cg_fine *fine,
                             double *values, double *log_pvalues);
 
-/* The slack that a test can have, given what a rough plan found. INFINITY if that plan will do. */
-double cg_slack_after(const cg_plan *rough, double log_smallest);
+/* The slack that a test can have, given what a plan with some slack found. INFINITY if that plan
+ * will do. */
+double cg_slack_after(const cg_plan *plan, double log_smallest);
 
 #endif

@@ -92,11 +92,17 @@ def _whose(labels: Sequence[str], count: int) -> str:
     return f" on {', '.join(labels[:_MOST_NOTES])}{more}"
 
 
-def shared_notes(results: Sequence[TestResult], labels: Sequence[str]) -> list[str]:
-    """Every result's notes, once each, with the labels of those that have it unless all do."""
+def shared_notes(
+    results: Sequence[TestResult],
+    labels: Sequence[str],
+    leading: Sequence[TestResult] | None = None,
+) -> list[str]:
+    """Every result's notes, once each, with the labels of those that have it unless all do. If some
+    are ``leading``, only they are searched for influential rows, which takes a new fit."""
     owners: dict[Hashable, tuple[Note, list[str]]] = {}
     for result, label in zip(results, labels, strict=True):
-        notes = result.findings
+        is_searched = leading is None or any(result is leader for leader in leading)
+        notes = result.findings if is_searched else result.findings_at_hand
         if result.method == "bootstrap":
             notes = [Note("by bootstrap", reason=result.reason), *notes]
         for note in notes:

@@ -27,7 +27,7 @@ def name_of(result: Result) -> str:
 
 
 def _is_worth_it(result: Result) -> bool:
-    """A flexible copula must gain on rows that it has not seen."""
+    """A flexible copula must promise a gain on new rows."""
     correction = result.fit.correction
     return correction is None or correction.gain > 0
 
@@ -48,11 +48,14 @@ def _is_near(best: Result, other: Result, gap: float) -> bool:
 
 
 def choose(
-    results: Sequence[Result], criterion: Callable[[Result], float], with_ties: bool
+    results: Sequence[Result],
+    criterion: Callable[[Result], float],
+    with_ties: bool = True,
+    as_if_passing: Result | None = None,
 ) -> Choice:
     """The simplest of the models that pass and cannot be told from the best."""
     ranked = sorted(list(filter(_is_worth_it, results)) or results, key=criterion)
-    passing = [result for result in ranked if result.pvalue >= LEVEL]
+    passing = [result for result in ranked if result.pvalue >= LEVEL or result is as_if_passing]
     if not passing:
         return Choice(ranked[0], ranked[0], None, [])
     best = passing[0]
@@ -81,7 +84,7 @@ def in_words(choice: Choice, criterion: Callable[[Result], float], called: str) 
     gain = ""
     if correction := chosen.fit.correction:
         gain = (
-            f" On held-out rows it gains {correction.gain:.3f} in mean log-density over "
+            f" On new rows it should gain {correction.gain:.3f} in mean log-density over "
             f"{correction.base.label}, with a standard error of {correction.stderr:.3f}."
         )
     if not choice.best_passing:

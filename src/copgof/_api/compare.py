@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -101,6 +102,10 @@ class Comparison(Report):
     @property
     def labels(self) -> list[str]:
         """Each result's name in the table."""
+        return list(self._labels)
+
+    @cached_property
+    def _labels(self) -> list[str]:
         return [name_of(result) for result in self.results]
 
     def plot(self, ax: Any = None) -> Any:
@@ -127,10 +132,11 @@ class Comparison(Report):
         table = {"columns": fit.columns, "n": fit.n, "rows": self._records()}
         return table | {"recommended": name_of(self.recommended)} | super()._contents()
 
-    def _criterion(self, result: Result) -> float:
-        return result.fit.bic if self.sort == "bic" else result.fit.aic
-
     @property
+    def _criterion(self) -> Callable[[Result], float]:
+        return _criterion_for(self.sort)
+
+    @cached_property
     def _choice(self) -> Choice:
         return choose(self.results, self._criterion, self.has_near_ties)
 
@@ -208,21 +214,31 @@ class Comparison(Report):
             Table(["copula", "estimates", *figures, "how it fails"], rows, figures),
             *([verdict] if self.best.least_pvalue < LEVEL else []),
             *self._lead_in_words(),
-            *shared_notes(self.results, self.labels),
+            *shared_notes(self.results, self.labels, [self.best, self.recommended]),
             f"Recommended: {self.recommendation}",
         ]
 
 
-def _still_in_doubt(outcomes: Sequence[Result | str]) -> list[int]:
-    """The places of the rejections that wait for a bootstrap, and that no likelihood settles."""
-    results = {at: outcome for at, outcome in enumerate(outcomes) if not isinstance(outcome, str)}
-    bar = min(result.fit.aic for result in results.values()) + _DECISIVE
-    return [
-        at
-        for at, result in results.items()
-        if result.pvalue < LEVEL and result.fit.aic < bar and result.fit.fitted.has_boxes
-        if any(note.kind == "outdone" for note in result.findings)
-    ]
+def _criterion_for(sort: str) -> Callable[[Result], float]:
+    return operator.attrgetter("fit.bic" if sort == "bic" else "fit.aic")
+
+
+def _next_to_confirm(outcomes: Sequence[Result | str], sort: str) -> int | None:
+    """The place of a rejection that is in doubt, and that would change the recommendation if it
+    fell. A far likelier model settles one. The simplest comes first, since it is the quickest."""
+    results = [outcome for outcome in outcomes if not isinstance(outcome, str)]
+    bar = min(result.fit.aic for result in results) + _DECISIVE
+    in_doubt = [result for result in results if result.fit.aic < bar and result.is_left_unchecked]
+    criterion = _criterion_for(sort)
+    for result in sorted(in_doubt, key=lambda result: result.fit.size):
+        now = choose(results, criterion).result
+        if result is now:  # a flexible copula's test is cautious, and its replicates are slow
+            matters = not result.fit.fitted.family.is_adaptive
+        else:
+            matters = choose(results, criterion, as_if_passing=result).result is not now
+        if matters:
+            return next(at for at, outcome in enumerate(outcomes) if outcome is result)
+    return None
 
 
 @with_shared_arguments
@@ -282,10 +298,9 @@ def compare(
         raise ValueError("copulas is empty; name at least one family, or leave it out")
     if any(map(named_by, members)):
         support.check(Call.VINE_AMONG, dataset.kinds & {Kind.GAPS, Kind.VARYING})
-    # Only then are the families' likelihoods true ones, each at its maximum.
-    can_weigh = sample.dim == 2 and estimator == "auto" and not sample.serial.has_memory
-    at_first = replace(checked, may_be_outdone=can_weigh)
-    batch = Batch(dataset, estimator, at_first, rng, workers, "Families")
+    batch = Batch(
+        dataset, estimator, replace(checked, is_among_many=True), rng, workers, "Families"
+    )
 
     def job(member: CopulaModel) -> Job:
         return Job(member, None, checked_options(2, **options) if named_by(member) else None)
@@ -295,7 +310,7 @@ def compare(
         added = stage([outcome for outcome in outcomes if not isinstance(outcome, str)])
         members += added
         outcomes += map(unless_needless, batch.run(list(map(job, added))))
-    for at in _still_in_doubt(outcomes):
+    while (at := _next_to_confirm(outcomes, sort)) is not None:
         (outcomes[at],) = batch.run([Job(members[at], None, checked)])
     batch.give_warnings()
     failures = {

@@ -57,7 +57,7 @@ def departure(test: DefaultTest, fit: Fit) -> str:
 
 def directional_test(fit: Fit, statistic: str, against: Any, with_ties: bool) -> DefaultTest:
     """The form that suits the fit."""
-    return in_one_piece(fit.fitted, statistic, _rival(against), with_ties)
+    return in_one_piece(fit.fitted, plan.Asked(statistic, _rival(against)), with_ties)
 
 
 def closest_rival(fit: Fit) -> str | None:

@@ -34,7 +34,7 @@ def _with_any_correction(
     base = flexible.best_base(
         family, data, lambda tried, rows: kind.estimated(tried, estimator, rows)
     )
-    copula = flexible.correction_of(base, base.copula)
+    copula = flexible.correction_of(base)
     model = Model(
         FlexibleModel(base.family).with_dim(2), copula, data.bases, base.model.margin_values
     )
@@ -46,10 +46,10 @@ def _refit(kind: type[Fitted], family: CopulaModel, estimator: str, data: Datase
     return fit_as(kind, family, estimator, data.refitted())
 
 
-def refitter(fit: Fitted) -> Refitter:
+def refitter(fit: Fitted, family: CopulaModel | None = None) -> Refitter:
     """Fits the same model to other data, making any estimates that were given. It holds no data,
-    so it is cheap to send to a worker."""
+    so it is cheap to send to a worker. ``family`` is the fit's own, with other starts."""
     estimator = fit.estimator
     if estimator == "given":
         estimator = default_estimator(fit.family, bool(fit.model.parametric_margins))
-    return functools.partial(_refit, type(fit), fit.family, estimator)
+    return functools.partial(_refit, type(fit), family or fit.family, estimator)

@@ -44,7 +44,7 @@ class _Replicate:
         self.statistic = statistic
         self.root = root
         self.observed = fit.replicator()
-        self.refit = refitter(fit)
+        self.refit = refitter(fit, fit.family.starting_at(fit.copula))
         self._filters = filters_to_repeat(fit)
         is_ranked = [bool(self._filters) and margin is RANKS for margin in fit.model.margins]
         self._ranked = {j: np.sort(fit.sample.columns[j]) for j in np.flatnonzero(is_ranked)}
@@ -77,35 +77,44 @@ class _Replicate:
             return str(error)
 
 
-def replicates(
-    fit: Fitted,
-    statistic: Callable[[Fitted], float],
-    count: int,
-    rng: Seed,
-    workers: Workers,
-    in_bulk: Bulk | None = None,
-    until_passing: float | None = None,
-) -> tuple[Array, int, list[Note]]:
-    """The statistic on each replicate that succeeded, the number drawn, and a note if any failed.
+class Replicates:
+    """They are kept, so that asking for more computes none of them again."""
 
-    It stops early once so many have passed ``until_passing`` that this value cannot be among the
-    highest 5% (Besag and Clifford, 1991).
-    """
-    replicate = _Replicate(fit, statistic, parallel.entropy(rng))
-    outcomes = list[float | str]()
-    step = count if until_passing is None else _BATCH
-    for start in range(0, count, step):
-        batch = range(start, min(start + step, count))
-        if in_bulk and not (filters_to_repeat(fit) or fit.data.covariates):
-            generator = parallel.generator(replicate.root, start)
-            drawn = in_bulk(len(batch), generator)
-            outcomes += [o if isinstance(o, float) else replicate.at(o, generator) for o in drawn]
-        else:
-            outcomes += parallel.run(replicate, batch, workers, "Bootstrap")
+    def __init__(
+        self,
+        fit: Fitted,
+        statistic: Callable[[Fitted], float],
+        rng: Seed,
+        workers: Workers,
+        in_bulk: Bulk | None = None,
+    ) -> None:
+        self._replicate = _Replicate(fit, statistic, parallel.entropy(rng))
+        self._workers = workers
+        self._in_bulk = None if filters_to_repeat(fit) or fit.data.covariates else in_bulk
+        self._outcomes = list[float | str]()
+
+    def _draw(self, batch: range) -> list[float | str]:
+        if not self._in_bulk:
+            return parallel.run(self._replicate, batch, self._workers, "Bootstrap")
+        generator = parallel.generator(self._replicate.root, batch.start)
+        drawn = self._in_bulk(len(batch), generator)
+        return [o if isinstance(o, float) else self._replicate.at(o, generator) for o in drawn]
+
+    def first(self, count: int, until_passing: float | None) -> tuple[Array, int, list[Note]]:
+        """The statistic on each replicate that succeeded, the number drawn, and a note if any
+        failed.
+
+        It stops early once so many have passed ``until_passing`` that this value cannot be among
+        the highest 5% (Besag and Clifford, 1991).
+        """
+        outcomes = self._outcomes
+        step = count if until_passing is None else _BATCH
         bar = np.inf if until_passing is None else until_passing
-        if sum(not isinstance(o, str) and o >= bar for o in outcomes) >= LEVEL * (count + 1):
-            break
-    return _without_failures(outcomes)
+        for stop in [*range(step, count, step), count]:
+            outcomes += self._draw(range(len(outcomes), stop)) if len(outcomes) < stop else []
+            if sum(not isinstance(o, str) and o >= bar for o in outcomes) >= LEVEL * (count + 1):
+                break
+        return _without_failures(outcomes)
 
 
 def _without_failures(outcomes: list[float | str]) -> tuple[Array, int, list[Note]]:

@@ -14,6 +14,7 @@ from .._report import support
 from .._report.notes import Note
 from .._report.report import LEVEL, Outcome
 from .._report.support import Call
+from .._util.caching import cached_property
 from .._util.pvalues import monte_carlo_pvalue
 from .._util.types import Seed, Workers
 from ..exceptions import FitError
@@ -39,8 +40,8 @@ class Options:
     procedure: Procedure
     method: str
     n_resamples: int
-    #: In a comparison, where a far likelier model spares a rejection on boxes its bootstrap.
-    may_be_outdone: bool = False
+    #: In a comparison, which confirms a rejection only where that could change its advice.
+    is_among_many: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,15 @@ class Bootstrap:
     workers: Workers
     in_bulk: Bulk | None = None
 
+    @cached_property
+    def _replicates(self) -> bootstrap.Replicates:
+        return bootstrap.Replicates(self.fit, self.statistic, self.seed, self.workers, self.in_bulk)
+
     def run(self, observed: Outcome, reason: str, most: int | None = None) -> Calibrated:
         """Given the ``most`` replicates, it stops as soon as the model has passed."""
         asked = self.options.n_resamples
-        values, count, notes = bootstrap.replicates(
-            self.fit,
-            self.statistic,
-            min(asked, most or asked),
-            self.seed,
-            self.workers,
-            self.in_bulk,
-            until_passing=observed.statistic if most else None,
-        )
+        until_passing = observed.statistic if most else None
+        values, count, notes = self._replicates.first(min(asked, most or asked), until_passing)
         outcome = observed._replace(
             pvalue=monte_carlo_pvalue(observed.statistic, values),
             method="bootstrap",
@@ -82,7 +80,7 @@ class Bootstrap:
 
         If none reaches the statistic the quick p-value stands, and otherwise the larger one does.
         """
-        if obstacle := self._obstacle():
+        if obstacle := self.obstacle():
             return quick, [Note("unconfirmed", reason=doubt, why=obstacle)]
         for most in sizes:
             try:
@@ -95,7 +93,8 @@ class Bootstrap:
         notes.append(Note("checked by bootstrap", pvalue=quick.pvalue))
         return slow._replace(pvalue=max(slow.pvalue, quick.pvalue)), notes
 
-    def _obstacle(self) -> str | None:
+    def obstacle(self) -> str | None:
+        """Why it cannot confirm a rejection, if it cannot."""
         if support.refusal_of(Call.BOOTSTRAP, self.fit.kinds):
             return "it needs independent rows"
         if filters_blur_the_tail(self.fit) and not bootstrap.filters_to_repeat(self.fit):
@@ -174,10 +173,10 @@ class Calibration(NamedTuple):
                 leading_fit, procedure, leading_pvalue, bool(self.observation.wrong_margins)
             )
             doubt = doubt_at(Stage.REJECTION, case)
-            if doubt and self.options.may_be_outdone and fit.has_boxes:
-                return quick, [Note("outdone", reason=doubt)]
         if not doubt:
             return quick, []
+        if self.options.is_among_many and not self._bootstrap().obstacle():
+            return quick, [Note("left unchecked", reason=doubt)]
         can_be_short = quick.pvalue < _CLEAR and self.options.n_resamples > _FEW_TO_CONFIRM
         sizes = [_FEW_TO_CONFIRM, _MOST_TO_CONFIRM] if can_be_short else [_MOST_TO_CONFIRM]
         return self._bootstrap().confirm(quick, doubt, sizes)

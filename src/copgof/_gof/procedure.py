@@ -14,6 +14,7 @@ from .._khmaladze.process import Process
 from .._model.fit import Fit
 from .._omnibus.base import DefaultTest
 from .._omnibus.forms import default_test
+from .._omnibus.plan import Asked
 from .._report import support
 from .._report.departure import Misfit
 from .._report.notes import Note
@@ -26,9 +27,12 @@ Bulk = Callable[[int, np.random.Generator], list[float | Array]]
 
 
 class Evidence:
-    def __init__(self, fit: Fitted, allows_for_ties: bool | None = None) -> None:
+    def __init__(
+        self, fit: Fitted, allows_for_ties: bool | None = None, is_among_many: bool = False
+    ) -> None:
         """A bootstrap replicate is told to treat ties as the data did."""
         self.fit = fit
+        self._is_among_many = is_among_many
         self._processes: dict[tuple[float, int], Process] = {}
         if allows_for_ties is not None:
             self.allows_for_ties = allows_for_ties
@@ -42,7 +46,9 @@ class Evidence:
         return self.along_directions("omnibus")
 
     def along_directions(self, statistic: str, against: Any = None) -> DefaultTest:
-        return default_test(self.fit, statistic, against, self.allows_for_ties)
+        return default_test(
+            self.fit, Asked(statistic, against, self._is_among_many), self.allows_for_ties
+        )
 
     def process(self, delta: float, grid: int) -> Process:
         if (delta, grid) not in self._processes:

@@ -84,6 +84,11 @@ class DirectionalTest(DefaultTest):
     def pvalue(self) -> float:
         return self.plan.pvalue(self._log_smallest)
 
+    @property
+    def slack_that_will_do(self) -> float:
+        """If its plan is rough, the slack that a finer one can have; infinite if none is needed."""
+        return self.plan.slack_after(self._log_smallest)
+
     @cached_property
     def _leader(self) -> int:
         """The component of least weighted p-value, apart from the fine structure."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,11 +23,12 @@ from ..exceptions import collecting
 from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
 from .base import DefaultTest
-from .boxes import SummedBoxes
+from .boxes import SummedBoxes, TooCoarse
 from .directional import DirectionalTest
 from .joined import EqualStrengths, Joined, Share
-from .plan import Against
+from .plan import Asked
 from .pooled import PooledTest
+from .sums import SummedPoints
 
 #: Ranks place a normal score with an error whose variance is a few over n. That passes for misfit
 #: if a column's variance given others is below both of these; see benchmarks/regimes.py.
@@ -92,25 +94,33 @@ def _on_columns(fit: Fitted, columns: Sequence[int]) -> Fitted:
         return fit_family(fit.data.subset(columns).by_ranks(), fit.family.on_columns(columns))
 
 
-def in_one_piece(
-    fit: Fitted, statistic: str, against: Against | None, with_ties: bool
-) -> DefaultTest:
+def _with_slack(fit: Fitted, asked: Asked, with_ties: bool, slack: float) -> DirectionalTest:
+    statistic, against, _ = asked
+    summed = (
+        SummedBoxes(fit, statistic, against, slack)
+        if fit.has_boxes
+        else SummedPoints(fit, statistic, against, with_ties, slack)
+    )
+    return DirectionalTest(fit, statistic, against, summed=summed)
+
+
+def in_one_piece(fit: Fitted, asked: Asked, with_ties: bool) -> DefaultTest:
     """The test of all the columns at once, without the tests of their pairs."""
-    if fit.has_boxes:
-        return DirectionalTest(
-            fit, statistic, against, summed=SummedBoxes(fit, statistic, against, 0.0)
-        )
     if fit.copula.dim > _core.MAX_TEST_DIM:
         return PooledTest(fit)
-    return DirectionalTest(fit, statistic, against, with_ties)
+    slack = math.inf if asked.is_among_many and not fit.sample.serial.has_memory else 0.0
+    while slack:
+        try:
+            rough = _with_slack(fit, asked, with_ties, slack)
+        except TooCoarse:  # a finer plan may find a direction
+            break
+        if math.isinf(slack := rough.slack_that_will_do):
+            return rough
+    return _with_slack(fit, asked, with_ties, 0.0)
 
 
 def _of_pairs(
-    fit: Fitted,
-    statistic: str,
-    against: CopulaModel | None,
-    pairs: Sequence[tuple[int, int]],
-    share: float,
+    fit: Fitted, asked: Asked, pairs: Sequence[tuple[int, int]], share: float
 ) -> tuple[list[Share], list[ValueError]]:
     """Each pair's own test, and why any has none."""
     tests = {}
@@ -118,8 +128,11 @@ def _of_pairs(
     for pair in counted(pairs, "Pairs"):
         try:
             pair_fit = _on_columns(fit, pair)
-            rival = against and against.pair_copula(*pair)
-            tests[pair] = in_one_piece(pair_fit, statistic, rival, pair_fit.has_ties_that_matter)
+            if isinstance(asked.against, CopulaModel):
+                of_the_pair = asked._replace(against=asked.against.pair_copula(*pair))
+            else:
+                of_the_pair = asked
+            tests[pair] = in_one_piece(pair_fit, of_the_pair, pair_fit.has_ties_that_matter)
         except ValueError as error:
             failures.append(error)
     return [Share(share / len(tests), pair, test) for pair, test in tests.items()], failures
@@ -131,7 +144,8 @@ def _left_out(failures: Sequence[ValueError]) -> list[Note]:
     )
 
 
-def _on_boxes(fit: Fitted, statistic: str, against: Against | None, whole: Share | None) -> Joined:
+def _on_boxes(fit: Fitted, asked: Asked, whole: Share | None) -> Joined:
+    against = asked.against
     if against is not None and not (isinstance(against, CopulaModel) and against.is_compiled):
         raise ValueError(
             "with tied or censored data in more than two columns, against must be a built-in family"
@@ -139,7 +153,7 @@ def _on_boxes(fit: Fitted, statistic: str, against: Against | None, whole: Share
     pairs = list(itertools.combinations(range(fit.copula.dim), 2))
     rest = 1 - whole.share if whole else 1.0
     share = rest * _OF_STRENGTHS if fit.family.has_one_free_strength and against is None else 0.0
-    parts, failures = _of_pairs(fit, statistic, against, pairs, rest - share)
+    parts, failures = _of_pairs(fit, asked, pairs, rest - share)
     if share:
         parts.append(Share(share if parts else rest, (), EqualStrengths(fit)))
     if whole:
@@ -149,7 +163,7 @@ def _on_boxes(fit: Fitted, statistic: str, against: Against | None, whole: Share
     return Joined(fit.columns, parts, _left_out(failures), against is not None)
 
 
-def _of_whole_rows(fit: Fitted, statistic: str, against: Against | None) -> Share | None:
+def _of_whole_rows(fit: Fitted, asked: Asked) -> Share | None:
     """The test of the rows that have no gap, with their share of the rows as its share of the
     level. It sees what all columns do together, which the pairs' tests cannot."""
     is_whole = fit.sample.gaps.sum(axis=0) == 0
@@ -164,30 +178,29 @@ def _of_whole_rows(fit: Fitted, statistic: str, against: Against | None) -> Shar
     # If those rows alone cannot be tested, the boxes still can.
     with contextlib.suppress(ValueError), collecting():
         whole = fit_family(data, fit.family)
-        test = default_test(whole, statistic, against, whole.has_ties_that_matter)
+        test = default_test(whole, asked, whole.has_ties_that_matter)
         columns = tuple(range(fit.sample.dim)) if fit.sample.dim > 2 else ()
         return Share(share, columns, test, is_whole)
     return None
 
 
-def default_test(
-    fit: Fitted, statistic: str, against: Against | None, with_ties: bool
-) -> DefaultTest:
-    of_whole_rows = None if fit.sample.bounds is None else _of_whole_rows(fit, statistic, against)
+def default_test(fit: Fitted, asked: Asked, with_ties: bool) -> DefaultTest:
+    against = asked.against
+    of_whole_rows = None if fit.sample.bounds is None else _of_whole_rows(fit, asked)
     if of_whole_rows and of_whole_rows.share >= _NEARLY_ALL:
         note = Note("whole rows tested", count=round(of_whole_rows.share * fit.n))
         return Joined(fit.columns, [of_whole_rows._replace(share=1.0)], [note], against is not None)
     if fit.copula.dim == 2:
-        return in_one_piece(fit, statistic, against, with_ties)
+        return in_one_piece(fit, asked, with_ties)
     if fit.has_boxes:
-        return _on_boxes(fit, statistic, against, of_whole_rows)
+        return _on_boxes(fit, asked, of_whole_rows)
     kept = well_separated(fit)
     notes = []
     if against is not None or not fit.family.is_compiled:
         kept = list(range(fit.copula.dim))  # it has no margin on fewer
     if len(kept) < fit.copula.dim:
         some = _on_columns(fit, kept)
-        whole = default_test(some, statistic, None, some.has_ties_that_matter)
+        whole = default_test(some, asked, some.has_ties_that_matter)
         notes.append(
             Note(
                 "collinear columns",
@@ -196,9 +209,9 @@ def default_test(
             )
         )
     else:
-        whole = in_one_piece(fit, statistic, against, with_ties)
+        whole = in_one_piece(fit, asked, with_ties)
         if fit.copula.dim <= _core.MAX_TEST_DIM:  # its terms take in each pair
             return whole
-    parts, failures = _of_pairs(fit, statistic, None, pairs_to_test(fit), _OF_PAIRS)
+    parts, failures = _of_pairs(fit, asked._replace(against=None), pairs_to_test(fit), _OF_PAIRS)
     first = Share(1 - _OF_PAIRS if parts else 1.0, tuple(kept), whole)
     return Joined(fit.columns, [first, *parts], notes + _left_out(failures))

@@ -84,6 +84,15 @@ def direction(against: Against, null: CopulaModel) -> Callable[[Array, Array], A
     )
 
 
+class Asked(NamedTuple):
+    """Which test along directions is wanted."""
+
+    statistic: str = "omnibus"
+    against: Against | None = None
+    #: Then a model that is far from the data gets only as fine a plan as it needs.
+    is_among_many: bool = False
+
+
 class Design(NamedTuple):
     """What determines a plan. With no margins the test is on ranks, with these ties."""
 
@@ -96,6 +105,8 @@ class Design(NamedTuple):
     n: int
     ties: tuple[bytes | None, ...] = ()
     is_mirrored: tuple[bool, bool] = (False, False)
+    #: The error in a Z that will do; see directions/design.h.
+    slack: float = 0.0
 
     def outward(self) -> list[int]:
         """For each estimate, 1 or -1 if it lies on its upper or lower end, and else 0."""
@@ -153,6 +164,7 @@ def new_plan(design: Design) -> _core.Plan:
         tied_logits=[None if sizes is None else tied_logits(sizes) for sizes in ties],
         outward=design.outward(),
         is_mirrored=design.is_mirrored,
+        slack=design.slack,
         with_rivals=design.statistic == "omnibus",
         direction=None if design.against is None else direction(design.against, copula),
     )

@@ -40,7 +40,12 @@ class Summed:
 
 class SummedPoints(Summed):
     def __init__(
-        self, fit: Fitted, statistic: str, against: Against | None, with_ties: bool
+        self,
+        fit: Fitted,
+        statistic: str,
+        against: Against | None,
+        with_ties: bool,
+        slack: float = 0.0,
     ) -> None:
         self._logits = fit.logits
         if fit.sample.serial.has_memory:
@@ -48,7 +53,7 @@ class SummedPoints(Summed):
             return
         points = Points(fit.logits, fit.copula if against is None else None)
         design, self.order = design_for(fit, points, statistic, against, with_ties)
-        self.plan = plan_for(design)
+        self.plan = plan_for(design._replace(slack=slack))
         if self.plan.fine_share:
             fine = self.plan.fine_structure(self._in_order(fit.logits), most_tied(fit.sample))
             self.fine = FineStructure(*fine)

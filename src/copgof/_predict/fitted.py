@@ -66,12 +66,12 @@ class FittedJoint(JointOfData):
 
     def _quick_pvalue(self) -> float | None:
         """The p-value of the default test, unless that is slow or impossible."""
-        from .._omnibus.forms import default_test  # which a fit alone need not load
+        from .._omnibus.forms import Asked, default_test  # which a fit alone need not load
 
         if self.fit.kinds & {Kind.VINE, Kind.MANY}:
             return None
         with contextlib.suppress(ValueError), collecting():
-            return default_test(self.fit, "omnibus", None, self.fit.has_ties_that_matter).pvalue
+            return default_test(self.fit, Asked(), self.fit.has_ties_that_matter).pvalue
         return None
 
     def reaches(self, figure: Figure, confidence: float | None) -> Array | None:

@@ -440,7 +440,12 @@ KINDS = {
         "The p-value can be too small when {reason}. A bootstrap of {count} confirmed the "
         "rejection, but not how small the p-value is."
     ),
-    "outdone": NoteKind(
+    "left unchecked": NoteKind(
+        "The p-value can be too small when {reason}. No bootstrap has checked this rejection, "
+        "since it cannot change the recommendation. gof() checks it.",
+        varying=("reason",),
+    ),
+    "outdone": NoteKind(  # in results of release 0.3
         "The p-value can be too small when {reason}. The rejection stands, since another model "
         "in the comparison is far likelier."
     ),

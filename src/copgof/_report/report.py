@@ -263,6 +263,16 @@ class TestResult(ReportWithNotes):
         outcome = "rejected" if self.pvalue < LEVEL else "not rejected"
         return f"{outcome} at the 5% level.{self._explanation()}"
 
+    @property
+    def findings_at_hand(self) -> list[Note]:
+        """The notes, apart from any on single rows, which take long to find."""
+        return [note for note in self.findings if not note.kind.startswith("influential row")]
+
+    @property
+    def is_left_unchecked(self) -> bool:
+        """Whether it is a rejection in a comparison that a bootstrap might overturn."""
+        return any(note.kind == "left unchecked" for note in self._notes)
+
     def _explanation(self) -> str:
         return ""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ._model import CopulaModel, TailDependence, model_from_fields
 class FlexibleModel(Composed):
     name = "flexible"
     _device = "flexible"
+    has_a_slow_cdf = True
     #: The correction's effective number of parameters.
     shape_size: float
     _frame: Frame
@@ -53,6 +55,11 @@ class FlexibleModel(Composed):
         if not (isinstance(family, FlexibleModel) and family.is_adaptive and family.base):
             return 0.0
         return len(family.base.free) + self.shape_size
+
+    def starting_at(self, member: CopulaModel) -> Self:
+        if not (self._base and isinstance(member, FlexibleModel)):
+            return self
+        return self._replace(_base=self._base.starting_at(member.parts[0]))
 
     def stored_fields(self) -> Fields:
         fields = super().stored_fields() | {"base": self._base and self._base.stored_fields()}

@@ -54,10 +54,12 @@ class CopulaModel(Stored):
     is_exchangeable: ClassVar[bool] = True
     is_extreme_value: ClassVar[bool] = False
     is_compiled: ClassVar[bool] = True
+    has_a_slow_cdf: ClassVar[bool] = False
     #: Whether a fit takes its shape from the data.
     is_adaptive: bool = False
     #: Where ``_values`` has None. It is read often, so it is set whenever they are.
     free_indices: tuple[int, ...]
+    _known_start: Sequence[float] = ()
 
     def __init__(self, *values: float | None, dim: int | None = None, rotation: int = 0) -> None:
         """Parameters that are left out, or given as ``None``, are to be estimated."""
@@ -394,8 +396,16 @@ class CopulaModel(Stored):
             return [[]]
         mean = (sum(map(sum, correlation.tolist())) - self.dim) / (self.dim * (self.dim - 1))
         tau = self.tau_sign * math.asin(min(max(mean, -0.9999), 0.9999)) * 2 / math.pi
-        free = self.free_indices
-        return [[self.parameters[i].clipped(start[i]) for i in free] for start in self._starts(tau)]
+        starts = self._starts(tau)
+        if self._known_start and len(starts) > 1:
+            starts = [self._known_start]
+        return [
+            [self.parameters[i].clipped(start[i]) for i in self.free_indices] for start in starts
+        ]
+
+    def starting_at(self, member: CopulaModel) -> Self:
+        """This family, for data that this member gave. A fit then needs no search among starts."""
+        return self._replace(_known_start=member.known_values)
 
     def walk(self, innovations: Array) -> Walk:
         return Walk(self.make_kernel(), innovations)
