@@ -288,10 +288,11 @@ class Question(NamedTuple):
             points = np.ascontiguousarray(turned.T)
             heights = copgof._core.empirical_cdf(points, points)  # noqa: SLF001
             return 1 / np.mean(heights > np.mean(~passes.any(axis=1)))
+        if self.kind == "conditional":
+            return passes[given, 0].mean()
         return {
             "and": passes.all(axis=1).mean(),
             "or": passes.any(axis=1).mean(),
-            "conditional": passes[given, 0].mean(),
             "period": 1 / max(passes.all(axis=1).mean(), 1e-300),
         }[self.kind]
 

@@ -1,4 +1,4 @@
-"""The calls that take longest, at n = 1,000 and up to 12 columns. None should need over 5 s."""
+"""The calls that take longest, at n = 1,000 and up to 12 columns."""
 
 import common  # isort: skip
 
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import signal, special
 
 import copgof
 from copgof.exceptions import collecting
@@ -32,6 +32,33 @@ def by_multipliers(n: int) -> Any:
     return copgof.gof(rows(2, n), "gaussian", statistic="sn", method="multiplier", rng=0)
 
 
+def droughts() -> Any:
+    """Runs of dry months in a persistent record: their lengths are heavily tied."""
+    rng = np.random.default_rng(common.seed("droughts"))
+    flows = signal.lfilter([0.6], [1, -0.8], rng.standard_normal(900))
+    runs = np.split(flows, np.flatnonzero(np.diff(flows < -0.3)) + 1)
+    return copgof.compare([(run.size, -(run + 0.3).sum()) for run in runs if run[0] < -0.3])
+
+
+def flexible_design_event() -> Any:
+    truth = copgof.Khoudraji(copgof.Frank(12.0), (0.5, 0.95))
+    fit = copgof.fit(truth.rvs(N, common.seed("design event")), "flexible")
+    return fit.design_event(20, "kendall")
+
+
+def with_gaps(dim: int) -> Any:
+    rng = np.random.default_rng(common.seed("gaps", dim))
+    x = copgof.StudentT(0.5, 6, dim=dim).rvs(N, rng)
+    x[rng.random(x.shape) < 0.05] = np.nan
+    return copgof.fit(x, "t", nan_policy="keep").probability({0: ">0.9", 1: ">0.9"})
+
+
+def with_categories(count: int) -> Any:
+    groups = (np.arange(10 * N) % count).astype(str)
+    fit = copgof.fit(rows(2, 10 * N), "gaussian", covariates={"site": groups})
+    return fit.probability({0: ">1", 1: ">1"})
+
+
 CALLS: dict[str, Callable[[], Any]] = {
     "The cdf of a rotated family, 500 points": lambda: copgof.Clayton(2.0, rotation=90).cdf(
         special.ndtr(rows(2, 500))
@@ -50,6 +77,11 @@ CALLS: dict[str, Callable[[], Any]] = {
     ).return_period([1, 1]),
     "A selected vine, 12 columns": lambda: copgof.gof(rows(12), "vine"),
     "A vine on 10 rows of 30 columns": lambda: copgof.gof(rows(30, 10), "vine"),
+    "`compare` on about 80 droughts": droughts,
+    "A flexible fit's Kendall design event": flexible_design_event,
+    "A chance from a t copula with gaps, 20 columns": lambda: with_gaps(20),
+    "A chance with 200 categories, n = 10,000": lambda: with_categories(200),
+    "`shape.equality`, 5 columns": lambda: copgof.shape.equality(rows(5), rows(5, 2 * N)[N:]),
 }
 
 if __name__ == "__main__":

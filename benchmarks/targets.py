@@ -2,8 +2,10 @@
 
 import common  # isort: skip
 
+import functools
 import statistics
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import first_call
 import numpy as np
@@ -49,13 +51,28 @@ def row(work: str, own: float, other: float, ratio: float, target: str) -> None:
 
 def report_compare(count: int, workers: int) -> None:
     found = np.array(common.each(on_a_real_pair, count, workers))
-    for name, is_tied, target in (("untied", False, "1.5"), ("tied", True, "5")):
+    for name, is_tied, target in (("untied", False, "1"), ("tied", True, "2.5")):
         _, own, peer = found[found[:, 0] == is_tied].T
         work = f"`compare`, median of {own.size} {name} pairs"
         row(work, np.median(own), np.median(peer), np.median(peer / own), target)
-    slowest = own.argmax()
-    work = f"The slowest tied pair; {np.count_nonzero(own > 1.5)} take over 1.5 s"
-    row(work, own[slowest], peer[slowest], peer[slowest] / own[slowest], "1.5 s")
+    slowest = found[:, 1].max()
+    unit = statistics.median(first_call.unit() for _ in range(9))
+    row(
+        "The slowest pair, beside one of `rcopula`'s tests", slowest, unit, unit / slowest, "1 / 40"
+    )
+
+
+def report_threads(rounds: int) -> None:
+    """Each test has its own n, and so its own plan."""
+
+    def seconds(threads: int) -> float:
+        samples = [first_call.draw("gumbel", n, 2) for n in range(100, 300)]
+        with collecting(), ThreadPoolExecutor(threads) as pool:
+            test = functools.partial(copgof.gof, copula="gumbel")
+            return first_call.seconds(lambda: list(pool.map(test, samples)))
+
+    one, two = np.median([[seconds(1), seconds(2)] for _ in range(rounds)], axis=0)
+    row("200 tests on two threads, beside one", two, one, one / two, "1.6")
 
 
 def report_calls(rounds: int) -> None:
@@ -77,17 +94,19 @@ def report_calls(rounds: int) -> None:
         ks = statistics.median(by_ks(20 * k + j) for j in range(20))
         times.append([unit, ks, *map(first, range(n, n + 3), _core.BUILDS)])
     unit, ks, best, baseline, avx2 = np.median(times, axis=0)
-    row("A first call, Gumbel, n = 200", best, unit, unit / best, "60")
+    row("A first call, Gumbel, n = 200", best, unit, unit / best, "45")
     row("KS, n = 200, repeated and not printed", ks, unit, unit / ks, "150")
-    row("A first call without AVX2, beside one with it", baseline, avx2, baseline / avx2, "≤ 1.5")
+    row("A first call without AVX2, beside one with it", baseline, avx2, baseline / avx2, "")
     if _core.lanes() == 8:
         row("A first call with AVX-512, beside one with AVX2", best, avx2, avx2 / best, "")
 
 
 if __name__ == "__main__":
-    options = common.arguments(__doc__, len(real_pairs.PAIRS), ("compare", "calls"))
+    options = common.arguments(__doc__, len(real_pairs.PAIRS), ("compare", "calls", "threads"))
     common.header("Work", "copgof", "Beside", "Ratio", "Target")
     if "compare" in options.only:
         report_compare(options.samples, options.workers)
     if "calls" in options.only:
         report_calls(31)
+    if "threads" in options.only:
+        report_threads(5)

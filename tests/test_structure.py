@@ -6,6 +6,7 @@ import importlib.util
 import json
 import pickle
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -157,3 +158,11 @@ def test_only_the_registries_name_a_module_in_a_string():
         if by_name.search(path.read_text("utf-8"))
     }
     assert naming == {"__init__.py", "_compat/paths.py", "_gof/registry.py", "families/_names.py"}
+
+
+def test_every_switch_names_code_and_a_test_that_exist():
+    switches = runpy.run_path(str(TESTS.parent / "tools" / "switch_off.py"))["SWITCHES"]
+    tests = "".join(file.read_text("utf-8") for file in TESTS.rglob("test_*.py"))
+    for name, switch in switches.items():
+        source = (TESTS.parent / "src" / switch.file).read_text("utf-8")
+        assert source.count(switch.on) == 1 and switch.test.split()[0] in tests, name

@@ -167,11 +167,9 @@ SWITCHES = {
         "copgof/_util/pvalues.py", " / np.arange(1, weighted.size + 1)", "", "simes_rule"
     ),
     "own-boxes": Switch(
-        "copgof/_omnibus/boxes.py", "if not view.reporting.is_random:", "if True:", "own_boxes"
+        "copgof/_fit/reporting.py", "if self.is_random else", "if False else", "own_boxes"
     ),
-    "frame": Switch(
-        "copgof/_omnibus/boxes.py", "max(frames, key=key)", "next(frames)", "neither_order"
-    ),
+    "frame": Switch("_ext/sample/frames.c", "k < 8; k++", "k < 1; k++", "neither_order"),
     "collinear": Switch(
         "copgof/_omnibus/forms.py",
         "25.0\n_LEAST_VARIANCE = 0.05",
@@ -200,10 +198,10 @@ SWITCHES = {
         "copgof/_gof/bootstrap.py", "if not self._filters:", "if True:", "repeats_the_filters"
     ),
     "rare-cells": Switch(
-        "copgof/_omnibus/boxes.py", "_RECURRING = 4", "_RECURRING = 400", "rare_cell"
+        "_ext/directions/null_boxes.c", "RECURRING 4", "RECURRING 400", "rare_cell"
     ),
     "modelled-points": Switch(
-        "copgof/_omnibus/boxes.py", "_LEAST_BLOCKS = 8", "_LEAST_BLOCKS = 2", "enough_points"
+        "_ext/directions/null_boxes.c", "LEAST_BLOCKS 8", "LEAST_BLOCKS 2", "enough_points"
     ),
     "loose-parameters": Switch(
         "copgof/_gof/doubts.py",
@@ -293,10 +291,16 @@ SWITCHES = {
         "as_often_as_it_occurs",
     ),
     "held-out-gain": Switch(
-        "copgof/_fit/flexible.py", "np.setdiff1d(order, fold)", "order", "five_folds"
+        "copgof/_fit/flexible.py",
+        " - copula.shape_size / fit.effective_size",
+        "",
+        "those_on_new_rows",
     ),
     "error-of-the-gain": Switch(
-        "copgof/_fit/flexible.py", "stderr = math.sqrt(", "stderr = 5 * math.sqrt(", "five_folds"
+        "copgof/_fit/flexible.py",
+        "stderr = math.sqrt(",
+        "stderr = 5 * math.sqrt(",
+        "those_on_new_rows",
     ),
     "constancy-pairs": Switch(
         "copgof/_gof/constancy.py", "z), len(pairs))", "z), 1)", "constancy_allows_for_the_number"
@@ -340,18 +344,11 @@ def is_noticed(switch: Switch) -> bool:
     if source.count(switch.on) != 1:
         raise ValueError(f"{switch.file} does not hold {switch.on!r} exactly once")
     path.write_text(source.replace(switch.on, switch.off))
+    name = switch.test.split()[0]  # collecting every file would take most of the time
+    files = [file for file in ROOT.glob("tests/**/test_*.py") if name in file.read_text("utf-8")]
+    options = ["-qx", "--tb=line", "-p", "no:cacheprovider", "-k", switch.test]
     try:
-        command = [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-qx",
-            "--tb=line",
-            "-p",
-            "no:cacheprovider",
-            "-k",
-            switch.test,
-        ]
+        command = [sys.executable, "-m", "pytest", *options, *files]
         run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     finally:
         path.write_text(source)
@@ -359,8 +356,9 @@ def is_noticed(switch: Switch) -> bool:
     return run.returncode == 1 and is_a_check  # and not some other error
 
 
-missed = []
-for name in sys.argv[1:] or SWITCHES:
-    missed += [] if is_noticed(SWITCHES[name]) else [name]
-    print(f"{name}: {'NOT NOTICED' if name in missed else 'its test fails'}", flush=True)
-sys.exit(bool(missed))
+if __name__ == "__main__":
+    missed = []
+    for name in sys.argv[1:] or SWITCHES:
+        missed += [] if is_noticed(SWITCHES[name]) else [name]
+        print(f"{name}: {'NOT NOTICED' if name in missed else 'its test fails'}", flush=True)
+    sys.exit(bool(missed))

@@ -262,5 +262,6 @@ class Sample(Stored):
 
 def correlation_of(columns: Array) -> Array:
     """NaN counts as 0, which is the middle of the logits."""
-    sample = Sample(columns)
-    return (sample if sample.moments else Sample(np.nan_to_num(columns))).correlation
+    summary = _core.summarize(columns) or _core.summarize(np.nan_to_num(columns))
+    assert summary
+    return Moments(*summary).correlation

@@ -75,8 +75,8 @@ class Serial:
         return np.ones(1)
 
     def covariance(self, influence: Array, positions: Indices | None) -> Array:
-        centred = influence - influence.mean(axis=1, keepdims=True)
         n = influence.shape[1]
+        centred = influence - influence.sum(axis=1, keepdims=True) / n
         return centred @ centred.T * (n / (n - 1))
 
     def effective_size(self, logits: Array, positions: Indices | None) -> float:

@@ -66,6 +66,8 @@ class Equations(NamedTuple):
 
         A stage also inherits the errors of those before it (Newey and McFadden, 1994, section 6).
         """
+        if len(self.stages) == 1:
+            return _solved(self.curvature, self.scores, self.terms)
         influence = np.zeros(self.terms.shape)
         for stage in map(list, filter(len, self.stages)):
             curvature = self.curvature[stage]

@@ -50,7 +50,7 @@ def _rotation_advice(fit: Fitted) -> list[Note]:
     family = fit.family
     if family.dim > 2 or family.is_radially_symmetric or not family.free_indices:
         return []
-    rho = float(correlation_of(np.tanh(fit.logits / 2))[0, 1])
+    rho = fit.shared("rho", lambda: float(correlation_of(np.tanh(fit.logits / 2))[0, 1]))
     z = rho * family.tau_sign * math.sqrt(fit.n)
     if z > _CLEARLY_OPPOSITE or fit.copula.tau * rho > 0.01:
         return []

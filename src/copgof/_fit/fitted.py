@@ -108,7 +108,7 @@ class Fitted:
         names = names_of_estimates(self.family, self.model.margins, self.columns)
         return dict(zip(names, self.model.estimates, strict=True)) | self.slopes
 
-    @property
+    @cached_property
     def at_boundary(self) -> tuple[str, ...]:
         """The names of the estimates that lie on an end of their range."""
         estimates = zip(self.params.items(), self.likelihood.parameters, strict=False)

@@ -48,6 +48,8 @@ def _allowing_for_leverage(influence: Array, fit: Fitted) -> Array:
     h is its leverage on the margins' estimates, for a mean pair of columns. benchmarks/errors.py
     shows the coverage with this and without.
     """
+    if fit.model.on_ranks:
+        return influence
     leverage = np.zeros(fit.n)
     for places in _estimates_of_each_margin(fit):
         orthonormal = scipy.linalg.orth(unit_rows(influence[places]).T)

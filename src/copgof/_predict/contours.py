@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +76,11 @@ def one_law(joint: JointModel, at: Any) -> JointLaw:
 class Contour:
     """Points have shape (2, m), with the columns in the fit's order."""
 
-    def __init__(self, law: JointLaw, period: Period) -> None:
+    def __init__(
+        self, law: JointLaw, period: Period, kendall_levels: dict[Hashable, float] | None = None
+    ) -> None:
+        """``kendall_levels`` keeps those slow figures for other contours of this period."""
+        self._kendall_levels = {} if kendall_levels is None else kendall_levels
         self._law = law
         self._period = period
         self._pair = law.turned(period.signs)
@@ -91,7 +95,12 @@ class Contour:
         plain = -float(special.logit(self._period.chance))
         if self._period.kind != "kendall":
             return plain
+        key = self._law.copula, *(scale.atoms().at.tobytes() for scale in self._scales)
+        if key not in self._kendall_levels:
+            self._kendall_levels[key] = self._kendalls_level(plain)
+        return self._kendall_levels[key]
 
+    def _kendalls_level(self, plain: float) -> float:
         @functools.cache
         def excess(level: float) -> float:
             beyond = self._law.beyond_contours(self._period.signs, special.expit([level]))[0]
@@ -225,8 +234,10 @@ def design_event(
     point, is_at_an_end = likeliest(on, offsets)
     notes = [Note("likeliest at an end")] if is_at_an_end else []
 
+    kendall_levels: dict[Hashable, float] = {}
+
     def logit_of(place: int, under: JointLaw) -> float:
-        other = on if under is law else Contour(under, period)
+        other = on if under is law else Contour(under, period, kendall_levels)
         return float(other.logits(likeliest(other, offsets)[0])[place, 0])
 
     values = []

@@ -11,23 +11,28 @@ from scipy import special
 from .. import _core
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal
 from .._util.types import Array
-from ..families._cdf import cdf
 from ..families._integrals import normal_sobol
 from ..families._model import CopulaModel
 from ..margins._scale import Atoms
 
 
 class Turned:
-    """Points are logits with shape (2, n). A sign of −1 reverses its axis."""
+    """Points are logits with shape (2, n). A sign of −1 reverses its axis. A rough pair serves for
+    the width of an interval."""
 
-    def __init__(self, pair: CopulaModel, signs: Sequence[int]) -> None:
+    def __init__(self, pair: CopulaModel, signs: Sequence[int], is_rough: bool = False) -> None:
         self._pair = pair
+        #: Only a cdf that is an integral gains by it.
+        self.is_rough = is_rough and pair.has_a_slow_cdf
         self._kernel = pair.make_kernel()
         self._signs = np.array(signs)[:, None]
 
     def _orthant(self, points: Array, sides: Array) -> Array:
         """The chance of the pair's own values below these, or on a side of −1 above."""
-        chance = cdf(self._pair, points, points.shape[1])
+        if isinstance(self._kernel, _core.Kernel):
+            chance = _core.pair_cdf(self._kernel, points, self.is_rough)
+        else:
+            chance = self._pair.cdf_at_logits(points)
         if sides[0] < 0:
             chance = special.expit(points[1]) - chance
         return special.expit(sides[0] * points[0]) - chance if sides[1] < 0 else chance
@@ -52,6 +57,7 @@ class Turned:
 
 _NODES = 96
 _HALVINGS = 20
+_ROUGH_HALVINGS = 9
 _REACH = 40.0
 #: Quasi-random points for a pair with no formula; and the least count of them that gives a chance.
 _POINTS = 2**16
@@ -74,7 +80,7 @@ def _on_the_contour(pair: Turned, first: Array, levels: Array) -> Array:
     """The second logit at which the cdf passes each level."""
     low = special.logit(levels)
     high = np.full(first.size, _REACH)
-    for _ in range(_HALVINGS):
+    for _ in range(_ROUGH_HALVINGS if pair.is_rough else _HALVINGS):
         middle = (low + high) / 2
         is_above = pair.below(np.array([first, middle])) > levels
         low = np.where(is_above, low, middle)

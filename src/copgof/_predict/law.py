@@ -101,7 +101,8 @@ class JointLaw:
         return min(sum(math.exp(self.log_mass(box) - whole) for box in boxes), 1.0)
 
     def turned(self, signs: Signs) -> Turned:
-        return Turned(self.copula.pair_copula(*sorted(signs)), [signs[j] for j in sorted(signs)])
+        pair = self.copula.pair_copula(*sorted(signs))
+        return Turned(pair, [signs[j] for j in sorted(signs)], self._is_rough)
 
     def beyond_contours(self, signs: Signs, levels: Array) -> Array:
         """The chance that the joint cdf of two columns, at a row, is above each level."""

@@ -147,7 +147,7 @@ class Dataset:
         margins = list(self.margins)
         for j, effect in effects.items():
             margins[j] = with_effect(margins[j], effect)
-        return self.with_margins(margins) if self.covariates else self
+        return self.with_margins(margins) if effects else self
 
     def refitted(self) -> Dataset:
         """The same data with each regression fitted to the rows that it has now."""
