@@ -170,8 +170,8 @@ static int estimate(copgof_fit *fit)
     /* A fixed parameter outside its domain is the likelier cause, so that is reported first. */
     if (status == COPGOF_NO_MAXIMUM) set_start(fit, CG_STARTS / 2, fit->values);
     int of_the_member = cg_member_new(of, fit->values, 1, &fit->copula);
-    if (status || of_the_member)
-        return fit->n_own < of->n_params && of_the_member ? of_the_member : status;
+    if (of_the_member && (!status || fit->n_own < of->n_params)) return of_the_member;
+    if (status) return status;
     memcpy(fit->estimates, fit->copula->params, (size_t)of->n_params * sizeof(double));
     memcpy(fit->estimates + of->n_params, fit->values + fit->n_own,
            (size_t)(of->size - fit->n_own) * sizeof(double));
