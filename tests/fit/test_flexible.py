@@ -137,7 +137,7 @@ def wave(n, dim=2):
 def test_compare_hands_it_over_when_all_else_is_rejected(tmp_path, capsys):
     table = copgof.compare(wave(1000))
     assert table.recommended is table["flexible"] and table.recommended.pvalue > 0.05
-    assert "On held-out rows it gains" in table.recommendation
+    assert "On new rows it should gain" in table.recommendation
     np.savetxt(tmp_path / "wave.csv", wave(1000), delimiter=",")
     assert main([str(tmp_path / "wave.csv"), "--copula", "flexible", "--simulate", "2"]) == 0
     assert len(capsys.readouterr().out.splitlines()) == 3

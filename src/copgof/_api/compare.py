@@ -63,6 +63,7 @@ class Comparison(Report):
     _kind = "comparison"
     _exported = "sort recommendation vuong results"
     _stored = kept("failures sort has_near_ties", results=each(_result_from_fields))
+    _chosen: tuple[object, Choice] | None = None
 
     def __init__(self, results: list[Result], failures: dict[str, str], sort: str) -> None:
         def rank(result: Result) -> tuple[float, float]:
@@ -136,9 +137,13 @@ class Comparison(Report):
     def _criterion(self) -> Callable[[Result], float]:
         return _criterion_for(self.sort)
 
-    @cached_property
+    @property
     def _choice(self) -> Choice:
-        return choose(self.results, self._criterion, self.has_near_ties)
+        """It takes Vuong's tests, so it is made again only if a user has changed the table."""
+        state = self.sort, [(id(result), result.pvalue) for result in self.results]
+        if self._chosen is None or self._chosen[0] != state:
+            self._chosen = state, choose(self.results, self._criterion, self.has_near_ties)
+        return self._chosen[1]
 
     @property
     def recommended(self) -> Result:

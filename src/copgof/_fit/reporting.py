@@ -88,8 +88,8 @@ class Reporting:
             coarsening, chances = _coarsening(self.lower[j], self.upper[j], is_censored, atoms)
             self._coarsenings.append(coarsening)
             self._chances = np.minimum(self._chances, chances)
-        values, vectors = np.linalg.eigh(_censoring_correlation(sample))
-        root = vectors * np.sqrt(values.clip(0))
+        sizes, vectors = np.linalg.eigh(_censoring_correlation(sample))
+        root = vectors * np.sqrt(sizes.clip(0))
         #: It turns independent normals into those that set the columns' limits.
         self._mixing = root / np.linalg.norm(root, axis=1)[:, None]
 

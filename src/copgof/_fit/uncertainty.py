@@ -59,8 +59,7 @@ def _allowing_for_leverage(influence: Array, fit: Fitted) -> Array:
 
 
 class Coordinates:
-    """All of a fit's estimates, with its slopes, on scales on which their errors are near normal.
-    """
+    """A fit's estimates and slopes, on scales on which their errors are near normal."""
 
     def __init__(self, fit: Fitted) -> None:
         self._model = fit.model

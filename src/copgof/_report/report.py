@@ -271,7 +271,7 @@ class TestResult(ReportWithNotes):
     @property
     def is_left_unchecked(self) -> bool:
         """Whether it is a rejection in a comparison that a bootstrap might overturn."""
-        return any(note.kind == "left unchecked" for note in self._notes)
+        return any(note.kind == "left unchecked" for note in self.findings_at_hand)
 
     def _explanation(self) -> str:
         return ""
