@@ -210,11 +210,14 @@ def test_the_picture_of_no_change_does_not_claim_one():
 
 
 @pytest.mark.parametrize("margins", ["ranks", "norm"])
-def test_an_estimate_on_its_boundary_still_widens_an_interval(margins):
-    x = np.random.default_rng(0).multivariate_normal([0, 0], [[1, -0.1], [-0.1, 1]], 200)
+@pytest.mark.parametrize("seed", range(4))
+def test_an_estimate_on_its_boundary_still_widens_an_interval(margins, seed):
+    x = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, -0.3], [-0.3, 1]], 200)
     fit = copgof.fit(x, "joe", margins)
     assert fit.at_boundary == ("theta",)
-    plausible = copgof.Joint(copgof.Joe(1 + 1.5 * fit.stderr["theta"]), stats.norm())
+    stronger = fit.params | {"theta": 1 + 1.5 * fit.stderr["theta"]}
+    plausible = copgof.fit(x, "joe", margins, estimates=stronger)
     event = {0: ">1.6", 1: ">1.6"}
     with collecting():
-        assert fit.probability(event).interval[1] > plausible.probability(event).value
+        allowed = plausible.probability(event, confidence=None).value
+        assert fit.probability(event).interval[1] > allowed
