@@ -27,7 +27,7 @@ class Release:
             json.loads((folder / f"{name}.json").read_text())
             for name in ("names", "other_interfaces", "figures")
         )
-        #: By call and path, what the released code itself gives on other processors.
+        #: By call and path, what the code that set the pin gives on other processors.
         other = folder / "second_processor.json"
         self.elsewhere = json.loads(other.read_text()) if other.exists() else {}
         with zipfile.ZipFile(folder / "stored.zip") as archive:
