@@ -187,7 +187,9 @@ def test_a_family_of_ones_own_agrees_with_its_twin():
     ours, built_in = (copgof.gof(drawn(censored, n=150), family) for family in (own, "gumbel"))
     assert ours.fit.params == pytest.approx(built_in.fit.params, rel=1e-3)
     assert ours.fit.stderr == pytest.approx(built_in.fit.stderr, rel=0.02)
-    assert ours.components["Frank"] == pytest.approx(built_in.components["Frank"], abs=0.03)
+    # Lifetimes rest on modelled boxes alone, which give a Z to a quarter; see gof/test_regimes.py.
+    z = stats.norm.isf([ours.components["Frank"], built_in.components["Frank"]])
+    assert z[0] == pytest.approx(z[1], abs=0.25)
 
 
 @pytest.mark.parametrize(

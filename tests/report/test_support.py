@@ -48,6 +48,7 @@ ARGUMENTS = {
     Kind.MIXED: {"margins": ["norm", "ranks"]},
     Kind.FILTERED: {"serial": "garch"},
     Kind.STATIONARY: {"serial": "stationary"},
+    Kind.CLUSTERED: {"clusters": np.arange(120) // 3},
     Kind.VINE: {"copula": "vine"},
     Kind.TAIL: {"tail": "upper", "threshold": 0.6},
     Kind.GAPS: {"nan_policy": "keep"},
@@ -56,6 +57,7 @@ ARGUMENTS = {
 }
 COMBINATIONS = [
     {Kind.STATIONARY, Kind.MANY},
+    {Kind.CLUSTERED, Kind.MANY},
     {Kind.CENSORING, Kind.LAWS},
     {Kind.VARYING, Kind.GAPS},
     {Kind.COVARIATES, Kind.LAWS},

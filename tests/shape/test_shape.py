@@ -83,13 +83,21 @@ NULLS = [
     (shape.radial_symmetry, copgof.StudentT(-0.5, 4.0)),
     (shape.extreme_value, copgof.Tawn(0.6, 0.9, 2.0)),
     (shape.independence, copgof.Independence()),
-    (shape.equality, copgof.Clayton(1.0)),
 ]
 
 
 @pytest.mark.parametrize(("test", "truth"), NULLS, ids=name_of)
 def test_each_test_of_shape_holds_its_level(test, truth):
     assert_uniform(pvalues(test, lambda rng: truth.rvs(400, rng)))
+
+
+@pytest.mark.parametrize("sizes", [(400, 400), (120, 2000)])
+def test_equality_holds_its_level_whatever_the_sizes(sizes):
+    """It joins two tests that share rows, so its large p-values are not uniform."""
+    rng = np.random.default_rng(0)
+    draws = ([copgof.Clayton(1.0).rvs(n, rng) for n in sizes] for _ in range(200))
+    found = np.array([shape.equality(*samples).pvalue for samples in draws])
+    assert stats.binomtest(int(np.sum(found <= 0.1)), 200, 0.1).pvalue > 2.5e-4
 
 
 def test_strong_dependence_does_not_hide_asymmetry():

@@ -260,6 +260,7 @@ def compare(
     varying: bool = False,
     tail: Any = None,
     threshold: Any = None,
+    clusters: Any = None,
     rng: Seed = None,
     workers: Workers = 1,
     **options: Any,
@@ -289,7 +290,9 @@ def compare(
     >>> copgof.compare(data, ["clayton", "gumbel", "frank"]).labels
     ['Gumbel', 'Frank', 'Clayton']
     """
-    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    dataset = read_dataset(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+    )
     sample = dataset.sample
     sort = arguments.choice("sort", sort, ("aic", "bic", "pvalue"))
     checked = checked_options(sample.dim, **options)

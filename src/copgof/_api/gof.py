@@ -50,6 +50,7 @@ class _Keywords(TypedDict, total=False):
     varying: bool
     tail: Any
     threshold: Any
+    clusters: Any
     n_resamples: int
     rng: Seed
     workers: Workers
@@ -85,6 +86,7 @@ def gof(
     varying: bool = False,
     tail: Any = None,
     threshold: Any = None,
+    clusters: Any = None,
     n_resamples: int = 999,
     rng: Seed = None,
     workers: Workers = 1,
@@ -135,6 +137,7 @@ def gof(
             "estimator": estimator != "auto",
             "serial": not (isinstance(serial, str) and serial == "none"),
             "covariates": covariates is not None or varying,
+            "clusters": clusters is not None,
             "tail": tail is not None or threshold is not None,
         }
         if names := [name for name, is_chosen in chosen.items() if is_chosen]:
@@ -146,7 +149,9 @@ def gof(
         options = checked_options(dim, statistic, against, form, method, delta, grid, n_resamples)
         return _test_as_stated(copula, data, nan_policy, options, rng, workers)
 
-    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    dataset = read_dataset(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+    )
     vine = _vine_library.named_by(copula, dataset.sample.dim)
     dim = 2 if vine else dataset.sample.dim  # a vine is tested edge by edge
     options = checked_options(dim, statistic, against, form, method, delta, grid, n_resamples)

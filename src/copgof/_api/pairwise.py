@@ -201,6 +201,7 @@ def pairwise(
     varying: bool = False,
     tail: Any = None,
     threshold: Any = None,
+    clusters: Any = None,
     rng: Seed = None,
     workers: Workers = 1,
     **options: Any,
@@ -224,7 +225,9 @@ def pairwise(
     >>> copgof.pairwise(data, "gumbel").adjusted["x0", "x2"] < 0.05
     True
     """
-    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    dataset = read_dataset(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+    )
     support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else dataset.kinds, "pairwise")
     adjust = arguments.choice("adjust", adjust, _ADJUSTMENTS)
     family = model_of(copula).with_dim(2)

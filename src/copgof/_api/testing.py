@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any
 
 from .._data.serial_check import notes_on_rows
+from .._fit.family import fit_family
 from .._fit.fitted import Fitted
 from .._fit.margin_checks import checks_of_the_margins
-from .._gof.calibration import RESAMPLING, Calibration, Options
+from .._fit.regression_noise import notes_on_edges
+from .._gof.calibration import RESAMPLING, Calibrated, Calibration, Options
 from .._gof.on_process import OwnStatistic
 from .._gof.procedure import Evidence, Procedure, Request
 from .._gof.registry import REGISTRY, procedure_named
 from .._report.notes import Note, warn_of
-from .._report.report import LEVEL
+from .._report.report import LEVEL, Outcome
 from .._report.support import Call
 from .._util import arguments
 from .._util.arguments import DEFAULT_DELTA
 from .._util.types import Array, Seed, Workers
+from ..exceptions import collecting
 from ..result import GofResult
 
 #: A margin that fails its check this clearly is warned of when the model is rejected.
@@ -90,6 +94,17 @@ def _notes_on_the_data(fit: Fitted, options: Options) -> list[Note]:
     return rounding + fit.shared(("rows", call), check)
 
 
+def _checked_on_ranks(fit: Fitted, outcome: Outcome, notes: list[Note]) -> Calibrated:
+    """The true margin may be none of those that BIC picks from, and ranks need none."""
+    with contextlib.suppress(ValueError), collecting():  # ranks take fewer kinds of data
+        on_ranks = fit_family(fit.data.by_ranks(), fit.family)
+        pvalue = Evidence(on_ranks).omnibus.pvalue
+        if pvalue >= LEVEL:
+            note = Note("checked on ranks", pvalue=outcome.pvalue)
+            return outcome._replace(pvalue=pvalue), [*notes, note]
+    return outcome, notes
+
+
 def run_test(evidence: Evidence, options: Options, rng: Seed, workers: Workers) -> GofResult:
     procedure = options.procedure
     procedure.check(evidence, options.method)
@@ -97,9 +112,12 @@ def run_test(evidence: Evidence, options: Options, rng: Seed, workers: Workers) 
     # Resampling that the user did not ask for should not make the call random.
     seed = 0 if rng is None and options.method not in RESAMPLING else rng
     outcome, on_the_pvalue = Calibration(observation, evidence, options, seed, workers).run()
+    if outcome.pvalue < LEVEL and evidence.fit.picked:
+        outcome, on_the_pvalue = _checked_on_ranks(evidence.fit, outcome, on_the_pvalue)
     notes = observation.notes + _notes_on_the_data(evidence.fit, options) + on_the_pvalue
     if outcome.pvalue < LEVEL:  # the rejection would be read as the copula's fault
         wrong = [c for c in checks_of_the_margins(evidence.fit) if c.pvalue < _CLEARLY_WRONG_MARGIN]
         notes += [check.finding("wrong margin") for check in wrong]
+        notes += notes_on_edges(evidence.fit.data)
     warn_of(notes)
     return GofResult(outcome, evidence, procedure, observation, notes)

@@ -143,6 +143,7 @@ def vuong(
     covariates: Any = None,
     tail: Any = None,
     threshold: Any = None,
+    clusters: Any = None,
 ) -> Vuong:
     """Test whether two families are equally close to the data, in Kullback and Leibler's sense.
 
@@ -169,7 +170,9 @@ def vuong(
     >>> copgof.vuong(data, "gumbel", "clayton").better
     'Gumbel'
     """
-    dataset = read_dataset(data, margins, nan_policy, serial, covariates, False, tail, threshold)
+    dataset = read_dataset(
+        data, margins, nan_policy, serial, covariates, False, tail, threshold, clusters
+    )
     sample = dataset.sample
     fits = [_at_its_maximum(dataset, family) for family in (first, second)]
     if not can_be_weighed(*fits):
@@ -178,6 +181,7 @@ def vuong(
             "the ties as boxes; use two columns at a time"
         )
     on_rows = notes_on_rows(sample, fits[0].fitted.logits, kinds=fits[0].fitted.kinds)
+    on_rows += [note for note in sample.notes if note.kind == "gaps follow a column"]
     if sample.n < _FEW_ROWS:
         on_rows.append(Note("few rows", n=sample.n))
     warn_of(on_rows)

@@ -52,6 +52,8 @@ class LabelledColumns(NamedRows):
         self.covariates: list[str] = []
         #: How many rows a year brings, by each way to read the file's dates, if that was asked.
         self.rates: list[float] = []
+        #: Each row's cluster, if that was asked for.
+        self.clusters: np.ndarray | None = None
 
 
 def index_of(frame: Any) -> Any:

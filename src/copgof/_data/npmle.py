@@ -5,6 +5,8 @@ Its mass lies on the innermost intersections of the cells, and each cell covers 
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 
 from .. import _core
@@ -62,6 +64,9 @@ def _isotonic(first: Indices, stop: Indices, size: int) -> Array:
 
 
 class Npmle:
+    #: Whether its masses are not those that its cells alone give.
+    is_reweighted = False
+
     def __init__(self, lower: Array, upper: Array) -> None:
         self.first, self.stop = _runs(lower, upper)
         self.n = lower.size
@@ -77,6 +82,13 @@ class Npmle:
         else:
             self.masses = self._self_consistent()
         self.cdf = np.r_[0, self.masses.cumsum()]
+
+    def with_masses(self, masses: Array) -> Npmle:
+        other = copy.copy(self)
+        other.masses = masses
+        other.cdf = np.r_[0, masses.cumsum()]
+        other.is_reweighted = True
+        return other
 
     def ends(self, lower: Array, upper: Array) -> tuple[Array, Array]:
         """The two ends of each innermost interval, from those of the cells."""

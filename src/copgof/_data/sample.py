@@ -12,6 +12,7 @@ from .._report.notes import Note
 from .._util.caching import cached_property
 from .._util.storage import Fields, Stored, as_fields, each
 from .._util.types import Array, Indices
+from .clusters import Clustered
 from .labels import RowLabels
 from .npmle import Npmle, RankCells
 from .ranks import Ranks
@@ -189,12 +190,15 @@ class Sample(Stored):
 
     def on_rows(self, kept: Indices) -> Sample:
         """The sample of these rows alone. The others count as omitted."""
-        return self.changed(
+        other = self.changed(
             columns=self.columns.take(kept, axis=1),
             bounds=self._bounds_at([slice(None), kept]),
             rows=kept if self.rows is None else self.rows[kept],
             n_omitted=self.n_omitted + self.n - kept.size,
         )
+        if "gaps" in self._remembered:  # so that a jackknife's refits all make the same choice
+            other.remembered("gaps", lambda: self._remembered["gaps"])
+        return other
 
     def subset(self, chosen: Sequence[int]) -> Sample:
         """The sample of these columns alone."""
@@ -230,13 +234,15 @@ class Sample(Stored):
     def stored_fields(self) -> Fields:
         return self._arguments() | {
             "labels": self.labels and self.labels.plain(),
-            "serial": self.serial.name,
+            **self.serial.stored_fields(),
             "notes": as_fields(self.notes),
         }
 
     def _restore(self, fields: Fields) -> None:
-        given = {key: value for key, value in fields.items() if key not in ("notes", "serial")}
-        Sample.__init__(self, **given, serial=BY_NAME[fields.get("serial", INDEPENDENT.name)])
+        given = {k: v for k, v in fields.items() if k not in ("notes", "serial", "clusters")}
+        ids = fields.get("clusters")
+        serial = BY_NAME[fields.get("serial", "none")] if ids is None else Clustered(ids)
+        Sample.__init__(self, **given, serial=serial)
         self.notes = each(Note)(fields.get("notes"))
 
     @cached_property

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._report.notes import Note
 from .._report.support import FILTER, Kind, Remedy
+from .._util.storage import Fields
 from .._util.types import Array, Indices
 from .filters import Filter
 
@@ -49,11 +50,6 @@ def inflations(series: Array, positions: Indices | None) -> Array:
     )
 
 
-def common_inflation(series: Array, positions: Indices | None) -> float:
-    """One factor for the variances of all the series' sums. It is steadier than each one's own."""
-    return inflation(autocorrelations(series, positions).mean(axis=0), series.shape[1])
-
-
 #: In independent rows. benchmarks/time_series.py shows the level about there.
 _SHORT_RECORD = 60
 #: A tail dependence above which the level after a filter passes 7%; see benchmarks/regimes.py.
@@ -71,8 +67,15 @@ class Serial:
     #: What an answer adds to its sentence, if its values are not in the data's own units.
     unit_in_words = ""
 
+    def stored_fields(self) -> Fields:
+        return {"serial": self.name}
+
     def inflations(self, series: Callable[[], Array], positions: Indices | None) -> Array:
         return np.ones(1)
+
+    def common_inflation(self, series: Array, positions: Indices | None) -> float:
+        """One factor for the variances of all the series' sums, steadier than each one's own."""
+        return 1.0
 
     def covariance(self, influence: Array, positions: Indices | None) -> Array:
         n = influence.shape[1]
@@ -80,12 +83,25 @@ class Serial:
         return centred @ centred.T * (n / (n - 1))
 
     def effective_size(self, logits: Array, positions: Indices | None) -> float:
-        return float(logits.shape[1])
+        if not self.has_memory:
+            return float(logits.shape[1])
+        centred = np.tanh(logits / 2)
+        products = centred * np.roll(centred, 1, axis=0)  # each column with one neighbour
+        products -= products.mean(axis=1, keepdims=True)
+        return logits.shape[1] / self.common_inflation(products, positions)
 
-    def in_groups(self, keys: Array) -> Indices:
+    def shuffled(self, keys: Array) -> Indices:
         """The rows, in an order whose runs are nearly independent. They are sorted by their keys
         and then shuffled, so that the order in which they came does not matter."""
         return np.random.default_rng(0).permutation(np.lexsort(keys))
+
+    def groups(self, keys: Array, positions: Indices | None, count: int) -> list[Indices]:
+        """The rows in so many groups that are nearly independent, for a jackknife."""
+        return np.array_split(self.shuffled(keys), min(count, keys.shape[1]))
+
+    def of_conditionals(self) -> Serial:
+        """How the rows of a vine's edge are related."""
+        return self
 
     def subject(self, columns: str) -> str:
         """What a hypothesis is about."""
@@ -97,7 +113,9 @@ class Serial:
         further = "".join(f", and {remedy.words}" for remedy in way[1:])
         return [Note("serial dependence", **facts, option=option, further=further)]
 
-    def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
+    def notes_on_a_fit(
+        self, n: int, positions: Indices | None, effective_size: Callable[[], float]
+    ) -> list[Note]:
         return []
 
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
@@ -133,6 +151,9 @@ class Filtered(Serial):
     def notes_on_dependence(self, way: Sequence[Remedy], **facts: object) -> list[Note]:
         return [Note("dependence after filtering", **facts)]
 
+    def of_conditionals(self) -> Serial:
+        return FILTERED  # they are no filter's residuals
+
     def filters_of(self, names: Sequence[str]) -> list[Filter]:
         return [self._filters[name] for name in names] if self._filters else []
 
@@ -157,12 +178,10 @@ class Stationary(Serial):
         centred *= np.sqrt(inflations(centred, positions))[:, None]
         return centred @ centred.T
 
-    def effective_size(self, logits: Array, positions: Indices | None) -> float:
-        centred = np.tanh(logits / 2)
-        products = centred * np.roll(centred, 1, axis=0)  # each column with one neighbour
-        return logits.shape[1] / common_inflation(products, positions)
+    def common_inflation(self, series: Array, positions: Indices | None) -> float:
+        return inflation(autocorrelations(series, positions).mean(axis=0), series.shape[1])
 
-    def in_groups(self, keys: Array) -> Indices:
+    def shuffled(self, keys: Array) -> Indices:
         return np.arange(keys.shape[1])
 
     def notes_on_a_period(self) -> list[Note]:
@@ -171,7 +190,9 @@ class Stationary(Serial):
     def notes_on_dependence(self, way: Sequence[Remedy], **facts: object) -> list[Note]:
         return []
 
-    def notes_on_a_fit(self, n: int, effective_size: Callable[[], float]) -> list[Note]:
+    def notes_on_a_fit(
+        self, n: int, positions: Indices | None, effective_size: Callable[[], float]
+    ) -> list[Note]:
         size = Note("effective size", n=n, size=effective_size())
         return [Note("short record"), size] if effective_size() < _SHORT_RECORD else [size]
 

@@ -12,7 +12,7 @@ from .._data.sample import Sample
 from .._data.ties import call_for_boxes
 from .._report import support
 from .._report.notes import Note, warn_of
-from .._report.support import Call
+from .._report.support import Call, Kind
 from .._util import arguments
 from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
@@ -22,9 +22,10 @@ from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric, moved_inside_support
 from . import covariates
 from .boxes import fitted_class
-from .cells import can_use_boxes, has_points_and_gaps, why_boxes
+from .cells import can_use_boxes, given_reason, has_points_and_gaps, why_boxes
 from .fitted import Fitted, default_estimator
 from .fitting import fit_as
+from .joint_margin import WithJointMargin, has_one_column_to_correct
 from .margins import pick_margin
 from .model import Model, names_of_estimates, parametric
 from .slopes import linear_margins
@@ -165,6 +166,8 @@ def _kind_of_fit(
     on_boxes = reason is not None and can_use_boxes(reason, family, estimator)
     around_gaps = on_boxes and has_points_and_gaps(data, family)
     kind = fitted_class(data.bases, on_boxes, around_gaps)
+    if on_boxes and not parametric(data.bases) and has_one_column_to_correct(data):
+        return WithJointMargin, []
     has_mean_ranks = around_gaps and not parametric(data.bases)
     if has_mean_ranks and call_for_boxes(data.sample.with_nan_at_gaps):
         return kind, [Note("biased by ties", remedy="pairwise() allows for them")]
@@ -195,6 +198,16 @@ def _estimated(
     return fit_as(kind, family, _chosen(estimator, family, bool(parametric(data.bases))), data)
 
 
+def _not_yet_allowed_for(notes: list[Note], fit: Fitted) -> list[Note]:
+    """A pair's joint likelihood is right also if one column's gaps depend on the other."""
+    is_joint = fit.estimator == "ml" and fit.sample.dim == 2 and given_reason(fit.data) is Kind.GAPS
+    if not (is_joint or isinstance(fit, WithJointMargin)):
+        return notes
+    on_gaps = [note for note in notes if note.kind == "gaps follow a column"]
+    allowed = [note for note in on_gaps if note.facts["other"] in fit.columns]
+    return [note for note in notes if note not in allowed]
+
+
 def fit_family(
     asked: Dataset,
     copula: CopulaLike,
@@ -220,6 +233,6 @@ def fit_family(
                 notes.append(Note("picked threshold", column=sample.label(j), level=level))
         if margin.is_irregular(values):
             notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
-    fit.events += sample.notes + notes + fit.notes_on_a_spike()
+    fit.events += _not_yet_allowed_for(sample.notes, fit) + notes + fit.notes_on_a_spike()
     warn_of(fit.events + fit.notes_on_the_rows)
     return fit

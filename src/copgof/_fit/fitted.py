@@ -209,7 +209,9 @@ class Fitted:
     @cached_property
     def notes_on_the_rows(self) -> list[Note]:
         """The notes on the rows' order in time, and on their covariates."""
-        in_time = self.sample.serial.notes_on_a_fit(self.n, lambda: self.effective_size)
+        in_time = self.sample.serial.notes_on_a_fit(
+            self.n, self.sample.rows, lambda: self.effective_size
+        )
         on_regressions = notes_on_regressions(self.data, lambda: self.logits)
         return in_time + on_regressions + regression_noise.notes_on_bias(self.data)
 

@@ -30,15 +30,18 @@ def is_needed(model: Model) -> bool:
     return model.family.is_adaptive or (is_wide and has_a_matrix)
 
 
+def _keys(sample: Sample) -> Array:
+    return sample.columns if sample.bounds is None else sample.bounds.reshape(-1, sample.n)
+
+
 def shuffled(sample: Sample) -> np.ndarray:
     """The rows, in an order whose runs are nearly independent."""
-    keys = sample.columns if sample.bounds is None else sample.bounds.reshape(-1, sample.n)
-    return sample.serial.in_groups(keys)
+    return sample.serial.shuffled(_keys(sample))
 
 
 def groups_of(sample: Sample) -> list[np.ndarray]:
     return sample.remembered(
-        "groups", lambda: np.array_split(shuffled(sample), min(_GROUPS, sample.n))
+        "groups", lambda: sample.serial.groups(_keys(sample), sample.rows, _GROUPS)
     )
 
 

@@ -5,12 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from .._data.clusters import clustered
 from .._data.filtering import in_time_order
+from .._data.gaps import notes_on_gaps
 from .._data.labels import LabelledColumns
 from .._data.reading import prepare
+from .._data.repeats import notes_on_repeats
 from .._data.sample import Sample
 from .._report import support
-from .._report.support import Call
+from .._report.notes import Note
+from .._report.support import Call, Kind
 from ..margins._column import RANKS
 from ..margins._dataset import Dataset, within_a_corner
 from ..margins._margin import column_model, for_each_column
@@ -33,17 +37,50 @@ def read_dataset(
     varying: bool = False,
     tail: Any = None,
     threshold: Any = None,
+    clusters: Any = None,
 ) -> Dataset:
     """Read the arguments of a fit into its data and margins.
 
     With covariates or a filter, the margins and the thresholds are those of the residuals.
     """
+    if isinstance(clusters, str):
+        data, clusters = _without_the_labels(data, clusters, covariates)
     dataset = _with_any_covariates(data, margins, nan_policy, covariates, varying)
-    if not (isinstance(serial, str) and serial == "none"):
+    is_in_time = not (isinstance(serial, str) and serial == "none")
+    if clusters is not None:
+        if is_in_time:
+            support.check(Call.FILTER, {Kind.CLUSTERED})
+        check_pairing(data, clusters, "clusters")
+        dataset = replace(dataset, sample=_in_clusters(dataset.sample, clusters))
+    elif is_in_time:
         dataset = replace(dataset, sample=in_time_order(dataset.sample, serial, dataset.kinds))
+    if not isinstance(data, Sample):  # which is our own, and has been looked at
+        dataset.sample.notes = dataset.sample.notes + _notes_on_the_record(dataset)
     if tail is None and threshold is None:
         return dataset
     return within_a_corner(dataset, tail, threshold)
+
+
+def _without_the_labels(data: Any, name: str, covariates: Any) -> tuple[Any, Any]:
+    """The data less the column that names the clusters, unless it is a covariate too; and that
+    column."""
+    rest, taken = taken_from(data, name, "clusters")
+    named = [covariates] if isinstance(covariates, str) else covariates
+    is_a_covariate = isinstance(named, list | tuple) and any(name == str(entry) for entry in named)
+    return data if is_a_covariate else rest, taken[name]
+
+
+def _in_clusters(sample: Sample, labels: Any) -> Sample:
+    serial = clustered(labels, sample.n + sample.n_omitted)
+    marked = sample.changed(serial=serial)
+    marked.notes = sample.notes + serial.notes_on_their_number(sample.rows)
+    return marked
+
+
+def _notes_on_the_record(dataset: Dataset) -> list[Note]:
+    """Warnings of faults in how the rows were recorded. A regression would hide ties."""
+    sample = dataset.sample
+    return notes_on_repeats(sample, dataset.given_ends) + notes_on_gaps(sample)
 
 
 def _with_any_covariates(

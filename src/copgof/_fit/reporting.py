@@ -54,8 +54,20 @@ def _coarsening(
 #: Under random censoring, the weight of the modelled boxes beside the data's own. See
 #: benchmarks/regimes.py --shares.
 MODELLED_SHARE = 0.3
+#: Beyond this the modelled boxes alone give a level above 7%.
+_MOST_ROWS_TO_MODEL = 2000
+#: Of a column. With fewer exact values, too few of the modelled boxes have any.
+_MOST_CENSORED = 0.8
 _LEAST_SHARED = 5
 _ROUNDING = 1e-9  # in logits
+
+
+def _is_one_sided(lower: Array, upper: Array) -> bool:
+    """Whether many cells are exact, and all the others are open on the same side. Gaps are not."""
+    is_censored = lower < upper
+    are_open = np.isinf([lower, upper])[:, is_censored]
+    has_one_side = are_open.all(axis=1).any() and not are_open.all(axis=0).any()
+    return not is_censored.any() or bool(has_one_side and is_censored.mean() < _MOST_CENSORED)
 
 
 def _censoring_correlation(sample: Sample) -> Array:
@@ -82,6 +94,7 @@ class Reporting:
         self._coarsenings = []
         self._chances = np.ones(sample.n)
         self.lower, self.upper = model.cell_logits(sample)
+        self._is_one_sided = all(_is_one_sided(*sample.ends(j)) for j in range(sample.dim))
         for j, (margin, values) in enumerate(zip(model.margins, model.margin_values, strict=True)):
             atoms = margin.atoms(values) if isinstance(margin, Parametric) else None
             is_censored = np.less(*sample.ends(j))
@@ -102,9 +115,15 @@ class Reporting:
                 return True
         return False
 
+    @property
+    def _is_modelled_well(self) -> bool:
+        """Whether each column has exact values, and limits on one side alone, as lifetimes do. The
+        model's own boxes then give the variance, with less noise than the data's."""
+        return self.lower.shape[1] <= _MOST_ROWS_TO_MODEL and self._is_one_sided
+
     def boxes(self, middles: Array) -> _core.Boxes:
         """A pair's cells, as its test takes them."""
-        share = MODELLED_SHARE if self.is_random else 1.0
+        share = MODELLED_SHARE if self.is_random and not self._is_modelled_well else 1.0
         reporting = self._coarsenings, self._mixing.tolist(), share
         return _core.Boxes(self.lower, self.upper, self._chances, middles, *reporting)
 

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from .. import _core
+from .._data.gaps import followed_by_gaps
 from .._report.support import Kind
 from .._util.caching import cached_property
 from .._util.scales import unit_rows
@@ -160,10 +161,10 @@ class Uncertainty:
     @cached_property
     def jackknifed(self) -> list[tuple[Model, Dataset | None]]:
         """The model without each group of rows. Each has its own data if that has residuals, or
-        censored margins, which are slow to estimate. Other samples are not worth keeping."""
+        margins that are slow to estimate. Other samples are not worth keeping."""
         data = self.fit.data
         is_censored = Kind.CENSORING in data.kinds and data.sample.n <= _MOST_ROWS_TO_KEEP
-        is_kept = is_censored or data.covariates
+        is_kept = is_censored or data.covariates or followed_by_gaps(data.sample)
         shifts = self._shifts_by_influence()
         if not shifts:
             refits = jackknife.refitted(data, refitter(self.fit))

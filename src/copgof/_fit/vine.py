@@ -13,7 +13,7 @@ import numpy as np
 from .. import _core
 from .._data.reading import check_distinct
 from .._data.sample import Sample
-from .._data.serial import BY_NAME, TIGHT_TAIL
+from .._data.serial import TIGHT_TAIL
 from .._data.ties import call_for_boxes
 from .._report import support
 from .._report.notes import warn_of
@@ -150,7 +150,7 @@ class EdgeByEdge(OnRanks):
         """
         assert isinstance(family, VineModel)
         sample = data.sample
-        serial = BY_NAME[sample.serial.name]  # an edge's inputs are no filter's residuals
+        serial = sample.serial.of_conditionals()
         conditionals = Conditionals(sample.ranks.logits)
         fits = []
         for link, edge in counted(list(zip(family.links, family.edges, strict=True)), "Edges"):

@@ -43,6 +43,9 @@ _BEYOND_DOUBT = 1e-15
 #: With this many rows for each term, the default test's level needs no confirming unless a tail is
 #: tight; see benchmarks/covariates.py.
 _ROWS_FOR_A_TERM = 100
+#: A filter's errors are larger in a short record; see benchmarks/time_series.py.
+_SHORT_RECORD = 450
+_TIGHT_IN_A_SHORT_RECORD = 0.45
 #: They leave out a bias of order 1 / n; see benchmarks/classical_level.py.
 _FEW_FOR_MULTIPLIERS = 1000
 
@@ -112,7 +115,8 @@ def _has_as_many_parameters_as_rows(case: Case) -> bool:
 
 
 def filters_blur_the_tail(fit: Fitted) -> bool:
-    return fit.sample.serial.are_residuals and fit.tightest_tail > TIGHT_TAIL
+    bar = _TIGHT_IN_A_SHORT_RECORD if fit.n < _SHORT_RECORD else TIGHT_TAIL
+    return fit.sample.serial.are_residuals and fit.tightest_tail > bar
 
 
 def _has_a_narrow_ridge(case: Case) -> bool:

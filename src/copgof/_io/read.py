@@ -229,6 +229,10 @@ class _Reader:
             values = self.values(j)
             self.check(j, values, is_data)
             return values[is_data]
+        return self.labels(j, is_data)
+
+    def labels(self, j: int, is_data: np.ndarray) -> np.ndarray:
+        """A column's words, with None for what is missing."""
         is_missing = has(self.cells.kinds_of(self.table.column(j)), MISSING)[is_data]
         words = np.array(self.table.words(j, np.flatnonzero(is_data)), object)
         words[is_missing] = None
@@ -303,13 +307,15 @@ def _columns_of(
     declared = Declarations(table, form, reader.values, reader.cell_in_words)
     keys = [position_of(table, name) for name in form.long]
     covariates = _chosen(table, form.covariates) if form.covariates else []
-    if (covariates or form.trend) and keys:
-        raise ValueError("--long takes no covariates; give each subject one row")
+    clusters = [position_of(table, form.clusters)] if form.clusters else []
+    if (covariates or form.trend or clusters) and keys:
+        raise ValueError("--long takes no covariates or clusters; give each subject one row")
     if wanted:
         columns = {j: reader.values(j) for j in _chosen(table, wanted)}
     else:
         known = dict.fromkeys(source.times, "a date") | dict.fromkeys(source.index, "the index")
-        columns = reader.variables({*declared.helpers, *keys, *covariates}, known, 1 if keys else 2)
+        set_aside = {*declared.helpers, *keys, *covariates, *clusters}
+        columns = reader.variables(set_aside, known, 1 if keys else 2)
     declared.check(columns)
     is_data = np.ones(table.rows.size, bool) if form.all_rows else reader.drop_summaries(columns)
     for j, values in columns.items():
@@ -346,6 +352,7 @@ def _columns_of(
     if form.needs_a_rate:
         labelled.rates = rates_by_clocks(calendar.clocks(others))
     labelled.covariates = list(extra)
+    labelled.clusters = reader.labels(clusters[0], is_data) if clusters else None
     return labelled, reader.notes
 
 

@@ -41,6 +41,8 @@ class Format:
     #: The columns to read as covariates, and whether time is one more.
     covariates: Sequence[str] = ()
     trend: bool = False
+    #: The column that labels the rows' clusters.
+    clusters: str | None = None
     #: Whether the dates should say how many rows a year brings.
     needs_a_rate: bool = False
 

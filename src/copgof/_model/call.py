@@ -29,6 +29,7 @@ def fit(
     varying: bool = False,
     tail: Any = None,
     threshold: Any = None,
+    clusters: Any = None,
 ) -> Fit:
     """Fit a copula family, and its margins, to data.
 
@@ -58,7 +59,9 @@ def fit(
     >>> round(copgof.fit(data, "gumbel").params["theta"], 1)
     2.0
     """
-    dataset = read_dataset(data, margins, nan_policy, serial, covariates, varying, tail, threshold)
+    dataset = read_dataset(
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+    )
     if vine := _vine_library.named_by(copula, dataset.sample.dim):
         return VineFit(fit_vine(dataset, vine, estimates or estimator))
     return Fit(fit_family(dataset, copula, estimator_of(estimator), estimates))

@@ -12,6 +12,7 @@ from .._fit import regression_noise
 from .._fit.boxes import AroundGaps, fitted_class
 from .._fit.fitted import Fitted
 from .._fit.flexible import Correction, described
+from .._fit.joint_margin import WithJointMargin
 from .._fit.model import Model, logits_through
 from .._fit.uncertainty import Uncertainty
 from .._predict.fitted import FittedJoint
@@ -114,6 +115,7 @@ class Fit(Joint):
     def stored_fields(self) -> Fields:
         fit = self.fitted
         cells = {"on_boxes": fit.has_boxes, "around_gaps": isinstance(fit, AroundGaps)}
+        cells["joint_margin"] = isinstance(fit, WithJointMargin)
         return {
             "estimator": fit.estimator,
             "picked": fit.picked,
@@ -130,6 +132,7 @@ class Fit(Joint):
         data = dataset_from_fields(fields["sample"], model.margins)
         on_boxes = fields["model"].get("on_boxes", False)
         kind = fitted_class(model.margins, on_boxes, fields["model"].get("around_gaps", False))
+        kind = WithJointMargin if fields["model"].get("joint_margin") else kind
         fit = kind(data, model, fields["estimator"], fields["loglik"], each(Note)(fields["notes"]))
         fit.picked = fields["picked"]
         Fit.__init__(self, fit, fields.get("tested_pvalue"), fields["covariance"])
@@ -170,7 +173,7 @@ class Fit(Joint):
     @property
     def effective_size(self) -> float:
         """How many independent rows would tell as much of the dependence; ``n`` unless
-        ``serial="stationary"``."""
+        the rows are stationary or in clusters."""
         return self.fitted.effective_size
 
     @property

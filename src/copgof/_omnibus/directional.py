@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from .. import _core
-from .._data.serial import common_inflation
 from .._fit.fitted import Fitted
 from .._report.departure import Misfit
 from .._report.notes import Note
@@ -65,13 +64,14 @@ class DirectionalTest(DefaultTest):
 
     def _allow_for_persistence(self) -> None:
         """The sums stay normal, with their long-run covariance. A free estimate of that would be
-        too noisy, so each component gets one factor, from its rows' autocorrelations."""
+        too noisy, so each component gets one factor, from how its rows go together."""
         loadings, are_signed, _ = zip(
             *map(self.plan.component, range(len(self.values))), strict=True
         )
         by_row = self._summed.by_row(np.concatenate(loadings))
         parts = np.split(by_row, np.cumsum([len(loading) for loading in loadings])[:-1])
-        factors = [common_inflation(part, self._fit.sample.rows) for part in parts]
+        sample = self._fit.sample
+        factors = [sample.serial.common_inflation(part, sample.rows) for part in parts]
         for index, (factor, is_signed) in enumerate(zip(factors, are_signed, strict=True)):
             self.values[index] /= math.sqrt(factor) if is_signed else factor
             self._log_pvalues[index] = self.plan.log_pvalue(index, self.values[index])

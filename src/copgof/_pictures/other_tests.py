@@ -126,7 +126,8 @@ def constancy(result: ConstancyToDraw, ax: Any = None) -> Any:
     Examples
     --------
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
-    >>> ax = copgof.plots.constancy(copgof.gof(data, "gumbel", covariates=range(300)).constancy)
+    >>> result = copgof.gof(data, "gumbel", covariates=["north", "south"] * 150)
+    >>> ax = copgof.plots.constancy(result.constancy)
     """
     ax = axes(ax)
     ax.plot(list(result.taus.values()), "o", color=BLUE)

@@ -115,7 +115,7 @@ def joint_from_fields(fields: Fields) -> StatedJoint:
     joint.categories = fields["categories"]
     joint.covariates = fields["covariates"]
     joint.strength = fields["strength"] and Linear.from_fields(fields["strength"])
-    joint.serial = BY_NAME[fields["serial"]]
+    joint.serial = BY_NAME.get(fields["serial"], INDEPENDENT)  # clusters change no answer
     joint.kinds = {Kind[name] for name in fields["kinds"]}
     joint.doubts = each(Note)(fields["doubts"])
     joint.warnings = each(Note)(fields["warnings"])

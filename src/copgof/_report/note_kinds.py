@@ -109,6 +109,28 @@ KINDS = {
         "with the rounding's ends.",
         DataWarning,
     ),
+    "repeated rows": NoteKind(
+        "About {count} rows seem to be copies of others, as after a join or resampling. That can "
+        "reject a true model, and makes intervals too narrow. Drop the copies, or give each row "
+        "and its copies one label in clusters=.",
+        DataWarning,
+    ),
+    "heaping": NoteKind(
+        "The values of {column} heap up at {values}, as when some were rounded more coarsely than "
+        "the rest. That can reject a true model. Give each value its own precision with "
+        "copgof.Interval, or else round them all to steps of {step:g}.",
+        DataWarning,
+    ),
+    "gaps follow a column": NoteKind(
+        "The gaps in {column} depend on {other}. That biases its ranks, and can reject a true "
+        "model. A family's fit to these two columns alone allows for it, if they have exact "
+        "values and both are on ranks, or both have parametric margins.",
+        AssumptionWarning,
+    ),
+    "margin found jointly": NoteKind(
+        "The gaps in {column} depend on {other}, so its margin was estimated together with the "
+        "copula."
+    ),
     "serial dependence": NoteKind(
         "The rows show serial dependence: the {feature} of {column} has a correlation of "
         "{correlation:.2f} with earlier rows. The test may then reject too often; if the rows "
@@ -137,6 +159,12 @@ KINDS = {
         "pass a fitted statsmodels model as its margin.",
         AssumptionWarning,
         ("pvalue",),
+    ),
+    "abrupt errors": NoteKind(
+        "What is left of {column} stops abruptly at its {side} end. The regression's own error "
+        "blurs that edge, which can reject a true model. Test the other tail alone, with "
+        'tail="{other}".',
+        AssumptionWarning,
     ),
     "many terms": NoteKind(
         "With so few rows for each term or group, taking off the covariates can weaken τ by about "
@@ -193,6 +221,15 @@ KINDS = {
     "effective size": NoteKind(
         "Standard errors and p-values allow for serial dependence. The {n} rows are worth about "
         "{size:.0f} independent ones; AIC and BIC do not allow for that."
+    ),
+    "clusters": NoteKind(
+        "Standard errors and p-values allow for the {count} clusters. The {n} rows are worth about "
+        "{size:.0f} independent ones; AIC and BIC do not allow for that."
+    ),
+    "few clusters": NoteKind(
+        "The clusters count as only {count:.0f} of equal size, so the p-value and the standard "
+        "errors are a rough guide. Trust only a p-value well below your level.",
+        AssumptionWarning,
     ),
     "short record": NoteKind(
         "The record is short for its persistence, so the p-value and the standard errors are only "
@@ -263,6 +300,11 @@ KINDS = {
     "picked threshold": NoteKind(
         "The values of {column} start abruptly, as peaks over a threshold do, so its margin starts "
         "at {level:.6g}, just below the least of them."
+    ),
+    "checked on ranks": NoteKind(
+        "With the margins that BIC picked, the p-value was {pvalue:.1g}. They may not be the true "
+        "ones, so the copula was tested on ranks too, and that p-value is given.",
+        varying=("pvalue",),
     ),
     "fit to other data": NoteKind(
         "estimator is a fit to other data. The test holds only if its estimates are as close as a "

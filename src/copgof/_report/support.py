@@ -27,6 +27,7 @@ class Kind(Enum):
     MIXED = "ranks beside parametric margins"
     FILTERED = "filtered returns"
     STATIONARY = "stationary rows"
+    CLUSTERED = "clusters"
     COVARIATES = "covariates"
     VARYING = "a varying strength"
     TAIL = "one corner"
@@ -161,6 +162,13 @@ REFUSALS = (
     Refusal({Call.DEFAULT}, {Kind.STATIONARY},
             f'serial="stationary" takes at most {MAX_TEST_DIM} columns', [BY_PAIRS, FILTER],
             with_all={Kind.MANY}, unless=BOXES),
+    Refusal({*_ON_PROCESS, Call.RESAMPLED, Call.MULTIPLIER, Call.BOOTSTRAP}, {Kind.CLUSTERED},
+            "{what} needs independent rows", [DEFAULT_TEST]),
+    Refusal({Call.DEFAULT}, {Kind.CLUSTERED}, f"clusters= takes at most {MAX_TEST_DIM} columns",
+            [BY_PAIRS], with_all={Kind.MANY}, unless=BOXES),
+    Refusal({Call.FILTER}, {Kind.CLUSTERED},
+            "clusters= allows for any dependence within a cluster, in time too",
+            [Remedy("leave out serial=", Call.FIT, _SERIAL)]),
     Refusal({Call.ON_PROCESS, Call.PROCESS}, BOXES, _NEEDS_EXACT_CELLS, [DEFAULT_TEST]),
     # On ranks, replicates with the same ties calibrate any statistic.
     Refusal({Call.PROCESS_BOOTSTRAP, Call.RESAMPLED, Call.MULTIPLIER}, _BEYOND_TIES,

@@ -30,6 +30,9 @@ serial
     For rows in time order. ``"garch"`` takes each column's AR(1)–GARCH(1, 1) residuals, and a
     model of the ``arch`` package, or one for each column, replaces that filter.
     ``"stationary"`` takes the rows as they are, and allows for their dependence.
+clusters
+    A label for each row, or the name of the column that holds them. Rows that share a label may
+    depend on each other, as the visits of one patient do.
 covariates
     What the columns depend on, whose effect is taken off them first: a table or one column of
     numbers, dates or categories; names of the data's own columns; or a dict with a table for each

@@ -18,15 +18,17 @@ _DRAWS = 200  # for each statistic; the error is then about 1% of the p-value
 _MOST_JOINED = 66
 
 
-def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: float) -> float:
-    """The chance that one of several jointly normal statistics has a p-value this small.
+def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: ArrayLike) -> float:
+    """The chance that one of several jointly normal statistics has a p-value this small, or
+    as small as its own of these.
 
     It is the sum of their chances, each times the mean of 1 / (how many do) given that one does
     (Owen, Maximov and Chertkov, 2019), so it is as accurate at any depth.
     """
     rng = np.random.default_rng(0)
     count = len(correlation)
-    log_tails = min(log_pvalue, -1e-12) - math.log(2) * is_two_sided
+    log_pvalues = np.minimum(log_pvalue, -1e-12)
+    log_tails = log_pvalues - math.log(2) * is_two_sided
     values, vectors = np.linalg.eigh(correlation)
     free = rng.standard_normal((count, _DRAWS, count)) @ (vectors * np.sqrt(values.clip(0))).T
     strata = np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
@@ -35,7 +37,7 @@ def chance_of_any(correlation: Array, is_two_sided: np.ndarray, log_pvalue: floa
     draws = free + (beyond - free[diagonal, :, diagonal])[..., None] * correlation[:, None]
     reached = np.where(is_two_sided, np.abs(draws), draws) >= -special.ndtri_exp(log_tails)
     shares = 1 / np.maximum(reached.sum(axis=2), 1)
-    return min(math.exp(log_pvalue) * float(shares.mean(axis=1).sum()), 1.0)
+    return min(float(np.sum(np.exp(log_pvalues) * shares.mean(axis=1))), 1.0)
 
 
 def chance_of_the_largest(correlation: Array, log_pvalue: float) -> float:
@@ -57,7 +59,7 @@ def sidak(pvalues: ArrayLike, counts: float = 1) -> Any:
 
 def simes(pvalues: Sequence[float], shares: Sequence[float] | None = None) -> float:
     """Simes's (1986) p-value for the hypothesis that all of several hold. Their shares of the level
-    sum to 1, and are equal by default (Hochberg and Liberman, 1994)."""
+    sum to at most 1, and are equal by default (Hochberg and Liberman, 1994)."""
     weights = np.full(len(pvalues), 1 / len(pvalues)) if shares is None else np.array(shares)
     weighted = np.sort(np.array(pvalues) / weights)
     return min(float(np.min(weighted / np.arange(1, weighted.size + 1))), 1.0)

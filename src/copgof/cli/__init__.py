@@ -19,6 +19,8 @@ def _columns(options: argparse.Namespace, path: str | None) -> Any:
     from .._io.read import read
 
     options.in_time = options.serial != "none" or options.returns or options.changepoint
+    if options.clusters and options.in_time:
+        raise ValueError("--clusters takes rows in any order; leave out the flags for time order")
     asks_for_years = options.return_period or options.contour or options.design_event
     options.needs_a_rate = bool(asks_for_years) and options.per_year is None
     form = Format(**{name: getattr(options, name) for name in Format.__dataclass_fields__})

@@ -86,6 +86,7 @@ def build() -> argparse.ArgumentParser:
         metavar="NAME",
         help="ranks (default), auto, or SciPy names as in genpareto:loc=30; one, or one a column",
     )
+    add("--clusters", metavar="NAME", help="the column whose labels say which rows go together")
     add("--pairwise", action="store_true", help="test one family on every pair of columns")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--plot", metavar="FILE", help="save a picture, such as fit.png or fit.pdf")

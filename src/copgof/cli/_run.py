@@ -55,6 +55,7 @@ def _without_a_family(options: argparse.Namespace, data: Any, other: Any) -> lis
         if options.changepoint:
             raise ValueError(f"{flags[0]} takes no covariates; leave out --covariates and --trend")
         settings["covariates"] = covariates
+    settings |= {"clusters": data.clusters} if options.clusters and not options.demo else {}
     corner = _corner(options, data)
     if corner and (options.shape != ["tail-dependence"] or len(flags) > 1):
         raise ValueError("--tail and --threshold belong to a family, or to --shape tail-dependence")
@@ -64,6 +65,7 @@ def _without_a_family(options: argparse.Namespace, data: Any, other: Any) -> lis
         results.append(getattr(shape, name.replace("-", "_"))(data, **settings))
     if options.equal_to:
         other = log_returns(other) if options.returns else other
+        settings |= {"clusters": (data.clusters, other.clusters)} if "clusters" in settings else {}
         results.append(shape.equality(data, other, **settings))
     return results
 
@@ -136,6 +138,7 @@ def _about_the_data(options: argparse.Namespace, data: Any) -> dict[str, Any]:
         "nan_policy": _nan_policy(options),
         "covariates": _covariates(options, data),
         "serial": options.serial,
+        "clusters": getattr(data, "clusters", None),
     }
 
 

@@ -27,6 +27,8 @@ _AS_FLAGS = {
     'nan_policy="omit"': "--omit-missing",
     "covariates=time": "--trend",
     "varying=True": "--varying",
+    "clusters=": "--clusters",
+    "serial=": "--serial",
     "at=": "--at",
     "per_year": "--per-year",
     "tail=": "--tail",

@@ -180,7 +180,9 @@ def scale_from_fields(fields: Fields) -> Scale:
         lower = fields["cells"]["lower"]
         upper = fields["cells"]["upper"]
         upper = lower if upper is None else upper
-        scale = ByRanks(fields["label"], Npmle(lower, upper), lower, upper)
+        law = Npmle(lower, upper)
+        law = law.with_masses(fields["cells"]["masses"]) if "masses" in fields["cells"] else law
+        scale = ByRanks(fields["label"], law, lower, upper)
     else:
         margin = _law_from_fields(fields["margin"])
         margin.check(fields["values"])

@@ -25,12 +25,17 @@ _LEAST_IN_A_GROUP = 20
 _ATOM = 0.1
 _LEAST_IN_AN_ATOM = 5
 _MOST_SHOWN = 10
+#: An exponential law has a skewness of 2, and a normal sample of 100 seldom passes 0.7.
+_SKEWED = 1.0
 
 
 def _basis(table: CovariateTable) -> Array:
-    """Orthonormal rows that span the terms, and the squares of those that are numbers."""
+    """Orthonormal rows that span the terms and the squares of those that are numbers; and the ranks
+    of any that are skewed, whose squares see only their few far rows."""
     matrix = Terms(table).matrix(table)
-    rows = np.vstack([matrix, matrix.clip(-3, 3) ** 2])  # a far row would have a term to itself
+    skewed = matrix[np.abs((matrix**3).mean(axis=1)) > _SKEWED]
+    squares = matrix.clip(-3, 3) ** 2  # a far row would have a term to itself
+    rows = np.vstack([matrix, squares, Ranks(skewed).logits])
     rows -= rows.mean(axis=1, keepdims=True)
     sizes, axes = np.linalg.eigh(rows @ rows.T)
     is_real = sizes > 1e-9 * sizes[-1]

@@ -40,7 +40,7 @@ _MANY_TERMS = 200
 _MOST_CELLS = 50_000_000
 
 
-def taken_from(data: Any, covariates: Any) -> tuple[Any, Any]:
+def taken_from(data: Any, covariates: Any, argument: str = "covariates") -> tuple[Any, Any]:
     """If the covariates are names of the data's columns, the data without them, and their table."""
     wanted = [covariates] if isinstance(covariates, str) else covariates
     names = column_names(data)
@@ -50,10 +50,11 @@ def taken_from(data: Any, covariates: Any) -> tuple[Any, Any]:
     if not (names and set(wanted) <= set(names)):
         if len(set(wanted)) < len(wanted):
             return data, covariates  # one category for each row
-        raise ValueError(f"covariates names {list(wanted)}, and the data's columns are {names}")
+        raise ValueError(f"{argument} names {list(wanted)}, and the data's columns are {names}")
     rest: Any = {name: data[name] for name in variables_of(data) or () if name not in wanted}
     if isinstance(data, LabelledColumns):
         rest = LabelledColumns(rest, data.labels)
+        rest.rates = data.rates
     elif labels := labels_in_a_table(data):
         rest = NamedRows(rest, labels)
     return rest, {name: data[name] for name in wanted}
@@ -63,7 +64,7 @@ def _indexes_differ(index: Any, of_the_data: Any) -> bool:
     return index is not None and of_the_data is not None and not index.equals(of_the_data)
 
 
-def check_pairing(data: Any, covariates: Any) -> None:
+def check_pairing(data: Any, covariates: Any, what: str = "covariates") -> None:
     """Refuse covariates whose index is not the data's."""
     entries = list(data.values()) if isinstance(data, Mapping) else [data]
     of_the_data = next((part for part in map(index_of, entries) if part is not None), None)
@@ -71,7 +72,7 @@ def check_pairing(data: Any, covariates: Any) -> None:
         check_pairing(data, part)
     if _indexes_differ(index_of(covariates), of_the_data):
         raise ValueError(
-            "the index of the covariates differs from the data's, so their rows cannot be paired; "
+            f"the index of the {what} differs from the data's, so their rows cannot be paired; "
             "put both in one DataFrame, or pass their values to pair by position"
         )
 

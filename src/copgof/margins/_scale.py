@@ -199,6 +199,7 @@ class ByRanks(Scale):
         left, self._steps = law.ends(lower, upper)
         self._cdf = law.cdf
         self._masses = law.masses
+        self._is_reweighted = law.is_reweighted
         self._least, self._most = (f(ends[np.isfinite(ends)]) for f in (np.min, np.max))
         self._is_open = np.isinf(lower[~is_gap]).any(), np.isinf(self._steps[-1])
         widths = self._steps - left
@@ -240,6 +241,7 @@ class ByRanks(Scale):
         """The cells are sorted, so that the rows cannot be put together again."""
         lower, upper = np.array(self._cells)[:, np.lexsort(self._cells)]
         cells = {"lower": lower, "upper": None if np.array_equal(lower, upper) else upper}
+        cells |= {"masses": self._masses} if self._is_reweighted else {}
         return super().stored_fields() | {"cells": cells}
 
     def _reach_of_the_whole(self) -> tuple[float, float]:

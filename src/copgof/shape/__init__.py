@@ -5,6 +5,7 @@ Beyond two columns each test looks at every pair.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..families.gumbel import GumbelModel
 from ..families.husler_reiss import HuslerReissModel
 from ..families.t import StudentTModel
 from . import _pairs, _terms, _words
+from ._extremes import in_the_extremes
 from ._pairs import ShapeDesign
 from ._question import Question, answer, checked_sample
 from ._result import ShapeResult, TailResult
@@ -109,7 +111,12 @@ _EQUALITY = Question(
 
 @with_shared_arguments
 def exchangeability(
-    data: Any, *, serial: Any = "none", nan_policy: str = "raise", covariates: Any = None
+    data: Any,
+    *,
+    serial: Any = "none",
+    nan_policy: str = "raise",
+    covariates: Any = None,
+    clusters: Any = None,
 ) -> ShapeResult:
     """Test whether the columns can be swapped: C(u, v) = C(v, u).
 
@@ -126,7 +133,7 @@ def exchangeability(
     >>> copgof.shape.exchangeability(data).pvalue < 0.05
     True
     """
-    sample = checked_sample(_EXCHANGEABILITY, data, serial, nan_policy, covariates)
+    sample = checked_sample(_EXCHANGEABILITY, data, serial, nan_policy, covariates, clusters)
     # Clayton's and Gumbel's families have no negative dependence unless a rotation tilts them.
     families = _UNLIKE_TAILS if sample.rank_correlation.min() >= 0 else _SYMMETRIC
     findings = _pairs.on_each_pair(ShapeDesign(_terms.SWAP, families, False), [sample], pools=False)
@@ -137,7 +144,12 @@ def exchangeability(
 
 @with_shared_arguments
 def radial_symmetry(
-    data: Any, *, serial: Any = "none", nan_policy: str = "raise", covariates: Any = None
+    data: Any,
+    *,
+    serial: Any = "none",
+    nan_policy: str = "raise",
+    covariates: Any = None,
+    clusters: Any = None,
 ) -> ShapeResult:
     """Test whether the two tails are alike: (U, V) has the law of (1 − U, 1 − V).
 
@@ -152,14 +164,19 @@ def radial_symmetry(
     >>> "gaussian" in copgof.shape.radial_symmetry(data).ruled_out
     True
     """
-    sample = checked_sample(_RADIAL_SYMMETRY, data, serial, nan_policy, covariates)
+    sample = checked_sample(_RADIAL_SYMMETRY, data, serial, nan_policy, covariates, clusters)
     findings = _pairs.on_each_pair(ShapeDesign(_terms.TURN, _SYMMETRIC, True), [sample])
     return answer(_RADIAL_SYMMETRY, [sample], findings)
 
 
 @with_shared_arguments
 def extreme_value(
-    data: Any, *, serial: Any = "none", nan_policy: str = "raise", covariates: Any = None
+    data: Any,
+    *,
+    serial: Any = "none",
+    nan_policy: str = "raise",
+    covariates: Any = None,
+    clusters: Any = None,
 ) -> ShapeResult:
     """Test whether the copula is one of maxima: C(uʳ, vʳ) = C(u, v)ʳ for every r > 0.
 
@@ -174,14 +191,19 @@ def extreme_value(
     >>> "gumbel" in copgof.shape.extreme_value(data).ruled_out
     True
     """
-    sample = checked_sample(_EXTREME_VALUE, data, serial, nan_policy, covariates)
+    sample = checked_sample(_EXTREME_VALUE, data, serial, nan_policy, covariates, clusters)
     design = ShapeDesign(_terms.MAX_STABILITY, (GumbelModel(), HuslerReissModel()), False)
     return answer(_EXTREME_VALUE, [sample], _pairs.on_each_pair(design, [sample]))
 
 
 @with_shared_arguments
 def independence(
-    data: Any, *, serial: Any = "none", nan_policy: str = "raise", covariates: Any = None
+    data: Any,
+    *,
+    serial: Any = "none",
+    nan_policy: str = "raise",
+    covariates: Any = None,
+    clusters: Any = None,
 ) -> ShapeResult:
     """Test whether the columns are independent. It also finds dependence that is not monotone.
 
@@ -198,8 +220,22 @@ def independence(
     >>> copgof.shape.independence(data).departure
     'x0 and x1 rise together'
     """
-    sample = checked_sample(_INDEPENDENCE, data, serial, nan_policy, covariates)
+    sample = checked_sample(_INDEPENDENCE, data, serial, nan_policy, covariates, clusters)
     return answer(_INDEPENDENCE, [sample], _pairs.dependence(sample))
+
+
+def _for_each_sample(serial: Any, covariates: Any, clusters: Any) -> list[Sequence[Any]]:
+    """A tuple of two gives one to each sample, apart from a tuple of the covariates' names."""
+
+    def for_each(given: Any) -> Sequence[Any]:
+        return given if isinstance(given, tuple) and len(given) == 2 else [given] * 2
+
+    are_names = isinstance(covariates, tuple) and isinstance(covariates[0], str)
+    return [
+        for_each(serial),
+        for_each(list(covariates) if are_names else covariates),
+        for_each(clusters),
+    ]
 
 
 def _in_the_order_of(first: Sample, second: Sample) -> Sample:
@@ -220,6 +256,7 @@ def equality(
     serial: Any = "none",
     nan_policy: str = "raise",
     covariates: Any = None,
+    clusters: Any = None,
 ) -> ShapeResult:
     """Test whether two independent samples have the same copula. Their sizes may differ.
 
@@ -233,6 +270,12 @@ def equality(
         The other.
     covariates
         Names of columns that both samples have, or a tuple with each sample's own covariates.
+    serial
+        ``"garch"`` or ``"stationary"``, for rows in time order; or a tuple with one for each
+        sample. ``("stationary", "none")`` sets a history against independent scenarios.
+    clusters
+        The name of a column of labels that both samples have, or a tuple with each sample's own
+        labels or ``None``.
 
     Returns
     -------
@@ -245,13 +288,11 @@ def equality(
     >>> copgof.shape.equality(data, copgof.Gumbel(2.5).rvs(200, rng=2)).pvalue < 0.05
     True
     """
-    is_one_each = isinstance(covariates, tuple) and not isinstance(covariates[0], str)
+    by_sample = zip((first, second), *_for_each_sample(serial, covariates, clusters), strict=True)
     one, other = (
-        checked_sample(_EQUALITY, data, serial, nan_policy, of_one)
-        for data, of_one in zip(
-            (first, second), covariates if is_one_each else [covariates] * 2, strict=True
-        )
+        checked_sample(_EQUALITY, data, in_time, nan_policy, regressed_on, labels)
+        for data, in_time, regressed_on, labels in by_sample
     )
     samples = [one, _in_the_order_of(one, other)]
     findings = _pairs.on_each_pair(ShapeDesign(_terms.EVERY_SHAPE, _UNLIKE_TAILS, True), samples)
-    return answer(_EQUALITY, samples, findings)
+    return answer(_EQUALITY, samples, findings, in_the_extremes(samples))

@@ -18,7 +18,7 @@ from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import LEVEL, Outcome
 from .._report.support import Call
 from .._report.text import listed
-from .._util.pvalues import simes
+from .._util.pvalues import sidak, simes
 from .._util.types import Array
 from . import _pairs
 from ._result import ShapeResult
@@ -30,6 +30,8 @@ _LEAST_ROWS = 25
 _FEW_ROWS = 100
 #: On rounded data the level holds to here; at 0.99 it can be 25%. benchmarks/shapes.py shows that.
 _MOST_TIED_CORRELATION = 0.95
+#: Their share of the level in a test of two samples. It was chosen, and not tuned.
+_OF_THE_EXTREMES = 0.3
 _GRID = (np.arange(20) + 0.5) / 20
 
 #: A pair's empirical copula, as a function of u and v.
@@ -51,10 +53,10 @@ class Question(NamedTuple):
 
 
 def checked_sample(
-    question: Question, data: Any, serial: Any, nan_policy: str, covariates: Any = None
+    question: Question, data: Any, serial: Any, nan_policy: str, covariates: Any, clusters: Any
 ) -> Sample:
     what = f"the test of {question.name}"
-    dataset = read_dataset(data, "ranks", nan_policy, serial, covariates)
+    dataset = read_dataset(data, "ranks", nan_policy, serial, covariates, clusters=clusters)
     sample = ranked_sample(dataset, Call.SHAPE, what)
     for part in _whole_parts(sample):
         _check(part, question, what)
@@ -124,10 +126,18 @@ def _joined(findings: Sequence[Finding]) -> tuple[Finding, float]:
 
 
 def answer(
-    question: Question, samples: Sequence[Sample], findings: Sequence[Finding]
+    question: Question,
+    samples: Sequence[Sample],
+    findings: Sequence[Finding],
+    in_extremes: Finding | None = None,
 ) -> ShapeResult:
     names = samples[0].names
     clearest, pvalue = _joined(findings)
+    if in_extremes:
+        shares = [1 - _OF_THE_EXTREMES, _OF_THE_EXTREMES]
+        clearest = in_extremes if in_extremes.pvalue / shares[1] < pvalue / shares[0] else clearest
+        least = min(pvalue / shares[0], in_extremes.pvalue / shares[1])
+        pvalue = float(sidak(np.multiply(shares, least)))
     by_pair: dict[tuple[int, int], list[float]] = {}
     for finding in findings:
         if finding.pair:
@@ -142,7 +152,11 @@ def answer(
     if pvalue < LEVEL:
         subjects = worst_names if clearest.pair else ("one column", "another")
         departure = question.in_words(clearest, subjects, _pairs.is_negative(of_the_worst))
-        if not clearest.pair:
+        if clearest is in_extremes:
+            departure = (
+                f"the {'first' if clearest.z > 0 else 'second'} sample has {clearest.feature}"
+            )
+        elif not clearest.pair:
             departure += ", on the whole"
         ruled_out, advice = question.consequence(clearest)
     notes = without_repeats([note for sample in samples for note in _notes_on(sample, question)])

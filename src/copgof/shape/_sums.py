@@ -16,6 +16,8 @@ from ._terms import Basis
 _DEPENDENT = 1e-6
 #: The size of the samples in benchmarks/tune_shapes.py.
 _TUNED_ROWS = 100
+#: At 150 rows against 3,000, the short sample's own variance gave a level of 9%.
+_FAR_LONGER = 3
 
 
 class TermSums(NamedTuple):
@@ -92,13 +94,18 @@ def judged(
     # The covariance is taken about zero, the mean under the hypothesis. About the sample's own
     # mean, a sum that is large by chance would have a small variance too.
     about_zero = sums.values[:, None] / math.sqrt(sum(sizes))
-    loadings, kept = _whitening(np.hstack([*sums.influences, sums.doubts, about_zero]))
+    influences = sums.influences
+    # Under the hypothesis a far longer sample shows the spread of both, with far less noise.
+    is_lopsided = max(sizes) >= _FAR_LONGER * min(sizes)
+    if is_lopsided:
+        influences = (influences[int(np.argmax(sizes))] * math.sqrt(sum(sizes) / min(sizes)),)
+    loadings, kept = _whitening(np.hstack([*influences, sums.doubts, about_zero]))
     if not kept:
         return Finding(pair, 0.0, 1.0, "", 0.0)
     shares = np.sum(loadings @ sums.overcount * loadings, axis=1)
     # With fewer rows the noise of the variance grows as fast as the share does.
     shares *= min(min(sizes) / _TUNED_ROWS, 1)
-    variances = _less_the_overcount(shares, basis.halved_at)
+    variances = 1 + shares if is_lopsided else _less_the_overcount(shares, basis.halved_at)
     for sample, influence in zip(samples, sums.influences, strict=True):
         series = loadings @ influence
         variances += (sample.inflations(series.view) - 1) * (series * series).sum(axis=1)

@@ -121,6 +121,7 @@ def tail_dependence(
     serial: Any = "none",
     nan_policy: str = "raise",
     covariates: Any = None,
+    clusters: Any = None,
 ) -> TailResult:
     """Estimate how two columns' extremes go together, and test that they still do in the limit.
 
@@ -144,7 +145,7 @@ def tail_dependence(
     True
     """
     what = "tail_dependence"
-    dataset = read_dataset(data, "ranks", nan_policy, serial, covariates)
+    dataset = read_dataset(data, "ranks", nan_policy, serial, covariates, clusters=clusters)
     given = ranked_sample(dataset, Call.TAIL_DEPENDENCE, what)
     if given.dim != 2:
         raise ValueError(f"{what} takes two columns; pass the pair that matters")
