@@ -56,6 +56,7 @@ NULLS: dict[str, tuple[Draw, str]] = {
 ALTERNATIVES: dict[str, tuple[Draw, str]] = {
     "Gaussian on t₁₀": (functools.partial(student, df=10), "gaussian"),
     "t on skewed t₆, γ = −0.1": (functools.partial(student, skew=-0.1), "t"),
+    "The same, γ = −0.2": (functools.partial(student, skew=-0.2), "t"),
     "t on groups of 4 and 12 df": (grouped, "t"),
 }
 
@@ -77,6 +78,25 @@ def table(
             found = np.array(common.each(task, count, workers))
             cells.append(f"{100 * np.mean(found < 0.05):.1f} / {100 * np.mean(found < 0.01):.1f}")
         common.row([f"{dim}, {n:,} ({count:,})", *cells])
+
+
+def _of_a_generator(dim: int, is_right: bool, index: int) -> float:
+    """500 rows of a t₄ copula, against 10,000 from it or from a Gaussian one."""
+    rng = np.random.default_rng([common.seed("generator", dim, is_right), index])
+    matrix = factor_matrix(dim, rng)
+    truth = copgof.StudentT(matrix, 4)
+    generator = truth if is_right else copgof.Gaussian(matrix)
+    return copgof.shape.equality(truth.rvs(500, rng), generator.rvs(10_000, rng)).pvalue
+
+
+def generators(count: int, workers: int) -> None:
+    common.header(
+        "Columns", "A true generator rejected", "A Gaussian generator of t₄ data rejected"
+    )
+    for dim in (2, 5):
+        tasks = (functools.partial(_of_a_generator, dim, is_right) for is_right in (True, False))
+        shares = (np.mean(np.array(common.each(task, count, workers)) < 0.05) for task in tasks)
+        common.row([dim, *(f"{100 * share:.1f}" for share in shares)])
 
 
 def speed() -> None:
@@ -107,7 +127,7 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    options = common.arguments(__doc__, 1000, ("level", "tight", "power", "speed"))
+    options = common.arguments(__doc__, 1000, ("level", "tight", "power", "generators", "speed"))
     # The larger cells take a second or two a sample.
     counts = dict(
         zip(SIZES, (options.samples, options.samples // 2, options.samples // 4), strict=True)
@@ -118,5 +138,7 @@ if __name__ == "__main__":
         table(NULLS, dict.fromkeys(TIGHT, options.samples // 4), options.workers)
     if "power" in options.only:
         table(ALTERNATIVES, {size: count // 10 for size, count in counts.items()}, options.workers)
+    if "generators" in options.only:
+        generators(options.samples, options.workers)
     if "speed" in options.only:
         speed()

@@ -33,6 +33,12 @@ def shared_end(u: np.ndarray, rng: Generator) -> list[copgof.Censored]:
     return [copgof.Censored(np.minimum(t, end), right=t > end) for t in life]
 
 
+def half_censored(u: np.ndarray, rng: Generator) -> list[copgof.Censored]:
+    """Each lifetime has an end of its own."""
+    life, ends = -np.log1p(-u.T), rng.exponential(size=u.T.shape)
+    return [copgof.Censored(np.minimum(t, c), right=t > c) for t, c in zip(life, ends, strict=True)]
+
+
 def own_visits(u: np.ndarray, rng: Generator) -> list[copgof.Interval]:
     """Six, about yearly."""
     visits = (
@@ -129,6 +135,9 @@ REGIMES = {
     "Current status, Frank, n = 500": of_a_family(current_status, "frank", "clayton", 500),
     "90% censored at a shared time, Clayton, n = 1,000": of_a_family(
         shared_end, "clayton", "frank", 1000
+    ),
+    "Half censored, Gaussian, n = 150": of_a_family(
+        half_censored, "gaussian", "clayton", 150, tau=0.5
     ),
     "Own visit dates, Gaussian, n = 300": of_a_family(own_visits, "gaussian", "clayton", 300),
     "A yield curve of 12 columns, Gaussian, n = 1,000": of_a_curve(12),

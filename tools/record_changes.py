@@ -40,7 +40,7 @@ def leaves(stored: Any, current: Any, path: str = "") -> Iterator[tuple[str, Any
 
 
 def _is_pinned_in_full(name: str) -> bool:
-    return name.startswith("fit") or name == "prediction stationary"
+    return name.startswith("fit") or name in ("prediction stationary", "shape equality")
 
 
 def of_calls(pattern: str) -> Iterator[Figure]:

@@ -167,7 +167,7 @@ SWITCHES = {
         "copgof/_util/pvalues.py", " / np.arange(1, weighted.size + 1)", "", "simes_rule"
     ),
     "own-boxes": Switch(
-        "copgof/_fit/reporting.py", "if self.is_random else", "if False else", "own_boxes"
+        "copgof/_fit/reporting.py", "if self.is_random and", "if False and", "own_boxes"
     ),
     "frame": Switch("_ext/sample/frames.c", "k < 8; k++", "k < 1; k++", "neither_order"),
     "collinear": Switch(
@@ -334,6 +334,45 @@ SWITCHES = {
         "] if is_at_an_end else",
         "] if False else",
         "highest_at_an_end",
+    ),
+    "clusters-in-the-test": Switch(
+        "copgof/_data/clusters.py",
+        "return max(float(of_clusters / (np.square(series).sum() + 1e-300)), 1.0)",
+        "return 1.0",
+        "clusters_hold_the_level",
+    ),
+    "clusters-in-the-jackknife": Switch(
+        "copgof/_data/clusters.py",
+        "turns[ids] % count == group",
+        "np.arange(ids.size) % count == group",
+        "splits_no_cluster",
+    ),
+    "joint-margin": Switch(
+        "copgof/_fit/family.py",
+        "and has_one_column_to_correct(data):",
+        "and False:",
+        "bias_neither",
+    ),
+    "skewed-covariate": Switch(
+        "copgof/margins/_regression_checks.py",
+        "_SKEWED = 1.0",
+        "_SKEWED = 1e9",
+        "skewed_covariate_is_noticed",
+    ),
+    "picked-margins": Switch(
+        "copgof/_api/testing.py",
+        "and evidence.fit.picked:",
+        "and False:",
+        "picked_margin_that_is_wrong",
+    ),
+    "modelled-lifetimes": Switch(
+        "copgof/_fit/reporting.py",
+        "_MOST_ROWS_TO_MODEL = 2000",
+        "_MOST_ROWS_TO_MODEL = 0",
+        "ordinary_lifetimes",
+    ),
+    "extremes-of-two-samples": Switch(
+        "copgof/shape/_question.py", "    if in_extremes:", "    if False:", "light_tails_is_found"
     ),
 }
 

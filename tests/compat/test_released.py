@@ -242,6 +242,8 @@ def test_components_on_exact_cells_equal_the_released_ones(name):
         found = cases.STORED[name]().components
     released = json.loads(SECOND.files[f"{name}.json"])["components"]
     released.pop("fine structure", None)  # which has more resolutions
+    changes = changed(f"0.3.0 {name}")
+    released = {key: changes.get(f"/components/{key}", value) for key, value in released.items()}
     assert {key: found[key] for key in released} == pytest.approx(released, rel=BY_DIFFERENCES)
 
 

@@ -8,6 +8,8 @@
 /* A rival closer than this, as the Gaussian is to a t of 1,000 degrees of freedom, would take a
  * million rows to find, and what is left of its direction is mostly numerical error. */
 #define LEAST_OF_RIVAL 1e-6
+/* Crashes are the usual misfit of several columns, so this gets about a fifth of the level. */
+#define SKEWNESS_SHARE 3.0
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 typedef struct {
@@ -68,15 +70,18 @@ static void add_smooth_in_plane(listing *to)
     add_signed(to, "cluster at the high end", share * CG_BLOCK_FACTOR, CG_BLOCKS + 1);
 }
 
-/* With no reason to favour one, every group beyond the plane has the same share. */
+/* With no reason to favour one, the other groups beyond the plane have equal shares. */
 static void add_smooth_beyond_plane(listing *to)
 {
     size_t n_pairs = to->basis->n_pairs, pooled = to->basis->first_pooled;
     add(to, "strength of each pair", 1, n_pairs, NULL, 0);
     add(to, "shape of each pair", 1, 3 * n_pairs, NULL, n_pairs);
     add(to, "terms of each triple", 1, pooled - 4 * n_pairs, NULL, 4 * n_pairs);
-    add(to, "pooled terms", 1, CG_POOLED_TERMS - CG_POOLED_STRENGTH, NULL,
+    add(to, "pooled terms", 1, CG_POOLED_SKEWNESS - CG_POOLED_STRENGTH, NULL,
         pooled + CG_POOLED_STRENGTH);
+    /* With parametric margins that sum would test the margins, and not the copula. */
+    if (to->basis->design.sieve)
+        add(to, "skewness", SKEWNESS_SHARE, 1, NULL, pooled + CG_POOLED_SKEWNESS);
 }
 
 static void add_rivals(listing *to)

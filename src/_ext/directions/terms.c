@@ -60,8 +60,8 @@ static void in_plane(const cg_ridge *ridge, size_t count, const double *logit, d
         ROW(CG_TAIL_BALANCE) = ROW(CG_SQUARE(1, 2)) + ridge->sign * ROW(CG_SQUARE(2, 1));
         ROW(CG_CENTRE_AGAINST_TAILS) = ROW(CG_SQUARE(1, 3)) + ROW(CG_SQUARE(3, 1));
         for (int end = 0; end < 2; end++)
-            ROW(CG_BLOCKS + end) = block_at(square[0], 2 * end - 1) *
-                                   block_at(square[1], ridge->sign * (2 * end - 1));
+            ROW(CG_BLOCKS + end) =
+                block_at(square[0], 2 * end - 1) * block_at(square[1], ridge->sign * (2 * end - 1));
     }
 }
 
@@ -77,6 +77,12 @@ static void beyond_plane(int dim, const double *signs, size_t count, const doubl
             ends_at(t, ends[j]);
         }
         for (int m = 0; m < CG_POOLED_TERMS; m++) pooled[m] = V(0);
+        /* A skewed t law's score is linear in the columns. What the sieve leaves of such a sum is
+         * the score of its copula. */
+        for (int j = 0; j < dim; j++)
+            pooled[CG_POOLED_SKEWNESS] +=
+                (j ? signs[j - 1] : 1) *
+                v_tanh(CG_READ(logit, (size_t)j * count + i) * (1 / STRETCH));
         int pair = 0, next = 4 * n_pairs;
         for (int j = 0; j < dim; j++)
             for (int k = j + 1; k < dim; k++, pair++) {

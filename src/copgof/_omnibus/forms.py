@@ -84,6 +84,8 @@ def pairs_to_test(fit: Fitted) -> list[tuple[int, int]]:
 #: columns, and of the pairs' having one strength beside their shapes.
 _OF_PAIRS = 0.2
 _OF_STRENGTHS = 0.25
+#: Among many, a pair's p-value must be near 1e-4. There the audit finds it too small by this.
+_TOO_SMALL_BY = 2
 #: With this share of the rows whole, the others could add only 2.5% to a Z.
 _NEARLY_ALL = 0.95
 
@@ -212,6 +214,7 @@ def default_test(fit: Fitted, asked: Asked, with_ties: bool) -> DefaultTest:
         whole = in_one_piece(fit, asked, with_ties)
         if fit.copula.dim <= _core.MAX_TEST_DIM:  # its terms take in each pair
             return whole
-    parts, failures = _of_pairs(fit, asked._replace(against=None), pairs_to_test(fit), _OF_PAIRS)
+    of_pairs = _OF_PAIRS / (_TOO_SMALL_BY if len(kept) > _core.MAX_TEST_DIM else 1)
+    parts, failures = _of_pairs(fit, asked._replace(against=None), pairs_to_test(fit), of_pairs)
     first = Share(1 - _OF_PAIRS if parts else 1.0, tuple(kept), whole)
     return Joined(fit.columns, [first, *parts], notes + _left_out(failures))

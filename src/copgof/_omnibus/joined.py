@@ -21,6 +21,9 @@ from .._util.types import Array
 from .base import NAMED, DefaultTest, Effect, Part, effect_of
 from .misfits import z_of
 
+#: The power of a p-value that has twice its Z.
+_FAR_CLEARER = 4
+
 
 class Share(NamedTuple):
     """A share of the level, and a test of these columns."""
@@ -39,7 +42,7 @@ class Share(NamedTuple):
 class Joined(DefaultTest):
     """Several tests as one, by Simes's (1986) rule with weights.
 
-    The first part describes the misfit if it finds one, and otherwise the clearest does.
+    The first part describes the misfit if it finds one, unless another is far clearer.
     """
 
     def __init__(
@@ -53,7 +56,8 @@ class Joined(DefaultTest):
         self._pairs = sorted(pairs, key=lambda part: part.test.pvalue)
         first = parts[0]
         clearest = min(parts, key=lambda part: part.weighted)
-        is_enough = len(first.columns) > 2 and (first.weighted < LEVEL or self._pvalue >= LEVEL)
+        finds_one = first.weighted < LEVEL and first.weighted**_FAR_CLEARER <= clearest.weighted
+        is_enough = len(first.columns) > 2 and (finds_one or self._pvalue >= LEVEL)
         self._leader = first if is_enough else clearest
         self.n_simulated = first.test.n_simulated
         of_all = -math.log10(max(self._pvalue, 1e-300))

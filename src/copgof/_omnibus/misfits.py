@@ -19,6 +19,8 @@ from .._report.departure import BEYOND, Misfit, oriented
 from .._util.types import Array
 
 _FIRST_CORNER = 32
+_SKEWNESS_ROW = 7
+SKEWNESS = "skewness"
 _CORNERS = ("lower tail", "upper-left", "lower-right", "upper tail")
 _LEAST_SHARE = 1e-3  # of a term's variance that the scores must leave
 _MIRRORED = {"upper-left": "lower-right", "lower-right": "upper-left"}
@@ -44,6 +46,7 @@ def _contrasts_beyond_plane(
     listed: list[tuple[str, tuple[int, ...], dict[int, float]]] = [
         ("lower tail", (), {pooled: 1}),
         ("upper tail", (), {pooled + 1: 1}),
+        (SKEWNESS, (), {pooled + _SKEWNESS_ROW: 1}),
     ]
     for index, pair in enumerate(pairs):
         strength, one_two, two_one, two_two = range(index, 4 * len(pairs), len(pairs))
@@ -103,8 +106,15 @@ def named(columns: Sequence[int], fit: Fitted) -> tuple[str, ...]:
     return tuple(fit.columns[j] for j in sorted(columns)) if fit.copula.dim > 2 else ()
 
 
+def of_skewness(z: float) -> Misfit:
+    """For columns that all rise together."""
+    return Misfit((), "upper tail" if z > 0 else "lower tail", abs(z))
+
+
 def _misfit(trait: Trait, fit: Fitted) -> Misfit:
     name, columns, z = trait
+    if name == SKEWNESS:
+        return of_skewness(z)
     if name in ("upper-left", "lower-right"):
         low, high = columns if name == "upper-left" else columns[::-1]
         return Misfit((fit.columns[low], fit.columns[high]), "corner", z)
@@ -149,7 +159,8 @@ def clearest(
     if len(order) == 2:
         chosen = _in_plane(traits, "strength" in log_p, fit.sample.rank_correlation[*order] < 0)
     else:
-        chosen = _beyond_plane(traits)
+        has_sides = SKEWNESS in log_p and fit.sample.rank_correlation.min() > 0
+        chosen = _beyond_plane([trait for trait in traits if trait.name != SKEWNESS or has_sides])
     misfits = [_misfit(trait, fit) for trait in chosen]
     leader = min(log_p, key=log_p.__getitem__)
     clear = min(_CLEAR_LOG_P, 0.5 * log_p[leader])

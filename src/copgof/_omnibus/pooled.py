@@ -28,6 +28,7 @@ from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
 from . import pooled_features
 from .base import DefaultTest, Effect, Part, effect_of
+from .misfits import SKEWNESS
 from .pooled_features import Features, Measure
 from .pooled_misfits import Description
 
@@ -102,6 +103,8 @@ def simulated(
         yield open_family.with_estimates(values).sample_order(n, rng)
 
 
+#: Its share of the level. Crashes are the usual misfit of many columns.
+_OF_SKEWNESS = 0.3
 _TINY_LOG = -30  # below this log of a chance, a union is the sum
 
 
@@ -176,10 +179,11 @@ class PooledTest(DefaultTest):
         for name, values in of_rows.items():
             self._add(name, values, self._design)
         self._add_pairs(terms, samples)
-        least = self._log_pvalues[self.leader]
+        least = self._log_pvalues[self.leader] - self._log_weights[self.leader]
         self.statistic = -least / math.log(10)
         self._correlation = np.atleast_2d(np.corrcoef(self._simulated))
-        self._pvalue = chance_of_any(self._correlation, np.array(self._is_signed), least)
+        bars = least + np.array(list(self._log_weights.values()))
+        self._pvalue = chance_of_any(self._correlation, np.array(self._is_signed), bars)
 
     def _features(self) -> list[Features]:
         """The features of the data, and then of each simulated sample."""
@@ -282,7 +286,13 @@ class PooledTest(DefaultTest):
 
     @property
     def leader(self) -> str:
-        return min(self._log_pvalues, key=self._log_pvalues.__getitem__)
+        return min(self.z, key=lambda name: self._log_pvalues[name] - self._log_weights[name])
+
+    @cached_property
+    def _log_weights(self) -> dict[str, float]:
+        """Of each component's share of the level, beside the usual one."""
+        of_skewness = (len(self.z) - 1) * _OF_SKEWNESS / (1 - _OF_SKEWNESS)
+        return dict.fromkeys(self.z, 0.0) | {SKEWNESS: math.log(of_skewness)}
 
     def effect(self, pvalue: float) -> Effect:
         """The size of the misfit, from the signed components, each of which is a mean over rows."""

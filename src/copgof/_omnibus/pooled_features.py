@@ -14,11 +14,14 @@ import numpy as np
 from .. import _core
 from .._util.scales import normal_score
 from .._util.types import Array, Indices
+from .misfits import SKEWNESS
 
 #: Rounds of reweighting toward a t law's scatter matrix. The first weights are already close.
 _REWEIGHTINGS = 2
 #: Of the median. A row that is lowest in every column has no radius, and its log would decide.
 _RADIUS_FLOOR = 0.2
+#: A skew needs heavy tails to act on, so against light ones the score is that of this t law.
+_MOST_DF_FOR_SKEWNESS = 12.0
 GROWTH = "growth with the radius"
 STRAYS = "stray values"
 
@@ -116,6 +119,17 @@ class Measure:
         unturned = of_pairs[:dim, :dim] * np.outer(self._signs, self._signs)
         return _equal_correlations(unturned, self._signs)
 
+    def _skewness(self, quantiles: Array, surprises: Array, matrix: Array) -> float:
+        """The mean score of the skewed t copula (Demarta and McNeil, 2005) at no skew.
+
+        It is the law's own score less what the skew does to each margin's quantiles.
+        """
+        df = min(self._df, _MOST_DF_FOR_SKEWNESS)
+        radii = np.einsum("ji,ji->i", surprises, quantiles)
+        pulls = self._signs @ (surprises * (df + quantiles * quantiles))
+        size = math.sqrt(self._signs @ np.linalg.solve(matrix, self._signs))
+        return -float(np.mean((df + len(matrix)) / (df + radii) * pulls)) / size
+
     def __call__(self, columns: Array) -> Features:
         """Measure a sample's features. Only the order of the values within each column matters."""
         dim, n = columns.shape
@@ -132,6 +146,8 @@ class Measure:
         squared_radius += _RADIUS_FLOOR * np.median(squared_radius) + 1e-9
         log_radius = np.log(squared_radius)
 
+        of_rows = _row_features(factor, log_radius)
+        of_rows[SKEWNESS] = self._skewness(quantiles, surprises, matrix)
         shares = np.abs(surprises, out=surprises)
         shares /= np.sqrt(squared_radius)
         totals = shares.sum(axis=1)
@@ -140,7 +156,7 @@ class Measure:
             GROWTH: shares @ trend / totals,
             STRAYS: np.log(np.einsum("ji,ji->j", shares, shares) / totals**2),
         }
-        return Features(_row_features(factor, log_radius), of_columns, of_pairs, matrix)
+        return Features(of_rows, of_columns, of_pairs, matrix)
 
 
 _DEGREE = 4  # in the correlation, as for the leading terms of a Hermite expansion

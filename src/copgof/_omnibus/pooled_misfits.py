@@ -14,6 +14,7 @@ from .._fit.fitted import Fitted
 from .._report.departure import BEYOND, Misfit, oriented
 from .._util.types import Array
 from .base import NAMED
+from .misfits import SKEWNESS, of_skewness
 
 _CLEAR_Z = 3.0
 BALANCE = "tail balance"
@@ -24,7 +25,7 @@ _FEATURES = {BEYOND: "negative dependence"} | {
     f"{name} of all pairs": name for name in ("strength", BALANCE, "joint extremes")
 }
 #: The features of all columns that tell high values from low ones.
-_SIDED = (BALANCE, "skew of the common factor", "radius against the common factor")
+_SIDED = (BALANCE, SKEWNESS, "skew of the common factor", "radius against the common factor")
 
 
 def _leading(by_feature: dict[str, Array]) -> list[tuple[int, str, float]]:
@@ -67,7 +68,7 @@ class Description(NamedTuple):
     def _of_all(self, component: str, z: float) -> Misfit:
         feature = _FEATURES.get(component, component)
         if feature not in _SIDED or self.signs.min() > 0:
-            return Misfit((), feature, z)
+            return of_skewness(z) if feature == SKEWNESS else Misfit((), feature, z)
         # With some columns turned, only a column can say which side is meant.
         place = int((z * self.of_columns[BALANCE]).argmax())
         return self._column(place, BALANCE, z)._replace(feature="side")
@@ -89,6 +90,7 @@ class Description(NamedTuple):
         """What all columns share, then the column or pair that departs most, if each is clear."""
         of_some = [*_OF_PAIRS, "worst column", *(f"{name}, by column" for name in self.of_columns)]
         shared = max((name for name in z if name not in of_some), key=lambda name: abs(z[name]))
+        shared = SKEWNESS if leader == SKEWNESS else shared
         local = max(of_some, key=z.__getitem__)
         misfits = []
         if shared == leader or abs(z[shared]) > _CLEAR_Z:
