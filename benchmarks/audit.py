@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import records
 import situations
 from scipy import stats
 
@@ -42,7 +43,8 @@ SUMMARY = {
     "A vine": ("call", "vine"),
     "30 to 80 rows": ("rows", "30-80"),
     "1,000 to 4,000 rows": ("rows", "1000-4000"),
-    "3 to 30 columns": ("columns", "3-5|6-10|11-30"),
+    "3 to 10 columns": ("columns", "3-5|6-10"),
+    "11 to 30 columns": ("columns", "11-30"),
     "τ from 0.8 to 0.93": ("strength", "extreme"),
     "A nearly singular matrix": ("matrix", "nearly singular chain|yield curve"),
     "Khoudraji's copulas and mixtures": ("family", r"khoudraji.*|.*\+.*"),
@@ -53,6 +55,8 @@ SUMMARY = {
     "Gaps": ("gaps", _ANY),
     "Covariates": ("covariates", _ANY),
     "A filter": ("serial", "garch"),
+    "Clusters": ("serial", "clusters"),
+    "Rows as they come, unless warned of": ("record", _ANY),
     "Stationary rows": ("serial", "stationary"),
     "One tail, with 50 to 300 rows in it": ("corner", "50-300 rows"),
     "One tail, with 15 to 50 rows in it": ("corner", "15-50 rows"),
@@ -60,23 +64,30 @@ SUMMARY = {
 }
 
 
+def _has(situation: situations.Situation, needed: str) -> bool:
+    """``needed`` is a factor that must be present, or a value that some factor must have."""
+    return getattr(situation, needed) != "none" if needed in FACTORS else needed in situation
+
+
 def trial(round_: int, needed: str | None, index: int) -> Outcome:
     rng = np.random.default_rng([common.seed("audit", round_), index])
     situation, start = situations.situation(rng), time.process_time()
-    while needed and getattr(situation, needed) == "none":
+    while needed and not _has(situation, needed):
         situation = situations.situation(rng)
     try:
         with copgof.exceptions.collecting():
             result = situations.result(situation, rng)
         found = {"pvalue": result.pvalue, "method": result.method}
-        if result.pvalue <= 0.05:
-            found["notes"] = [note.kind for note in result.findings]
+        found["notes"] = [note.kind for note in result.findings_at_hand]
+        if records.CAUSES & set(found["notes"]) and situations.has_a_fault(situation):
+            found["warned_pvalue"] = found.pop("pvalue")  # the user is told not to trust it
     except ValueError as error:
         found = {"refusal": str(error)}
     return {
         "version": 1,
         "index": index,
         **situation._asdict(),
+        "is_sound": not situations.has_a_fault(situation),
         **found,
         "seconds": time.process_time() - start,
     }
@@ -125,6 +136,20 @@ def report_summary(tested: list[Outcome]) -> None:
             common.row([label, *rates(np.array(pvalues))])
 
 
+def report_warnings(found: list[Outcome]) -> None:
+    sound = [own for own in found if own["is_sound"] and "notes" in own]
+    common.header("Warning on a sound record", "Per cent of samples")
+    for kind in sorted(records.CAUSES):
+        common.row([kind, f"{100 * np.mean([kind in own['notes'] for own in sound]):.2f}"])
+    faulty = [own for own in found if not own["is_sound"] and "notes" in own]
+    common.header("Faulty record", "Samples", "Rejected with a warning", "Rejected with none")
+    for fault in sorted({own["record"] for own in faulty}):
+        with_it = [own for own in faulty if own["record"] == fault]
+        keys = ("warned_pvalue", "pvalue")
+        shares = (np.mean([own.get(key, 1) <= 0.05 for own in with_it]) for key in keys)
+        common.row([fault, len(with_it), *(f"{100 * share:.1f}" for share in shares)])
+
+
 def report_slices(tested: list[Outcome]) -> None:
     single, figures = slices(tested, 1), ("Samples", "At 5%", "At 1%")
     common.header("Factor", *figures)
@@ -158,11 +183,12 @@ if __name__ == "__main__":
     parser = common.parser(__doc__, 20_800)
     parser.add_argument("--round", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="FILE")
-    parser.add_argument("--with", dest="needed", choices=FACTORS, help="only where it is present")
+    parser.add_argument("--with", dest="needed", help="a factor or a value, such as gaps or 11-30")
     options = parser.parse_args()
     task = functools.partial(trial, options.round, options.needed)
     found = outcomes(task, options.samples, options.workers, options.keep)
     tested = [outcome for outcome in found if "pvalue" in outcome]
     report_summary(tested)
+    report_warnings(found)
     report_slices(tested)
     report_samples(found, tested)

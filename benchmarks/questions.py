@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import records
 import regressors
 import situations
 import statsmodels.formula.api as smf
@@ -51,11 +52,12 @@ class Setting(NamedTuple):
     call = "default"
 
 
+_FOLLOWING = "that follow a column"
 _FEATURES = {
     "ties": {"rounding": 2, "zeros": 1, "counts": 1},
     "censoring": {"fixed limit": 1, "own end": 1, "detection limits": 1, "own visits": 0.5},
-    "gaps": dict.fromkeys(situations.GAPS, 1),
-    "serial": {"stationary": 1},
+    "gaps": dict.fromkeys([*situations.GAPS, _FOLLOWING], 1),
+    "serial": {"stationary": 1, "clusters": 1},
     "covariates": {"location": 2, "scale": 2, "categories": 2, "models": 1, "varying": 1},
     "tail": {"upper": 1, "lower": 1},
 }
@@ -89,6 +91,9 @@ def _is_true_and_taken(of: Setting) -> bool:
             of.columns != "6-10" or {of.ties, of.censoring, of.tail} == {"none"},
             of.columns != "6-10" or of.margins != "mixed",
             of.model == "its family" or (on_ranks and of.covariates != "varying"),
+            of.gaps != _FOLLOWING or (of.columns == "2" and of.margins != "mixed"),
+            of.gaps != _FOLLOWING or {of.censoring, of.tail, of.covariates} == {"none"},
+            of.gaps != _FOLLOWING or of.ties != "counts" or on_ranks,
             of.model != "a vine" or {of.ties, of.censoring, of.tail} == {"none"},
         ]
     )
@@ -191,7 +196,9 @@ def _points_at(of: Setting, truth: Any, z: np.ndarray, seed: int, rng: Generator
 
 
 def _as_reported(of: Setting, x: np.ndarray, rng: Generator) -> list[Any]:
-    if of.gaps != "none":
+    if of.gaps == _FOLLOWING:
+        x = records.with_gaps_that_follow(x, rng, rng.uniform(-1.5, 1.5))
+    elif of.gaps != "none":
         shares = rng.uniform(*situations.GAPS[of.gaps], x.shape[1])
         x = np.where(rng.uniform(size=x.shape) < shares, np.nan, x)
     if of.censoring == "none":
@@ -217,8 +224,8 @@ def table(of: Setting, rng: Generator) -> Table:
     names = _law_names(of, truth.dim, rng)
     values = _values(of, [LAWS[name] for name in names], rng)
     z, seed = _covariates(of, n, rng), int(rng.integers(2**32))
-    is_in_time = of.serial == "stationary"
-    u = situations.points(of, truth, n, rng) if is_in_time else _points_at(of, truth, z, seed, rng)
+    are_related = of.serial != "none"
+    u = situations.points(of, truth, n, rng) if are_related else _points_at(of, truth, z, seed, rng)
     columns = dict(zip("abcdefghij", _as_reported(of, values(u, z), rng), strict=False))
 
     margins = {
@@ -226,7 +233,8 @@ def table(of: Setting, rng: Generator) -> Table:
         "parametric": names,
         "mixed": [names[0], *["ranks"] * (truth.dim - 1)],
     }
-    options: dict[str, Any] = {"margins": margins[of.margins], "serial": of.serial}
+    options: dict[str, Any] = {"margins": margins[of.margins]}
+    options |= situations.how_rows_are_related(of.serial, n)
     covariates = {"z": z[:, 0], "w": z[:, 1]}
     if of.covariates == "categories":
         covariates = {"z": z[:, 0].astype(int).astype(str)}

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyvinecopulib as pv
+import records
 import regressors
 import series
 from scipy import signal, special, stats
@@ -18,6 +19,8 @@ import copgof
 
 #: The fewest with which a bootstrap is exact at 5%. It then cannot reject at 1%.
 _RESAMPLES = 19
+#: Under censoring many rejections must be confirmed, and so few replicates would lower the level.
+_AS_FOR_A_USER = 99
 Generator = np.random.Generator
 ELLIPTICAL = ("gaussian", "t")
 OF_ANY_SIZE = (*ELLIPTICAL, "clayton", "gumbel", "frank", "joe")
@@ -72,6 +75,18 @@ class Situation(NamedTuple):
     corner: str = "none"
     body: str = "none"
     stated: str = "none"
+    record: str = "none"
+
+
+def has_a_fault(of: Situation) -> bool:
+    """Whether a warning of its cause may stand in for the level."""
+    return of.record in (
+        "copies",
+        "heaping",
+        "gaps that follow a column",
+        "errors with an edge",
+        "a curved effect",
+    )
 
 
 def pick(rng: Generator, weights: dict[str, float]) -> str:
@@ -148,7 +163,27 @@ def situation(rng: Generator) -> Situation:
     is_plain = {of.ties, of.covariates, of.serial} == {"none"}
     if is_plain and (of.call, of.margins) == ("default", "parametric") and rng.random() < 0.25:
         return of._replace(stated="a whole Joint")
-    return of
+    return _as_recorded(of, rng) if rng.random() < 0.1 else of
+
+
+def _as_recorded(of: Situation, rng: Generator) -> Situation:
+    """With one of the ways in which benchmarks/records.py has rows come, if the rest allows any."""
+    is_plain = {of.censoring, of.gaps, of.serial} == {"none"} and of.call in ("default", "smooth")
+    is_exact = is_plain and of.ties == "none"
+    is_bare = of.covariates == "none"
+    applies = {
+        "copies": is_plain and is_bare and of.ties in ("none", "fine rounding"),
+        "heaping": is_exact and is_bare and of.margins == "ranks",
+        "gaps that follow a column": is_exact and is_bare and of.columns in ("2", "3-5"),
+        "margins outside BIC's list": is_exact and is_bare and of.columns == "2",
+        "errors with an edge": is_exact
+        and is_bare
+        and of.margins == "ranks"
+        and of.rows != "30-80",
+        "a curved effect": is_exact and is_bare and of.margins == "ranks" and of.rows != "30-80",
+    }
+    kinds = [kind for kind, does in applies.items() if does]
+    return of._replace(record=str(rng.choice(kinds))) if kinds else of
 
 
 def _with_a_tail(of: Situation, rng: Generator) -> Situation:
@@ -166,7 +201,9 @@ def _without_covariates(rng: Generator) -> Situation:
     calls = {"default": 70, "smooth": 3, "directed": 3, "cvm": 3, "multiplier": 3, "sn": 1}
     call = pick(rng, calls | {"changepoint": 6, "vine": 1} | dict.fromkeys(list(TRUTHS)[:5], 2))
     model = _model(rng, call)
-    serial = pick(rng, {"none": 82, "stationary": 12, "garch": 6})
+    serial = pick(
+        rng, {"none": 77, "stationary": 10, "garch": 6, "clusters": 7 * (call != "changepoint")}
+    )
     ties = censoring = rate = "none"
     is_slow_on_boxes = model["columns"] != "2" and call != "changepoint"
     coarse = pick(
@@ -192,7 +229,7 @@ def _without_covariates(rng: Generator) -> Situation:
         ties = "none"  # lopsided ties would bring one of its two families closer
     if serial == "garch" and ties != "none":
         ties = "zero returns"
-    if serial == "stationary" and call in ("cvm", "multiplier", "sn"):
+    if serial in ("stationary", "clusters") and call in ("cvm", "multiplier", "sn"):
         serial = (
             "none"  # the table of what takes what refuses these, and a filter on censored cells
         )
@@ -331,7 +368,20 @@ def true_copula(of: Situation, rng: Generator) -> copgof.Copula:
     return copgof.FAMILIES[of.family].from_tau(sign * tau, dim=dim, **options)
 
 
+def clusters_of(n: int) -> np.ndarray:
+    """Each row's cluster. Their sizes differ, and there are at least 20."""
+    rng = np.random.default_rng(n)
+    count = max(round(n / rng.uniform(2, 12)), 20)
+    return rng.choice(count, n, p=rng.dirichlet(np.full(count, 4)))
+
+
+def how_rows_are_related(serial: str, n: int) -> dict[str, Any]:
+    return {"clusters": clusters_of(n)} if serial == "clusters" else {"serial": serial}
+
+
 def points(of: Situation, truth: copgof.Copula, n: int, rng: Generator) -> np.ndarray:
+    if of.serial == "clusters":
+        return records.in_clusters(truth, clusters_of(n), rng, rng.uniform(0.1, 0.9))
     if of.serial != "stationary":
         return truth.rvs(n, rng)
     phi = rng.uniform(0.1, 0.7)
@@ -417,7 +467,11 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
     else:
         data, options = _regressed(of, truth, n, rng)
         margins = options.pop("margins", "ranks")
-    options["serial"] = of.serial
+    options |= how_rows_are_related(of.serial, n)
+    if of.record != "none":
+        data, further = records.AS_RECORDED[of.record](data, rng)
+        margins = further.pop("margins", margins)
+        options |= further
     if of.tail != "none":
         options |= _corner(of, truth, n, rng)
         if of.body == "another family":
@@ -453,5 +507,6 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
         if of.family in COMPOSED
         else type(truth)(rotation=truth.rotation)
     )
-    found = copgof.gof(data, family, margins, rng=rng, **{"n_resamples": _RESAMPLES} | options)
+    count = _RESAMPLES if of.censoring == "none" else _AS_FOR_A_USER
+    found = copgof.gof(data, family, margins, rng=rng, **{"n_resamples": count} | options)
     return found.constancy if of.call == "constancy" else found
