@@ -16,9 +16,9 @@ from .._fit.slopes import STRENGTHS, at_own_strengths
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT, log_width
 from .._util.types import Array
+from ..families import _regions
 from ..families._model import CopulaModel
 from ..margins._scale import FEW_ROWS, Scale
-from . import regions
 from .joint import JointModel
 from .law import JointLaw
 
@@ -109,7 +109,7 @@ def _log_masses(joint: JointModel, table: CovariateTable, box: Box, roughly: boo
     def under(copula: CopulaModel) -> Array:
         if len(box) == 2 and copula.knows_pair(*columns):
             return copula.pair_copula(*columns).make_kernel().log_mass(lower, upper)
-        return regions.rough_log_masses(copula, columns, lower, upper, points)
+        return _regions.rough_log_masses(copula, columns, lower, upper, points)
 
     if len(box) == 1:
         log_masses[is_possible] = log_width(lower[0], upper[0])

@@ -12,13 +12,13 @@ from .._report.notes import Note, warn_of
 from .._report.support import Call
 from .._util import arguments
 from .._util.types import Array, Seed
+from ..families import _regions
 from ..families._model import CopulaModel
-from . import regions
+from ..families._regions import Ends
 from .at import law_at
 from .chances import read
 from .joint import JointModel
 from .law import JointLaw
-from .regions import Ends
 
 #: Draws to choose from, for each one that is wanted, when they are not equally likely.
 _POOL_FOR_A_DRAW = 10
@@ -27,7 +27,7 @@ _LEAST_POOL = 10_000
 
 def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Generator) -> Array:
     """Exact if the draws are equally likely, and otherwise picked from a pool by their weights."""
-    steps = regions.Steps(copula, ends)
+    steps = _regions.Steps(copula, ends)
 
     def drawn(count: int) -> tuple[Array, Array]:
         innovations, log_weights = steps.within(rng.uniform(1e-16, 1, (steps.depth, count)))

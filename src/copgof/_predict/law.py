@@ -11,12 +11,13 @@ from scipy import special
 from .._data.conditions import Box, any_of
 from .._report.notes import Note
 from .._util.types import Array
+from ..families import _regions
 from ..families._model import CopulaModel
+from ..families._regions import Ends
 from ..margins._scale import Scale
-from . import kendall, regions
+from . import kendall
 from .joint import JointModel
 from .kendall import Turned
-from .regions import Ends
 
 #: The cdf's absolute error is about 1e-11, which leaves three digits here.
 RAREST_CONTOUR = 1e-8
@@ -91,7 +92,7 @@ class JointLaw:
         return -math.inf if ends is None else self.log_mass_within(ends)
 
     def log_mass_within(self, ends: Ends) -> float:
-        return regions.log_mass(self.copula, ends, self._is_rough)
+        return _regions.log_mass(self.copula, ends, self._is_rough)
 
     def chance(self, boxes: Sequence[Box], given: Box | None = None) -> float:
         """The chance of any of these disjoint boxes, which lie within the one that is given."""

@@ -12,7 +12,7 @@ from .._data.reading import column_names
 from .._report.notes import warn_of
 from .._util import arguments
 from .._util.types import Array
-from . import regions
+from ..families import _regions
 from .at import law_at
 from .joint import JointModel
 from .law import JointLaw
@@ -97,7 +97,7 @@ def _log_density_of_one_law(law: JointLaw, values: Array) -> Array:
     is_possible = total > -np.inf
     if is_possible.any():
         boxes = (np.ascontiguousarray(ends[:, is_possible]) for ends in (lower, upper))
-        total[is_possible] += regions.log_masses(law.copula, *boxes)
+        total[is_possible] += _regions.log_masses(law.copula, *boxes)
     return total
 
 

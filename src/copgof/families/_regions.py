@@ -14,9 +14,9 @@ from scipy import special
 from .._report.notes import Note
 from .._util.scales import LOGIT_LIMIT, log_jacobian, log_width, logit_between
 from .._util.types import Array
-from ..families._integrals import normal_sobol
-from ..families._kernel import Walk
-from ..families._model import CopulaModel
+from ._integrals import normal_sobol
+from ._kernel import Walk
+from ._model import CopulaModel
 
 #: By column, the two ends of its range. Equal ends are one value, and make the mass a density.
 Ends: TypeAlias = dict[int, tuple[float, float]]
