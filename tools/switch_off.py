@@ -374,6 +374,15 @@ SWITCHES = {
     "extremes-of-two-samples": Switch(
         "copgof/shape/_question.py", "    if in_extremes:", "    if False:", "light_tails_is_found"
     ),
+    "vine-given-cells": Switch(
+        "copgof/_fit/vine.py", "pair_fits]).with_atoms(atoms)", "pair_fits])", "follow_those_masses"
+    ),
+    "vine-given-exact-rows": Switch(
+        "copgof/_fit/vine_edges.py",
+        "return exact if is_enough else rows,",
+        "return rows,",
+        "does_not_bias_a_later_tree",
+    ),
 }
 
 

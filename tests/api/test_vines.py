@@ -18,7 +18,7 @@ from copgof._data.sample import Sample
 from copgof._gof.strength import simplifying
 from copgof.cli import main
 from copgof.exceptions import collecting
-from copgof.families._vine import Link
+from copgof.families._vine_trees import Link
 
 
 def pair(name, *values, rotation=0):
@@ -87,7 +87,9 @@ def test_any_structure_is_read_rightly(seed):
     uniforms = pv.to_pseudo_obs(data)
     assert fit.loglik == pytest.approx(fit.vinecop.loglik(uniforms), abs=0.05)
     assert_allclose(
-        special.expit(fit.fitted.rosenblatt_logits).T, fit.vinecop.rosenblatt(uniforms), atol=1e-4
+        special.expit(fit.fitted.rosenblatt_cells[:, 0]).T,
+        fit.vinecop.rosenblatt(uniforms),
+        atol=1e-4,
     )
 
 
@@ -180,8 +182,7 @@ def test_the_command_line_takes_a_vine(tmp_path, capsys):
     [
         ({"copula": chain([pv.Bicop(pv.BicopFamily.tll), NORMAL, NORMAL])}, "nonparametric"),
         ({"copula": chain([NORMAL, NORMAL])}, "3 variables, but the data has 4"),
-        ({"margins": "norm"}, "tested on ranks"),
-        ({"data": draw(VINE, 300).round(0)}, "heavily tied"),
+        ({"margins": "norm", "estimator": "ml"}, "not jointly"),
     ],
 )
 def test_what_cannot_be_tested_is_refused(change, message):
@@ -260,10 +261,11 @@ def test_a_vines_interval_is_as_wide_as_its_estimates_vary():
     assert np.ptp(chance(0).interval) == pytest.approx(4 * spread, rel=0.5)
 
 
-def test_the_missing_extra_is_named(monkeypatch):
+def test_only_the_export_needs_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyvinecopulib", None)
+    fit = copgof.gof(np.random.default_rng(0).random((50, 3)), "vine").fit
     with pytest.raises(ImportError, match="pip install pyvinecopulib"):
-        copgof.gof(np.random.default_rng(0).random((50, 3)), "vine")
+        _ = fit.vinecop
 
 
 def test_a_vine_with_no_trees_is_exported():

@@ -32,7 +32,6 @@ CALLS = {
     Call.MOMENTS: (copgof.fit, {"estimator": "itau"}),
     Call.FILTER: (copgof.fit, {"serial": "garch"}),
     Call.VINE: (copgof.gof, {"copula": "vine", "n_resamples": 3}),
-    Call.VINE_AMONG: (copgof.compare, {"copulas": "vine", "n_resamples": 3}),
     Call.VUONG: (copgof.vuong, {"second": "gumbel"}),
     Call.SHAPE: (copgof.shape.radial_symmetry, {}),
     Call.TAIL: (copgof.gof, {"tail": "upper", "threshold": 0.6, "n_resamples": 3}),

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-import importlib.util
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from .._core import SMALL_SAMPLE
 from .._data.ranks import kendall_tau
 from .._data.sample import Sample
 from .._fit.family import fit_family
 from .._fit.fitted import Fitted
 from .._fit.flexible import cost_as_a_base
+from .._fit.whole_likelihood import MOST_COLUMNS
 from .._report import support
 from .._report.report import LEVEL
 from .._report.support import Call
@@ -106,22 +107,20 @@ def composed(results: Sequence[GofResult]) -> list[CopulaModel]:
 
 
 def flexible(results: Sequence[GofResult]) -> list[CopulaModel]:
-    """A flexible copula to test, if all other models are rejected.
-
-    Beyond two columns it is a vine, where the data allows one.
-    """
-    if any(result.pvalue >= LEVEL for result in results):
+    """A flexible copula to test on a pair, if all other models are rejected."""
+    if results[0].fit.sample.dim > 2 or any(result.pvalue >= LEVEL for result in results):
         return []
     plain = [result.fit for result in results if result.fit.fitted.family.name in MODELS]
     fit = min(plain, key=lambda tried: cost_as_a_base(tried.fitted))
-    if fit.sample.dim == 2:
-        return [FlexibleModel(fit.fitted.family)]
-    is_refused = (
-        support.refusal_of(Call.VINE_AMONG, fit.fitted.kinds)
-        or support.Kind.MANY in fit.fitted.kinds
-    )
-    can_select = importlib.util.find_spec("pyvinecopulib") and not is_refused
-    return [VineModel(is_flexible=True)] if can_select else []
+    return [FlexibleModel(fit.fitted.family)]
+
+
+def vine(results: Sequence[GofResult]) -> list[CopulaModel]:
+    """For a table. Its edges are flexible only where the data demands it."""
+    fit = results[0].fit.fitted
+    is_a_table = 2 < fit.sample.dim <= MOST_COLUMNS and fit.n >= SMALL_SAMPLE
+    is_taken = not support.refusal_of(Call.VINE, fit.kinds)
+    return [VineModel(is_flexible=True)] if is_a_table and is_taken else []
 
 
 def with_another_base(results: Sequence[GofResult]) -> list[CopulaModel]:
@@ -149,4 +148,4 @@ def unless_needless(outcome: GofResult | str) -> GofResult | str:
     return "the data demands no correction" if is_needless else outcome
 
 
-STAGES = simple, composed, flexible, with_another_base
+STAGES = simple, composed, flexible, with_another_base, vine

@@ -9,9 +9,7 @@ from typing import Any
 
 from .._fit.reading import read_dataset
 from .._model.estimates import summary_of
-from .._report import support
 from .._report.report import LEVEL, Report, Table, number, probability
-from .._report.support import Call, Kind
 from .._report.text import listed
 from .._util import arguments
 from .._util.caching import cached_property
@@ -238,7 +236,7 @@ def _next_to_confirm(outcomes: Sequence[Result | str], sort: str) -> int | None:
     for result in sorted(in_doubt, key=lambda result: result.fit.size):
         now = choose(results, criterion).result
         if result is now:  # a flexible copula's test is cautious, and its replicates are slow
-            matters = not result.fit.fitted.family.is_adaptive
+            matters = not result.fit.model.adapted_size
         else:
             matters = choose(results, criterion, as_if_passing=result).result is not now
         if matters:
@@ -274,8 +272,8 @@ def compare(
         in the two rotations that suit the sign of τ, as far as the dimension allows. Independence
         joins them if the dependence is weak, and Tawn if the first is rejected or shows asymmetry.
         If all are rejected, Khoudraji's device or a mixture is tried where their failures point to
-        one, and then the flexible copula. The list may also hold ``"vine"`` or a
-        ``pyvinecopulib.Vinecop``.
+        one, and then the flexible copula. A table of 3 to 30 columns also gets a vine. The list may
+        hold ``"vine"`` or a ``pyvinecopulib.Vinecop`` too.
     sort
         ``"aic"``, ``"bic"`` or ``"pvalue"``.
 
@@ -304,14 +302,11 @@ def compare(
         members = [named_by(copula, sample.dim) or model_of(copula, "copulas") for copula in named]
     if not members:
         raise ValueError("copulas is empty; name at least one family, or leave it out")
-    if any(map(named_by, members)):
-        support.check(Call.VINE_AMONG, dataset.kinds & {Kind.GAPS, Kind.VARYING})
-    batch = Batch(
-        dataset, estimator, replace(checked, is_among_many=True), rng, workers, "Families"
-    )
+    batch = Batch(dataset, estimator, checked, rng, workers, "Families")
 
-    def job(member: CopulaModel) -> Job:
-        return Job(member, None, checked_options(2, **options) if named_by(member) else None)
+    def job(member: CopulaModel, is_among_many: bool = True) -> Job:
+        of_its_test = checked_options(2, **options) if named_by(member) else checked
+        return Job(member, None, replace(of_its_test, is_among_many=is_among_many))
 
     outcomes = batch.run(list(map(job, members)))
     for stage in STAGES if named is None else ():
@@ -319,7 +314,7 @@ def compare(
         members += added
         outcomes += map(unless_needless, batch.run(list(map(job, added))))
     while (at := _next_to_confirm(outcomes, sort)) is not None:
-        (outcomes[at],) = batch.run([Job(members[at], None, checked)])
+        (outcomes[at],) = batch.run([job(members[at], is_among_many=False)])
     batch.give_warnings()
     failures = {
         label_of(m): o for m, o in zip(members, outcomes, strict=True) if isinstance(o, str)

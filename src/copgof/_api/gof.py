@@ -178,5 +178,4 @@ def fit_and_test(
     if not isinstance(copula, VineModel):
         fit = fit_family(data, copula, estimator_of(estimator))
         return run_test(Evidence(fit, None, options.is_among_many), options, rng, workers)
-    threads = workers if isinstance(workers, int) else 1
-    return verdict_on_a_vine(fit_vine(data, copula, estimator, threads), options, rng, workers)
+    return verdict_on_a_vine(fit_vine(data, copula, estimator, workers), options, rng, workers)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from .._gof.constancy import Constancy, constancy, notes_on
 from .._model.vine_fit import VineFit
+from .._omnibus.base import size_in_words
 from .._report.departure import Departure, from_stored_words
 from .._report.notes import Note
 from .._report.report import LEVEL, Outcome, Table, TestResult, probability
@@ -22,6 +23,7 @@ class Edge(NamedTuple):
     ``pvalue`` is of its family, and ``simplifying_pvalue`` of its copula's not changing with the
     columns ``given``. Each has an adjusted form, which allows for all the vine's tests. If a plain
     p-value is below 5%, ``departure`` and ``better_family``, or ``variation``, describe it.
+    ``is_tested`` is false if its cells are so few that its family cannot disagree with them.
     """
 
     tree: int
@@ -30,14 +32,15 @@ class Edge(NamedTuple):
     family: str
     params: dict[str, float]
     tau: float
-    pvalue: float
-    adjusted: float
-    effect_size: float
-    how_it_fails: Departure | None
-    better_family: str | None
+    pvalue: float = 1.0
+    adjusted: float = 1.0
+    effect_size: float = 0.0
+    how_it_fails: Departure | None = None
+    better_family: str | None = None
     simplifying_pvalue: float | None = None
     simplifying_adjusted: float | None = None
     variation: str | None = None
+    is_tested: bool = True
 
     @classmethod
     def from_fields(cls, fields: Fields) -> Edge:
@@ -46,7 +49,8 @@ class Edge(NamedTuple):
         how = failure and Departure.from_fields(failure)
         if words:
             how = from_stored_words(words, fields["family"], None)
-        return cls(**{name: fields.get(name) for name in cls._fields} | {"how_it_fails": how})  # type: ignore[arg-type]
+        stored: Fields = {name: fields[name] for name in cls._fields if name in fields}
+        return cls(**stored | {"how_it_fails": how})  # type: ignore[arg-type]
 
     @property
     def departure(self) -> str | None:
@@ -133,7 +137,7 @@ class VineResult(TestResult):
         subject = fit.fitted.data.subject(listed(fit.columns))
         hypothesis = (
             f"{subject} have a simplified vine with the {which} structure and "
-            "families, and any continuous margins (ranks)"
+            f"families, and {fit.fitted.margins_in_words}"
         )
         self.constancy = constancy(fit.fitted)
         super().__init__(outcome, hypothesis, notes + notes_on(self.constancy, fit.fitted))
@@ -182,9 +186,18 @@ class VineResult(TestResult):
 
         return vine.vine(self, figure)
 
+    def _worst_in_words(self) -> str:
+        """With many rows even a slight misfit is rejected, so its size is given too."""
+        wrong = [edge for edge in self.failing_edges if edge.has_wrong_family]
+        if not wrong:
+            return f" The worst edge is {self.failing_edges[0].name}." if self.failing_edges else ""
+        worst = max(wrong, key=lambda edge: edge.effect_size)
+        size = f"{size_in_words(worst.effect_size)}, with an effect size of {worst.effect_size:.2f}"
+        return f" The worst edge is {worst.name}. Its misfit is {size}."
+
     def _explanation(self) -> str:
         if self.departure:
-            return f" The test finds {self.departure}.{self._scope or ''}"
+            return f" The test finds {self.departure}.{self._worst_in_words()}{self._scope or ''}"
         return " The data is consistent with this vine."
 
     def _table(self) -> list[str | Table]:
@@ -196,7 +209,7 @@ class VineResult(TestResult):
                 edge.name,
                 edge.family,
                 f"{edge.tau:.2f}",
-                probability(edge.pvalue),
+                probability(edge.pvalue) if edge.is_tested else "untested",
                 None if edge.simplifying_pvalue is None else probability(edge.simplifying_pvalue),
                 probability(edge.least_adjusted),
                 _how_it_fails(edge),

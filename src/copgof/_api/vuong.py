@@ -97,7 +97,7 @@ def _z(lead: float, stderr: float) -> float:
 
 def between_fits(first: Fit, second: Fit, on_rows: Sequence[Note] = ()) -> Vuong:
     """Vuong's (1989) test of two fits that maximise their likelihoods on the same data."""
-    difference = first.loglik - second.loglik
+    difference = first.fitted.loglik - second.fitted.loglik
     influence = first.fitted.loglik_influence() - second.fitted.loglik_influence()
     stderr = _stderr(influence, first.sample)
     extra = len(first.model.estimates) - len(second.model.estimates)

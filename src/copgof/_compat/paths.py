@@ -33,7 +33,7 @@ _HOMES = {
     "CramerVonMisesLaw": "wiener._laws",
     "Departure": "_report.departure",
     "KolmogorovSmirnovLaw": "wiener._laws",
-    "Link": "families._vine",
+    "Link": "families._vine_trees",
     "Misfit": "_report.departure",
     "Note": "_report.notes",
     "Parameter": "_util.parameters",

@@ -56,7 +56,7 @@ def _is_declared_a_category(column: Any) -> bool:
     return kind.startswith(("categor", "enum", "dictionary"))
 
 
-def _cells_of(column: Any) -> list[Any]:
+def cells_of(column: Any) -> list[Any]:
     """Each value as an object, and None for one that is missing. NumPy's own conversion would lose
     Arrow's nulls."""
     ways = (getattr(column, name, None) for name in ("to_pylist", "to_list", "tolist"))
@@ -90,7 +90,7 @@ def years_in(column: Any) -> Array | None:
     values = np.asarray(column)
     if values.dtype.kind == "M":
         return as_years(values)
-    if values.dtype.kind != "O" or not _are_all(cells := _cells_of(column), _is_a_date):
+    if values.dtype.kind != "O" or not _are_all(cells := cells_of(column), _is_a_date):
         return None
     starts = (getattr(cell, "start_time", cell) for cell in cells)
     return as_years(["NaT" if start is None else str(start)[:19] for start in starts])
@@ -101,14 +101,14 @@ def as_covariate(column: Any) -> np.ndarray:
     if (years := years_in(column)) is not None:
         return years
     if _is_declared_a_category(column):
-        return _as_categories(_cells_of(column))
+        return _as_categories(cells_of(column))
     values = np.asarray(column)
     day = np.timedelta64(1, "D")
     if values.dtype.kind == "m":
         return values / day
     if values.dtype.kind in "fiu":
         return np.ma.filled(np.ma.asarray(column if np.ma.isMA(column) else values, float), np.nan)
-    cells = _cells_of(column)
+    cells = cells_of(column)
     if _are_all(cells, _is_a_duration):
         return np.array(cells, "timedelta64[us]") / day
     return np.array(cells, float) if _are_all(cells, _is_a_number) else _as_categories(cells)

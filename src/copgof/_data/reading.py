@@ -17,6 +17,7 @@ from .._util import arguments
 from .._util.types import Array
 from .censoring import Interval, are_negligible, refuse_scipys, rough_positions
 from .codes import likely_code
+from .covariates import cells_of
 from .labels import (
     LabelledColumns,
     RowLabels,
@@ -50,12 +51,28 @@ def _as_given(column: Any) -> tuple[Any, list[Any]] | None:
     return whole.indices.to_numpy(zero_copy_only=False), whole.dictionary.to_pylist()
 
 
+def _as_binary(column: Any) -> tuple[Any, list[Any]] | None:
+    """A column of two texts needs no order, and gets the alphabet's."""
+    if (
+        isinstance(column, Interval)
+        or getattr(getattr(column, "dtype", None), "kind", "O") in "fiub"
+    ):
+        return None
+    cells = cells_of(column) if np.ndim(column) == 1 else []
+    if not all(cell is None or isinstance(cell, str) for cell in cells):
+        return None
+    texts = sorted(set(cells) - {None})
+    if len(texts) != 2:
+        return None
+    return [np.nan if cell is None else texts.index(cell) for cell in cells], list(map(str, texts))
+
+
 def coded(column: Any) -> Coded | None:
-    """A column of ordered categories as their places and names.
+    """A column of ordered categories, or of two texts, as their places and names.
 
     It is None for any other column, and for rising numbers, which stand for themselves.
     """
-    if not (codes := _as_given(column)):
+    if not (codes := _as_given(column) or _as_binary(column)):
         return None
     places, categories = codes
     are_numbers = all(isinstance(category, numbers.Real) for category in categories)
@@ -64,6 +81,10 @@ def coded(column: Any) -> Coded | None:
     return Coded(np.asarray(places, float), list(map(float if are_numbers else str, categories)))
 
 
+_FOR_TEXT = (
+    "if its values have an order, make it pandas.Categorical(values, categories, ordered=True); if "
+    "they have none, name it in covariates=; otherwise convert the column"
+)
 MIN_ROWS = 10
 MAX_COLUMNS = _core.MAX_DIM
 
@@ -96,9 +117,10 @@ def _numeric(column: Any, label: str, labels: RowLabels | None = None) -> Array:
     for row, value in enumerate(values):
         is_number = isinstance(value, (numbers.Real, Decimal)) and values.dtype.kind == "O"
         if not (is_number or _is_missing(value)):
+            remedy = _FOR_TEXT if isinstance(value, str) else "convert the column"
             raise TypeError(
                 f"{label} holds {str(value)!r} in {row_name(labels, row)}, which is not a real "
-                f"number; convert the column or leave it out"
+                f"number; {remedy} or leave it out"
             )
     return np.array([np.nan if _is_missing(value) else float(value) for value in values])
 
@@ -248,7 +270,20 @@ def read_columns(data: Any) -> Sample:
     sample = _from_columns(columns, texts, labels_in_a_table(data))
     codes_by_name = zip(texts, map(coded, columns), strict=True)
     sample.categories = {name: codes.categories for name, codes in codes_by_name if codes}
+    sample.types = {
+        name: kind for name, kind in zip(texts, map(_type_of, columns), strict=True) if kind
+    }
     return sample
+
+
+def _type_of(column: Any) -> str | None:
+    """The type that a sample of this column should have, unless that is float."""
+    is_plain = not (isinstance(column, Interval) or coded(column))
+    return (
+        {"b": "bool", "i": "int64", "u": "int64"}.get(_as_array(column).dtype.kind)
+        if is_plain
+        else None
+    )
 
 
 def _with_open_gaps(data: Sample) -> Sample:

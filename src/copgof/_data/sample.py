@@ -44,6 +44,7 @@ class Sample(Stored):
         serial: Serial = INDEPENDENT,
         categories: dict[str, list[Any]] | None = None,
         is_turned: bool = False,
+        types: dict[str, str] | None = None,
     ) -> None:
         self.columns = columns
         self.dim, self.n = columns.shape
@@ -63,6 +64,8 @@ class Sample(Stored):
         self.is_turned = is_turned
         #: By name, those of each column that holds their places in this order.
         self.categories = categories or {}
+        #: By name, NumPy's type of each column that was given as integers or booleans.
+        self.types = types or {}
         self._cells: dict[int, RankCells] = {}
         #: By the column's name. A subset of the columns shares them, as Turnbull's is slow.
         self.laws: dict[str, Npmle] = {}
@@ -173,7 +176,7 @@ class Sample(Stored):
         return self.labels.name(position) if self.labels else f"row {position} (counting from 0)"
 
     def _arguments(self) -> Fields:
-        names = "columns rows n_omitted labels bounds serial categories is_turned"
+        names = "columns rows n_omitted labels bounds serial categories is_turned types"
         arguments = {name: getattr(self, name) for name in names.split()}
         return arguments | {"names": self.names if self.named else None}
 

@@ -38,6 +38,9 @@ class Column(NamedTuple):
     def between(cls, lower: Array, upper: Array) -> Column:
         return cls(lower, upper, log_width(lower, upper))
 
+    def at(self, rows: Indices) -> Column:
+        return Column(self.lower[rows], self.upper[rows], self.log_width[rows])
+
 
 def distinct_rows(ends: Sequence[Array]) -> tuple[Indices, Indices, Array]:
     """One position for each distinct row; each row's place among those; and their counts."""
@@ -100,6 +103,7 @@ class BoxLikelihood(Climbable):
             if isinstance(margin, Parametric):
                 self.parameters += margin.free_parameters(near[j])
                 self.owners += [j] * len(margin.free_indices)
+        self._rows_of_pairs: dict[tuple[int, int], tuple[Indices, Indices]] = {}
         self._known: dict[tuple[float, ...], Column] = {}
         self._on_ranks = {
             j: Column.between(*self._ends[j])
@@ -163,10 +167,19 @@ class BoxLikelihood(Climbable):
         for j, k in pairs:
             assert copula
             first, second = (moved.get(i) or self.column(i, estimates) for i in (j, k))
-            total += pair_terms(
-                copula if copula.dim == 2 else copula.pair_copula(j, k), first, second
-            )
+            if copula.dim == 2:
+                total += pair_terms(copula, first, second)
+                continue
+            rows, places = self._distinct_in(j, k)
+            terms = pair_terms(copula.pair_copula(j, k), first.at(rows), second.at(rows))
+            total += terms[places]
         return total / (len(self.margins) - 1) if pairs else total
+
+    def _distinct_in(self, j: int, k: int) -> tuple[Indices, Indices]:
+        """A pair of coarse columns has far fewer distinct rows than the table has."""
+        if (j, k) not in self._rows_of_pairs:
+            self._rows_of_pairs[j, k] = distinct_rows([*self._ends[j], *self._ends[k]])[:2]
+        return self._rows_of_pairs[j, k]
 
     def pairs_moved_by(self, index: int) -> list[tuple[int, int]]:
         owner = self.owners[index]

@@ -194,6 +194,10 @@ class AroundGaps(OnBoxes):
     def loglik(self) -> float:
         return self._points.loglik
 
+    @cached_property
+    def whole_loglik(self) -> float:
+        return self.loglik
+
     def equations(self) -> Equations:
         return self._points.equations()
 

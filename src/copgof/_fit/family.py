@@ -17,7 +17,7 @@ from .._util import arguments
 from ..families._elliptical import Elliptical
 from ..families._model import CopulaModel
 from ..families._names import CopulaLike, in_dimensions
-from ..margins._column import AUTO, ColumnModel
+from ..margins._column import AUTO, RANKS, ColumnModel
 from ..margins._dataset import Dataset
 from ..margins._parametric import Parametric, moved_inside_support
 from . import covariates
@@ -131,7 +131,8 @@ def _check_estimable(sample: Sample, family: CopulaModel, margins: Sequence[Colu
     linear = all(isinstance(margin, Parametric) and margin.is_plain_normal for margin in margins)
     check_distinct(sample, sample.correlation if linear else sample.rank_correlation)
     for j in range(sample.dim if sample.bounds is not None else 0):
-        sample.check_cells_differ(j)
+        if margins[j] is RANKS or margins[j].free_indices:  # a known law needs no order
+            sample.check_cells_differ(j)
     count = len(family.free_indices) + sum(len(margin.free_indices) for margin in margins)
     needed = count + 2
     if isinstance(family, Elliptical) and family.pairs_differ:
@@ -208,6 +209,27 @@ def _not_yet_allowed_for(notes: list[Note], fit: Fitted) -> list[Note]:
     return [note for note in notes if note not in allowed]
 
 
+def with_settled_margins(asked: Dataset, estimator: str | Fitted) -> tuple[Dataset, list[Note]]:
+    """The data with the margins that will be fitted, and notes on any values that were moved."""
+    data = _with_margins_picked(asked, estimator)
+    _check_filtered_margins(data)
+    return _inside_supports(covariates.in_the_margins_form(data))
+
+
+def announce(fit: Fitted, asked: Dataset, notes: list[Note], are_picked: bool = True) -> None:
+    """Give a new fit these notes and those on its margins, and give the warnings."""
+    sample = fit.sample
+    for j, margin, values in fit.model.parametric_margins:
+        if asked.bases[j] is AUTO and are_picked:
+            fit.picked[sample.names[j]] = margin.name
+            if level := margin.params.get("loc"):
+                notes.append(Note("picked threshold", column=sample.label(j), level=level))
+        if margin.is_irregular(values):
+            notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
+    fit.events += _not_yet_allowed_for(sample.notes, fit) + notes + fit.notes_on_a_spike()
+    warn_of(fit.events + fit.notes_on_the_rows)
+
+
 def fit_family(
     asked: Dataset,
     copula: CopulaLike,
@@ -216,23 +238,10 @@ def fit_family(
 ) -> Fitted:
     """Fit any copula but a vine, and give the warnings."""
     family = in_dimensions(copula, asked.sample.dim).for_columns(asked.sample.names)
-    data = _with_margins_picked(asked, estimator)
-    _check_filtered_margins(data)
-    data, notes = _inside_supports(covariates.in_the_margins_form(data))
-    sample = data.sample
-    _check_estimable(sample, family, data.bases)
+    data, notes = with_settled_margins(asked, estimator)
+    _check_estimable(data.sample, family, data.bases)
     kind, on_ties = _kind_of_fit(data, family, estimator)
-    notes += on_ties
-
     fit = _estimated(kind, data, family, estimator, estimates)
     fit.copula.check_density()
-    for j, margin, values in fit.model.parametric_margins:
-        if asked.bases[j] is AUTO and not isinstance(estimator, Fitted):
-            fit.picked[sample.names[j]] = margin.name
-            if level := margin.params.get("loc"):
-                notes.append(Note("picked threshold", column=sample.label(j), level=level))
-        if margin.is_irregular(values):
-            notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
-    fit.events += _not_yet_allowed_for(sample.notes, fit) + notes + fit.notes_on_a_spike()
-    warn_of(fit.events + fit.notes_on_the_rows)
+    announce(fit, asked, notes + on_ties, not isinstance(estimator, Fitted))
     return fit

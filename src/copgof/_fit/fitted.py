@@ -27,10 +27,12 @@ from ..margins._dataset import Dataset
 from ..margins._regression_checks import notes_on_regressions
 from . import jackknife, regression_noise
 from .box_likelihood import BoxLikelihood
+from .cells import why_boxes
 from .equations import Equations
 from .likelihood import Likelihood
 from .model import Model, Scores, names_of_estimates
 from .slopes import slopes_by_name
+from .whole_likelihood import MOST_COLUMNS, whole_loglik
 
 #: From a copula's logits, a sample with the ties and limits of the real one.
 Replicator = Callable[[Array, np.random.Generator], Dataset]
@@ -74,6 +76,10 @@ class Fitted:
         #: What came up in fitting. The other findings follow from the estimates.
         self.events = list(events)
 
+    def __getstate__(self) -> dict[str, object]:
+        """For a worker. What C holds cannot be sent, and is made again."""
+        return {k: v for k, v in vars(self).items() if k not in ("likelihood", "reporting")}
+
     @property
     def kinds(self) -> set[Kind]:
         return self.data.kinds | self.data.kinds_of_bases
@@ -96,6 +102,13 @@ class Fitted:
     @cached_property
     def loglik(self) -> float:
         return self.likelihood.totals(self.model.estimates, False)[0]
+
+    @cached_property
+    def whole_loglik(self) -> float:
+        """The same, unless that is only a sum over pairs or takes heavy ties as points."""
+        if 2 < self.sample.dim <= MOST_COLUMNS and why_boxes(self.data) and not self.data.strength:
+            return whole_loglik(self.model, self.data, *self.model.cell_logits(self.sample))
+        return self.loglik
 
     @cached_property
     def slopes(self) -> dict[str, float]:
@@ -125,7 +138,7 @@ class Fitted:
 
     @property
     def aic(self) -> float:
-        return 2 * self.size - 2 * self.loglik
+        return 2 * self.size - 2 * self.whole_loglik
 
     @cached_property
     def effective_size(self) -> float:

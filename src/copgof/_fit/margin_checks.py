@@ -10,7 +10,7 @@ from scipy import special
 
 from .._data.sample import Sample
 from .._report.notes import Note
-from .._util.polynomials import legendre
+from .._util.polynomials import legendre, legendre_means
 from .._util.scales import blocks, logit_of_normal
 from .._util.types import Array
 from ..margins._parametric import Parametric
@@ -80,11 +80,7 @@ def _check_cells(margin: Parametric, values: list[float], column: Sample) -> tup
     likelihood = BoxLikelihood(None, column, [margin], [values])
     estimates = [values[i] for i in margin.free_indices]
     cells = likelihood.column(0, estimates)
-    low = np.tanh(cells.lower / 2)
-    high = np.tanh(cells.upper / 2)
-    nodes, weights = np.polynomial.legendre.leggauss(3)
-    points = (low + high)[:, None] / 2 + np.outer(high - low, nodes) / 2
-    terms = legendre(points, _MARGIN_DEGREE)[1:] @ weights / 2
+    terms = legendre_means(cells.lower, cells.upper, _MARGIN_DEGREE)
     root = np.sqrt(likelihood.counts)
     scores = np.reshape(
         [likelihood.score(estimates, k, [], {}) for k in range(len(estimates))], (-1, root.size)

@@ -1,92 +1,114 @@
-"""A vine's edges, fitted tree by tree."""
+"""A vine, fitted tree by tree."""
 
 from __future__ import annotations
 
-import contextlib
 import functools
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from .. import _core
 from .._data.reading import check_distinct
-from .._data.sample import Sample
 from .._data.serial import TIGHT_TAIL
-from .._data.ties import call_for_boxes
 from .._report import support
-from .._report.notes import warn_of
+from .._report.notes import Note, warn_of
 from .._report.support import Call, Kind
-from .._report.text import edge_name
+from .._report.text import listed
+from .._util import parallel
 from .._util.caching import cached_property
+from .._util.parallel import Workers
 from .._util.progress import counted
-from .._util.scales import logits_to_points
-from .._util.types import Array, Indices
-from ..exceptions import FitError, collecting
-from ..families import _common, _vine_library
-from ..families._flexible_model import FlexibleModel
+from .._util.scales import logit_between
+from .._util.types import Array
 from ..families._model import CopulaModel
-from ..families._vine import Conditionals, Link, VineModel
-from ..families.independence import IndependenceModel
-from ..margins._column import RANKS
+from ..families._vine import VineModel
+from ..families._vine_kernel import AtomsByColumn, Conditionals, middles_of
+from ..families._vine_trees import Link, links_in, matrix_of
+from ..margins._column import RANKS, margins_in_words
 from ..margins._dataset import Dataset
+from ..margins._parametric import Parametric
+from . import covariates, vine_edges, vine_selection
 from .exact import OnRanks
-from .family import fit_family
+from .family import announce, with_settled_margins
 from .fitted import Fitted
-from .model import Model
+from .margins import fit_margin, fit_margin_to_cells
+from .model import Model, logits_through
+from .whole_likelihood import whole_loglik
 
 
-def name_of_the_edge(link: Link, names: Sequence[str]) -> str:
-    return edge_name([names[j] for j in link.pair], [names[j] for j in link.given])
+def _values_of_the_margins(data: Dataset) -> list[list[float]]:
+    """Each is fitted alone."""
+    sample = data.sample
+    values: list[list[float]] = [[] for _ in data.bases]
+    for j, base in enumerate(data.bases):
+        if isinstance(base, Parametric) and (base.is_discrete or sample.bounds is not None):
+            values[j] = fit_margin_to_cells(base, sample, j)[0]
+        elif isinstance(base, Parametric):
+            values[j] = fit_margin(base, sample.columns[j], sample.label(j))[0]
+    return values
 
 
-def _rows_of(link: Link, sample: Sample) -> Indices:
-    rows = sample.rows_with(link.columns)
-    if rows.size < _core.SMALL_SAMPLE:
-        raise ValueError(
-            f"only {rows.size} rows have all the columns of the edge "
-            f"{name_of_the_edge(link, sample.names)}; pass a vine with fewer trees, or use "
-            "pairwise()"
+def _atoms_of(data: Dataset, values: Sequence[Sequence[float]], cells: Array) -> AtomsByColumn:
+    """Those of each discrete law; and on ranks, the ties that the edges took as intervals."""
+    atoms = {}
+    for j, base in enumerate(data.bases):
+        ties = cells[j][:, np.less(*cells[j]) & np.equal(*data.sample.ends(j))]
+        if base.is_discrete or (base is RANKS and ties.size):
+            ends = np.array(base.scale(data.sample, j, values[j]).atoms()[:2])
+            holding = np.unique(ends[1].searchsorted(logit_between(*ties)))
+            atoms[j] = ends if base.is_discrete else ends[:, holding[holding < ends.shape[1]]]
+    return {j: ends for j, ends in atoms.items() if ends.size}
+
+
+class _Grower:
+    """Fits one tree after another, and keeps the conditionals that the next one needs."""
+
+    def __init__(self, data: Dataset, fitter: vine_edges.EdgeFitter, workers: Workers) -> None:
+        self._data = data
+        self._fitter = fitter
+        self._workers = workers
+        self.conditionals = Conditionals(vine_edges.cells_of(data))
+        self.links: list[list[Link]] = []
+        self.fits: list[list[Fitted]] = []
+
+    def add_tree(self, links: list[Link], families: Sequence[CopulaModel | None]) -> None:
+        sample = self._data.sample
+        inputs = list(map(self.conditionals.inputs, links))
+        jobs = [
+            (
+                vine_edges.name_of_the_edge(link, sample.names),
+                vine_edges.data_of(link, self._data, cells),
+                family,
+            )
+            for link, cells, family in zip(links, inputs, families, strict=True)
+        ]
+        fits: list[Fitted] = parallel.run(
+            self._fitter.fitted, jobs, self._workers, f"Tree {links[0].tree}"
         )
-    return rows
+        self.conditionals = Conditionals()  # the last tree's are no longer needed
+        for link, cells, fit in zip(links, inputs, fits, strict=True):
+            if np.array_equal(cells[:, 0], cells[:, 1]):  # which the edge has ranked again
+                cells[..., vine_edges.rows_of(link, sample)[0]] = fit.sample.ranks.logits[:, None]
+            self.conditionals.add(link, fit.copula, cells)
+        self.links.append(links)
+        self.fits.append(fits)
 
+    def follow(self, vine: VineModel) -> None:
+        edges = dict(zip(vine.links, vine.edges, strict=True))
+        for tree in sorted({link.tree for link in edges}):
+            links = [link for link in edges if link.tree == tree]
+            self.add_tree(links, [edges[link] for link in links])
 
-def uniforms_of(sample: Sample) -> Array:
-    """The sample's ranks as pyvinecopulib takes them, with NaN for a gap."""
-    return np.where(sample.gaps.T, np.nan, logits_to_points(_ranked(sample)))
-
-
-def _ranked(sample: Sample) -> Array:
-    """The logits of each column's ranks, among the rows that have that column."""
-    if sample.bounds is None:
-        return sample.ranks.logits
-    alone = ([j] for j in range(sample.dim))
-    return np.vstack([sample.with_zeros_at_gaps(sample.whole(j).ranks.logits, j) for j in alone])
-
-
-def _has_heavy_ties(sample: Sample) -> bool:
-    if sample.bounds is None:
-        return call_for_boxes(sample)
-    pairs = itertools.combinations(range(sample.dim), 2)
-    return any(call_for_boxes(sample.whole(pair)) for pair in pairs)
-
-
-def _of_lowest_aic(fit: Fitted, estimator: str) -> Fitted:
-    is_negative = fit.sample.rank_correlation[0, 1] < 0
-    for family in (IndependenceModel(), *_common.of_vines(is_negative)):
-        with contextlib.suppress(ValueError):  # a family that cannot be fitted is no better
-            fit = min(fit, fit_family(fit.data, family, estimator), key=lambda f: f.aic)
-    return fit
-
-
-def _corrected(fit: Fitted, estimator: str) -> Fitted:
-    """An edge stays its family unless the data demands a correction."""
-    fit = _of_lowest_aic(fit, estimator)
-    with contextlib.suppress(FitError):  # one that cannot be made is no better
-        flexible = fit_family(fit.data, FlexibleModel(fit.family), estimator)
-        return flexible if flexible.size > fit.size else fit
-    return fit
+    def select(self, rng: np.random.Generator | None) -> None:
+        sample = self._data.sample
+        for _ in counted(range(sample.dim - 1), "Trees"):
+            last = self.links[-1] if self.links else []
+            links = vine_selection.next_tree(last, self.conditionals, sample, rng)
+            if not links or vine_selection.is_spent(self.fits, sample.dim):
+                break
+            self.add_tree(links, [None] * len(links))
+        count = max(vine_selection.trees_to_keep(self.fits), 1)
+        del self.links[count:], self.fits[count:]
 
 
 class EdgeByEdge(OnRanks):
@@ -94,18 +116,61 @@ class EdgeByEdge(OnRanks):
     needs_a_jackknife = True
     is_a_maximum = False
 
-    def __init__(self, data: Dataset, structure: VineModel, pair_fits: list[Fitted]) -> None:
+    def __init__(
+        self,
+        data: Dataset,
+        structure: VineModel,
+        pair_fits: list[Fitted],
+        margin_values: Sequence[Sequence[float]],
+    ) -> None:
         self.pair_fits = pair_fits
-        family = structure.with_edges([fit.family for fit in pair_fits])
         self.links = structure.links
-        self.vine = structure.with_edges([fit.copula for fit in pair_fits])
-        model = Model(family, self.vine, data.bases, [[]] * data.sample.dim)
-        estimator = pair_fits[0].estimator if pair_fits else "mpl"
-        super().__init__(data, model, estimator, events=data.sample.notes)
+        self._cells = vine_edges.cells_of(data)
+        family = structure.with_edges([fit.family for fit in pair_fits])
+        atoms = _atoms_of(data, margin_values, self._cells)
+        self.vine = structure.with_edges([fit.copula for fit in pair_fits]).with_atoms(atoms)
+        by_moments = [fit.estimator for fit in pair_fits if fit.estimator in ("itau", "irho")]
+        model = Model(family, self.vine, data.bases, margin_values)
+        super().__init__(data, model, by_moments[0] if by_moments else "mpl")
+
+    @classmethod
+    def estimated(
+        cls,
+        family: CopulaModel,
+        estimator: str,
+        data: Dataset,
+        workers: Workers = 1,
+        rng: np.random.Generator | None = None,
+    ) -> Self:
+        """A vine that has no trees yet is selected. ``rng`` disturbs that choice."""
+        assert isinstance(family, VineModel)
+        of_edges = "auto" if estimator in ("mpl", "ifm") else estimator
+        grower = _Grower(data, vine_edges.EdgeFitter(of_edges, family.is_flexible), workers)
+        if family.matrix is not None:
+            grower.follow(family)
+        else:
+            grower.select(rng)
+        fits = [fit for tree in grower.fits for fit in tree]
+        if family.matrix is None:
+            links = [link for tree in grower.links for link in tree]
+            family = VineModel(matrix_of(links, family.dim), links, [fit.family for fit in fits])
+        return cls(data, family, fits, _values_of_the_margins(data))
+
+    @property
+    def has_cells(self) -> bool:
+        """Whether its edges take some values as intervals."""
+        return not np.array_equal(self._cells[:, 0], self._cells[:, 1])
 
     @property
     def kinds(self) -> set[Kind]:
-        return super().kinds | {Kind.VINE}
+        of_ties = {Kind.TIES} if self.vine.atoms else set()
+        return super().kinds | self.data.kinds_of_bases | of_ties | {Kind.VINE}
+
+    @property
+    def margins_in_words(self) -> str:  # type: ignore[override]
+        if not self.model.on_ranks:
+            return margins_in_words(self.data.margins)
+        return "any margins (ranks)" if self.has_cells else super().margins_in_words
 
     @property
     def n_trees(self) -> int:
@@ -113,11 +178,13 @@ class EdgeByEdge(OnRanks):
         return self.links[-1].tree if self.links else 0
 
     @property
-    def rosenblatt_logits(self) -> Array:
-        """The Rosenblatt transform, in pyvinecopulib's order. It is independent if the vine is
-        right."""
-        tops = {link.pair[0]: link for link in self.links}
-        return self.vine.make_kernel().given_most(self.logits, tops)
+    def rosenblatt_cells(self) -> Array:
+        """Each column's cells given those before it, in pyvinecopulib's order; shape (d, 2, n).
+        They are independent if the vine is right."""
+        assert self.vine.matrix is not None
+        given = {link.pair[0]: {link.pair[1], *link.given} for link in links_in(self.vine.matrix)}
+        cells = self.vine.make_kernel().through_the_trees(self._cells)[1].cells
+        return np.array([cells[j, frozenset(given.get(j, ()))] for j in range(self.sample.dim)])
 
     @cached_property
     def tightest_tail(self) -> float:
@@ -135,86 +202,55 @@ class EdgeByEdge(OnRanks):
                 "first tree"
             )
 
-    @classmethod
-    def estimated(
-        cls,
-        family: CopulaModel,
-        estimator: str,
-        data: Dataset,
-        improved: Callable[[Fitted, str], Fitted] = lambda fit, _: fit,
-    ) -> Self:
-        """Fit a vine tree by tree, ranking each edge's inputs again.
-
-        A misfit in an earlier tree bends their margins, and would otherwise be blamed on this edge
-        too.
-        """
-        assert isinstance(family, VineModel)
-        sample = data.sample
-        serial = sample.serial.of_conditionals()
-        conditionals = Conditionals(sample.ranks.logits)
-        fits = []
-        for link, edge in counted(list(zip(family.links, family.edges, strict=True)), "Edges"):
-            names = [sample.names[j] for j in link.pair]
-            inputs = conditionals.inputs(link)
-            pair = sample.changed(
-                columns=inputs,
-                names=names,
-                n_omitted=0,
-                bounds=None,
-                categories=None,
-                serial=serial,
-            )
-            if sample.bounds is not None:
-                pair = pair.on_rows(_rows_of(link, sample)).changed(n_omitted=0)
-            try:
-                with collecting():  # each fit keeps its notes
-                    fit = fit_family(Dataset(pair, [RANKS, RANKS]), edge, estimator)
-                    fits.append(improved(fit, estimator))
-            except ValueError as error:
-                raise type(error)(
-                    f"on the edge {name_of_the_edge(link, sample.names)}, {error}"
-                ) from None
-            ranked = sample.with_zeros_at_gaps(pair.ranks.logits, link.columns)
-            conditionals.add(link, fits[-1].copula, ranked)
-        return cls(data, family, fits)
+    @cached_property
+    def whole_loglik(self) -> float:
+        """With no ranking between the trees, as the vine's density is defined."""
+        if self.has_cells or self.sample.bounds is not None or self.vine.atoms:
+            return whole_loglik(self.model, self.data, *self.model.cell_logits(self.sample))
+        logits = logits_through(self.model.margins, self.model.margin_values, self.sample)
+        return whole_loglik(self.model, self.data, logits, logits)
 
     @cached_property
     def loglik(self) -> float:
-        """The log-likelihood, with no ranking between the trees, as the vine's density is defined.
-
-        A row with gaps counts on the edges whose columns it has.
-        """
-        by_edge = self.vine.make_kernel().log_densities(self.logits)
-        listed = zip(self.vine.links, by_edge, strict=True)
-        return float(
-            sum(
-                of_an_edge[self.sample.rows_with(link.columns)].sum() for link, of_an_edge in listed
-            )
-        )
+        return self.whole_loglik
 
     @cached_property
     def logits(self) -> Array:
-        return _ranked(self.sample)
+        return np.array(list(map(middles_of, self._cells)))
 
     @cached_property
     def has_ties_that_matter(self) -> bool:
-        return self.sample.bounds is None and super().has_ties_that_matter
+        is_plain = self.sample.bounds is None and not self.has_cells
+        return is_plain and super().has_ties_that_matter
+
+    def notes(self) -> list[Note]:
+        rough = [link for link in self.links if vine_edges.rows_of(link, self.sample)[1]]
+        is_censored = np.less(*self.sample.all_ends) & ~self.sample.gaps
+        names = [self.columns[j] for link in rough[:1] for j in link.given if is_censored[j].any()]
+        return [Note("given censored cells", columns=listed(names))] if names else []
+
+    def notes_on_a_spike(self) -> list[Note]:
+        return []  # each edge has its own
 
 
-def fit_vine(data: Dataset, vine: VineModel, estimator: Any, threads: int = 1) -> EdgeByEdge:
-    sample = data.sample
-    support.check(Call.VINE, data.kinds_of_bases)
+def fit_vine(
+    asked: Dataset,
+    vine: VineModel,
+    estimator: Any,
+    workers: Workers = 1,
+    rng: np.random.Generator | None = None,
+) -> EdgeByEdge:
+    support.check(Call.VINE, asked.kinds)
     if not isinstance(estimator, str):
         raise TypeError("a vine's parameters are always estimated again; name an estimator")
-    vine = vine.with_dim(sample.dim)
-    check_distinct(sample, sample.rank_correlation)
-    support.check(Call.VINE, data.kinds)
-    support.check(Call.VINE, {Kind.TIES} if _has_heavy_ties(sample) else set())
-    is_new = not any(edge.name == "flexible" for edge in vine.edges)
-    improve = _corrected if vine.is_flexible else _of_lowest_aic
-    if vine.matrix is None:
-        vine = _vine_library.select(uniforms_of(sample), threads)
-    edges = functools.partial(EdgeByEdge.estimated, vine, estimator, data)
-    result = edges(improve) if vine.is_selected and is_new else edges()
-    warn_of(result.events + result.notes_on_the_rows)
-    return result
+    if estimator == "ml":
+        raise ValueError('a vine is fitted edge by edge, and not jointly; use estimator="auto"')
+    vine = vine.with_dim(asked.sample.dim)
+    data, notes = with_settled_margins(asked, estimator)
+    check_distinct(data.sample, data.sample.rank_correlation)
+    plainly = functools.partial(EdgeByEdge.estimated, vine, workers=workers, rng=rng)
+    fit = covariates.fit_with_slopes(plainly, vine, estimator, data)
+    assert isinstance(fit, EdgeByEdge)
+    announce(fit, asked, notes)
+    warn_of(fit.notes())
+    return fit

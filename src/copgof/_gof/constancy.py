@@ -16,6 +16,7 @@ from .._data.sample import Sample
 from .._fit.covariates import has_a_strength_to_vary
 from .._fit.fitted import Fitted
 from .._fit.vine import EdgeByEdge
+from .._fit.vine_edges import rows_of
 from .._report import support
 from .._report.notes import Note
 from .._report.report import LEVEL, Outcome, TestResult
@@ -121,7 +122,7 @@ def _pairs(fit: Fitted) -> Iterator[_Pair]:
     """A vine's edges; or all pairs of up to ten columns, and beyond that each with the next."""
     if isinstance(fit, EdgeByEdge):
         for link, edge in zip(fit.links, fit.pair_fits, strict=True):
-            yield next(_pairs(edge))._replace(rows=fit.sample.rows_with(link.columns))
+            yield next(_pairs(edge))._replace(rows=rows_of(link, fit.sample)[0])
         return
     columns = range(fit.sample.dim)
     lower, upper = fit.cell_ends()

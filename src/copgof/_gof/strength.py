@@ -14,12 +14,13 @@ from .._data.ranks import Ranks
 from .._data.sample import Sample
 from .._fit.fitted import Fitted
 from .._fit.vine import EdgeByEdge
-from .._util.polynomials import legendre
+from .._fit.vine_edges import rows_of
+from .._util.polynomials import legendre, legendre_means
 from .._util.pvalues import chance_of_the_largest, sidak
 from .._util.scales import LOGIT_LIMIT, log_jacobian, logit_between, normal_score, unit_rows
 from .._util.types import Array
 from ..families._model import CopulaModel
-from ..families._vine import Link
+from ..families._vine_trees import Link
 from ..families.gaussian import GaussianModel
 
 _STEP = 1e-4
@@ -77,10 +78,11 @@ def strength_by_box(copula: CopulaModel, lower: Array, upper: Array) -> Array:
     return _less_its_projection(rises * (one - other) / _STEP, np.array(of_margins))
 
 
-def clearest(products: Array, sample: Sample) -> tuple[int, float]:
-    """Which product of unit rows sums furthest from zero, and its Z."""
-    z = products.sum(axis=1) * math.sqrt(sample.n - 1)
-    z /= np.sqrt(sample.inflations(lambda: products))
+def clearest(products: Array, sample: Sample, are_alike: bool = True) -> tuple[int, float]:
+    """Which product of unit rows sums furthest from zero, and its Z. Rows are not alike if some
+    cells tell more than others, and the variance is then the products' own."""
+    variances = 1 / (sample.n - 1) if are_alike else np.square(products).sum(axis=1) + 1e-300
+    z = products.sum(axis=1) / np.sqrt(variances * sample.inflations(lambda: products))
     index = int(np.abs(z).argmax())
     return index, float(z[index])
 
@@ -109,7 +111,9 @@ def simplifying(fit: Fitted, link: Link, sample: Sample) -> StrengthCheck:
     If the assumption holds, the edge's rows are independent of these variables.
     """
     given = link.given
-    sample = sample.whole(link.columns)
+    rows = rows_of(link, sample)[0]
+    sample = sample.subset(link.columns)
+    sample = sample if rows.size == sample.n else sample.on_rows(rows)
     levels = np.tanh(sample.ranks.logits[2:] / 2)
     owners: list[tuple[int, ...]] = [(j,) for j in given]
     if len(given) > 1:
@@ -117,8 +121,11 @@ def simplifying(fit: Fitted, link: Link, sample: Sample) -> StrengthCheck:
         levels = np.concatenate([levels, np.tanh(mean / 2)])
         owners = [*owners, given]
     terms = unit_rows(np.concatenate(legendre(levels, _DEGREE)[1:]))
-    strength = strength_by_row(fit.copula, fit.sample.ranks.logits)
-    index, z = clearest(terms * unit_rows(strength[None]), sample)
+    if fit.has_boxes:
+        strength = strength_by_box(fit.copula, *fit.cell_ends())
+    else:
+        strength = strength_by_row(fit.copula, fit.sample.ranks.logits)
+    index, z = clearest(terms * unit_rows(strength[None]), sample, not fit.has_boxes)
     pvalue = chance_of_the_clearest(terms, z)
     degree, owner = divmod(index, len(owners))
     return StrengthCheck(pvalue, owners[owner], 0 if degree else int(np.sign(z)))
@@ -137,15 +144,17 @@ def beyond_truncation(fit: EdgeByEdge) -> StrengthCheck | None:
             f"only {whole.n} rows have no gap, too few to test what the truncation leaves out; "
             "fit() still fits the vine, and pairwise() can check its first tree"
         )
-    residuals = fit.rosenblatt_logits.take(fit.sample.rows_with(range(dim)), axis=1)
-    terms = legendre(np.tanh(Ranks(residuals).logits / 2), _DEGREE)[1:]
+    lower, upper = fit.rosenblatt_cells[..., fit.sample.rows_with(range(dim))].swapaxes(0, 1)
+    if not fit.has_cells:
+        lower = upper = Ranks(np.ascontiguousarray(lower)).logits
+    terms = legendre_means(lower, upper, _DEGREE)
     units = np.array([unit_rows(term) for term in terms])
     largest = (0.0, 0, 0)
     count = 0
     for j in range(dim):
         if others := [k for k in range(j) if {j, k} not in modelled]:
             products = (units[:, others] * units[:, j, None]).reshape(-1, whole.n)
-            index, z = clearest(products, whole)
+            index, z = clearest(products, whole, not fit.has_cells)
             largest = max(largest, (abs(z), others[index % len(others)], j))
             count += len(products)
     least = 2 * special.ndtr(-largest[0])

@@ -9,6 +9,7 @@ from .._fit.family import fit_family
 from .._fit.reading import read_dataset
 from .._fit.vine import fit_vine
 from .._util.docstrings import with_shared_arguments
+from .._util.parallel import Workers, checked_workers
 from ..families import _vine_library
 from ..families._names import CopulaLike
 from .fit import Fit, estimator_of
@@ -30,6 +31,7 @@ def fit(
     tail: Any = None,
     threshold: Any = None,
     clusters: Any = None,
+    workers: Workers = 1,
 ) -> Fit:
     """Fit a copula family, and its margins, to data.
 
@@ -42,6 +44,9 @@ def fit(
     estimates
         Estimates made elsewhere, named as in ``Fit.params``. Nothing is then fitted, but a test
         still allows for their having been estimated.
+    workers
+        For a vine, which fits each tree's edges at once: a count, -1 for every processor, or a
+        ``concurrent.futures.Executor``.
 
     Returns
     -------
@@ -63,5 +68,5 @@ def fit(
         data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
     )
     if vine := _vine_library.named_by(copula, dataset.sample.dim):
-        return VineFit(fit_vine(dataset, vine, estimates or estimator))
+        return VineFit(fit_vine(dataset, vine, estimates or estimator, checked_workers(workers)))
     return Fit(fit_family(dataset, copula, estimator_of(estimator), estimates))

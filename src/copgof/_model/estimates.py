@@ -8,7 +8,8 @@ from .._core import MAX_TEST_DIM
 from .._fit.fitted import Fitted
 from .._fit.flexible import Correction
 from .._fit.uncertainty import Uncertainty
-from .._fit.vine import EdgeByEdge, name_of_the_edge
+from .._fit.vine import EdgeByEdge
+from .._fit.vine_edges import name_of_the_edge
 from .._report.report import Table, number
 
 ESTIMATORS = {
@@ -74,4 +75,6 @@ def _by_edge(vine: EdgeByEdge) -> list[str | Table]:
         name = name_of_the_edge(link, vine.columns)
         rows.append([link.tree, name, edge.family.label, estimates, f"{edge.copula.tau:.2f}"])
     table = Table(["tree", "edge", "family", "estimates", "τ"], rows, ["τ"])
-    return [f"Edges, by {ESTIMATORS[vine.estimator]}:", table]
+    of_margins = [list(entry) for entry in vine.params.items()][len(vine.family.free) :]
+    margins = ["Margins, each fitted alone:", Table(["parameter", "estimate"], of_margins)]
+    return [f"Edges, by {ESTIMATORS[vine.estimator]}:", table, *(margins if of_margins else [])]  # type: ignore[list-item]

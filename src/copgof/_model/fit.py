@@ -208,7 +208,7 @@ class Fit(Joint):
     @property
     def loglik(self) -> float:
         """The joint log-likelihood; with ranks, the copula's pseudo-log-likelihood."""
-        return self.fitted.loglik
+        return self.fitted.whole_loglik
 
     @property
     def size(self) -> float:

@@ -10,11 +10,11 @@ from .._core import MAX_TEST_DIM
 from .._data.conditions import Conditions
 from .._predict.chances import probability, return_period
 from .._predict.contours import contour, design_event, period_of
-from .._predict.draws import simulate
+from .._predict.draws import in_a_frame, simulate
 from .._predict.joint import JointModel
 from .._predict.prediction import DesignEvent, Prediction
 from .._predict.quantiles import quantile
-from .._predict.rows import cdf, log_density
+from .._predict.rows import cdf, copula_log_density, log_density
 from .._predict.stated import fields_of, joint_from_fields, stated
 from .._report.notes import Note, without_repeats
 from .._report.report import JSON_VERSION, ReportWithNotes, Table
@@ -114,6 +114,31 @@ class Joint(ReportWithNotes):
         return log_density(self.internal, rows, at)
 
     @with_shared_arguments
+    def copula_logpdf(self, rows: Any, *, at: Mapping[str, Any] | None = None) -> Any:
+        """The log of each row's joint density over the product of its margins'.
+
+        It is 0 under independence, and its mean over new rows scores a model of the dependence. It
+        takes ranks and ties too. On ranks, a value beyond the data counts as the nearest one.
+
+        Parameters
+        ----------
+        rows
+            A frame or a dict that has the model's columns, or an array of shape (n, d) or (d,).
+
+        Returns
+        -------
+        ndarray
+            One number for each row.
+
+        Examples
+        --------
+        >>> data = copgof.Gumbel(2.0).rvs(600, rng=1)
+        >>> round(float(copgof.fit(data[:400], "gumbel").copula_logpdf(data[400:]).mean()), 1)
+        0.4
+        """
+        return copula_log_density(self.internal, rows, at)
+
+    @with_shared_arguments
     def cdf(self, rows: Any, *, at: Mapping[str, Any] | None = None) -> Any:
         """The chance that every column is at or below a row's value. ``inf`` leaves a column out.
 
@@ -211,13 +236,16 @@ class Joint(ReportWithNotes):
         rng: Seed = None,
         *,
         at: Mapping[str, Any] | None = None,
-    ) -> Array:
+        as_frame: bool = False,
+    ) -> Any:
         """A sample on the data's own scale. A column on ranks takes only values that the data has.
 
         Parameters
         ----------
         size
             The number of rows.
+        as_frame
+            Whether to give a DataFrame, whose columns have the names and types of the data's.
 
         Returns
         -------
@@ -230,7 +258,8 @@ class Joint(ReportWithNotes):
         >>> fit.simulate(5, given={"x0": ">0.9"}, rng=0).shape
         (5, 2)
         """
-        return simulate(self.internal, size, given, at, rng)
+        rows = simulate(self.internal, size, given, at, rng)
+        return in_a_frame(self.internal, rows) if as_frame else rows
 
     @with_shared_arguments
     def quantile(

@@ -7,18 +7,20 @@ from typing import Any, cast
 import numpy as np
 
 from .._fit.vine import EdgeByEdge
+from .._report.notes import Note
 from .._util.caching import cached_property
 from .._util.storage import Fields, as_fields, each, public
 from ..families import _vine_library
-from ..families._vine import Link, VineModel
-from ..margins._column import RANKS
+from ..families._vine import VineModel
+from ..families._vine_trees import Link
 from ..margins._dataset import dataset_from_fields
+from ..margins._margin import margin_from_fields
 from .fit import Fit
 
 
 @public
 class VineFit(Fit):
-    """A vine, fitted to the ranks tree by tree. It does all that a :class:`Fit` does.
+    """A vine, fitted tree by tree. It does all that a :class:`Fit` does.
 
     Its standard errors and intervals come from a jackknife, and take its trees and families as
     right. Its AIC and BIC do not count their selection.
@@ -64,6 +66,10 @@ class VineFit(Fit):
             "is_selected": self.is_selected,
             "tested_pvalue": self.internal.tested_pvalue,
             "links": list(self.fitted.links),
+            "margins": [margin.stored_fields() for margin in self.model.margins],
+            "margin_values": [list(values) for values in self.model.margin_values],
+            "picked": self.picked,
+            "notes": self.fitted.events,
         }
         return as_fields(fields)
 
@@ -73,7 +79,11 @@ class VineFit(Fit):
         vine = VineModel(
             fields["matrix"], each(Link)(fields["links"]), families, fields["is_selected"]
         )
-        fit = EdgeByEdge(dataset_from_fields(fields["sample"], [RANKS] * vine.dim), vine, edges)
+        margins = list(map(margin_from_fields, fields.get("margins", [{}] * vine.dim)))
+        data = dataset_from_fields(fields["sample"], margins)
+        fit = EdgeByEdge(data, vine, edges, fields.get("margin_values", [[]] * vine.dim))
+        fit.picked = fields.get("picked", {})
+        fit.events = each(Note)(fields["notes"]) if "notes" in fields else list(data.sample.notes)
         Fit.__init__(self, fit, fields.get("tested_pvalue"))
 
     @property

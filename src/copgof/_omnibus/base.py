@@ -34,6 +34,10 @@ class Effect(NamedTuple):
     high: float
 
 
+def size_in_words(size: float) -> str:
+    return "large" if size > LARGE_EFFECT else "moderate" if size > _SLIGHT else "slight"
+
+
 def in_words(low: float, high: float) -> str:
     """What an interval can and cannot rule out."""
     if low > LARGE_EFFECT:

@@ -86,6 +86,8 @@ _OF_PAIRS = 0.2
 _OF_STRENGTHS = 0.25
 #: Among many, a pair's p-value must be near 1e-4. There the audit finds it too small by this.
 _TOO_SMALL_BY = 2
+#: In a comparison, a p-value below this need not be precise, so no more pairs are tested.
+_SETTLED = 1e-6
 #: With this share of the rows whole, the others could add only 2.5% to a Z.
 _NEARLY_ALL = 0.95
 
@@ -137,6 +139,9 @@ def _of_pairs(
             tests[pair] = in_one_piece(pair_fit, of_the_pair, pair_fit.has_ties_that_matter)
         except ValueError as error:
             failures.append(error)
+            continue
+        if asked.is_among_many and tests[pair].pvalue * len(pairs) < _SETTLED * share:
+            return [Share(share / len(pairs), *entry) for entry in tests.items()], failures
     return [Share(share / len(tests), pair, test) for pair, test in tests.items()], failures
 
 

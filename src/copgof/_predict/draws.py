@@ -9,6 +9,7 @@ import numpy as np
 
 from .._data.conditions import Box, Conditions, Range
 from .._report.notes import Note, warn_of
+from .._report.report import frame_of
 from .._report.support import Call
 from .._util import arguments
 from .._util.types import Array, Seed
@@ -95,3 +96,16 @@ def simulate(joint: JointModel, size: int, given: Conditions | None, at: Any, rn
             notes.append(Note("beyond the last limit", count=count, column=law.scale(j).label))
     warn_of(notes + joint.doubts + joint.serial.notes_on_a_sample())
     return _as_categories(joint, values)
+
+
+def in_a_frame(joint: JointModel, rows: np.ndarray) -> Any:
+    """A sample with the names and the types of the columns that were fitted."""
+    columns = {}
+    for name, values in zip(joint.columns, rows.T, strict=True):
+        if name in joint.categories:
+            columns[name] = values.tolist()
+            continue
+        numbers = values.astype(float)
+        is_whole = np.isfinite(numbers).all() and np.array_equal(numbers, numbers.round())
+        columns[name] = numbers.astype(joint.types.get(name, "float64") if is_whole else "float64")
+    return frame_of(columns, joint.categories)

@@ -42,6 +42,8 @@ class JointModel:
     columns: tuple[str, ...]
     #: By name, those of each column that holds their places in this order.
     categories: Mapping[str, list[Any]]
+    #: By name, the type of each column that was given as integers or booleans.
+    types: Mapping[str, str]
     #: The rows that an answer is averaged over, unless it is asked at given covariates.
     covariates: CovariateTable
     #: How the copula's strength varies with them, if it does.
@@ -105,6 +107,7 @@ class JointOfData(JointModel):
         self.copula = model.copula
         self.columns = data.sample.names
         self.categories = data.sample.categories
+        self.types = data.sample.types
         self.covariates = data.covariates
         self.strength = data.strength
         self.serial = data.sample.serial

@@ -14,6 +14,7 @@ from .._report.notes import Note, noting
 from .._util import arguments
 from .._util.roots import root_near
 from .._util.scales import LOGIT_LIMIT
+from ..families._regions import Ends
 from ..margins._scale import FEW_ROWS, Scale
 from . import chances
 from .at import law_at
@@ -24,16 +25,13 @@ from .prediction import Prediction, made
 
 #: In logits: a chance of 1e-26, beyond which no question is sensible.
 _REACH = 60.0
+#: In logits; about as far as leaving out a group of rows moves a quantile.
+_STEP = 0.05
 
 
-def _logit_of_the_quantile(
-    law: JointLaw, column: int, chance: float, known: Box, start: float
-) -> float:
-    """The search begins at ``start``. The smaller side is measured, so that nothing cancels."""
-    if (ends := law.ends(known)) is None:
-        return math.inf
-    if not ends:
-        return float(special.logit(chance))
+def _excess(law: JointLaw, column: int, chance: float, ends: Ends) -> Callable[[float], float]:
+    """A rising function of the column's logit, which is 0 at the quantile. The smaller side is
+    measured, so that nothing cancels."""
     low, high = ends.get(column, (-LOGIT_LIMIT, LOGIT_LIMIT))
     log_wanted = law.log_mass_within(ends) + math.log(min(chance, 1 - chance))
 
@@ -42,7 +40,37 @@ def _logit_of_the_quantile(
         excess = max(law.log_mass_within(ends | {column: side}) - log_wanted, -LOGIT_LIMIT)
         return excess if chance <= 0.5 else -excess
 
+    return rising
+
+
+def _logit_of_the_quantile(
+    law: JointLaw, column: int, chance: float, known: Box, start: float, slope: float | None = None
+) -> float:
+    """The search begins at ``start``. Given the ``slope`` there, one step of Newton's will do."""
+    if (ends := law.ends(known)) is None:
+        return math.inf
+    if not ends:
+        return float(special.logit(chance))
+    low, high = ends.get(column, (-LOGIT_LIMIT, LOGIT_LIMIT))
+    rising = _excess(law, column, chance, ends)
+    if slope:
+        return start - rising(start) / slope
     return root_near(rising, start, max(low + 1e-9, -_REACH), min(high - 1e-9, _REACH))
+
+
+def _slope_if_slow(
+    law: JointLaw, column: int, chance: float, known: Box, at: float
+) -> float | None:
+    """The slope of the excess, where its masses need simulation and no end of a range is near."""
+    columns = {column, *known}
+    if (
+        column in known
+        or len(columns) < 2
+        or (len(columns) == 2 and law.copula.knows_pair(*columns))
+    ):
+        return None
+    rising = _excess(law, column, chance, law.ends(known) or {})
+    return (rising(at + _STEP) - rising(at - _STEP)) / (2 * _STEP)
 
 
 def _least_reach(scale: Scale, logit: float, confidence: float | None) -> float:
@@ -107,11 +135,14 @@ def quantile(
         raise ValueError(f"given fixes {scale.label} itself; leave that condition out")
 
     def logit_of(under: JointLaw) -> float:
-        return logit if under is law else _logit_of_the_quantile(under, j, chance, known, logit)
+        return (
+            logit if under is law else _logit_of_the_quantile(under, j, chance, known, logit, slope)
+        )
 
     with noting(notes):
         logit = _logit_of_the_quantile(law, j, chance, known, special.logit(chance))
         notes += scale.notes_on_reaching(logit, "that quantile")
+        slope = _slope_if_slow(law, j, chance, known, logit) if confidence else None
         value, interval = value_with_interval(joint, law, j, logit_of, confidence)
     in_cells = [k for k, _ in chances.cells_around(law, [known])]
     notes += [note for k in (j, *in_cells) for note in law.scale(k).notes_on_draws()]

@@ -11,6 +11,7 @@ from .._data.conditions import Range
 from .._data.reading import column_names
 from .._report.notes import warn_of
 from .._util import arguments
+from .._util.scales import log_width
 from .._util.types import Array
 from ..families import _regions
 from .at import law_at
@@ -108,6 +109,17 @@ def log_density(joint: JointModel, rows: Any, at: Any) -> Any:
     for weight, part in law.parts():
         total = np.logaddexp(total, math.log(weight) + _log_density_of_one_law(part, values))
     warn_of(law.notes + joint.doubts + joint.serial.notes_on_values())
+    return total.reshape(shape)[()]
+
+
+def copula_log_density(joint: JointModel, rows: Any, at: Any) -> Any:
+    values, shape = _read_rows(joint, rows)
+    law = law_at(joint, at)
+    law.check_is_one_law("copula_logpdf")
+    cells = np.array([law.scale(j).cells(x) for j, x in enumerate(values)])
+    lower, upper = np.ascontiguousarray(cells.swapaxes(0, 1))
+    warn_of(law.notes + joint.serial.notes_on_values())
+    total = _regions.log_masses(law.copula, lower, upper) - log_width(lower, upper).sum(axis=0)
     return total.reshape(shape)[()]
 
 

@@ -33,6 +33,7 @@ class StatedJoint(JointModel):
         self.copula = copula
         self.columns = tuple(columns)
         self.categories = {}
+        self.types = {}
         self.covariates = {}
         self.strength = None
         self.serial = INDEPENDENT
@@ -92,6 +93,7 @@ def fields_of(joint: JointModel) -> Fields:
         "copula": joint.copula.stored_fields(),
         "margins": [joint.scale(j).stored_fields() for j in range(len(joint.columns))],
         "categories": dict(joint.categories),
+        "types": dict(joint.types),
         "covariates": joint.covariates,
         "strength": as_fields(joint.strength),
         "serial": joint.serial.name,
@@ -113,6 +115,7 @@ def joint_from_fields(fields: Fields) -> StatedJoint:
     joint = StatedJoint(copula, fields["columns"], scales)
     joint.title = fields["title"]
     joint.categories = fields["categories"]
+    joint.types = fields["types"]
     joint.covariates = fields["covariates"]
     joint.strength = fields["strength"] and Linear.from_fields(fields["strength"])
     joint.serial = BY_NAME.get(fields["serial"], INDEPENDENT)  # clusters change no answer

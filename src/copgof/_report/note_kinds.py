@@ -82,8 +82,8 @@ KINDS = {
         AssumptionWarning,
     ),
     "composite": NoteKind(
-        "Beyond two columns that likelihood is the sum over pairs, over d − 1, and the test joins "
-        "those of the pairs. AIC is then a rough guide."
+        "Beyond two columns the estimates and the test rest on the pairs. So does AIC beyond 30 "
+        "columns, where it is a rough guide."
     ),
     "biased by ties": NoteKind(
         "The ties are heavy enough to bias these estimates, which rest on mean ranks; {remedy}.",
@@ -269,6 +269,15 @@ KINDS = {
     "fitted to these rows": NoteKind(
         "A flexible copula takes its shape from these same rows, so its test rejects less often "
         "than its level says."
+    ),
+    "given censored cells": NoteKind(
+        "Too few rows have exact values of {columns}, so the later trees take those cells as if "
+        "they were categories. That is only an approximation; the first tree is exact.",
+        AssumptionWarning,
+    ),
+    "untested edges": NoteKind(
+        "{count} edge(s) join so few categories that they cannot disagree with the data. They are "
+        "untested."
     ),
     "other trees": NoteKind(
         "The first trees that were selected were rejected, so {count} other choices were tried."

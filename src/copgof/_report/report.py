@@ -111,6 +111,21 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def frame_of(contents: Any, categories: Mapping[str, list[Any]] | None = None) -> Any:
+    """A pandas DataFrame of records or of columns; a polars one if only polars is installed."""
+    ordered = categories or {}
+    if importlib.util.find_spec("pandas"):
+        pandas = importlib.import_module("pandas")
+        kinds = {name: pandas.CategoricalDtype(levels, True) for name, levels in ordered.items()}
+        return pandas.DataFrame(contents).astype(kinds)
+    if importlib.util.find_spec("polars"):
+        polars = importlib.import_module("polars")
+        kinds = {name: polars.Enum(v) for name, v in ordered.items() if isinstance(v[0], str)}
+        # It would judge each column's type by its first hundred rows.
+        return polars.DataFrame(contents, infer_schema_length=None).cast(kinds)
+    raise ImportError("a frame needs pandas or polars; install one, or use to_dict")
+
+
 class Report(Stored):
     """What every result can do."""
 
@@ -152,12 +167,7 @@ class Report(Stored):
 
     def to_frame(self) -> Any:
         """A pandas DataFrame, or a polars one if only polars is installed."""
-        for library in ("pandas", "polars"):
-            if importlib.util.find_spec(library):
-                # polars would judge each column's type by its first hundred rows.
-                options = {"infer_schema_length": None} if library == "polars" else {}
-                return importlib.import_module(library).DataFrame(self._records(), **options)
-        raise ImportError("to_frame needs pandas or polars; install one, or use to_dict")
+        return frame_of(self._records())
 
 
 class ReportWithNotes(Report):

@@ -53,7 +53,6 @@ class Call(Enum):
     TAIL = "`tail=`"
     FILTER = '`serial="garch"`'
     VINE = "A vine's fit and test"
-    VINE_AMONG = "A vine in `compare`"
     VUONG = "`vuong`"
     SHAPE = "The tests of shape"
     TAIL_DEPENDENCE = "`tail_dependence`"
@@ -67,7 +66,6 @@ class Call(Enum):
 BOXES = frozenset({Kind.TIES, Kind.CENSORING, Kind.GAPS, Kind.COUNTS, Kind.MIXED, Kind.TAIL})
 _BEYOND_TIES = BOXES - {Kind.TIES}
 _ON_PROCESS = {Call.ON_PROCESS, Call.PROCESS_BOOTSTRAP}
-_OF_A_VINE = {Call.VINE, Call.VINE_AMONG}
 _ON_A_GRID = {*_ON_PROCESS, Call.PROCESS, Call.SMOOTHNESS}
 _NEEDS_EXACT_CELLS = (
     "{what} needs exact values with continuous margins, all parametric or all ranks, and this data "
@@ -133,7 +131,7 @@ REFUSALS = (
     Refusal({Call.TAIL}, {Kind.LAWS, Kind.MIXED},
             "with covariates, tail= takes the corner of the residuals' ranks", [_RANKS],
             with_all={Kind.COVARIATES}),
-    Refusal(_OF_A_VINE, {Kind.TAIL}, _OF_A_TAIL, [_A_FAMILY, _WHOLE_SAMPLE]),
+    Refusal({Call.VINE}, {Kind.TAIL}, _OF_A_TAIL, [_A_FAMILY, _WHOLE_SAMPLE]),
     Refusal({*_ON_PROCESS, Call.RESAMPLED, Call.MULTIPLIER}, {Kind.TAIL}, _OF_A_TAIL,
             [DEFAULT_TEST, _WHOLE_SAMPLE]),
     Refusal({Call.TAIL}, {Kind.VINE}, _OF_A_TAIL, [_A_FAMILY]),
@@ -181,7 +179,7 @@ REFUSALS = (
     Refusal({Call.FILTER}, {Kind.COVARIATES, Kind.VARYING}, "a filter takes no covariates",
             [_NO_FILTER, Remedy("put them in the filter's own model", None,
                                 {Kind.COVARIATES, Kind.VARYING})]),
-    Refusal({*_OF_A_VINE, Call.MOMENTS, Call.RESAMPLED, Call.MULTIPLIER, *_ON_PROCESS},
+    Refusal({Call.VINE, Call.MOMENTS, Call.RESAMPLED, Call.MULTIPLIER, *_ON_PROCESS},
             {Kind.VARYING}, "varying=True takes one family, with the default test and estimator",
             [_ONE_STRENGTH]),
     Refusal({Call.FILTER}, {Kind.CENSORING}, "a filter needs exact values", [_NO_FILTER]),
@@ -193,14 +191,6 @@ REFUSALS = (
     Refusal({Call.FILTER}, {Kind.COUNTS},
             "a filter's residuals are not counts, so they cannot have a discrete margin",
             [_NO_FILTER]),
-    Refusal(_OF_A_VINE, {Kind.LAWS, Kind.COUNTS, Kind.MIXED}, "a vine is tested on ranks",
-            [_RANKS]),
-    Refusal({Call.VINE_AMONG}, {Kind.GAPS},
-            "with gaps a vine's likelihood is not comparable with a family's",
-            [Remedy("test it with gof()", Call.VINE), _WHOLE_ROWS]),
-    Refusal(_OF_A_VINE, {Kind.TIES, Kind.CENSORING},
-            "a vine's later trees need exact values, and the data is censored or heavily tied",
-            [BY_PAIRS]),
     Refusal({Call.VUONG}, {Kind.MIXED},
             "vuong needs both families fitted by one likelihood, which these margins do not allow",
             [_RANKS]),

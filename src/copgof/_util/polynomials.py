@@ -32,3 +32,12 @@ _LEGENDRE = np.array(
         for k in range(7)
     ]
 )
+
+
+def legendre_means(lower: Array, upper: Array, degree: int) -> Array:
+    """The means of those of degrees 1 and up, in u, over the cells between these logits."""
+    low = np.tanh(lower / 2)
+    high = np.tanh(upper / 2)
+    nodes, weights = np.polynomial.legendre.leggauss(degree // 2 + 1)
+    points = (low + high)[..., None] / 2 + (high - low)[..., None] * nodes / 2
+    return legendre(points, degree)[1:] @ weights / 2

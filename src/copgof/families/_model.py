@@ -55,6 +55,8 @@ class CopulaModel(Stored):
     is_extreme_value: ClassVar[bool] = False
     is_compiled: ClassVar[bool] = True
     has_a_slow_cdf: ClassVar[bool] = False
+    #: Whether its kernel has the mass of a row's cells in any number of columns, as a vine's does.
+    conditions_on_cells: ClassVar[bool] = False
     #: Whether a fit takes its shape from the data.
     is_adaptive: bool = False
     #: Where ``_values`` has None. It is read often, so it is set whenever they are.

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .. import _core
 from .._report.notes import Note
-from .._util.scales import LOGIT_LIMIT, log_jacobian, log_width, logit_between
+from .._util.scales import LOGIT_LIMIT, blocks, log_jacobian, log_width, logit_between
 from .._util.types import Array
 from ._integrals import normal_sobol
 from ._kernel import Walk
@@ -28,6 +29,9 @@ _POINTS = 4096
 #: More are taken if their weights are so uneven that they are worth fewer than this many.
 _MOST_POINTS = 2**16
 _LEAST_WORTH = 400
+#: They give the mass of one row's cells to about three digits.
+_POINTS_FOR_A_ROW = 1024
+_LEAST_POINTS = 2**13
 
 
 def _innovations_at(walk: Walk, place: int, end: Array) -> Array:
@@ -74,7 +78,9 @@ class Steps:
                 lower, upper, log_chance = _range_ahead(walk, place, *self._ends[place])
                 log_weights += log_chance
                 innovation = logit_between(lower, upper, uniforms[place])
-            walk.step(place, innovation)
+            walk.innovations[place] = innovation
+            if place < self.depth - 1:  # the last column's value is not needed
+                walk.step(place, innovation)
         return walk.innovations[: self.depth], log_weights
 
     def completed(self, innovations: Array, rng: np.random.Generator) -> Array:
@@ -137,10 +143,23 @@ def log_mass(copula: CopulaModel, ends: Ends, roughly: bool = False) -> float:
 
 
 def log_masses(copula: CopulaModel, lower: Array, upper: Array) -> Array:
-    """The log-masses of boxes whose ends have shape (d, n). Equal ends give a density."""
+    """The log-masses of rows' cells, whose ends have shape (d, n). Equal ends give a density."""
     if np.array_equal(lower, upper):
         return copula.make_kernel().log_density(lower)
     if copula.dim == 2 and copula.knows_pair(0, 1):
         return copula.pair_copula(0, 1).make_kernel().log_mass(lower, upper)
-    boxes = np.stack([lower.T, upper.T], axis=-1).tolist()
-    return np.array([log_mass(copula, dict(enumerate(map(tuple, box)))) for box in boxes])
+    if copula.conditions_on_cells:
+        return copula.make_kernel().log_mass(lower, upper)
+    return simulated_log_masses(copula, lower, upper, _POINTS_FOR_A_ROW)
+
+
+def simulated_log_masses(copula: CopulaModel, lower: Array, upper: Array, each: int) -> Array:
+    """The same for any boxes, from so many points for ``each``. Equal rows are taken once."""
+    first, place = _core.distinct_rows(np.array([*lower, *upper]))
+    each = max(each, _LEAST_POINTS // first.size)  # a row that recurs counts many times
+    found = np.empty(first.size)
+    for part in blocks(first.size, _MOST_POINTS // each):
+        rows = first[part]
+        ends = lower[:, rows], upper[:, rows]
+        found[part] = rough_log_masses(copula, range(copula.dim), *ends, each * rows.size)
+    return found[place]

@@ -14,7 +14,7 @@ from .._data.conditions import Range, just_below
 from .._data.covariates import CovariateTable, count_of_rows
 from .._data.npmle import Npmle
 from .._report.notes import Note
-from .._util.scales import LOGIT_LIMIT
+from .._util.scales import LOGIT_LIMIT, logit_between
 from .._util.storage import Fields
 from .._util.types import Array
 from ._corner import Tail
@@ -85,6 +85,21 @@ class Scale:
     def logits(self, x: Array) -> Array:
         """``logit`` of each value, which may be infinite."""
         raise NotImplementedError
+
+    def cells(self, x: Array) -> Array:
+        """The two ends of each value's cell as logits. They are equal unless it is an atom, or lies
+        short of a threshold."""
+        low, high = self._reach_of_the_whole() if self.tail else self.reach
+        ends = np.array([self.logits(np.nextafter(x, -np.inf)), self.logits(x)])
+        is_wide = np.less(*ends) if self.is_discrete else self._are_ties(x)
+        ends = np.where(is_wide, ends, logit_between(*ends.clip(low, high)))
+        if self.tail:
+            body = self.logits(np.array(self.tail.body))
+            return np.where(self.tail.holds(x, x), ends, body[:, None])
+        return ends
+
+    def _are_ties(self, x: Array) -> np.ndarray:
+        return np.zeros(x.shape, bool)
 
     def log_densities(self, x: Array) -> Array:
         """The log-densities on the data's scale, if the margin is not discrete."""
@@ -258,6 +273,12 @@ class ByRanks(Scale):
     def has_mass_at(self, value: float) -> bool:
         at = int(self._steps[:-1].searchsorted(value))
         return bool(self._steps[at] == value and not self._widths[at] and self._masses[at])
+
+    def cells(self, x: Array) -> Array:
+        return super().cells(x.clip(self._least, self._most))
+
+    def _are_ties(self, x: Array) -> np.ndarray:
+        return np.isin(x, self._steps[self._is_tie])
 
     def atoms(self) -> Atoms:
         edges = self._logits(self._cdf)
