@@ -41,6 +41,7 @@ SUMMARY = {
     "`changepoint`": ("call", "changepoint"),
     "`constancy`": ("call", "constancy"),
     "A vine": ("call", "vine"),
+    "A vine of mixed columns": ("ties", situations.MIXED),
     "30 to 80 rows": ("rows", "30-80"),
     "1,000 to 4,000 rows": ("rows", "1000-4000"),
     "3 to 10 columns": ("columns", "3-5|6-10"),

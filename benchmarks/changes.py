@@ -56,7 +56,7 @@ class Case(NamedTuple):
 
 
 def _order_of_columns(case: Case) -> Changed | None:
-    if case.of.model == "a vine" or case.fit.copula.rotation in (90, 270):
+    if "vine" in case.of.model or case.fit.copula.rotation in (90, 270):
         return None
     margins = case.table.options["margins"]
     columns = dict(reversed(case.table.columns.items()))

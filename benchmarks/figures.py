@@ -18,6 +18,7 @@ SIMULATIONS = (
     "audit --round 12 --keep {folder}/audit.jsonl",
     "answers --round 9 --keep {folder}/answers.jsonl",
     "real_pairs",
+    "real_tables",
     "tails --only estimates power",
     "design",
     "regimes",

@@ -15,6 +15,7 @@ import records
 import regressors
 import situations
 import statsmodels.formula.api as smf
+import vines
 from scipy import special, stats
 from situations import Generator, pick
 
@@ -53,6 +54,7 @@ class Setting(NamedTuple):
 
 
 _FOLLOWING = "that follow a column"
+_MIXED_VINE = "a mixed vine"
 _FEATURES = {
     "ties": {"rounding": 2, "zeros": 1, "counts": 1},
     "censoring": {"fixed limit": 1, "own end": 1, "detection limits": 1, "own visits": 0.5},
@@ -90,27 +92,30 @@ def _is_true_and_taken(of: Setting) -> bool:
             of.rows != "30-80" or {of.covariates, of.serial, of.gaps} == {"none"},
             of.columns != "6-10" or {of.ties, of.censoring, of.tail} == {"none"},
             of.columns != "6-10" or of.margins != "mixed",
-            of.model == "its family" or (on_ranks and of.covariates != "varying"),
+            of.model in ("its family", "a vine") or on_ranks,
+            of.model == "its family" or of.covariates != "varying",
+            of.model != _MIXED_VINE or (is_exact and {of.covariates, of.serial} == {"none"}),
             of.gaps != _FOLLOWING or (of.columns == "2" and of.margins != "mixed"),
             of.gaps != _FOLLOWING or {of.censoring, of.tail, of.covariates} == {"none"},
             of.gaps != _FOLLOWING or of.ties != "counts" or on_ranks,
-            of.model != "a vine" or {of.ties, of.censoring, of.tail} == {"none"},
+            of.model != "a vine"
+            or ({of.ties, of.tail} == {"none"} and of.censoring != "own visits"),
         ]
     )
 
 
 def setting(rng: Generator) -> Setting:
     """The weights favour what people have most, and what is quick to fit."""
-    model = pick(rng, {"its family": 95, "flexible": 3, "a vine": 2})
+    model = pick(rng, {"its family": 95, "flexible": 3, "a vine": 2, _MIXED_VINE: 1.5})
     columns = pick(rng, {"2": 85, "3-5": 12, "6-10": 3})
-    columns = {"flexible": "2", "a vine": "3-5"}.get(model, columns)
+    columns = {"flexible": "2", "a vine": "3-5", _MIXED_VINE: "3-5"}.get(model, columns)
     others = ("bb1", "plackett", "galambos") if columns == "2" else ()
     family = (
         "gaussian" if model == "a vine" else str(rng.choice([*situations.OF_ANY_SIZE, *others]))
     )
     has_a_matrix = family in situations.ELLIPTICAL and columns != "2"
     strength = pick(rng, {"weak": 2, "moderate": 5, "strong": 3})
-    count = rng.choice(3, p=[0.2, 0.45, 0.35])
+    count = 0 if model == _MIXED_VINE else rng.choice(3, p=[0.2, 0.45, 0.35])
     while True:
         features = {pick(rng, _HOW_OFTEN) for _ in range(count)}
         of = Setting(
@@ -221,6 +226,11 @@ def _model(of: Setting, truth: Any) -> Any:
 def table(of: Setting, rng: Generator) -> Table:
     truth = situations.true_copula(of, rng)
     n = round(np.exp(rng.uniform(*np.log(situations.ROWS[of.rows]))))
+    if of.model == _MIXED_VINE:
+        vine = vines.random_vine(truth.dim, rng)
+        sampler = situations.mixed_sampler(vine, rng)
+        columns = dict(zip("abcde", sampler(n).T, strict=False))
+        return Table(columns, vine, {"margins": "ranks"}, sampler(POPULATION), None)
     names = _law_names(of, truth.dim, rng)
     values = _values(of, [LAWS[name] for name in names], rng)
     z, seed = _covariates(of, n, rng), int(rng.integers(2**32))

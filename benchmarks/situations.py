@@ -13,6 +13,7 @@ import pyvinecopulib as pv
 import records
 import regressors
 import series
+import vines
 from scipy import signal, special, stats
 
 import copgof
@@ -54,6 +55,10 @@ TRUTHS = {
     "vuong": (*ELLIPTICAL, "frank"),
     "vine": ("gaussian",),
 }
+
+
+#: Of a vine: counts, zeros, binary and continuous columns, whose cells its later trees are given.
+MIXED = "mixed columns"
 
 
 class Situation(NamedTuple):
@@ -155,7 +160,7 @@ def situation(rng: Generator) -> Situation:
     )
     if takes_gaps and of.serial != "garch" and of.censoring == "none" and rng.random() < 0.07:
         of = of._replace(gaps=str(rng.choice(list(GAPS))))
-    if of.call != "changepoint" and rng.random() < 0.18:
+    if of.call != "changepoint" and of.ties != MIXED and rng.random() < 0.18:
         of = _with_covariates(of, rng)
     takes_a_tail = of.call in ("default", "smooth", "directed") and of.columns in ("2", "3-5")
     if takes_a_tail and rng.random() < 0.08:
@@ -199,7 +204,7 @@ def _with_a_tail(of: Situation, rng: Generator) -> Situation:
 
 def _without_covariates(rng: Generator) -> Situation:
     calls = {"default": 70, "smooth": 3, "directed": 3, "cvm": 3, "multiplier": 3, "sn": 1}
-    call = pick(rng, calls | {"changepoint": 6, "vine": 1} | dict.fromkeys(list(TRUTHS)[:5], 2))
+    call = pick(rng, calls | {"changepoint": 6, "vine": 2.5} | dict.fromkeys(list(TRUTHS)[:5], 2))
     model = _model(rng, call)
     serial = pick(
         rng, {"none": 77, "stationary": 10, "garch": 6, "clusters": 7 * (call != "changepoint")}
@@ -237,6 +242,8 @@ def _without_covariates(rng: Generator) -> Situation:
         censoring = rate = "none"
     if call in ("multiplier", "vine") and ties != "zero returns":
         ties = "none" if ties == "none" else "fine rounding"
+    if call == "vine" and serial == "none" and rng.random() < 0.6:
+        ties = MIXED
     rows = pick(rng, {"30-80": 1.5, "80-300": 5, "300-1000": 3, "1000-4000": 0.7})
     if serial == "garch" and rows in ("30-80", "80-300"):
         rows = "300-1000" if rows == "30-80" else rows
@@ -457,11 +464,20 @@ def gaussian_vine(dim: int) -> pv.Vinecop:
     return pv.Vinecop.from_structure(pv.DVineStructure(range(1, dim + 1)), pair_copulas=edges)
 
 
+def mixed_sampler(vine: pv.Vinecop, rng: Generator) -> Callable[[int], np.ndarray]:
+    kinds = rng.choice([*vines.MIXED, "continuous"], vine.dim)
+    return vines.mixed_sampler(vine, kinds, rng)
+
+
 def result(of: Situation, rng: Generator) -> copgof.TestResult:
     """Draw the data, and make the call."""
     truth = true_copula(of, rng)
     n = round(np.exp(rng.uniform(*np.log(ROWS[of.rows]))))
-    if of.covariates == "none":
+    vine = gaussian_vine(truth.dim) if of.call == "vine" else None
+    if of.ties == MIXED:
+        vine = vines.random_vine(truth.dim, rng)
+        data, margins, options = mixed_sampler(vine, rng)(n), "ranks", {}
+    elif of.covariates == "none":
         (data, margins), options = _data(of, truth, n, rng), {}
         margins = margins if of.margins == "parametric" else "ranks"
     else:
@@ -489,7 +505,7 @@ def result(of: Situation, rng: Generator) -> copgof.TestResult:
     if of.call == "vuong":  # a symmetric truth is equally far from both
         return copgof.vuong(data, "gumbel", "gumbel-180", **options)
     if of.call == "vine":
-        return copgof.gof(data, gaussian_vine(truth.dim), n_resamples=_RESAMPLES, **options)
+        return copgof.gof(data, vine, n_resamples=_RESAMPLES, **options)
     if of.call in TRUTHS:
         return getattr(copgof.shape, of.call.replace(" ", "_"))(data, **options)
     options |= {

@@ -5,13 +5,14 @@ import common  # isort: skip
 import functools
 import statistics
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyvinecopulib as pv
-from scipy import special
+from scipy import special, stats
 
 import copgof
+from copgof.families import _vine_library
 
 Generator = np.random.Generator
 _FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank")
@@ -38,6 +39,62 @@ def random_vine(dim: int, rng: Generator, trees: int | None = None) -> pv.Vineco
 
 def draw(vine: pv.Vinecop, n: int, rng: Generator) -> np.ndarray:
     return vine.inverse_rosenblatt(rng.random((n, vine.dim)))
+
+
+#: The chances at which each kind of column steps to its next value, and whether it then runs on.
+_STEPS = {
+    "counts": lambda rng: (stats.poisson.cdf(np.arange(12), rng.uniform(0.7, 4)), False),
+    "binary": lambda rng: (rng.uniform(0.2, 0.8, 1), False),
+    "zeros": lambda rng: (rng.uniform(0.2, 0.6, 1), True),
+}
+MIXED = ("counts", "counts", "zeros", "binary")
+
+
+def mixed_sampler(
+    vine: pv.Vinecop, kinds: Sequence[str], rng: Generator
+) -> Callable[[int], np.ndarray]:
+    """Draws from the vine that is given these columns' cells. Any other kind is continuous."""
+    model = _vine_library.named_by(vine)
+    values = [v for tree in vine.pair_copulas for edge in tree for v in edge.parameters.ravel()]
+    atoms = {}
+    for j, kind in enumerate(kinds):
+        if kind in _STEPS:
+            steps, goes_on = _STEPS[kind](rng)
+            edges = special.logit(np.r_[0, steps[steps < 1 - 1e-9], [] if goes_on else 1]).clip(
+                -600, 600
+            )
+            atoms[j] = np.array([edges[:-1], edges[1:]])
+    truth = model.with_estimates(values).with_atoms(atoms)
+
+    def sampler(n: int) -> np.ndarray:
+        logits = truth.sample_logits(n, rng)
+        for j, (_, upper) in atoms.items():
+            logits[j] = upper.searchsorted(logits[j]) + np.maximum(logits[j] - upper[-1], 0)
+        return logits.T
+
+    return sampler
+
+
+def mixed(n: int, rng: Generator) -> list[bool]:
+    vine = random_vine(4, rng)
+    result = copgof.gof(mixed_sampler(vine, MIXED, rng)(n), vine)
+    return [result.pvalue < 0.05, any(edge.breaks_simplifying for edge in result.edges)]
+
+
+def wrong_mixed_edge(n: int, rng: Generator) -> list[bool]:
+    """A count and the column with zeros, given the other count, have Clayton's copula with τ = 0.4.
+    It is tested as Gumbel's."""
+    structure = pv.DVineStructure([1, 2, 3, 4])
+    first = [pair_copula(name, 0.4) for name in ("gaussian", "frank", "gumbel")]
+    rest = pair_copula("frank", 0.2)
+    truth, model = (
+        pv.Vinecop.from_structure(
+            structure, pair_copulas=[first, [pair_copula(name, 0.4), rest], [rest]]
+        )
+        for name in ("clayton", "gumbel")
+    )
+    result = copgof.gof(mixed_sampler(truth, MIXED, rng)(n), model)
+    return [result.pvalue < 0.05, result.failing_edges[:1] == [result.edges[3]]]
 
 
 def given(dim: int, trees: int | None, n: int, rng: Generator) -> list[bool]:
@@ -91,6 +148,7 @@ LEVEL: dict[str, tuple[Case, float]] = {
     "Given, d = 5, n = 500": (partial(given, 5, None, 500), 1),
     "Given, d = 15, n = 500": (partial(given, 15, None, 500), 0.5),
     "Given, d = 15, two trees, n = 500": (partial(given, 15, 2, 500), 0.5),
+    "Given, two counts, zeros and a binary column, n = 500": (partial(mixed, 500), 0.5),
     "Selected, from a t copula, d = 5, n = 300": (partial(selected, 5, 300), 0.2),
     "Selected, from a vine, d = 5, n = 300": (partial(selected_from_a_vine, 5, 300), 0.1),
 }
@@ -98,6 +156,7 @@ POWER: dict[str, tuple[Case, float]] = {
     "A wrong edge in tree 1, d = 5, n = 500": (partial(wrong_edge, 5, 1, 500), 0.1),
     "A wrong edge in tree 2, d = 5, n = 500": (partial(wrong_edge, 5, 2, 500), 0.1),
     "A wrong edge in tree 1, d = 15, n = 500": (partial(wrong_edge, 15, 1, 500), 0.05),
+    "A wrong edge in tree 2 of a mixed vine, n = 500": (partial(wrong_mixed_edge, 500), 0.1),
     "Not simplified, d = 5, n = 500": (partial(not_simplified, 500), 0.1),
 }
 
