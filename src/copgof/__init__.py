@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ._api.vuong import Vuong, vuong
     from ._core import instruction_set
     from ._data.censoring import Censored, Interval
+    from ._fit.laws_on_ranks import Spliced, ZeroInflated
     from ._gof.constancy import Constancy
     from ._khmaladze.contiguous import Alternative
     from ._khmaladze.empirical import EmpiricalProcess
@@ -119,6 +120,7 @@ __all__ = [
     "ReplicateWarning",
     "ShapeResult",
     "Smoothness",
+    "Spliced",
     "StudentT",
     "Study",
     "TailResult",
@@ -129,6 +131,7 @@ __all__ = [
     "VineFit",
     "VineResult",
     "Vuong",
+    "ZeroInflated",
     "changepoint",
     "compare",
     "families",
@@ -155,6 +158,7 @@ _HOMES = {
     "_api.study": "Study study",
     "_api.vine_result": "VineResult",
     "_api.vuong": "Vuong vuong",
+    "_fit.laws_on_ranks": "Spliced ZeroInflated",
     "_gof.constancy": "Constancy",
     "_report.report": "TestResult",
     "_core": "instruction_set",

@@ -150,7 +150,7 @@ def gof(
         return _test_as_stated(copula, data, nan_policy, options, rng, workers)
 
     dataset = read_dataset(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters, estimator
     )
     vine = _vine_library.named_by(copula, dataset.sample.dim)
     dim = 2 if vine else dataset.sample.dim  # a vine is tested edge by edge

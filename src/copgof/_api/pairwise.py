@@ -226,7 +226,7 @@ def pairwise(
     True
     """
     dataset = read_dataset(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters, estimator
     )
     support.check(Call.PAIRWISE, {Kind.VINE} if named_by(copula) else dataset.kinds, "pairwise")
     adjust = arguments.choice("adjust", adjust, _ADJUSTMENTS)

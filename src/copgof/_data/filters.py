@@ -95,6 +95,7 @@ class Filter:
         self._label = label
         self.residuals = np.asarray(self._result.std_resid, float)
         _check_is_of(self._result, column, label)
+        self._to_the_data = np.polyfit(np.asarray(self._result.model.y, float).ravel(), column, 1)
         #: The first row that has a residual.
         self.start = int(np.isfinite(self.residuals).argmax())
         usable = self.residuals[self.start :]
@@ -125,6 +126,18 @@ class Filter:
         if is_autoregressive and persistence > _MOST_PERSISTENT_MEAN:
             notes.append(Note("trend", column=label))
         return notes
+
+    def next_row(self) -> list[float] | None:
+        """Its mean and standard deviation in the data's unit; None if they need regressors."""
+        if _regressors_of(self._result.model) is not None:
+            return None
+        with _quietly():
+            ahead = self._result.forecast(horizon=1, reindex=False)
+        mean, variance = (float(np.ravel(part)[-1]) for part in (ahead.mean, ahead.variance))
+        return [
+            float(np.polyval(self._to_the_data, mean)),
+            float(self._to_the_data[0] * variance**0.5),
+        ]
 
     def blurred(self, innovations: Array) -> Array:
         """The residuals that a new fit finds in the series that these innovations make."""

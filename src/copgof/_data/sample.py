@@ -16,7 +16,7 @@ from .clusters import Clustered
 from .labels import RowLabels
 from .npmle import Npmle, RankCells
 from .ranks import Ranks
-from .serial import BY_NAME, INDEPENDENT, Serial
+from .serial import BY_NAME, INDEPENDENT, Filtered, Serial
 
 Made = TypeVar("Made")
 
@@ -25,6 +25,14 @@ class Moments(NamedTuple):
     means: list[float]
     deviations: list[float]
     correlation: Array
+
+
+def _serial_from(fields: Fields) -> Serial:
+    if "clusters" in fields:
+        return Clustered(fields["clusters"])
+    if "next_row" in fields:
+        return Filtered(next_row=fields["next_row"])
+    return BY_NAME[fields.get("serial", INDEPENDENT.name)]
 
 
 class Sample(Stored):
@@ -242,10 +250,9 @@ class Sample(Stored):
         }
 
     def _restore(self, fields: Fields) -> None:
-        given = {k: v for k, v in fields.items() if k not in ("notes", "serial", "clusters")}
-        ids = fields.get("clusters")
-        serial = BY_NAME[fields.get("serial", "none")] if ids is None else Clustered(ids)
-        Sample.__init__(self, **given, serial=serial)
+        of_the_serial = ("serial", "clusters", "next_row")
+        given = {k: v for k, v in fields.items() if k not in ("notes", *of_the_serial)}
+        Sample.__init__(self, **given, serial=_serial_from(fields))
         self.notes = each(Note)(fields.get("notes"))
 
     @cached_property

@@ -122,6 +122,10 @@ class Serial:
         """The filters that gave these columns, if they are still at hand."""
         return []
 
+    def next_row(self) -> Mapping[str, list[float] | None]:
+        """By column, the mean and the standard deviation that a filter forecasts."""
+        return {}
+
     def notes_on_a_sample(self) -> list[Note]:
         """Warnings, since an array can carry no note."""
         return []
@@ -142,8 +146,22 @@ class Filtered(Serial):
     are_residuals = True
     unit_in_words = ", for the standardised residuals and not the data's own values"
 
-    def __init__(self, filters: Mapping[str, Filter] | None = None) -> None:
+    def __init__(
+        self,
+        filters: Mapping[str, Filter] | None = None,
+        next_row: Mapping[str, list[float] | None] | None = None,
+    ) -> None:
+        """A stored fit has lost its filters, and kept their ``next_row``."""
         self._filters = filters
+        self._next_row = next_row
+
+    def next_row(self) -> Mapping[str, list[float] | None]:
+        if self._next_row is None:
+            self._next_row = {name: each.next_row() for name, each in (self._filters or {}).items()}
+        return self._next_row
+
+    def stored_fields(self) -> Fields:
+        return super().stored_fields() | {"next_row": dict(self.next_row())}
 
     def subject(self, columns: str) -> str:
         return f"the residuals of {columns}"

@@ -27,7 +27,7 @@ from .equations import Equations, side_by_side
 from .exact_equations import EachMarginAlone, Jointly, MarginsFirst, rank_equations
 from .fitted import MOST_ROWS_FOR_RIVALS, Fitted
 from .likelihood import Likelihood
-from .margins import fit_margin
+from .margins import check_has_a_maximum, fit_margin
 from .maximum import maximize
 from .model import Model, Scores, logits_through, parametric
 from .slopes import slopes_of_margins
@@ -157,6 +157,8 @@ class ThroughMargins(Exact):
             likelihood, starts, f"the {family.label} copula with its margins"
         )
         values = likelihood.margin_values(estimates)
+        for j, margin in enumerate(margins):
+            check_has_a_maximum(margin, values[j], sample.label(j))
         view = cls(
             data, Model(family, family.with_estimates(estimates), margins, values), "ml", loglik
         )

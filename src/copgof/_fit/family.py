@@ -30,12 +30,12 @@ from .margins import pick_margin
 from .model import Model, names_of_estimates, parametric
 from .slopes import linear_margins
 
-_CHOICES = ("auto", "ml", "ifm", "mpl", "itau", "irho")
+_CHOICES = ("auto", "ml", "ifm", "mpl", "itau", "irho", "lmoments")
 
 
 def _chosen(estimator: object, family: CopulaModel, parametric: bool) -> str:
     name = arguments.choice("estimator", estimator, _CHOICES)
-    if name == "auto":
+    if name in ("auto", "lmoments"):  # those margins were made when the data was read
         return default_estimator(family, parametric)
     if name in ("ml", "ifm") and not parametric:
         raise ValueError(
@@ -227,6 +227,7 @@ def announce(fit: Fitted, asked: Dataset, notes: list[Note], are_picked: bool = 
         if margin.is_irregular(values):
             notes.append(Note("irregular margin", margin=margin.name, column=sample.label(j)))
     fit.events += _not_yet_allowed_for(sample.notes, fit) + notes + fit.notes_on_a_spike()
+    fit.events += fit.notes_on_recipes()
     warn_of(fit.events + fit.notes_on_the_rows)
 
 

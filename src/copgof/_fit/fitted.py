@@ -19,16 +19,18 @@ from .._report import support
 from .._report.notes import Note
 from .._report.support import Call, Kind
 from .._util.caching import cached_property
-from .._util.scales import blocks
+from .._util.scales import LOGIT_LIMIT, blocks
 from .._util.types import Array
 from ..families._model import CopulaModel
 from ..margins._column import margins_in_words
 from ..margins._dataset import Dataset
+from ..margins._parametric import ByLaw
 from ..margins._regression_checks import notes_on_regressions
 from . import jackknife, regression_noise
 from .box_likelihood import BoxLikelihood
 from .cells import why_boxes
 from .equations import Equations
+from .laws_on_ranks import recipes_of, scales_by_recipe
 from .likelihood import Likelihood
 from .model import Model, Scores, names_of_estimates
 from .slopes import slopes_by_name
@@ -119,7 +121,17 @@ class Fitted:
     def params(self) -> dict[str, float]:
         """All the estimates, by name."""
         names = names_of_estimates(self.family, self.model.margins, self.columns)
-        return dict(zip(names, self.model.estimates, strict=True)) | self.slopes
+        return dict(zip(names, self.model.estimates, strict=True)) | self.slopes | self._of_recipes
+
+    @cached_property
+    def _of_recipes(self) -> dict[str, float]:
+        layers = recipes_of(self.data.margins)
+        return {
+            f"{self.columns[j]}.{name}": value
+            for j, scale in scales_by_recipe(self.data).items()
+            for name, value in scale.estimates.items()
+            if not layers[j].recipe.is_fixed(name)
+        }
 
     @cached_property
     def at_boundary(self) -> tuple[str, ...]:
@@ -153,6 +165,8 @@ class Fitted:
     def needs_a_jackknife(self) -> bool:
         """Whether ``equations`` are too slow for this fit, or leave out some of its errors. Its
         errors then come from refitting it."""
+        if self._of_recipes:
+            return True
         return jackknife.is_needed(self.model) or regression_noise.add_to_the_errors(self.data)
 
     @property
@@ -227,6 +241,18 @@ class Fitted:
         )
         on_regressions = notes_on_regressions(self.data, lambda: self.logits)
         return in_time + on_regressions + regression_noise.notes_on_bias(self.data)
+
+    def notes_on_recipes(self) -> list[Note]:
+        """Which laws the answers use, and a warning if one leaves out some of its own data."""
+        notes = []
+        for j, scale in scales_by_recipe(self.data).items():
+            recipe = recipes_of(self.data.margins)[j].recipe
+            notes.append(Note("law on ranks", column=scale.label, law=repr(recipe)))
+            x = self.sample.columns[j, np.equal(*self.sample.ends(j))]
+            is_outside = (np.abs(scale.logits(x)) >= LOGIT_LIMIT) & isinstance(scale, ByLaw)
+            if count := int(is_outside.sum()):
+                notes.append(Note("outside its law", count=count, column=scale.label))
+        return notes
 
     def notes_on_a_spike(self) -> list[Note]:
         """A warning if the estimate is a sharp ridge through a few rows."""

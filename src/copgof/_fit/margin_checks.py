@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +12,15 @@ from scipy import special
 
 from .._data.sample import Sample
 from .._report.notes import Note
+from .._report.report import LEVEL
 from .._util.polynomials import legendre, legendre_means
-from .._util.scales import blocks, logit_of_normal
+from .._util.scales import LOGIT_LIMIT, blocks, logit_of_normal
 from .._util.types import Array
-from ..margins._parametric import Parametric
+from ..margins._parametric import ByLaw, Parametric
 from .box_likelihood import BoxLikelihood
 from .fitted import Fitted
+from .laws_on_ranks import scales_by_recipe
+from .margins import by_bic
 
 _MARGIN_DEGREE = 4
 
@@ -108,7 +113,36 @@ def checks_of_the_margins(fit: Fitted) -> list[MarginCheck]:
             *_check_column(fit, j, margin, list(values)),
         )
         for j, margin, values in fit.model.parametric_margins
-    ]
+    ] + list(_checks_of_recipes(fit))
+
+
+def _checks_of_recipes(fit: Fitted) -> Iterator[MarginCheck]:
+    """Of each law that was fitted alone, on the cells that it was fitted to."""
+    for j, scale in scales_by_recipe(fit.data).items():
+        law = getattr(scale, "positive", scale)
+        if not isinstance(law, ByLaw):
+            continue
+        column = fit.sample.subset([j])
+        rows = np.flatnonzero(np.abs(law.logits(column.columns[0])) < LOGIT_LIMIT)
+        with contextlib.suppress(FloatingPointError):  # at the very end of a law it has no scores
+            figures = _check_cells(law.margin, list(law.estimates.values()), column.on_rows(rows))
+            yield MarginCheck(fit.columns[j], law.margin.name, *figures)
+
+
+def passing_margins(fit: Fitted, j: int) -> list[ByLaw]:
+    """The other laws of ``"auto"`` that this column does not reject, each fitted alone."""
+
+    def found() -> list[ByLaw]:
+        label = fit.sample.label(j)
+        are_residuals = bool(fit.data.covariates) or fit.sample.serial.are_residuals
+        passing = []
+        for _, margin, values in by_bic(fit.sample, j, are_residuals)[1:]:
+            with contextlib.suppress(FloatingPointError):
+                if _check_column(fit, j, margin, values)[1] >= LEVEL:
+                    passing.append(ByLaw(label, margin, values))
+        return passing
+
+    return fit.sample.remembered(("passing margins", j), found)
 
 
 def failing(checks: list[MarginCheck]) -> list[MarginCheck]:

@@ -21,11 +21,23 @@ CANDIDATES = (
     *("norm", "logistic", "t", "gumbel_r", "genextreme"),
     *("expon", "lognorm", "gamma", "weibull_min", "lomax", "genpareto", "beta"),
 )
+#: A BIC, a law, and its values.
+Candidate = tuple[float, Parametric, list[float]]
 _OF_AN_EXCESS = ("expon", "genpareto")
 #: Their mean is good to a third, and the density is still nearly flat across them.
 _FIRST_GAPS = 8
 #: A law can gain without bound by narrowing onto one value that stands out by this share of rows.
 _MOST_AT_ONE_VALUE = 0.1
+
+
+def check_has_a_maximum(margin: Parametric, values: list[float], label: str) -> list[float]:
+    if margin.has_no_maximum_near(values):
+        raise FitError(
+            f"the likelihood of the {margin.name} margin of {label} has no maximum. It grows "
+            "without bound as the law's end nears the outermost value, which is common when the "
+            'skew is large. Use estimator="lmoments"'
+        )
+    return values
 
 
 def fit_margin(margin: Parametric, x: Array, label: str) -> tuple[list[float], float]:
@@ -37,12 +49,15 @@ def fit_margin(margin: Parametric, x: Array, label: str) -> tuple[list[float], f
         raise FitError(f"{what} could not be fitted ({error}); try another margin") from error
     likelihood = Likelihood(None, x[None], [margin], [start])
     estimates, loglik = maximize(likelihood, [[start[i] for i in margin.free_indices]], what)
-    return margin.with_estimates(estimates), loglik
+    return check_has_a_maximum(margin, margin.with_estimates(estimates), label), loglik
 
 
-def fit_margin_to_cells(margin: Parametric, sample: Sample, j: int) -> tuple[list[float], float]:
+def fit_margin_to_cells(
+    margin: Parametric, sample: Sample, j: int, label: str = ""
+) -> tuple[list[float], float]:
     """Every parameter's value, and the log-likelihood."""
-    what = f"the {margin.name} margin of {sample.label(j)}"
+    label = label or sample.label(j)
+    what = f"the {margin.name} margin of {label}"
     low, high = margin.fixed_support()
     x = sample.columns[j]
     try:
@@ -51,7 +66,7 @@ def fit_margin_to_cells(margin: Parametric, sample: Sample, j: int) -> tuple[lis
         raise FitError(f"{what} could not be fitted ({error}); try another margin") from error
     likelihood = BoxLikelihood(None, sample.subset([j]), [margin], [start])
     estimates, loglik = climbed(likelihood, [[start[i] for i in margin.free_indices]], what)
-    return margin.with_estimates(estimates), loglik
+    return check_has_a_maximum(margin, margin.with_estimates(estimates), label), loglik
 
 
 def _refuse_an_atom(x: Array, label: str) -> None:
@@ -77,8 +92,18 @@ def _starting_below(lower: Array) -> list[Parametric]:
 
 
 def pick_margin(sample: Sample, j: int, are_residuals: bool) -> Parametric:
-    """The candidate with the least BIC, among those that the theory covers."""
-    best = (math.inf, 0)
+    ranked = by_bic(sample, j, are_residuals)
+    # If none could be fitted, the first one's fit will say what is wrong.
+    return ranked[0][1] if ranked else margin_named(CANDIDATES[0])
+
+
+def by_bic(sample: Sample, j: int, are_residuals: bool) -> list[Candidate]:
+    """Those that the theory covers, the least BIC first. Every family's fit shares them."""
+    return sample.remembered(("by BIC", j), lambda: _by_bic(sample, j, are_residuals))
+
+
+def _by_bic(sample: Sample, j: int, are_residuals: bool) -> list[Candidate]:
+    fitted = []
     candidates = [margin_named(name) for name in CANDIDATES]
     if not are_residuals:  # whose least value moves with the regression's own error
         candidates += _starting_below(sample.ends(j)[0][~sample.gaps[j]])
@@ -96,5 +121,5 @@ def pick_margin(sample: Sample, j: int, are_residuals: bool) -> Parametric:
             )
             count = len(margin.free_indices) + (index >= len(CANDIDATES))
             if not margin.is_irregular(values):
-                best = min(best, (count * math.log(x.size) - 2 * loglik, index))
-    return candidates[best[1]]
+                fitted.append((count * math.log(x.size) - 2 * loglik, margin, values))
+    return sorted(fitted, key=lambda candidate: candidate[0])

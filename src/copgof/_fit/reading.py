@@ -17,8 +17,10 @@ from .._report.notes import Note
 from .._report.support import Call, Kind
 from ..margins._column import RANKS
 from ..margins._dataset import Dataset, within_a_corner
+from ..margins._effects import Groups
 from ..margins._margin import column_model, for_each_column
 from ..margins._modelled import is_a_fitted_model
+from ..margins._regression import effects_of
 from ..margins._regression_checks import notes_on_regressions
 from ..margins._regression_reading import (
     check_pairing,
@@ -26,6 +28,7 @@ from ..margins._regression_reading import (
     taken_from,
     with_covariates,
 )
+from .laws_on_ranks import recipe_in, recipes_of, with_recipes
 
 
 def read_dataset(
@@ -38,6 +41,7 @@ def read_dataset(
     tail: Any = None,
     threshold: Any = None,
     clusters: Any = None,
+    estimator: object = "auto",
 ) -> Dataset:
     """Read the arguments of a fit into its data and margins.
 
@@ -45,7 +49,7 @@ def read_dataset(
     """
     if isinstance(clusters, str):
         data, clusters = _without_the_labels(data, clusters, covariates)
-    dataset = _with_any_covariates(data, margins, nan_policy, covariates, varying)
+    dataset = _with_any_covariates(data, margins, nan_policy, covariates, varying, estimator)
     is_in_time = not (isinstance(serial, str) and serial == "none")
     if clusters is not None:
         if is_in_time:
@@ -58,6 +62,10 @@ def read_dataset(
         dataset.sample.notes = dataset.sample.notes + _notes_on_the_record(dataset)
     if tail is None and threshold is None:
         return dataset
+    if recipes_of(dataset.margins):
+        raise ValueError(
+            'with tail= a margin is a law or "ranks"; a genpareto one models the excess'
+        )
     return within_a_corner(dataset, tail, threshold)
 
 
@@ -84,19 +92,31 @@ def _notes_on_the_record(dataset: Dataset) -> list[Note]:
 
 
 def _with_any_covariates(
-    data: Any, margins: Any, nan_policy: str, covariates: Any, varying: bool
+    data: Any, margins: Any, nan_policy: str, covariates: Any, varying: bool, estimator: object
 ) -> Dataset:
     rates = data.rates if isinstance(data, LabelledColumns) else ()
     data, covariates = taken_from(data, covariates)
     sample = prepare(data, nan_policy)
     specs = for_each_column(margins, sample.names)
     models = {j: spec for j, spec in enumerate(specs) if is_a_fitted_model(spec)}
-    bases = [RANKS if j in models else column_model(spec) for j, spec in enumerate(specs)]
+    recipes = [None if j in models else recipe_in(spec, estimator) for j, spec in enumerate(specs)]
+    if estimator == "lmoments" and not any(recipes):
+        raise ValueError(
+            'estimator="lmoments" fits parametric margins; name some, such as "pearson3"'
+        )
+    bases = [RANKS if j in models or recipes[j] else column_model(s) for j, s in enumerate(specs)]
     if covariates is None and not (models or varying):
-        return Dataset(sample, bases, rates=rates)
+        return with_recipes(Dataset(sample, bases, rates=rates), recipes)
     check_pairing(data, covariates)
     dataset = with_covariates(sample, covariates, models, bases, nan_policy, varying)
-    return replace(dataset, rates=rates or rates_by_covariates(covariates))
+    if any(
+        recipes[j] and isinstance(effect, Groups)
+        for j, effect in effects_of(dataset.margins).items()
+    ):
+        raise ValueError(
+            "ranks within groups leave no law to fit; fit each group apart, or use a plain law"
+        )
+    return with_recipes(replace(dataset, rates=rates or rates_by_covariates(covariates)), recipes)
 
 
 def ranked_sample(dataset: Dataset, call: Call, what: str) -> Sample:

@@ -104,7 +104,7 @@ class Uncertainty:
         fit = self.fit
         if fit.estimator == "given":
             raise ValueError("these estimates were given, so their standard errors are not known")
-        if not fit.model.estimates:
+        if not fit.params:
             return np.empty((0, 0))
         if fit.needs_a_jackknife:
             return self._deviations @ self._deviations.T
@@ -125,8 +125,7 @@ class Uncertainty:
         refit = refitter(self.fit)
 
         def estimates_on(rest: Dataset) -> list[float]:
-            fit = refit(rest)
-            return [*fit.model.estimates, *fit.slopes.values()]
+            return list(refit(rest).params.values())
 
         return jackknife.deviations(self.fit.data, estimates_on)
 

@@ -144,7 +144,7 @@ class EdgeByEdge(OnRanks):
     ) -> Self:
         """A vine that has no trees yet is selected. ``rng`` disturbs that choice."""
         assert isinstance(family, VineModel)
-        of_edges = "auto" if estimator in ("mpl", "ifm") else estimator
+        of_edges = "auto" if estimator in ("mpl", "ifm", "lmoments") else estimator
         grower = _Grower(data, vine_edges.EdgeFitter(of_edges, family.is_flexible), workers)
         if family.matrix is not None:
             grower.follow(family)

@@ -65,7 +65,7 @@ def fit(
     2.0
     """
     dataset = read_dataset(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters, estimator
     )
     if vine := _vine_library.named_by(copula, dataset.sample.dim):
         return VineFit(fit_vine(dataset, vine, estimates or estimator, checked_workers(workers)))

@@ -44,7 +44,7 @@ def estimates_in_words(
     if isinstance(fit, EdgeByEdge):
         return _by_edge(fit)
     on_the_correction: list[str | Table] = [correction.in_words(fit.columns)] if correction else []
-    if not fit.model.estimates:
+    if not fit.params:
         return on_the_correction
     if MAX_TEST_DIM < fit.sample.dim < len(fit.model.estimates):
         return [_in_brief(fit)]

@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from .._fit.laws_on_ranks import stored_recipes, with_stored_recipes
 from .._fit.vine import EdgeByEdge
 from .._report.notes import Note
 from .._util.caching import cached_property
@@ -69,6 +70,7 @@ class VineFit(Fit):
             "margins": [margin.stored_fields() for margin in self.model.margins],
             "margin_values": [list(values) for values in self.model.margin_values],
             "picked": self.picked,
+            "recipes": stored_recipes(self.fitted.data),
             "notes": self.fitted.events,
         }
         return as_fields(fields)
@@ -81,6 +83,7 @@ class VineFit(Fit):
         )
         margins = list(map(margin_from_fields, fields.get("margins", [{}] * vine.dim)))
         data = dataset_from_fields(fields["sample"], margins)
+        data = with_stored_recipes(data, fields.get("recipes", ()))
         fit = EdgeByEdge(data, vine, edges, fields.get("margin_values", [[]] * vine.dim))
         fit.picked = fields.get("picked", {})
         fit.events = each(Note)(fields["notes"]) if "notes" in fields else list(data.sample.notes)

@@ -298,7 +298,15 @@ KINDS = {
     ),
     "irregular margin": NoteKind(
         "The {margin} margin of {column} ends so abruptly that its estimates are not regular, and "
-        'the p-value may be wrong; use margins="ranks".',
+        'the p-value may be wrong; use estimator="lmoments" or margins="ranks".',
+        AssumptionWarning,
+    ),
+    "law on ranks": NoteKind(
+        "Answers take the margin of {column} as {law}. The copula is tested on its ranks."
+    ),
+    "outside its law": NoteKind(
+        "{count} value(s) of {column} lie beyond the end of the law that was fitted to it. Do not "
+        "trust an answer on that side.",
         AssumptionWarning,
     ),
     "spike": NoteKind(
@@ -392,6 +400,24 @@ KINDS = {
     ),
     "rejected model": NoteKind(_REJECTED, AssumptionWarning),
     "doubtful model": NoteKind(_REJECTED),
+    "margins moved": NoteKind(
+        "The margins were fitted together with that copula, which can move them too. "
+        'estimator="ifm" fits them first.'
+    ),
+    "no mean": NoteKind(
+        "The tail of this function is so heavy that its mean may not exist. Report a quantile, "
+        "or put a limit on the function.",
+        AssumptionWarning,
+    ),
+    "capped by ranks": NoteKind(
+        "On ranks {column} takes no value beyond the data, so this far tail is understated. "
+        "Give it a law, or copgof.Spliced.",
+        AssumptionWarning,
+    ),
+    "whole models": NoteKind(
+        "The interval spans those of the leading models. It may still miss a tail that none of "
+        "them has; for two columns, compare those alone."
+    ),
     "untested model": NoteKind("This takes the model as right, and it has not been tested."),
     "unreached contours": NoteKind(
         "No contour could be drawn for {periods} years: {reason}.", AssumptionWarning

@@ -17,12 +17,13 @@ copula
     A family's name, such as ``"frank"`` or ``"clayton-180"``, or a :class:`Copula`.
 margins
     ``"ranks"``; a SciPy name or distribution; a frozen one, which is taken as known; a
-    :class:`Margin`; ``"auto"``, which picks by BIC; or a list or dict with one for each column,
-    which may then be a fitted OLS or GLM of ``statsmodels``.
+    :class:`Margin`, :class:`Spliced` or :class:`ZeroInflated`; ``"auto"``, which picks by BIC; or a
+    list or dict with one for each column, which may then be a fitted OLS or GLM of ``statsmodels``.
 estimator
     ``"ml"`` (joint), ``"ifm"`` (margins first), ``"mpl"`` (pseudo-likelihood), ``"itau"`` or
     ``"irho"``. ``"auto"`` is ``"mpl"`` with ranks, and otherwise ``"ml"``, or ``"ifm"`` if the
     copula is fully specified. With one family it may also be an earlier :class:`Fit`.
+    ``"lmoments"`` fits each parametric margin by its L-moments, and the copula on ranks.
 nan_policy
     ``"raise"``; ``"omit"``, to leave out every row that has a missing value; or ``"keep"``, to use
     what such rows have.
@@ -64,8 +65,10 @@ options
 given
     Conditions that are known to hold, by column, such as ``{"peak": 450, "volume": ">6"}``.
 confidence
-    Of the interval, which allows for every estimate, ranks included. On ranks it takes 30 more
-    fits, once; ``None`` leaves it out.
+    Of the interval, which allows for every estimate, ranks included; ``None`` leaves it out.
+function
+    It takes a dict with an array for each column, and gives one number for each row, as in
+    ``lambda x: x["loss"] + x["expense"]``.
 kind
     ``"and"``: every level is exceeded. ``"or"``: at least one is. ``"kendall"``: a row lies
     beyond the contour of the joint cdf through two levels.

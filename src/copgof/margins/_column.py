@@ -67,6 +67,9 @@ class ColumnModel:
     def with_base(self, base: ColumnModel) -> ColumnModel:
         return base
 
+    def by_ranks(self) -> ColumnModel:
+        return RANKS
+
     @property
     def layers(self) -> list[ColumnModel]:
         """Itself, and each margin that it wraps."""
@@ -121,6 +124,9 @@ class Wrapper(ColumnModel):
 
     def with_base(self, base: ColumnModel) -> ColumnModel:
         return replace(self, inner=self.inner.with_base(base))
+
+    def by_ranks(self) -> ColumnModel:
+        return replace(self, inner=self.inner.by_ranks())
 
     @property
     def layers(self) -> list[ColumnModel]:

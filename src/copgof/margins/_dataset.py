@@ -127,7 +127,8 @@ class Dataset:
         return replace(self, margins=[margin.with_base(base) for margin, base in pairs])
 
     def by_ranks(self) -> Dataset:
-        return self.with_bases([RANKS] * self.sample.dim)
+        """For a test of the copula alone, which has no use for any law."""
+        return replace(self, margins=[margin.by_ranks() for margin in self.margins])
 
     def with_margins(self, margins: Sequence[ColumnModel]) -> Dataset:
         """The same data under these margins, with the sample that they make of the given cells."""

@@ -23,6 +23,8 @@ _MOVING_END_IS_REGULAR = ("genpareto", "genextreme")
 
 #: A search stops a little short of −1/2.
 IRREGULAR_INDEX = -0.499
+#: A search for Pearson's skew that passes this is on its way to 2.
+_MOST_SKEW = 1.9
 
 
 class LawMargin(Parametric):
@@ -93,8 +95,13 @@ class LawMargin(Parametric):
 
     def is_irregular(self, values: Sequence[float]) -> bool:
         """Smith (1985) shows that the estimates are not normal at or below a tail index of −1/2."""
+        if self.name == "pearson3":  # a gamma law's end is regular from a shape of 2
+            return bool(self.free_indices) and values[0] ** 2 >= 2
         sign = {"genpareto": 1, "genextreme": -1}.get(self.name, 0)
         return bool(self.free_indices) and sign * values[0] <= IRREGULAR_INDEX
+
+    def has_no_maximum_near(self, values: Sequence[float]) -> bool:
+        return self.name == "pearson3" and bool(self.free_indices) and abs(values[0]) > _MOST_SKEW
 
     def logits_of(self, sample: Sample, column: int, values: Sequence[float]) -> Array:
         *shapes, loc, scale = values

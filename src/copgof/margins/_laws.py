@@ -414,6 +414,47 @@ class GumbelRight(GeneralizedExtreme):
     shapes = ()
 
 
+class Pearson3(StandardLaw):
+    """A gamma law with mean 0 and variance 1, mirrored if its skew is negative."""
+
+    #: From a skew of 2 its density is infinite at its end.
+    shapes = (Parameter("skew", "(-inf, inf)", (-1.99, 1.99), Link()),)
+    noise = 1e-6
+    #: With less skew it is normal for all practical purposes, and the formulas cancel.
+    _LEAST_SKEW = 1e-2
+
+    def _as_gamma(self, skew: float) -> tuple[float, float]:
+        """Its shape, and its slope in z."""
+        slope = 2 / math.copysign(max(abs(skew), self._LEAST_SKEW), skew)
+        return slope**2, slope
+
+    def density(self, z: Array, *shapes: float) -> tuple[Array, Array]:
+        shape, slope = self._as_gamma(*shapes)
+        x = shape + slope * z
+        log_density = special.xlogy(shape - 1, x) - x - special.gammaln(shape)
+        inside = np.where(x > 0, log_density + math.log(abs(slope)), -np.inf)
+        return inside, slope * ((shape - 1) / x - 1)
+
+    def logit(self, z: Array, *shapes: float) -> Array:
+        shape, slope = self._as_gamma(*shapes)
+        x = np.maximum(shape + slope * z, 0)
+        logit = _logit_of_tails(special.gammainc(shape, x), special.gammaincc(shape, x))
+        return np.sign(slope) * logit
+
+    def quantile(self, logit: Array, *shapes: float) -> Array:
+        shape, slope = self._as_gamma(*shapes)
+        return (Gamma().quantile(np.sign(slope) * logit, shape) - shape) / slope
+
+    def _step(self, index: int, shapes: Sequence[float]) -> float:
+        return 2 * self._LEAST_SKEW if abs(shapes[0]) < 2 * self._LEAST_SKEW else 1e-5
+
+    def start(self, x: Array) -> Sequence[float]:
+        """The moments, with no more skew than leaves every value inside the support."""
+        z = (x - x.mean()) / x.std()
+        skew = np.clip(np.mean(z**3), -1.8 / z.max(), -1.8 / z.min())
+        return float(np.clip(skew, -1.8, 1.8)), float(x.mean()), float(x.std())
+
+
 #: By SciPy's name.
 LAWS: dict[str, StandardLaw] = {
     "norm": Normal(),
@@ -428,4 +469,5 @@ LAWS: dict[str, StandardLaw] = {
     "logistic": Logistic(),
     "t": Student(),
     "beta": Beta(),
+    "pearson3": Pearson3(),
 }

@@ -13,14 +13,16 @@ import scipy
 from .._data.npmle import Npmle
 from .._util import arguments
 from .._util.storage import Facade, Fields, fields_in, public
+from . import _log_pearson  # noqa: F401  # which enters it among our laws
 from ._column import AUTO, RANKS, ColumnModel
 from ._corner import Tail
 from ._discrete import DiscreteMargin
 from ._effects import effect_from
 from ._law_margin import LawMargin
 from ._parametric import OUR_LAWS, ByLaw, Parametric
+from ._pieced import WithTails, WithZeros
 from ._random_variable import is_a_random_variable, margin_of_a_variable
-from ._regression import WithCovariates
+from ._regression import Moved, WithCovariates
 from ._scale import ByRanks, Scale
 from ._scipy_law import shape_names
 from ._threshold import ParetoTail
@@ -30,6 +32,7 @@ _ALIASES = {
     "lognormal": "lognorm",
     "exponential": "expon",
     "weibull": "weibull_min",
+    "gev": "genextreme",
 }
 
 
@@ -176,7 +179,14 @@ def margin_from_fields(fields: Fields) -> ColumnModel:
 def scale_from_fields(fields: Fields) -> Scale:
     """The scale whose ``stored_fields`` these are."""
     scale: Scale
-    if "cells" in fields:
+    if "moved" in fields:
+        return Moved(scale_from_fields(fields["residuals"]), *fields["moved"])
+    if "body" in fields:
+        tails = {sign: (level, scale_from_fields(tail)) for sign, level, tail in fields["tails"]}
+        scale = WithTails(scale_from_fields(fields["body"]), tails)
+    elif "zeros" in fields:
+        scale = WithZeros(scale_from_fields(fields["positive"]), fields["zeros"])
+    elif "cells" in fields:
         lower = fields["cells"]["lower"]
         upper = fields["cells"]["upper"]
         upper = lower if upper is None else upper
@@ -187,6 +197,6 @@ def scale_from_fields(fields: Fields) -> Scale:
         margin = _law_from_fields(fields["margin"])
         margin.check(fields["values"])
         scale = ByLaw(fields["label"], margin, fields["values"])
-    scale.tail = Tail(*fields["tail"]) if fields["tail"] else None
+    scale.tail = Tail(*fields["tail"]) if fields.get("tail") else None
     effect = effect_from(fields.get("effect"))
     return WithCovariates(scale, effect) if effect else scale

@@ -158,6 +158,14 @@ class Parametric(ColumnModel):
         """Whether an estimated end of the support is too sharp for the theory."""
         return False
 
+    def has_no_maximum_near(self, values: Sequence[float]) -> bool:
+        """Whether its likelihood grows without bound from here, as an end nears a value."""
+        return False
+
+    def for_l_moments(self, x: Array) -> tuple[Parametric, Array]:
+        """The law with a location and a scale, and the values, whose L-moments give its own."""
+        return self, x
+
     def fixed_support(self) -> tuple[float, float]:
         """The ends that no estimate can move."""
         return self.support
@@ -263,46 +271,50 @@ class ByLaw(Scale):
 
     def __init__(self, label: str, margin: Parametric, values: Sequence[float]) -> None:
         super().__init__(label)
-        self._margin = margin
+        self.margin = margin
         self._values = values
         self.is_discrete = margin.is_discrete
 
     def logit(self, value: float) -> float:
-        at = math.floor(value) if self._margin.is_discrete else value
-        return float(self._margin.cdf_logits(self._values, np.array([at], float))[0])
+        at = math.floor(value) if self.margin.is_discrete else value
+        return float(self.margin.cdf_logits(self._values, np.array([at], float))[0])
 
     def logits(self, x: Array) -> Array:
         logits = np.copysign(LOGIT_LIMIT, x)
         is_finite = np.isfinite(x)
         finite = np.floor(x[is_finite]) if self.is_discrete else x[is_finite]
-        logits[is_finite] = self._margin.cdf_logits(self._values, finite)
+        logits[is_finite] = self.margin.cdf_logits(self._values, finite)
         return logits
 
     def log_densities(self, x: Array) -> Array:
-        low, high = self._margin.support_at(self._values)
+        low, high = self.margin.support_at(self._values)
         inside = (low < x) & (x < high)
         log_densities = np.full(x.shape, -np.inf)
-        log_densities[inside] = self._margin.log_density(self._values, x[inside])
+        log_densities[inside] = self.margin.log_density(self._values, x[inside])
         return log_densities
 
     def as_a_known_margin(self) -> Parametric:
-        return self._margin.known_at(self._values)
+        return self.margin.known_at(self._values)
 
     def frozen(self) -> Any:
-        return self._margin.frozen(self._values)
+        return self.margin.frozen(self._values)
 
     def stored_fields(self) -> Fields:
-        law = {"margin": self._margin.stored_fields(), "values": list(self._values)}
+        law = {"margin": self.margin.stored_fields(), "values": list(self._values)}
         return super().stored_fields() | law
 
     def values(self, logits: Array) -> Array:
-        return self._margin.quantile_at(self._values, logits)
+        return self.margin.quantile_at(self._values, logits)
 
     def has_mass_at(self, value: float) -> bool:
-        return self._margin.is_discrete
+        return self.margin.is_discrete
+
+    @property
+    def estimates(self) -> dict[str, float]:  # type: ignore[override]
+        return dict(zip(self.margin.parameter_names, self._values, strict=True))
 
     def atoms(self) -> Atoms:
-        ends = self._margin.atoms(self._values)
+        ends = self.margin.atoms(self._values)
         return Atoms(*ends, ends[1]) if ends else NO_ATOMS
 
 

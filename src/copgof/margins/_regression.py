@@ -11,7 +11,7 @@ import numpy as np
 
 from .._data.censoring import representatives
 from .._data.conditions import Range
-from .._data.covariates import CovariateTable, on_rows
+from .._data.covariates import CovariateTable, Terms, on_rows
 from .._data.npmle import Npmle
 from .._report.notes import Note
 from .._util.caching import cached_property
@@ -104,6 +104,8 @@ class WithCovariates(Scale):
 class _Placed(Scale):
     """A column's scale at given covariates, from that of its residuals."""
 
+    _where = "at these covariates"
+
     def __init__(self, of_residuals: Scale, effect: CovariateEffect, place: Array) -> None:
         super().__init__(of_residuals.label)
         self._inner = of_residuals
@@ -170,12 +172,26 @@ class _Placed(Scale):
             notes = [note for side in ranges for note in self._inner.checked(side)[1]][:1]
         except ValueError:
             raise ValueError(
-                f"at these covariates that condition lies beyond the residuals of {self.label}, "
+                f"{self._where} that condition lies beyond the residuals of {self.label}, "
                 "where ranks say nothing; fit a parametric margin to it"
             ) from None
         for note in notes:
             note.facts["value"] = asked.high if note.facts["value"] == high else asked.low
         return asked, notes
+
+
+class Moved(_Placed):
+    """The scale of a mean plus a standard deviation times a residual, as for a forecast."""
+
+    _where = "on the next row"
+
+    def __init__(self, of_residuals: Scale, mean: float, deviation: float) -> None:
+        place = np.array([[mean], [math.log(deviation)]])
+        super().__init__(of_residuals, Linear(Terms({"one": np.arange(2.0)}), ()), place)
+        self._moves = [mean, deviation]
+
+    def stored_fields(self) -> Fields:
+        return {"residuals": self._inner.stored_fields(), "moved": self._moves}
 
 
 class _InAGroup(_Placed):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +53,8 @@ class Scale:
     count = math.inf
     #: If only one tail is modelled.
     tail: Tail | None = None
+    #: The values of its law's parameters.
+    estimates: Mapping[str, float] = MappingProxyType({})
 
     def __init__(self, label: str) -> None:
         self.label = label
@@ -91,15 +94,15 @@ class Scale:
         short of a threshold."""
         low, high = self._reach_of_the_whole() if self.tail else self.reach
         ends = np.array([self.logits(np.nextafter(x, -np.inf)), self.logits(x)])
-        is_wide = np.less(*ends) if self.is_discrete else self._are_ties(x)
+        is_wide = np.less(*ends) & self.are_atoms(x)
         ends = np.where(is_wide, ends, logit_between(*ends.clip(low, high)))
         if self.tail:
             body = self.logits(np.array(self.tail.body))
             return np.where(self.tail.holds(x, x), ends, body[:, None])
         return ends
 
-    def _are_ties(self, x: Array) -> np.ndarray:
-        return np.zeros(x.shape, bool)
+    def are_atoms(self, x: Array) -> np.ndarray:
+        return np.full(x.shape, self.is_discrete)
 
     def log_densities(self, x: Array) -> Array:
         """The log-densities on the data's scale, if the margin is not discrete."""
@@ -207,7 +210,7 @@ class ByRanks(Scale):
 
     def __init__(self, label: str, law: Npmle, lower: Array, upper: Array) -> None:
         super().__init__(label)
-        self._cells = lower, upper
+        self.given_cells = lower, upper
         is_gap = np.isinf(lower) & np.isinf(upper)
         self.count = law.n - int(is_gap.sum())
         ends = np.r_[lower, upper]
@@ -254,7 +257,7 @@ class ByRanks(Scale):
 
     def stored_fields(self) -> Fields:
         """The cells are sorted, so that the rows cannot be put together again."""
-        lower, upper = np.array(self._cells)[:, np.lexsort(self._cells)]
+        lower, upper = np.array(self.given_cells)[:, np.lexsort(self.given_cells)]
         cells = {"lower": lower, "upper": None if np.array_equal(lower, upper) else upper}
         cells |= {"masses": self._masses} if self._is_reweighted else {}
         return super().stored_fields() | {"cells": cells}
@@ -277,7 +280,7 @@ class ByRanks(Scale):
     def cells(self, x: Array) -> Array:
         return super().cells(x.clip(self._least, self._most))
 
-    def _are_ties(self, x: Array) -> np.ndarray:
+    def are_atoms(self, x: Array) -> np.ndarray:
         return np.isin(x, self._steps[self._is_tie])
 
     def atoms(self) -> Atoms:
