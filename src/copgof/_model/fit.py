@@ -6,6 +6,7 @@ import math
 from typing import Any, cast
 
 import numpy as np
+from scipy import special
 
 from .._data.sample import Sample
 from .._fit import regression_noise
@@ -13,8 +14,16 @@ from .._fit.boxes import AroundGaps, fitted_class
 from .._fit.fitted import Fitted
 from .._fit.flexible import Correction, described
 from .._fit.joint_margin import WithJointMargin
+from .._fit.laws_on_ranks import (
+    LMoments,
+    recipes_of,
+    scales_by_recipe,
+    stored_recipes,
+    with_stored_recipes,
+)
 from .._fit.model import Model, logits_through
 from .._fit.uncertainty import Uncertainty
+from .._predict.altered import forecast_of
 from .._predict.fitted import FittedJoint
 from .._predict.stated import fields_of
 from .._report.notes import Note
@@ -32,7 +41,7 @@ from ..margins._random_variable import is_a_random_variable
 from ..margins._regression import effects_of
 from ..margins._threshold import tails_of
 from .estimates import estimates_in_words
-from .joint import Joint
+from .joint import Joint, joint_around
 
 
 @public
@@ -48,7 +57,7 @@ class Fit(Joint):
     family : Copula
         The family as it was asked for, with its free parameters still open.
     estimator : str
-        ``"ml"``, ``"ifm"``, ``"mpl"``, ``"itau"``, ``"irho"``, or ``"given"``.
+        ``"ml"``, ``"ifm"``, ``"mpl"``, ``"itau"``, ``"irho"``, ``"lmoments"``, or ``"given"``.
     columns : tuple of str
         The columns' names; ``x0``, ``x1``, ... if they had none.
     n, n_omitted : int
@@ -88,7 +97,9 @@ class Fit(Joint):
 
     @property
     def estimator(self) -> str:
-        return self.fitted.estimator
+        layers = recipes_of(self.fitted.data.margins).values()
+        is_by_l_moments = any(isinstance(layer.recipe, LMoments) for layer in layers)
+        return "lmoments" if is_by_l_moments else self.fitted.estimator
 
     @property
     def n(self) -> int:
@@ -122,6 +133,7 @@ class Fit(Joint):
             "tested_pvalue": self.internal.tested_pvalue,
             "sample": fit.data.stored_fields(),
             "model": fit.model.stored_fields() | cells,
+            "recipes": stored_recipes(fit.data),
             "notes": as_fields(fit.events),
             "covariance": self.internal.uncertainty.covariance_at_hand,
             "loglik": fit.loglik,
@@ -130,6 +142,7 @@ class Fit(Joint):
     def _restore(self, fields: Fields) -> None:
         model = Model.from_fields(fields["model"])
         data = dataset_from_fields(fields["sample"], model.margins)
+        data = with_stored_recipes(data, fields.get("recipes", ()))
         on_boxes = fields["model"].get("on_boxes", False)
         kind = fitted_class(model.margins, on_boxes, fields["model"].get("around_gaps", False))
         kind = WithJointMargin if fields["model"].get("joint_margin") else kind
@@ -182,6 +195,7 @@ class Fit(Joint):
         alone if all are. With covariates they are the residuals', and in a threshold model the
         excesses'."""
         frozen = {j: margin.frozen(values) for j, margin, values in self.model.parametric_margins}
+        frozen |= {j: scale.frozen() for j, scale in scales_by_recipe(self.fitted.data).items()}
         return [frozen.get(j) for j in range(self.sample.dim)] if frozen else None
 
     @property
@@ -241,11 +255,27 @@ class Fit(Joint):
         effect, unlike in ``simulate``."""
         self.fitted.check(Call.SAMPLE, "rvs")
         u = self.copula.rvs(size, rng)
+        by_recipe = scales_by_recipe(self.fitted.data)
         for j, margin in enumerate(self.margins or ()):
-            if margin is not None:
+            if j in by_recipe:
+                u[:, j] = by_recipe[j].values(special.logit(u[:, j]))
+            elif margin is not None:
                 inverse = margin.icdf if is_a_random_variable(margin) else margin.ppf
                 u[:, j] = inverse(u[:, j])
         return u
+
+    def forecast(self) -> Joint:
+        """After a filter, the law of the next row, in the data's own units.
+
+        Its answers have intervals, which take the filters' own estimates as right.
+
+        Returns
+        -------
+        Joint
+            Each column is its filter's forecast of the mean, plus that of the standard deviation
+            times a residual.
+        """
+        return joint_around(forecast_of(self.internal))
 
     def plot_return_periods(self, *arguments: Any, **options: Any) -> Any:
         """Draw their contours; see :func:`copgof.plots.return_periods`."""
@@ -293,7 +323,7 @@ class Fit(Joint):
                 "dim": copula.dim,
                 "params": copula.params,
             },
-            "margins": margins if self.margins else "ranks",
+            "margins": margins if self.model.parametric_margins else "ranks",
             "correction": self.correction,
             "serial": self.sample.serial.name,
             "effective_size": self.effective_size,

@@ -11,6 +11,7 @@ from .._data.conditions import Conditions
 from .._predict.chances import probability, return_period
 from .._predict.contours import contour, design_event, period_of
 from .._predict.draws import in_a_frame, simulate
+from .._predict.functions import Function, Summary, summarised
 from .._predict.joint import JointModel
 from .._predict.prediction import DesignEvent, Prediction
 from .._predict.quantiles import quantile
@@ -19,6 +20,7 @@ from .._predict.stated import fields_of, joint_from_fields, stated
 from .._report.notes import Note, without_repeats
 from .._report.report import JSON_VERSION, ReportWithNotes, Table
 from .._report.text import listed
+from .._util import arguments
 from .._util.docstrings import with_shared_arguments
 from .._util.storage import Fields, from_portable, public, to_portable
 from .._util.types import Array, Seed
@@ -264,19 +266,19 @@ class Joint(ReportWithNotes):
     @with_shared_arguments
     def quantile(
         self,
-        column: int | str,
+        column: int | str | Function,
         q: float,
         given: Conditions | None = None,
         *,
         at: Mapping[str, Any] | None = None,
         confidence: float | None = 0.95,
     ) -> Prediction:
-        """The value that a column stays at or below with this chance, given some conditions.
+        """The value that a column, or a function of them, stays at or below with this chance.
 
         Parameters
         ----------
         column
-            By name or position.
+            By name or position; or a function, such as ``lambda x: x["loss"] + x["expense"]``.
         q
             The chance, between 0 and 1.
 
@@ -291,7 +293,67 @@ class Joint(ReportWithNotes):
         >>> round(fit.quantile("x1", 0.5, given={"x0": 0.9}).value, 1)
         0.8
         """
-        return quantile(self.internal, column, q, given, at, confidence)
+        if not callable(column):
+            return quantile(self.internal, column, q, given, at, confidence)
+        summary = Summary("quantile", arguments.between("q", q, 0, 1))
+        return summarised(self.internal, column, summary, given, at, confidence)
+
+    @with_shared_arguments
+    def mean(
+        self,
+        function: Function,
+        given: Conditions | None = None,
+        *,
+        at: Mapping[str, Any] | None = None,
+        confidence: float | None = 0.95,
+    ) -> Prediction:
+        """The mean of a function of the columns, such as the price of a layer.
+
+        Returns
+        -------
+        Prediction
+            The value, with its interval and its error of simulation.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> model = copgof.Joint(copgof.Gumbel(2.0), stats.expon())
+        >>> round(model.mean(lambda x: x["x0"] + x["x1"]).value, 2)
+        2.0
+        """
+        return summarised(self.internal, function, Summary("mean"), given, at, confidence)
+
+    @with_shared_arguments
+    def expected_shortfall(
+        self,
+        function: Function,
+        q: float,
+        given: Conditions | None = None,
+        *,
+        at: Mapping[str, Any] | None = None,
+        confidence: float | None = 0.95,
+    ) -> Prediction:
+        """The mean of a function of the columns beyond its quantile, also called TVaR.
+
+        Parameters
+        ----------
+        q
+            From 0.5 up it is the mean above that quantile, and otherwise the mean below it.
+
+        Returns
+        -------
+        Prediction
+            The value, with its interval and its error of simulation.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> model = copgof.Joint(copgof.Gumbel(2.0), stats.expon())
+        >>> round(model.expected_shortfall(lambda x: x["x0"], 0.99).value, 1)
+        5.6
+        """
+        summary = Summary("expected_shortfall", arguments.between("q", q, 0, 1))
+        return summarised(self.internal, function, summary, given, at, confidence)
 
     @with_shared_arguments
     def contour(
@@ -448,3 +510,10 @@ class Joint(ReportWithNotes):
             raise ValueError(
                 f"that JSON of a Joint is damaged ({error!r}); write it again"
             ) from None
+
+
+def joint_around(model: JointModel) -> Joint:
+    """What users get for this law."""
+    joint = object.__new__(Joint)
+    vars(joint)["internal"] = model
+    return joint

@@ -25,6 +25,7 @@ from .._report.notes import Note, noting
 from .._report.support import Kind
 from .._util import arguments
 from ..margins._corner import signs_of
+from ..margins._scale import FEW_ROWS
 from .at import law_at
 from .joint import JointModel
 from .law import JointLaw, Signs
@@ -119,13 +120,19 @@ def read(joint: JointModel, conditions: Conditions | None, argument: str) -> Box
     return box_of(conditions, joint.columns, argument, joint.categories)
 
 
-def _all_or_any(kind: str) -> Formula:
-    def formula(law: JointLaw, boxes: Sequence[Box]) -> float:
-        asked, known = boxes
-        parts = (overlap(part, known) for part in (any_of(asked) if kind == "or" else [asked]))
-        return law.chance([part for part in parts if part], known)
+def _parts(kind: str, asked: Box, known: Box) -> list[Box]:
+    parts = (overlap(part, known) for part in (any_of(asked) if kind == "or" else [asked]))
+    return [part for part in parts if part]
 
-    return formula
+
+def _all_or_any(kind: str) -> Formula:
+    return lambda law, boxes: law.chance(_parts(kind, *boxes), boxes[1])
+
+
+def _observed(joint: JointModel, kind: str, asked: Box, known: Box) -> tuple[int, int] | None:
+    """The rows that have the event, and those that could have, if there are enough to count."""
+    count = None if kind == "kendall" else joint.rows_within(_parts(kind, asked, known))
+    return (count, joint.rows_within([known]) or count) if count and count >= FEW_ROWS else None
 
 
 def probability(
@@ -154,9 +161,9 @@ def probability(
         value, interval = _estimated(joint, law, _all_or_any(kind), [asked, known], confidence)
     quantity = f"Probability of {in_words(event, joint.columns, f' {kind} ')}"
     quantity += f", given {in_words(given, joint.columns)}" if given is not None and known else ""
-    return made(
-        joint, notes + on_known + law.notes, quantity + law.where, value, interval, confidence
-    )
+    notes += on_known + law.notes
+    seen = _observed(joint, kind, asked, known)
+    return made(joint, notes, quantity + law.where, value, interval, confidence, observed=seen)
 
 
 def levels_by_column(joint: JointModel, levels: Any) -> Mapping[Any, Any]:
@@ -179,6 +186,14 @@ def signs_for(joint: JointModel, tail: Any, columns: Sequence[int]) -> Signs:
     named = range(len(joint.columns)) if is_for_all else columns
     signs = dict(zip(named, signs_of(tail, [joint.columns[j] for j in named]), strict=True))
     return {j: signs[j] for j in columns}
+
+
+def beyond_levels(joint: JointModel, levels: Any, tail: Any) -> tuple[Conditions, Signs]:
+    """The conditions that these levels are passed, and on which side."""
+    levels = levels_by_column(joint, levels)
+    signs = signs_for(joint, tail, list(places(levels, joint.columns, "levels")))
+    listed = zip(levels.items(), signs.values(), strict=True)
+    return {key: f"{'>' if sign > 0 else '<'}{level}" for (key, level), sign in listed}, signs
 
 
 def rate_for(joint: JointModel, per_year: float | None) -> tuple[float, list[Note]]:
@@ -207,10 +222,7 @@ def return_period(
     kind = arguments.choice("kind", kind, KINDS)
     law = law_at(joint, at)
     rate, on_the_rate = rate_for(joint, per_year)
-    levels = levels_by_column(joint, levels)
-    signs = signs_for(joint, tail, list(places(levels, joint.columns, "levels")))
-    listed = zip(levels.items(), signs.values(), strict=True)
-    beyond = {key: f"{'>' if sign > 0 else '<'}{level}" for (key, level), sign in listed}
+    beyond, signs = beyond_levels(joint, levels, tail)
     box, notes = law.checked(read(joint, beyond, "levels"), kind == "and")
 
     def kendalls(under: JointLaw, boxes: Sequence[Box]) -> float:
@@ -237,4 +249,5 @@ def return_period(
         confidence,
         "years",
         per_year=rate,
+        observed=_observed(joint, kind, box, {}),
     )

@@ -36,16 +36,19 @@ def _draws_within(copula: CopulaModel, ends: Ends, size: int, rng: np.random.Gen
             raise ValueError("the model gives those conditions too small a chance; give fewer")
         return innovations, np.exp(log_weights - log_weights.max())
 
+    def completed(innovations: Array) -> Array:
+        return steps.completed(innovations, rng.logistic(size=(copula.dim - steps.depth, size)))
+
     if drawn(100)[1].min() > 0.999:
-        return steps.completed(drawn(size)[0], rng)
+        return completed(drawn(size)[0])
     pool, weights = drawn(max(_POOL_FOR_A_DRAW * size, _LEAST_POOL))
     worth = weights.sum() ** 2 / (weights @ weights)
     if worth < size:
         Note("repeated draws", count=worth).warn()
-    return steps.completed(pool[:, rng.choice(weights.size, size, p=weights / weights.sum())], rng)
+    return completed(pool[:, rng.choice(weights.size, size, p=weights / weights.sum())])
 
 
-def _as_categories(joint: JointModel, values: Array) -> np.ndarray:
+def as_categories(joint: JointModel, values: Array) -> np.ndarray:
     """The rows with each category in place of its position. They are objects if any is text."""
     named = [joint.categories.get(name) for name in joint.columns]
     has_text = any(categories and isinstance(categories[0], str) for categories in named)
@@ -64,7 +67,12 @@ def _draws(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -> Arra
     ends = law.ends(box)
     copula = law.copula
     logits = _draws_within(copula, ends, size, rng) if ends else copula.sample_logits(size, rng)
-    values = np.empty((size, copula.dim))
+    return values_at(law, box, logits)
+
+
+def values_at(law: JointLaw, box: Box, logits: Array) -> Array:
+    """Rows on the data's scale, from draws within the box."""
+    values = np.empty(logits.shape[::-1])
     for j, of_a_column in enumerate(logits):
         asked = box.get(j, Range())
         values[:, j] = asked.high if asked.is_one_value else law.scale(j).values(of_a_column)
@@ -77,7 +85,7 @@ def _of_any_part(law: JointLaw, box: Box, size: int, rng: np.random.Generator) -
     return draws if parts[0][1] is law else rng.permutation(draws)
 
 
-def _check_within_the_corner(joint: JointModel, box: Box) -> None:
+def check_within_the_corner(joint: JointModel, box: Box) -> None:
     for j in range(len(joint.columns)):
         tail = joint.scale(j).tail
         if tail and math.isinf(box.get(j, Range())[tail.sign < 0]):
@@ -88,14 +96,14 @@ def simulate(joint: JointModel, size: int, given: Conditions | None, at: Any, rn
     size = arguments.integer("size", size, 1)
     law = law_at(joint, at)
     box, notes = law.checked(read(joint, given, "given"))
-    _check_within_the_corner(joint, box)
+    check_within_the_corner(joint, box)
     values = _of_any_part(law, box, size, np.random.default_rng(rng))
     for j, column in enumerate(values.T):
         notes += law.scale(j).notes_on_draws()
         if count := int(np.isinf(column).sum()):
             notes.append(Note("beyond the last limit", count=count, column=law.scale(j).label))
     warn_of(notes + joint.doubts + joint.serial.notes_on_a_sample())
-    return _as_categories(joint, values)
+    return as_categories(joint, values)
 
 
 def in_a_frame(joint: JointModel, rows: np.ndarray) -> Any:

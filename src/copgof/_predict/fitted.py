@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Sequence
 
+import numpy as np
+
+from .._data.conditions import Box
 from .._data.serial_check import notes_on_rows
 from .._fit.findings import findings_of
 from .._fit.margin_checks import checks_of_the_margins, failing
@@ -23,6 +27,8 @@ _CLEARLY_REJECTED = 1e-3
 
 class FittedJoint(JointOfData):
     """``tested_pvalue`` is that of the test that the fit came with, if it came with one."""
+
+    takes_its_family_as_right = True
 
     def __init__(self, uncertainty: Uncertainty, tested_pvalue: float | None) -> None:
         super().__init__(uncertainty.fit.model, uncertainty.fit.data)
@@ -62,7 +68,8 @@ class FittedJoint(JointOfData):
             return []
         is_clear = self.tested_pvalue is not None or pvalue < _CLEARLY_REJECTED
         kind = "rejected model" if is_clear else "doubtful model"
-        return [Note(kind, family=self.fit.family.label, pvalue=pvalue)]
+        on_margins = [Note("margins moved")] if self.fit.estimator == "ml" else []
+        return [Note(kind, family=self.fit.family.label, pvalue=pvalue), *on_margins]
 
     def _quick_pvalue(self) -> float | None:
         """The p-value of the default test, unless that is slow or impossible."""
@@ -73,6 +80,17 @@ class FittedJoint(JointOfData):
         with contextlib.suppress(ValueError), collecting():
             return default_test(self.fit, Asked(), self.fit.has_ties_that_matter).pvalue
         return None
+
+    def rows_within(self, boxes: Sequence[Box]) -> int | None:
+        sample = self.fit.sample
+        columns = sorted({j for box in boxes for j in box})
+        if self.covariates or np.less(*sample.all_ends[:, columns]).any():
+            return None
+        inside = np.ones((len(boxes), sample.n), bool)
+        for of_a_box, box in zip(inside, boxes, strict=True):
+            for j, (low, high) in box.items():
+                of_a_box &= (low < sample.columns[j]) & (sample.columns[j] <= high)
+        return int(inside.sum())
 
     def reaches(self, figure: Figure, confidence: float | None) -> Array | None:
         if confidence is None or self.fit.estimator == "given":

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._data.conditions import Box
 from .._data.covariates import CovariateTable
 from .._data.labels import rates_by_labels
 from .._data.sample import Sample
@@ -50,6 +51,8 @@ class JointModel:
     strength: Linear | None
     #: How the rows that it was fitted to were related.
     serial: Serial
+    #: Whether its intervals leave out the choice of its family.
+    takes_its_family_as_right = False
 
     def scale(self, column: int) -> Scale:
         raise NotImplementedError
@@ -84,6 +87,10 @@ class JointModel:
     def rates(self) -> Sequence[float]:
         """How many rows a year brings, by each way to read the dates of its data."""
         return []
+
+    def rows_within(self, boxes: Sequence[Box]) -> int | None:
+        """How many rows of its data lie in these disjoint boxes; None if it cannot count them."""
+        return None
 
     def reaches(self, figure: Figure, confidence: float | None) -> Array | None:
         """How far an interval runs below the figure's value, and above; None if it has none."""

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any, Self, TypeVar
+
+import numpy as np
 
 from .._report.notes import Note, warn_of, without_repeats
 from .._report.report import ReportWithNotes, Table, number
@@ -20,15 +23,23 @@ class Prediction(ReportWithNotes):
     value : float
         The estimate.
     interval : tuple of float or None
-        Its confidence interval, which takes the model as right. It is ``None`` if it was not asked
-        for, or if the estimates were given.
+        Its confidence interval, which for one fit takes the family as right. It is ``None`` if it
+        was not asked for, or if the estimates were given.
     per_year : float or None
         For a return period, how many rows make a year.
+    observed : tuple of int or None
+        If the event was seen at least five times, in how many rows, and of how many.
+    simulation_error : float or None
+        For a function of the columns, the standard error that comes from simulating it.
+    by_model : list of dict or None
+        For a comparison's answer, each ``model`` with its own ``value`` and its ``weight``.
     """
 
     _kind = "prediction"
     _exported = "quantity value interval confidence unit per_year model notes"
+    _exported += " observed simulation_error by_model"
     _stored = kept("_figures")
+    _figures: Fields
     quantity: str
     value: float
     interval: tuple[float, float] | None
@@ -36,6 +47,10 @@ class Prediction(ReportWithNotes):
     unit: str
     per_year: float | None = None
     model: str
+    observed: tuple[int, int] | None = None
+    simulation_error: float | None = None
+    by_model: list[dict[str, Any]] | None = None
+    _is_of_one_family = False
 
     def __init__(self, figures: Fields, findings: list[Note]) -> None:
         vars(self).update(figures, _figures=figures, _notes=findings)
@@ -53,7 +68,30 @@ class Prediction(ReportWithNotes):
         if self.interval and self.confidence:
             low, high = map(number, self.interval)
             figure += f" ({100 * self.confidence:g}% interval {low} to {high})"
-        return [f"{self.quantity}: {figure}{self._rate_in_words()}", *self._note_lines()]
+        return [f"{self.quantity}: {figure}{self._rate_in_words()}", *self._after_the_figure()]
+
+    def _after_the_figure(self) -> list[str]:
+        lines = []
+        if self.observed:
+            lines.append("The data has this in {} of {} rows.".format(*self.observed))
+        if self.simulation_error is not None:
+            lines.append(f"The error of simulation is about {self.simulation_error:.2g}.")
+        if self._is_of_one_family:
+            lines.append("This takes the family as right; compare() gives answers that do not.")
+        return lines + self._note_lines()
+
+    def with_models(self, by_model: list[dict[str, Any]]) -> Self:
+        """The same answer, with what each of the compared models says."""
+        return type(self)(self._figures | {"by_model": by_model}, self.findings)
+
+    def spanning(self, answers: Sequence[Prediction], note: Note) -> Self:
+        """The same answer, with an interval that takes in each of these."""
+        figures = self._figures | {"_is_of_one_family": False}
+        if self.interval is not None:
+            ends = np.array([answer.interval for answer in answers])
+            span = np.stack([ends[..., 0].min(axis=0), ends[..., 1].max(axis=0)], axis=-1)
+            figures["interval"] = span if span.ndim > 1 else tuple(span.tolist())
+        return type(self)(figures, [*self.findings, note])
 
     def _records(self) -> list[dict[str, Any]]:
         low, high = self.interval or (None, None)
@@ -94,7 +132,7 @@ class DesignEvent(Prediction):
         header = ["column", "value", f"{share} interval from", "to"]
         kept = 2 if self.interval is None else 4
         table = Table(header[:kept], [row[:kept] for row in rows])
-        return [f"{self.quantity}{self._rate_in_words()}:", table, *self._note_lines()]
+        return [f"{self.quantity}{self._rate_in_words()}:", table, *self._after_the_figure()]
 
     def _records(self) -> list[dict[str, Any]]:
         ends = [(None, None)] * 2 if self.interval is None else self.interval.tolist()
@@ -127,4 +165,5 @@ def made(
     figures["quantity"] = quantity + joint.serial.unit_in_words
     figures["model"] = joint.title
     figures["confidence"] = None if interval is None else confidence
+    figures["_is_of_one_family"] = interval is not None and joint.takes_its_family_as_right
     return kind(figures | others, notes + joint.warnings)

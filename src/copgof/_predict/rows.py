@@ -90,11 +90,11 @@ def _log_density_of_one_law(law: JointLaw, values: Array) -> Array:
         scale = law.scale(j)
         for value in _extremes(x):
             scale.check_is_modelled(Range(high=value))
-        if scale.is_discrete:
-            lower[j] = scale.logits(np.nextafter(x, -np.inf))
-            total[lower[j] >= upper[j]] = -np.inf
-        else:
-            total += scale.log_densities(x)
+        is_atom = scale.are_atoms(x)
+        lower[j, is_atom] = scale.logits(np.nextafter(x, -np.inf))[is_atom]
+        total[is_atom & (lower[j] >= upper[j])] = -np.inf
+        if not scale.is_discrete:
+            total += np.where(is_atom, 0, scale.log_densities(x))
     is_possible = total > -np.inf
     if is_possible.any():
         boxes = (np.ascontiguousarray(ends[:, is_possible]) for ends in (lower, upper))

@@ -83,9 +83,8 @@ class Steps:
                 walk.step(place, innovation)
         return walk.innovations[: self.depth], log_weights
 
-    def completed(self, innovations: Array, rng: np.random.Generator) -> Array:
-        """Logits in the copula's own order, with the other columns drawn freely."""
-        free = rng.logistic(size=(len(self._order) - self.depth, innovations.shape[1]))
+    def completed(self, innovations: Array, free: Array) -> Array:
+        """Logits in the copula's own order. ``free`` has the innovations of the other columns."""
         logits = np.empty((len(self._order), innovations.shape[1]))
         every = np.ascontiguousarray(np.vstack([innovations, free]))
         logits[self._order] = self._copula.make_kernel().rosenblatt(every, True)
