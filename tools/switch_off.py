@@ -383,6 +383,12 @@ SWITCHES = {
         "return rows,",
         "does_not_bias_a_later_tree",
     ),
+    "weighed-near-the-question": Switch(
+        "copgof/_api/answers.py",
+        "        answer = ask(joint_around(weighed), confidence)",
+        "        answer = ask(fit, confidence)",
+        "test_a_comparison_covers_a_corner",
+    ),
 }
 
 

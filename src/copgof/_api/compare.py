@@ -21,6 +21,7 @@ from ..families._model import CopulaModel
 from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
 from ..result import GofResult
+from .answers import Answering
 from .batch import Batch, Job, shared_notes
 from .candidates import STAGES, common_families, label_of, unless_needless
 from .choice import Choice, Result, choose, in_words, name_of
@@ -45,10 +46,11 @@ def _result_from_fields(fields: Fields) -> Result:
 
 
 @public
-class Comparison(Report):
+class Comparison(Answering, Report):
     """The outcome of :func:`copgof.compare`: one row for each family, the best first.
 
-    Index it by position or by name for a family's :class:`GofResult`, or iterate over those.
+    Index it by position or by name for a family's :class:`GofResult`, or iterate over those. It
+    also answers as a :class:`Fit` does, with intervals that allow for the choice of family.
 
     Attributes
     ----------
@@ -289,7 +291,7 @@ def compare(
     ['Gumbel', 'Frank', 'Clayton']
     """
     dataset = read_dataset(
-        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters
+        data, margins, nan_policy, serial, covariates, varying, tail, threshold, clusters, estimator
     )
     sample = dataset.sample
     sort = arguments.choice("sort", sort, ("aic", "bic", "pvalue"))
