@@ -132,15 +132,20 @@ def build() -> argparse.ArgumentParser:
     add("--equal-to", metavar="FILE", help="test whether this file has the same copula")
     add("--vuong", action="store_true", help="test which of two families is the closer")
 
-    add = parser.add_argument_group("using the one family that --copula names").add_argument
+    add = parser.add_argument_group(
+        "answers (with no one family named, they allow for its choice)"
+    ).add_argument
     for flag, metavar, meaning in (
         ("--probability", "CONDITION", "the chance that all hold, such as 'peak>500'"),
-        ("--given", "CONDITION", "for --probability, --quantile or --simulate: volume=8"),
+        ("--given", "CONDITION", "what is known, such as volume=8"),
         ("--at", "COVARIATE=VALUE", "where the answer holds, such as time=2050"),
         ("--return-period", "COLUMN=LEVEL", "the years between rows beyond these levels"),
     ):
         add(flag, nargs="+", action="extend", default=[], metavar=metavar, help=meaning)
     add("--quantile", metavar="COLUMN=CHANCE", help="the value that a column stays below")
+    add("--sum", nargs="+", default=[], metavar="COLUMN=WEIGHT", help="the mean of this sum")
+    add("--var", type=float, metavar="CHANCE", help="its quantile instead, such as 0.995")
+    add("--tvar", type=float, metavar="CHANCE", help="its mean beyond that quantile")
     add("--contour", type=float, metavar="YEARS", help="print the levels of this period as CSV")
     add("--design-event", type=float, metavar="YEARS", help="the likeliest of those levels")
     add("--low", nargs="+", default=[], metavar="COLUMN", help="whose low values are the extremes")
@@ -152,7 +157,11 @@ def build() -> argparse.ArgumentParser:
     add("--statistic", type=str.lower, choices=list(REGISTRY), default="omnibus")
     add("--against", metavar="FAMILY", help="the rival of --statistic directed")
     add("--method", choices=("auto", "asymptotic", "bootstrap", "multiplier"), default="auto")
-    add("--estimator", choices=("auto", "ml", "ifm", "mpl", "itau", "irho"), default="auto")
+    add(
+        "--estimator",
+        choices=("auto", "ml", "ifm", "mpl", "itau", "irho", "lmoments"),
+        default="auto",
+    )
     add("--adjust", choices=("holm", "bh", "none"), default="holm", help="for --pairwise")
     add("--delta", type=float, default=1e-6, help="the trimming of W_n")
     add("--grid", type=int, help="W_n's points on each axis")

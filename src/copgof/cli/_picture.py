@@ -52,9 +52,9 @@ def painter(options: argparse.Namespace) -> Callable[[Any, Any, dict[str, Any]],
 
     def paint(result: Any, data: Any, about_the_data: dict[str, Any]) -> None:
         figure = Figure(layout="constrained")
-        names = (
-            result.best.fit if isinstance(result, Comparison) else getattr(result, "fit", result)
-        ).columns
+        tested = result.recommended if isinstance(result, Comparison) else result
+        fit: Any = getattr(tested, "fit", tested)
+        names = fit.columns
         use_a_font_for("".join(names))
         if not all(map(can_draw, names)):
             tell(
@@ -64,13 +64,13 @@ def painter(options: argparse.Namespace) -> Callable[[Any, Any, dict[str, Any]],
             )
         if (asked := _use.question(options)) in ("return_period", "contour", "design_event"):
             figure.set_size_inches(6.0, 5.0)
-            settings = _use.of_a_period(options, result.fit)
+            settings = _use.of_a_period(options, fit)
             if options.return_period:
-                event = _use.levels(options, result.fit)
+                event = _use.levels(options, fit)
                 settings |= {"event": event, "pair": list(event)}
             else:
                 settings["periods"] = [getattr(options, asked)]
-            plots.return_periods(result.fit, **settings, ax=figure.subplots())
+            plots.return_periods(fit, **settings, ax=figure.subplots())
         elif isinstance(result, GofResult) and result.fit.thresholds:
             figure.set_size_inches(plots.TAIL_SIZE)
             tail = [threshold["tail"] for threshold in result.fit.thresholds.values()]

@@ -10,7 +10,7 @@ from scipy import special
 
 from .. import families, shape
 from .._api.changepoint import changepoint
-from .._api.compare import compare
+from .._api.compare import Comparison, compare
 from .._api.gof import gof
 from .._api.pairwise import pairwise
 from .._api.vuong import vuong
@@ -113,7 +113,10 @@ def _with_families(options: argparse.Namespace, data: Any) -> list[Any]:
             for name in ("statistic", "method", "estimator", "delta", "grid", "workers")
         },
     }
-    if _use.question(options) and (len(members) != 1 or options.pairwise):
+    asked = _use.question(options)
+    if (asked and (options.pairwise or options.vuong)) or (
+        asked in _use.OF_ONE_MODEL and len(members) != 1
+    ):
         raise ValueError("that needs one family to fit, as in --copula gumbel")
     if options.vuong:
         if len(members) != 2 or options.pairwise or not all(is_family):
@@ -153,13 +156,16 @@ def _show(results: list[Report], as_json: bool) -> None:
     print(text, flush=True)
 
 
-def _use_the_fit(options: argparse.Namespace, tested: GofResult) -> None:
+def _use_the_fit(options: argparse.Namespace, result: GofResult | Comparison) -> None:
     """The test's verdict goes with the messages, so that the output is the answer alone."""
+    tested = result.recommended if isinstance(result, Comparison) else result
     if tested.pvalue >= LEVEL and not tested.fit.internal.doubts:
         label = tested.fit.family.label
         pvalue = probability(tested.pvalue)
         tell("note", f"the {label} copula is not rejected (p-value {pvalue})")
-    answer = _use.answer(options, tested.fit)
+    answer = _use.answer(
+        options, tested.fit, result if isinstance(result, Comparison) else tested.fit
+    )
     if isinstance(answer, Report):
         _show([answer], options.json)
     else:

@@ -25,13 +25,14 @@ _CONDITION = re.compile(r"(.+?)\s*((?:<=|>=|==?|<|>)[^<>=]+)")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-_QUESTIONS = ("probability", "return_period", "quantile", "contour", "design_event", "simulate")
+OF_ONE_MODEL = ("contour", "simulate")
+_QUESTIONS = ("probability", "return_period", "quantile", "sum", "design_event", *OF_ONE_MODEL)
 _OF_PERIODS = ("return_period", "contour", "design_event")
 
 
 def _flags(names: Sequence[str]) -> str:
     *others, last = (f"--{name.replace('_', '-')}" for name in names)
-    return f"{', '.join(others)} or {last}"
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 def question(options: argparse.Namespace) -> str | None:
@@ -40,7 +41,9 @@ def question(options: argparse.Namespace) -> str | None:
     if len(asked) > 1:
         raise ValueError(f"give one of {_flags(asked)}")
     owners = {
-        "given": ("probability", "quantile", "simulate"),
+        "given": ("probability", "quantile", "sum", "simulate"),
+        "var": ("sum",),
+        "tvar": ("sum",),
         "at": _QUESTIONS,
         "low": _OF_PERIODS,
     }
@@ -122,19 +125,38 @@ def of_a_period(options: argparse.Namespace, fit: Fit) -> dict[str, Any]:
     }
 
 
-def answer(options: argparse.Namespace, fit: Fit) -> Report | np.ndarray:
+def _of_a_sum(options: argparse.Namespace, fit: Fit, model: Any, given: Any) -> Report:
+    weights = numbers_by_column(options.sum, fit.columns, "--sum")
+
+    def total(x: Any) -> Any:
+        return sum(weight * x[name] for name, weight in weights.items())
+
+    where = at(options, fit)
+    if options.var is not None and options.tvar is not None:
+        raise ValueError("give one of --var and --tvar")
+    if options.var is not None:
+        return model.quantile(total, options.var, given, at=where)
+    if options.tvar is not None:
+        return model.expected_shortfall(total, options.tvar, given, at=where)
+    return model.mean(total, given, at=where)
+
+
+def answer(options: argparse.Namespace, fit: Fit, model: Any) -> Report | np.ndarray:
+    """``model`` answers: that fit, or the comparison that recommends it."""
     asked = question(options)
     given = _conditions(options.given, fit.columns)
     if asked in _OF_PERIODS:
         what = levels(options, fit) if options.return_period else getattr(options, asked)
-        return getattr(fit, asked)(what, **of_a_period(options, fit))
+        return getattr(model, asked)(what, **of_a_period(options, fit))
     if asked == "quantile":
         ((column, q),) = numbers_by_column([options.quantile], fit.columns, "--quantile").items()
-        return fit.quantile(column, q, given, at=at(options, fit))
+        return model.quantile(column, q, given, at=at(options, fit))
+    if asked == "sum":
+        return _of_a_sum(options, fit, model, given)
     if asked == "simulate":
         return fit.simulate(options.simulate, given, options.seed, at=at(options, fit))
     event = _conditions(options.probability, fit.columns)
-    return fit.probability(event, given, kind=options.kind, at=at(options, fit))
+    return model.probability(event, given, kind=options.kind, at=at(options, fit))
 
 
 def print_rows(options: argparse.Namespace, fit: Fit, rows: np.ndarray) -> None:

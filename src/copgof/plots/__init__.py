@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .._pictures.answers import by_model, return_levels
 from .._pictures.model import contours, correction, margins, mass, process
 from .._pictures.other_tests import changepoint, constancy, shape, vuong
 from .._pictures.pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
@@ -16,6 +17,7 @@ __all__ = [
     "SUMMARY_SIZE",
     "TAIL_SIZE",
     "VINE_SIZE",
+    "by_model",
     "changepoint",
     "comparison",
     "comparison_page",
@@ -28,6 +30,7 @@ __all__ = [
     "misfit",
     "pairwise",
     "process",
+    "return_levels",
     "return_periods",
     "shape",
     "study",
