@@ -55,6 +55,8 @@ class Setting(NamedTuple):
 
 _FOLLOWING = "that follow a column"
 _MIXED_VINE = "a mixed vine"
+_ON_RANKS = {"L-moments": 1, "spliced": 0.5, "zero-inflated": 0.5}
+_OF_A_SUM = ("mean of a sum", "VaR of a sum", "TVaR of a sum")
 _FEATURES = {
     "ties": {"rounding": 2, "zeros": 1, "counts": 1},
     "censoring": {"fixed limit": 1, "own end": 1, "detection limits": 1, "own visits": 0.5},
@@ -116,6 +118,14 @@ def setting(rng: Generator) -> Setting:
     has_a_matrix = family in situations.ELLIPTICAL and columns != "2"
     strength = pick(rng, {"weak": 2, "moderate": 5, "strong": 3})
     count = 0 if model == _MIXED_VINE else rng.choice(3, p=[0.2, 0.45, 0.35])
+    if model == "its family" and columns != "6-10" and rng.random() < 0.08:
+        margins = pick(rng, _ON_RANKS)
+        ties = "zeros" if margins == "zero-inflated" else "none"
+        gaps = pick(rng, {"none": 5, next(iter(situations.GAPS)): 1})
+        strength = strength if family in situations.OF_ANY_SIZE else "its own"
+        rows = pick(rng, {"80-300": margins != "spliced", "300-1000": 1})
+        matrix = "factors" if has_a_matrix else "none"
+        return Setting(model, family, strength, rows, columns, matrix, margins, ties, gaps=gaps)
     while True:
         features = {pick(rng, _HOW_OFTEN) for _ in range(count)}
         of = Setting(
@@ -149,6 +159,8 @@ def _law_names(of: Setting, dim: int, rng: Generator) -> list[str]:
         names = names[2:] if of.covariates == "scale" else names[:2]
     if of.censoring != "none":
         names = ["weibull_min"]
+    if of.margins == "zero-inflated":
+        names = ["gamma", "lognorm"]
     if of.ties == "counts":
         names = ["poisson"]
     if of.tail != "none" and of.margins != "ranks":
@@ -169,6 +181,10 @@ def _values(
         scores = special.ndtri(u)
         if of.ties == "rounding":
             scores = np.round(scores * steps) / steps
+        if of.margins == "zero-inflated":
+            positive = special.ndtri(((u - zeros) / (1 - zeros)).clip(1e-9))
+            x = np.column_stack(list(map(np.interp, positive.T, [grid] * len(laws), quantiles)))
+            return np.where(u > zeros, x, 0)
         if of.ties == "zeros":
             scores = np.maximum(scores, special.ndtri(zeros))
         x = np.column_stack(list(map(np.interp, scores.T, [grid] * len(laws), quantiles)))
@@ -242,8 +258,14 @@ def table(of: Setting, rng: Generator) -> Table:
         "ranks": "ranks",
         "parametric": names,
         "mixed": [names[0], *["ranks"] * (truth.dim - 1)],
+        "L-moments": names,
+        "spliced": copgof.Spliced(upper=0.85),
     }
-    options: dict[str, Any] = {"margins": margins[of.margins]}
+    options: dict[str, Any] = {"margins": margins.get(of.margins)}
+    if of.margins == "zero-inflated":
+        options["margins"] = list(map(copgof.ZeroInflated, names))
+    if of.margins == "L-moments":
+        options["estimator"] = "lmoments"
     options |= situations.how_rows_are_related(of.serial, n)
     covariates = {"z": z[:, 0], "w": z[:, 1]}
     if of.covariates == "categories":
@@ -274,7 +296,22 @@ class Question(NamedTuple):
     #: Of a quantile of the first of those columns.
     chance: float
 
+    def _total(self, x: Any) -> Any:
+        """Of the excesses over the levels, in units of those levels."""
+        parts = (
+            sign * (x[name] - level) / abs(level) for name, (sign, level) in self.limits.items()
+        )
+        return sum(parts)
+
+    def _of_a_sum(self, fit: copgof.Fit, **options: Any) -> copgof.Prediction:
+        if self.kind == "mean of a sum":
+            return fit.mean(self._total, **options)
+        method = fit.quantile if self.kind == "VaR of a sum" else fit.expected_shortfall
+        return method(self._total, max(self.chance, 1 - self.chance), **options)
+
     def put_to(self, fit: copgof.Fit, **options: Any) -> copgof.Prediction:
+        if self.kind in _OF_A_SUM:
+            return self._of_a_sum(fit, **options)
         event = {
             name: f"{'>' if sign > 0 else '<'}{level!r}"
             for name, (sign, level) in self.limits.items()
@@ -294,6 +331,10 @@ class Question(NamedTuple):
         return fit.return_period(levels, kind, tail=tail, **options)
 
     def truth_in(self, of: Table) -> float:
+        if self.kind in _OF_A_SUM:
+            totals = np.sort(self._total(dict(zip(of.columns, of.population.T, strict=True))))
+            worst = totals[round(max(self.chance, 1 - self.chance) * totals.size) :]
+            return (totals.mean(), worst[0], worst.mean())[_OF_A_SUM.index(self.kind)]
         places = [list(of.columns).index(name) for name in self.limits]
         signs, levels = np.transpose(list(self.limits.values()))
         turned = of.population[:, places] * signs
@@ -321,6 +362,9 @@ def question(of: Setting, asked_of: Table, rng: Generator) -> Question:
     is_one_law = of.covariates == "none" or asked_of.at
     if is_one_law:
         kinds |= {"quantile": 1, "conditional quantile": 2}
+    has_whole_columns = of.tail == "none" and (of.censoring == "none" or of.margins == "parametric")
+    if is_one_law and has_whole_columns and of.ties in ("none", "zeros"):
+        kinds |= dict.fromkeys(_OF_A_SUM, 0.4)
     if is_one_law and of.columns == "2" and {of.ties, of.tail} == {"none"}:
         kinds["Kendall's period"] = 0.5
     population, names = asked_of.population, list(asked_of.columns)
