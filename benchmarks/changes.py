@@ -60,7 +60,7 @@ def _order_of_columns(case: Case) -> Changed | None:
         return None
     margins = case.table.options["margins"]
     columns = dict(reversed(case.table.columns.items()))
-    return case.with_data(columns, margins=margins if margins == "ranks" else margins[::-1])
+    return case.with_data(columns, margins=margins[::-1] if isinstance(margins, list) else margins)
 
 
 def _order_of_rows(case: Case) -> Changed | None:

@@ -21,6 +21,7 @@ SIMULATIONS = (
     "real_tables",
     "tails --only estimates power",
     "design",
+    "effects",
     "unknown_family",
     "regimes",
     "records",

@@ -389,6 +389,18 @@ SWITCHES = {
         "        answer = ask(fit, confidence)",
         "test_a_comparison_covers_a_corner",
     ),
+    "rival-of-a-table": Switch(
+        "copgof/_omnibus/misfits.py",
+        "if fit.sample.dim == 2 or label in _WITH_A_MATRIX:",
+        "if True:",
+        "test_the_closest_rival_of_a_table",
+    ),
+    "collapsed-near-tie": Switch(
+        "copgof/_api/choice.py",
+        "_SAME_LOGLIK = 0.05",
+        "_SAME_LOGLIK = 0.0",
+        "test_a_family_that_has_collapsed",
+    ),
 }
 
 

@@ -18,6 +18,8 @@ Result: TypeAlias = GofResult | VineResult
 _NEAR = 2.0
 #: Beyond this many points a model is no near tie, even if Vuong's test is too weak to show it.
 _FAR = 10.0
+#: Closer than the table prints them.
+_SAME_LOGLIK = 0.05
 #: Each all but coincides with a family whose τ and ρ are simpler, and which more people know.
 _LESS_USUAL = ("joe", "plackett")
 
@@ -47,6 +49,13 @@ def _is_near(best: Result, other: Result, gap: float) -> bool:
     return between_fits(best.fit, other.fit).better is None
 
 
+def _has_collapsed(result: Result, results: Sequence[Result]) -> bool:
+    """Whether its estimate makes it one of the simpler models, as BB1 can become Gumbel."""
+    fit = result.fit
+    simpler = (other.fit for other in results if other.fit.size < fit.size)
+    return any(abs(other.loglik - fit.loglik) < _SAME_LOGLIK for other in simpler)
+
+
 def choose(
     results: Sequence[Result],
     criterion: Callable[[Result], float],
@@ -71,7 +80,8 @@ def choose(
         )
 
     chosen = min(ties, key=plainness)
-    return Choice(chosen, ranked[0], best, [result for result in ties if result is not chosen])
+    others = [result for result in ties if result is not chosen]
+    return Choice(chosen, ranked[0], best, [r for r in others if not _has_collapsed(r, results)])
 
 
 def in_words(choice: Choice, criterion: Callable[[Result], float], called: str) -> str:
@@ -96,7 +106,7 @@ def in_words(choice: Choice, criterion: Callable[[Result], float], called: str) 
     if chosen is not choice.best_passing:
         words = f"{name}, the simplest of those that pass and that the data cannot tell apart."
     elif correction:
-        words = f"{name}. No misfit is left that the test can find.{gain}"
+        words = f"{name}, which is not rejected on the rows that shaped it.{gain}"
     elif chosen is choice.leader:
         words = f"{name}, which has the lowest {called} and is not rejected."
     else:

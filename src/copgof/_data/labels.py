@@ -25,7 +25,7 @@ class RowLabels(NamedTuple):
     def name(self, position: int) -> str:
         value = self.values[position]
         if isinstance(value, np.datetime64):
-            value = np.datetime_as_string(value, "auto")
+            return f"the row dated {np.datetime_as_string(value, 'auto')}"
         return f"{self.noun} {value}"
 
     def plain(self) -> tuple[str, np.ndarray]:

@@ -20,8 +20,6 @@ from .procedure import Bulk, Evidence, Observation, Procedure, Request
 
 
 class Sums(Observation):
-    influenced = "the leading Z"
-
     def __init__(self, test: DefaultTest) -> None:
         super().__init__(test.statistic, test.notes())
         self.test = test

@@ -174,12 +174,12 @@ RULES = (
     Rule(_LIMIT, "there are no more rows than parameters", _has_as_many_parameters_as_rows),
     Rule(
         _EARLIER_STEPS,
-        "the filters' own errors blur a tail as tight as this model's",
+        "the model's extremes go together so closely that the filters' own errors matter",
         lambda case: filters_blur_the_tail(case.fit),
     ),
     Rule(
         _EARLIER_STEPS,
-        "the rows were moved to one strength",
+        "the strength varies with the covariates",
         lambda case: Kind.VARYING in case.fit.kinds and can_be_repeated(case.fit.data),
     ),
     Rule(
@@ -189,22 +189,24 @@ RULES = (
     ),
     Rule(
         _EARLIER_STEPS,
-        "the regressions' own errors blur a tail as tight as this model's",
+        "the model's extremes go together so closely that the regressions' own errors matter",
         lambda case: (
             case.terms_of_the_largest_regression > 0 and case.fit.tightest_tail > TIGHT_TAIL
         ),
     ),
     Rule(
-        _REJECTION, "the model has a ridge that is too narrow for these boxes", _has_a_narrow_ridge
+        _REJECTION,
+        "the values are recorded too coarsely to show a dependence this close",
+        _has_a_narrow_ridge,
     ),
     Rule(
         _REJECTION,
-        "a column places only {case.fewest_placed} of its rows with any precision",
+        "all but {case.fewest_placed} values of a column are censored or widely tied",
         _places_few_rows,
     ),
     Rule(
         _REJECTION,
-        "the dependence is so strong that boxes hide most of it",
+        "the dependence is so strong that ties or censoring hide most of it",
         _is_too_strong_for_boxes,
     ),
     Rule(

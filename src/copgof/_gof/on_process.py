@@ -18,7 +18,6 @@ from .procedure import Evidence, Observation, Procedure, Request
 
 class ProcessValue(Observation):
     process: Process
-    influenced = "W_n"
 
     def influence(self) -> Array:
         """The jump of W_n at each row."""

@@ -72,8 +72,6 @@ class Observation:
 
     #: W_n, if the statistic is made from it.
     process: Process | None = None
-    #: What ``influence`` is an influence on.
-    influenced = "the statistic"
     #: The samples of the model that its null law rests on, if it drew any.
     n_simulated = 0
     #: The stated margins that it rejects. They take the blame, since they distort the copula too.

@@ -39,16 +39,13 @@ def size_in_words(size: float) -> str:
 
 
 def in_words(low: float, high: float) -> str:
-    """What an interval can and cannot rule out."""
-    if low > LARGE_EFFECT:
-        return "the misfit is large"
+    """What an interval shows. Its upper end rules nothing out, since a misfit can lie outside the
+    directions tested; see benchmarks/effects.py."""
     if low > _SLIGHT:
-        return f"the misfit is {'at least ' if high > LARGE_EFFECT else ''}moderate"
+        return f"the misfit is {'large' if low > LARGE_EFFECT else 'at least moderate'}"
     if high > LARGE_EFFECT:
         return "the data cannot rule out a large misfit"
-    if high > _SLIGHT:
-        return "a large misfit is ruled out, a moderate one is not"
-    return "the data rules out all but a slight misfit"
+    return "a rare shock or a small cluster could make the true misfit larger"
 
 
 class Part(NamedTuple):

@@ -5,6 +5,7 @@ The traits' rows are those of directions/terms.h.
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Sequence
@@ -14,9 +15,12 @@ import numpy as np
 from scipy import special
 
 from .. import _core
+from .._fit.family import fit_family
 from .._fit.fitted import Fitted
 from .._report.departure import BEYOND, Misfit, oriented
 from .._util.types import Array
+from ..exceptions import collecting
+from ..families._names import model_of
 
 _FIRST_CORNER = 32
 _SKEWNESS_ROW = 7
@@ -81,6 +85,7 @@ def traits(plan: _core.Plan, order: list[int], sums: Array) -> list[Trait]:
     return standardised
 
 
+_WITH_A_MATRIX = ("Gaussian", "Student t")
 _CLEAR_Z = 2.0
 _CLEAR_LOG_P = -5.3  # 0.005
 #: The components that describe a misfit themselves, if no trait does.
@@ -92,13 +97,29 @@ def z_of(log_pvalue: float) -> float:
     return float(-special.ndtri_exp(log_pvalue - math.log(2)))
 
 
+def _holds_for_all_columns(label: str, fit: Fitted) -> bool:
+    """Whether a rival that gains on the pairs would gain on the table. Each pair gave it a strength
+    of its own, which only a family with a matrix can do at once."""
+    if fit.sample.dim == 2 or label in _WITH_A_MATRIX:
+        return True
+    if getattr(fit.family, "correlated_pairs", None) or "°" in label.removesuffix(" 180°"):
+        return False
+    if fit.has_boxes:  # where every pair had the fit's own strength
+        return True
+    name = label.lower().replace(" 180°", "-180")
+    with contextlib.suppress(ValueError), collecting():
+        rival = fit_family(fit.data, model_of(name, "rival"), "auto")
+        return rival.loglik > fit.loglik
+    return False
+
+
 def closest_rival(fit: Fitted) -> str | None:
     """The catalogue's copula of highest pairwise likelihood, if it beats the fit."""
     gains = fit.rival_gains()
     if fit.family.free_indices:
         gains.pop(fit.family.label, None)
-    best = max(gains, key=gains.__getitem__)
-    return best if gains[best] > 0 else None
+    better = sorted((label for label in gains if gains[label] > 0), key=lambda label: -gains[label])
+    return next((label for label in better if _holds_for_all_columns(label, fit)), None)
 
 
 def named(columns: Sequence[int], fit: Fitted) -> tuple[str, ...]:
@@ -119,6 +140,10 @@ def _misfit(trait: Trait, fit: Fitted) -> Misfit:
         low, high = columns if name == "upper-left" else columns[::-1]
         return Misfit((fit.columns[low], fit.columns[high]), "corner", z)
     is_negative = len(columns) == 2 and fit.sample.rank_correlation[columns] < 0
+    if name == "strength" and is_negative == (z < 0):
+        tau = fit.copula.pair_copula(*columns).tau
+        if tau * z <= 0:  # the model has no dependence of the data's sign to be stronger than
+            return Misfit(named(columns, fit), "sign", z)
     if name == "strength":  # which is stronger or weaker than the model's
         is_negative = fit.copula.pair_copula(*columns).tau < 0
     return oriented(named(columns, fit), name, z, is_negative)

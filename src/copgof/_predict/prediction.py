@@ -14,9 +14,13 @@ from .._util.types import Array
 from .joint import JointModel
 
 
+def _rounded(value: float, digits: int = 4) -> str:
+    return number(float(f"{value:.{digits}g}"))
+
+
 @public
 class Prediction(ReportWithNotes):
-    """A probability, a return period or a quantile. ``float(prediction)`` is its value.
+    """A probability, a return period, a quantile or a mean. ``float(prediction)`` is its value.
 
     Attributes
     ----------
@@ -64,9 +68,9 @@ class Prediction(ReportWithNotes):
         return f", at {number(self.per_year)} row{'' if self.per_year == 1 else 's'} a year"
 
     def _sections(self) -> list[str | Table]:
-        figure = f"{number(self.value)} {self.unit}".rstrip()
+        figure = f"{_rounded(self.value)} {self.unit}".rstrip()
         if self.interval and self.confidence:
-            low, high = map(number, self.interval)
+            low, high = map(_rounded, self.interval)
             figure += f" ({100 * self.confidence:g}% interval {low} to {high})"
         return [f"{self.quantity}: {figure}{self._rate_in_words()}", *self._after_the_figure()]
 
@@ -75,7 +79,7 @@ class Prediction(ReportWithNotes):
         if self.observed:
             lines.append("The data has this in {} of {} rows.".format(*self.observed))
         if self.simulation_error is not None:
-            lines.append(f"The error of simulation is about {self.simulation_error:.2g}.")
+            lines.append(f"The error of simulation is about {_rounded(self.simulation_error, 2)}.")
         if self._is_of_one_family:
             lines.append("This takes the family as right; compare() gives answers that do not.")
         return lines + self._note_lines()

@@ -68,8 +68,8 @@ KINDS = {
     ),
     "ties allowed for": NoteKind(_TIES + "The p-value allows for them."),
     "boxes": NoteKind(
-        "The data has {reason}, so each row is taken as the box that it is known to lie in. The "
-        "estimates, their standard errors, the likelihood and the test all allow for that."
+        "The data has {reason}, so some values are known only to lie in a range. The estimates and "
+        "the test allow for that."
     ),
     "one corner": NoteKind(
         "Only the corner where {where} is modelled. It holds {all} rows, and {any} pass at least "
@@ -90,8 +90,7 @@ KINDS = {
         DataWarning,
     ),
     "repaired matrix": NoteKind(
-        "The pairs' correlations did not make a positive definite matrix, so its small eigenvalues "
-        "were raised."
+        "The pairs' correlations could not all hold at once, so they were adjusted until they can."
     ),
     "ties modelled": NoteKind(
         _TIES + "They hide part of the copula, so their effect was found on a few common families "
@@ -99,7 +98,7 @@ KINDS = {
     ),
     "ties hide the ridge": NoteKind(
         "{columns} are so closely related that their ties hide much of the copula, and this test "
-        "may reject far too often; test a family instead, which takes the ties as boxes.",
+        "may reject far too often; test a family instead, which allows for them fully.",
         AssumptionWarning,
     ),
     "ties negligible": NoteKind(_TIES + "They displace the ranks too little to matter."),
@@ -201,7 +200,8 @@ KINDS = {
         AssumptionWarning,
     ),
     "filter": NoteKind(
-        "The filter of {column}, over its standard deviation, is {model} with {values}."
+        "Each value of {column} was replaced by its surprise under the {model} model. With the "
+        "column scaled to a standard deviation of 1, that has {values}."
     ),
     "failed filter": NoteKind(
         "The filter of {column} did not converge, so its residuals may mislead; pass another arch "
@@ -246,12 +246,12 @@ KINDS = {
         "copula. That weakens both values of τ."
     ),
     "influential row": NoteKind(
-        "{row} alone moves {what} by {influence:.2g}; check that it is right.",
+        "{row} weighs far more in the test than one row should. Check that it is right.",
         varying=("influence",),
     ),
     "influential row, retested": NoteKind(
-        "{row} alone moves {what} by {influence:.2g}, and without it the p-value is {pvalue:.2g}; "
-        "check that it is right.",
+        "{row} weighs far more in the test than one row should. Without it the p-value is "
+        "{pvalue:.2g}. Check that it is right.",
         varying=("influence", "pvalue"),
     ),
     # ---- The fit
@@ -297,7 +297,7 @@ KINDS = {
         varying=("rho",),
     ),
     "irregular margin": NoteKind(
-        "The {margin} margin of {column} ends so abruptly that its estimates are not regular, and "
+        "The {margin} margin of {column} ends so abruptly that its errors are unreliable, and "
         'the p-value may be wrong; use estimator="lmoments" or margins="ranks".',
         AssumptionWarning,
     ),
@@ -310,8 +310,8 @@ KINDS = {
         AssumptionWarning,
     ),
     "spike": NoteKind(
-        "The {family} estimate is a sharp ridge through only about {count} row(s), which may lie "
-        "there by chance. Its AIC flatters it; prefer a simpler family.",
+        "The {family} fit owes its gain to only about {count} row(s), which may lie on one curve "
+        "by chance. Its AIC flatters it; prefer a simpler family.",
         AssumptionWarning,
     ),
     "picked threshold": NoteKind(
@@ -447,8 +447,8 @@ KINDS = {
         ("error", "nodes"),
     ),
     "dependent scores": NoteKind(
-        "The information has rank {rank} of {size} in part of the scan (assumption A5), so "
-        "dependent scores were dropped there. The test still holds.",
+        "In part of the scan only {rank} of the {size} scores can be told apart (assumption A5), "
+        "so dependent scores were dropped there. The test still holds.",
         varying=("rank", "size"),
     ),
     "uncertain means": NoteKind(
@@ -463,7 +463,7 @@ KINDS = {
         "have rejected at 5%; raise n_resamples."
     ),
     "pooled": NoteKind(
-        "With so many columns the terms are pooled over pairs. Their bias and spread come from "
+        "With so many columns the test sums the evidence of all pairs, and compares it with "
         "{count} samples of the model."
     ),
     "collinear columns": NoteKind(
@@ -477,7 +477,7 @@ KINDS = {
         varying=("count", "reason"),
     ),
     "pooled on ranks": NoteKind(
-        "The pooled test uses ranks, so its p-value is about the copula alone; diagnostics.margins "
+        "With so many columns the p-value is about the copula alone; diagnostics.margins "
         "has a check of each margin."
     ),
     "by bootstrap": NoteKind("The p-value is by bootstrap, since {reason}."),
