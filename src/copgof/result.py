@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import _core
 from ._fit.fitting import refitter
 from ._fit.margin_checks import MarginCheck, failing
 from ._gof.constancy import Constancy, constancy, notes_on
@@ -12,12 +11,12 @@ from ._gof.procedure import Evidence, Observation, Procedure
 from ._khmaladze.process import Process
 from ._model.estimates import estimates_in_words
 from ._model.fit import Fit
-from ._omnibus.base import LARGE_EFFECT
+from ._model.of_a_fit import OfAFit
 from ._omnibus.base import in_words as effect_in_words
 from ._omnibus.misfits import closest_rival
 from ._report.departure import Departure, Misfit, from_stored_words
 from ._report.notes import Note, warn_of, without_repeats
-from ._report.report import LEVEL, Outcome, Table, TestResult, number
+from ._report.report import LEVEL, Outcome, Table, number
 from ._report.support import Call
 from ._report.text import listed
 from ._util import arguments
@@ -35,12 +34,13 @@ from .diagnostics import (
 from .exceptions import collecting
 
 _NOTABLE_INFLUENCE = 1.5
+_MOST_NAMED = 6
 #: What departs from the data, when stated margins are tested with the copula.
 _OF_ALL = "the model"
 
 
 @public
-class GofResult(TestResult):
+class GofResult(OfAFit):
     """The outcome of :func:`copgof.gof`. Print it for an account in words.
 
     Attributes
@@ -73,7 +73,7 @@ class GofResult(TestResult):
     )
     # What is computed on first use is stored too, since it may rest on a user's function.
     _stored = kept(
-        f"{_figures} omnibus_components _sees_only_some pair_z _delta _grid",
+        f"{_figures} omnibus_components pair_z _delta _grid",
         fit=Fit,
         constancy=Constancy,
         diagnostics=Diagnostics,
@@ -101,7 +101,6 @@ class GofResult(TestResult):
         self._process = observation.process
         if self._process:
             self._process.fit = self.fit
-        self._sees_only_some = evidence.fit.sample.dim > 2
 
     @property
     def process(self) -> Process:
@@ -128,13 +127,15 @@ class GofResult(TestResult):
         """How far the data is from the model, on a scale that does not grow with n.
 
         It estimates the root mean square of (true density / fitted density − 1) within the
-        directions tested. Under about 0.1 the misfit is slight, and over 0.3 it is large.
+        directions tested. Over 0.3 the misfit is large. A small value does not show that it is
+        slight, since it may lie in other directions.
         """
         return self._effect[0]
 
     @cached_property
     def effect_interval(self) -> tuple[float, float] | None:
-        """A 95% interval for the effect size. It starts at 0 unless the omnibus test rejects.
+        """A 95% interval for the effect size. It starts at 0 unless the omnibus test rejects. Only
+        that lower end bounds the whole misfit. For a flexible copula neither end means much.
 
         It is ``None`` in a result that release 0.1 stored.
         """
@@ -228,7 +229,6 @@ class GofResult(TestResult):
         name = self.fit.sample.position_name(leading[0].row)
         facts = {
             "row": name[0].upper() + name[1:],
-            "what": self._observation.influenced,
             "influence": leading[0].influence,
         }
         if self.pvalue_without_row is None:
@@ -277,10 +277,13 @@ class GofResult(TestResult):
     def hypothesis(self) -> str:
         """The null hypothesis in words."""
         family = self.fit.fitted.family
-        known = {self.fit.shown_name(k): v for k, v in family.params.items() if v is not None}
-        fixed = ", ".join(f"{name} = {number(value)}" for name, value in known.items())
-        if len(known) > family.dim > _core.MAX_TEST_DIM:
-            fixed = f"{len(known)} given parameters"
+        known = {name: value for name, value in family.params.items() if value is not None}
+        pairs = known.keys() & getattr(family, "correlated_pairs", {})
+        in_brief = pairs if len(pairs) > 2 else set()
+        shown = [f"{len(pairs)} given correlations"] if in_brief else []
+        for name in (name for name in known if name not in in_brief):
+            shown.append(f"{self.fit.shown_name(name)} = {number(known[name])}")
+        fixed = ", ".join(shown) if len(shown) <= _MOST_NAMED else f"{len(known)} given parameters"
         copula = f"{'some' if family.free else 'the'} {family.label} copula"
         joined = f"with {fixed}, and" if fixed else "with"
         margins = self.fit.fitted.margins_in_words
@@ -326,36 +329,40 @@ class GofResult(TestResult):
                 "than the correction can follow."
             )
         if self.fit.fitted.family.is_adaptive:
-            return " No misfit is left that the test can find."
+            return " The copula took its shape from these rows, so new rows may still reject it."
         if self.departure:
-            return f" The data has {self.departure}."
+            return f" The data has {self.departure}.{self._clearest_count()}"
+        if self.effect_interval and self.effect_interval[0] > 0:
+            return " But the default test does reject it, so do not rely on this model."
         return " The data is consistent with this model."
 
-    def _effect_in_words(self) -> str:
-        words = f"Effect size: {self.effect_size:.2f}"
+    def _effect_in_words(self) -> list[str]:
+        if self.fit.fitted.family.is_adaptive:  # it was shaped to hide any misfit on these rows
+            return []
+        words = f"Effect size, in the features tested: {self.effect_size:.2f}"
         if not self.effect_interval:
-            return words
+            return [words]
         low, high = self.effect_interval
-        meaning = effect_in_words(low, high)
-        if self._sees_only_some and high <= LARGE_EFFECT:
-            meaning = f"{meaning}, but only in the features that are tested"
-        return f"{words} (95% interval {low:.2f} to {high:.2f}); {meaning}."
+        return [f"{words} (95% interval {low:.2f} to {high:.2f}); {effect_in_words(low, high)}."]
 
     def _worst_in_a_table(self) -> list[str | Table]:
         worst = self.worst_columns[:3] + self.worst_pairs[:3] if self.pvalue < LEVEL else []
-        rows = [[", ".join(m.columns), m.feature, f"{m.z:.1f}"] for m in worst]
-        return [Table(["fits worst", "in", "Z"], rows, ["Z"])] if rows else []
+        rows = [[str(misfit), f"{abs(misfit.z):.1f}"] for misfit in worst]
+        return (
+            [Table(["the data has", "standard errors"], rows, ["standard errors"])] if rows else []
+        )
 
     def _sections(self) -> list[str | Table]:
-        hypothesis, test, *verdict_and_notes = super()._sections()
+        verdict, hypothesis, test, *notes = super()._sections()
         return [
             f"Goodness of fit of the {self.fit.fitted.family.label} copula to {self.fit.n} rows",
+            verdict,
             hypothesis,
-            *estimates_in_words(self.fit.internal.uncertainty, self.fit.correction),
             test,
-            self._effect_in_words(),
+            *self._effect_in_words(),
             *self._worst_in_a_table(),
-            *verdict_and_notes,
+            *estimates_in_words(self.fit.internal.uncertainty, self.fit.correction),
+            *notes,
         ]
 
     def _records(self) -> list[dict[str, Any]]:

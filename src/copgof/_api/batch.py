@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._gof.calibration import Options
-from .._report.notes import Note
-from .._report.report import TestResult
+from .._report.notes import Note, in_few_words
+from .._report.report import Aside, TestResult
 from .._util import parallel
 from .._util.types import Seed, Workers
 from ..exceptions import collecting, warn
@@ -108,6 +108,11 @@ def shared_notes(
         for note in notes:
             owners.setdefault(note.gist, (note, []))[1].append(label)
     ranked = sorted(owners.values(), key=lambda entry: -len(entry[1]))
-    lines = [f"Note{_whose(who, len(results))}: {note}" for note, who in ranked[:_MOST_NOTES]]
-    rest = len(ranked) - len(lines)
-    return [*lines, f"Note: {rest} more notes are in the results themselves."] if rest else lines
+    worded = in_few_words([note for note, _ in ranked])
+    lines = [
+        f"Note{_whose(owners[note.gist][1], len(results))}: {words}"
+        for note, words in worded[:_MOST_NOTES]
+    ]
+    if rest := len(worded) - len(lines):
+        lines.append(f"Note: {rest} more notes are in the results themselves.")
+    return list(map(Aside, lines))

@@ -9,7 +9,8 @@ from typing import Any
 
 from .._fit.reading import read_dataset
 from .._model.estimates import summary_of
-from .._report.report import LEVEL, Report, Table, number, probability
+from .._model.of_a_fit import OfAFit, WithAPage, recording_the_call
+from .._report.report import LEVEL, Lead, Report, Table, number, probability
 from .._report.text import listed
 from .._util import arguments
 from .._util.caching import cached_property
@@ -46,7 +47,7 @@ def _result_from_fields(fields: Fields) -> Result:
 
 
 @public
-class Comparison(Answering, Report):
+class Comparison(Answering, WithAPage):
     """The outcome of :func:`copgof.compare`: one row for each family, the best first.
 
     Index it by position or by name for a family's :class:`GofResult`, or iterate over those. It
@@ -114,6 +115,12 @@ class Comparison(Answering, Report):
         from .._pictures import tables  # which needs matplotlib
 
         return tables.comparison(self, ax)
+
+    def _tested(self) -> OfAFit:
+        return self.recommended
+
+    def _parts_of_a_page(self) -> list[Report]:
+        return [self, *super()._parts_of_a_page()]
 
     def _records(self) -> list[dict[str, Any]]:
         records = []
@@ -196,7 +203,7 @@ class Comparison(Answering, Report):
             None if tau is None else f"{tau:.2f}",
             *(f"{figure:.1f}" for figure in (fit.loglik, fit.aic, fit.bic)),
             probability(result.pvalue),
-            f"{result.effect_size:.2f}",
+            None if fit.fitted.family.is_adaptive else f"{result.effect_size:.2f}",
             self._how_it_fails(result),
         ]
 
@@ -216,11 +223,11 @@ class Comparison(Answering, Report):
         return [
             f"Copulas for {listed(fit.columns, ', ')}: {fit.n} rows, {margins}, "
             f"{self.best.statistic_name} test, ranked by {order}",
+            Lead(f"Recommended: {self.recommendation}"),
             Table(["copula", "estimates", *figures, "how it fails"], rows, figures),
             *([verdict] if self.best.least_pvalue < LEVEL else []),
             *self._lead_in_words(),
             *shared_notes(self.results, self.labels, [self.best, self.recommended]),
-            f"Recommended: {self.recommendation}",
         ]
 
 
@@ -246,6 +253,7 @@ def _next_to_confirm(outcomes: Sequence[Result | str], sort: str) -> int | None:
     return None
 
 
+@recording_the_call
 @with_shared_arguments
 def compare(
     data: Any,

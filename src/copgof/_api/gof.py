@@ -14,6 +14,7 @@ from .._gof.procedure import Evidence
 from .._gof.stated import StatedModel
 from .._model.fit import Fit, estimator_of
 from .._model.joint import Joint
+from .._model.of_a_fit import recording_the_call
 from .._predict.stated import dataset_to_test
 from .._util import parallel
 from .._util.arguments import DEFAULT_DELTA
@@ -67,6 +68,7 @@ def gof(
 def gof(
     data: Any, copula: CopulaLike | Joint, margins: Any = ..., **options: Unpack[_Keywords]
 ) -> GofResult: ...
+@recording_the_call
 @with_shared_arguments
 def gof(
     data: Any,

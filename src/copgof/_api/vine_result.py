@@ -6,11 +6,12 @@ import math
 from typing import Any, NamedTuple
 
 from .._gof.constancy import Constancy, constancy, notes_on
+from .._model.of_a_fit import OfAFit
 from .._model.vine_fit import VineFit
 from .._omnibus.base import size_in_words
 from .._report.departure import Departure, from_stored_words
 from .._report.notes import Note
-from .._report.report import LEVEL, Outcome, Table, TestResult, probability
+from .._report.report import LEVEL, Outcome, Table, probability
 from .._report.text import edge_name, listed
 from .._util.storage import Fields, Kept, each, kept, public
 
@@ -96,7 +97,7 @@ def _how_it_fails(edge: Edge) -> str:
 
 
 @public
-class VineResult(TestResult):
+class VineResult(OfAFit):
     """The outcome of :func:`copgof.gof` for a vine.
 
     Attributes
@@ -123,6 +124,7 @@ class VineResult(TestResult):
         constancy=Constancy,
     )
     closest_rival = None
+    fit: VineFit
 
     def __init__(
         self,
@@ -197,7 +199,8 @@ class VineResult(TestResult):
 
     def _explanation(self) -> str:
         if self.departure:
-            return f" The test finds {self.departure}.{self._worst_in_words()}{self._scope or ''}"
+            evidence = self._worst_in_words() + self._clearest_count()
+            return f" The test finds {self.departure}.{evidence}{self._scope or ''}"
         return " The data is consistent with this vine."
 
     def _table(self) -> list[str | Table]:
@@ -222,7 +225,7 @@ class VineResult(TestResult):
         return [table] if is_whole else [table, rest]
 
     def _sections(self) -> list[str | Table]:
-        hypothesis, *outcome = super()._sections()
+        verdict, hypothesis, *outcome = super()._sections()
         fit = self.fit
         parts = self._table() if self.edges else []
         if self.truncation:
@@ -230,6 +233,7 @@ class VineResult(TestResult):
             parts.append(f"No dependence beyond tree {fit.n_trees}: p-value {pvalue}")
         return [
             f"Goodness of fit of a vine to {fit.n} rows",
+            verdict,
             hypothesis,
             f"{fit.n_params} estimates; log-likelihood {fit.loglik:.2f}, AIC {fit.aic:.2f}",
             *parts,

@@ -49,9 +49,29 @@ def estimates_in_words(
     if MAX_TEST_DIM < fit.sample.dim < len(fit.model.estimates):
         return [_in_brief(fit)]
     errors = uncertainty.stderr
-    rows = [[fit.shown_name(name), value, errors.get(name)] for name, value in fit.params.items()]
-    table = Table(["parameter", "estimate", "std. error"], rows)
-    return [f"Estimates, by {ESTIMATORS[fit.estimator]}:", table, *on_the_correction]
+    pairs = getattr(fit.family, "correlated_pairs", {})
+    in_a_matrix = pairs if len(pairs) > 1 and pairs.keys() <= fit.params.keys() else {}
+    rows = [
+        [fit.shown_name(name), value, errors.get(name)]
+        for name, value in fit.params.items()
+        if name not in in_a_matrix
+    ]
+    tables = [Table(["parameter", "estimate", "std. error"], rows)] if rows else []
+    matrix = _matrix(fit, in_a_matrix, errors) if in_a_matrix else []
+    return [f"Estimates, by {ESTIMATORS[fit.estimator]}:", *tables, *matrix, *on_the_correction]
+
+
+def _matrix(
+    fit: Fitted, pairs: dict[str, tuple[int, int]], errors: dict[str, float]
+) -> list[str | Table]:
+    """The correlations below the diagonal. Its columns are numbered, since names can be long."""
+    numbers = [str(j + 1) for j in range(fit.sample.dim - 1)]
+    rows = [[f"{j + 1} {name}", *[""] * len(numbers)] for j, name in enumerate(fit.columns)]
+    for name, (j, k) in pairs.items():
+        rows[k][j + 1] = f"{fit.params[name]:.3f}"
+    largest = max((errors[name] for name in pairs if name in errors), default=None)
+    about = [f"No correlation has a standard error above {largest:.2g}."] if largest else []
+    return [Table(["correlation", *numbers], rows, numbers), *about]
 
 
 def _in_brief(fit: Fitted) -> str:

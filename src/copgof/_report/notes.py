@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any
 
@@ -11,6 +11,7 @@ from .._util.storage import Stored, kept
 from ..exceptions import collecting, warn
 from .note_kinds import KINDS
 
+_MOST_ALIKE = 3
 _reword: ContextVar[Callable[[str], str]] = ContextVar("reword", default=str)
 
 
@@ -79,3 +80,17 @@ def without_repeats(notes: Iterable[Note]) -> list[Note]:
     for note in notes:
         by_gist.setdefault(note.gist, note)
     return list(by_gist.values())
+
+
+def in_few_words(notes: Sequence[Note]) -> list[tuple[Note, str]]:
+    """Each note with its words. One stands for all of its kind, if many columns have one each."""
+    of_columns = [note for note in notes if "column" in note.facts]
+    worded = []
+    for note in notes:
+        alike = [other for other in of_columns if other.kind == note.kind]
+        if len(alike) <= _MOST_ALIKE or note not in alike:
+            worded.append((note, str(note)))
+        elif note is alike[0]:
+            others = f"{len(alike) - 1} other columns have a like note; notes lists them all."
+            worded.append((note, f"{note} {others}"))
+    return worded

@@ -19,7 +19,7 @@ import numpy as np
 from .._util.caching import cached_property
 from .._util.storage import Facade, Kept, Stored, as_fields, each, kept, public
 from .._util.types import Array
-from .notes import Note
+from .notes import Note, in_few_words
 from .text import for_the_terminal, printable
 
 JSON_VERSION = 1
@@ -76,12 +76,31 @@ class Table:
         sides = ["right" if right else "left" for right in self._flush_right()]
         rows = (
             "".join(
-                f'<{tag} style="text-align:{side}">{_escaped(cell)}</{tag}>'
+                f'<{tag} style="text-align:{side}">{escaped(cell)}</{tag}>'
                 for cell, side in zip(row, sides, strict=True)
             )
             for tag, row in zip(["th"] + ["td"] * len(self.rows), self._cells(), strict=True)
         )
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+
+class Lead(str):
+    """A paragraph that stands out in HTML."""
+
+    style = "font-weight:bold; border-left:4px solid #2166ac; padding-left:0.6em"
+
+
+class Aside(str):
+    """A paragraph that stands back in HTML."""
+
+    style = "font-size:90%; opacity:0.75"
+
+
+def as_html(section: str | Table) -> str:
+    if isinstance(section, Table):
+        return section.html()
+    style = f' style="{section.style}"' if isinstance(section, Lead | Aside) else ""
+    return f"<p{style}>{escaped(section)}</p>" if section else ""
 
 
 def _wrapped(paragraph: str) -> str:
@@ -91,7 +110,7 @@ def _wrapped(paragraph: str) -> str:
     return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     # A notebook would set the text between two dollar signs as mathematics.
     return html.escape(printable(text)).replace("$", "<span>$</span>")
 
@@ -152,10 +171,14 @@ class Report(Stored):
         return "\n".join(p.text() if isinstance(p, Table) else _wrapped(p) for p in parts)
 
     def _repr_html_(self) -> str:
+        return self.html_fragment()
+
+    def html_fragment(self) -> str:
+        """The printed result as a piece of HTML, as a notebook shows it."""
         title, *rest = self._sections()
-        body = (p.html() if isinstance(p, Table) else f"<p>{_escaped(p)}</p>" for p in rest if p)
+        body = map(as_html, rest)
         opening = '<div class="tex2jax_ignore mathjax_ignore">'
-        return f"{opening}<p><strong>{_escaped(str(title))}</strong></p>{''.join(body)}</div>"
+        return f"{opening}<p><strong>{escaped(str(title))}</strong></p>{''.join(body)}</div>"
 
     def to_dict(self) -> dict[str, Any]:
         """Plain Python values, with the format's ``kind`` and ``version``."""
@@ -185,7 +208,7 @@ class ReportWithNotes(Report):
         return [str(note) for note in self.findings]
 
     def _note_lines(self) -> list[str]:
-        return [f"Note: {note}" for note in self.findings]
+        return [Aside(f"Note: {words}") for _, words in in_few_words(self.findings)]
 
 
 class Outcome(NamedTuple):
@@ -288,8 +311,8 @@ class TestResult(ReportWithNotes):
 
     def _sections(self) -> list[str | Table]:
         return [
+            Lead(f"Verdict: {self.verdict}"),
             f"Null hypothesis: {self.hypothesis}.",
             self._test_in_words(),
-            f"Verdict: {self.verdict}",
             *self._note_lines(),
         ]
