@@ -22,6 +22,7 @@ from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_n
 MOST_POINTS = 3000
 _MODEL_SAMPLE = 200_000
 _CANDIDATES = 200
+_MOST_IN_A_TABLE = 10
 _MOST_PLACED = 10_000
 _PLACED = "tied or censored rows are drawn from the model"
 
@@ -134,6 +135,50 @@ def _cell_probabilities(fit: FitToDraw, pair: list[int], edges: Array) -> Array:
     return np.diff(np.diff(cdf, axis=0), axis=1).clip(0)
 
 
+def _shade(ax: Any, across: Array, up: Array, observed: Array, expected: Array) -> Array:
+    """Returns how dark each cell is, from 0 to 1."""
+    # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
+    residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
+    limit = max(3.5, np.abs(residuals).max())
+    image = ax.pcolormesh(across, up, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit)
+    colorbar(ax, image, "standard errors")
+    return np.abs(residuals) / limit
+
+
+def is_a_table(fit: FitToDraw, pair: Sequence[int]) -> bool:
+    """Whether both columns have few values, and no others."""
+    sample = fit.fitted.sample
+    is_plain = all(np.array_equal(*sample.ends(j)) for j in pair) and not fit.fitted.data.covariates
+    return is_plain and all(np.unique(sample.columns[j]).size <= _MOST_IN_A_TABLE for j in pair)
+
+
+def _table_of_cells(fit: FitToDraw, pair: list[int], ax: Any) -> Any:
+    fitted = fit.fitted
+    values, firsts, codes = zip(
+        *(np.unique(fitted.sample.columns[j], True, True) for j in pair), strict=True
+    )
+    observed = np.zeros([own.size for own in values])
+    np.add.at(observed, codes, 1)
+    rows = np.array(np.meshgrid(*firsts, indexing="ij")).reshape(2, -1)
+    order = np.argsort(pair)
+    ends = [np.take_along_axis(end[pair], rows, axis=1)[order] for end in fitted.cell_ends()]
+    kernel = fitted.copula.pair_copula(*sorted(pair)).make_kernel()
+    expected = fitted.n * np.exp(kernel.log_mass(*ends)).reshape(observed.shape)
+    across, up = (np.arange(own.size + 1) - 0.5 for own in values)
+    darkness = _shade(ax, across, up, observed, expected)
+    size = "medium" if max(observed.shape) <= 5 else "xx-small"
+    for cell in np.ndindex(observed.shape):
+        text = f"{observed[cell]:.0f}\n({expected[cell]:.0f})"
+        color = "white" if darkness[cell] > 0.6 else INK
+        ax.text(*cell, text, ha="center", va="center", fontsize=size, color=color)
+    for j, own, axis in zip(pair, values, (ax.xaxis, ax.yaxis), strict=True):
+        categories = fitted.sample.categories.get(fitted.columns[j])
+        names = [str(categories[round(v)]) if categories else f"{v:.4g}" for v in own]
+        axis.set_ticks(range(own.size), list(map(literal, shown_names(names))), fontsize="small")
+    names = shown_names(fitted.columns)
+    return label(ax, "Rows observed (and expected)", names[pair[0]], names[pair[1]])
+
+
 @with_shared_arguments
 def mass(
     model: FitToDraw | GofToDraw | ProcessToDraw,
@@ -141,6 +186,8 @@ def mass(
     pair: Sequence[int | str] = FIRST_TWO,
 ) -> Any:
     """Where the data has more or less mass than the model, in standard errors of each cell.
+
+    Two columns with few values are drawn as their own table, observed against expected.
 
     Returns
     -------
@@ -154,21 +201,16 @@ def mass(
     """
     fit = _fit_of(model)
     chosen = pair_of(fit, pair)
+    if is_a_table(fit, chosen):
+        return _table_of_cells(fit, chosen, axes(ax))
     logits, is_box = _placed(fit, chosen, _MOST_PLACED)
     if not is_box.any():
         logits = fit.fitted.logits[chosen]
     edges = np.linspace(0, 1, int(np.clip(np.sqrt(logits.shape[1] / 8), 4, 20)) + 1)
     observed = _cell_counts(logits, edges)
     expected = logits.shape[1] * _cell_probabilities(fit, chosen, edges)
-    # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
-    residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
-    limit = max(3.5, np.abs(residuals).max())
     ax = axes(ax)
-    colorbar(
-        ax,
-        ax.pcolormesh(edges, edges, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit),
-        "standard errors",
-    )
+    _shade(ax, edges, edges, observed, expected)
     ax.set_aspect("equal")
     return label(
         ax,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,10 @@ from .._report import support
 from .._report.report import probability
 from .._report.support import Call
 from .._util.docstrings import with_shared_arguments
-from .model import Positions, contours, correction, margins, mass, process
+from .model import Positions, contours, correction, is_a_table, margins, mass, process
 from .results import ComparisonToDraw, GofToDraw, VineToDraw
 from .style import literal, new_figure, shown_names, with_shown_names
-from .tables import comparison, components, misfit
+from .tables import comparison, components, corners, misfit
 from .vine import vine
 
 SUMMARY_SIZE = (10.5, 9.2)
@@ -24,9 +25,15 @@ COMPARISON_SIZE = (14.0, 4.9)
 
 
 def _strongest_pair(result: GofToDraw) -> Positions:
-    """Or, of many columns, the one that fits worst."""
-    if result.worst_pairs:
-        return Positions(map(result.fit.fitted.columns.index, result.worst_pairs[0].columns))
+    """Or the pair that the verdict blames, if it blames one."""
+    failure = result.how_it_fails
+    blamed = [
+        m
+        for m in [*(failure.misfits if failure else []), *result.worst_pairs]
+        if len(m.columns) == 2
+    ]
+    if blamed:
+        return Positions(sorted(map(result.fit.fitted.columns.index, blamed[0].columns)))
     correlation = np.abs(result.fit.fitted.sample.rank_correlation)
     pairs = itertools.combinations(range(len(correlation)), 2)
     return Positions(max(pairs, key=lambda pair: correlation[pair]))
@@ -37,31 +44,37 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _title(figure: Any, *lines: str) -> None:
-    wrapped = [part for line in lines for part in textwrap.wrap(line, 115)]
+    wrapped = [part for line in lines for part in textwrap.wrap(line, 105)]
     figure.suptitle("\n".join(map(literal, wrapped)), fontsize="medium")
 
 
-def _evidence(result: GofToDraw, panels: Any) -> None:
-    """The last two panels."""
+def _panels_for(result: GofToDraw) -> list[Callable[[Any], Any]]:
+    """Those that apply, the most telling first."""
     fit = result.fit
-    is_quick = fit.fitted.copula.dim <= 3 and not support.refusal_of(Call.PROCESS, fit.fitted.kinds)
-    has_process = result.has_process or is_quick
-    has_margins = not fit.fitted.model.on_ranks and result.pair_z is None
-    if has_process:
-        process(result, panels[3])
-    if has_margins:
-        margins(fit, panels[2])
-    if not (has_margins and has_process):
-        components(result, panels[3 if has_margins else 2])
-    if result.pair_z is not None:
-        misfit(result, panels[3])
-    elif not (has_margins or has_process):
-        panels[3].remove()
+    fitted = fit.fitted
+    pair = _strongest_pair(result)
+    is_quick = fitted.copula.dim <= 3 and not support.refusal_of(Call.PROCESS, fitted.kinds)
+    is_wide = result.pair_z is not None
+    panels: list[tuple[Any, Callable[[Any], Any]]] = [
+        (not is_a_table(fit, pair), partial(contours, fit, pair=pair)),
+        (True, partial(mass, fit, pair=pair)),
+        (result.has_process, partial(process, result)),
+        (not fitted.model.on_ranks and not is_wide, partial(margins, fit)),
+        (fitted.family.is_adaptive, partial(correction, fit)),
+        (result.corners.counts, partial(corners, result)),
+        (is_wide, partial(misfit, result)),
+        (
+            is_quick and not result.has_process and not fitted.family.is_adaptive,
+            partial(process, result),
+        ),
+        (True, partial(components, result)),
+    ]
+    return [draw for applies, draw in panels if applies][:4]
 
 
 @with_shared_arguments
 def summary(result: GofToDraw, figure: Any = None) -> Any:
-    """The verdict over four pictures: contours, mass, W_n, and the margins or the evidence.
+    """The verdict over four pictures: contours, mass, joint extremes and W_n, as they apply.
 
     Parameters
     ----------
@@ -80,15 +93,10 @@ def summary(result: GofToDraw, figure: Any = None) -> Any:
     """
     figure = figure or new_figure(*SUMMARY_SIZE)
     fit = result.fit
-    panels = figure.subplots(2, 2).ravel()
-    pair = _strongest_pair(result)
-    contours(fit, panels[0], pair)
-    mass(fit, panels[1], pair)
-    if fit.fitted.family.is_adaptive:
-        correction(fit, panels[3])
-        components(result, panels[2])
-    else:
-        _evidence(result, panels)
+    panels = _panels_for(result)
+    layout = {2: "01", 3: "01;22", 4: "01;23"}[len(panels)]
+    for place, ax in figure.subplot_mosaic(layout).items():
+        panels[int(place)](ax)
     _title(
         figure,
         f"{fit.fitted.family.label} copula for {_listed(fit.fitted.columns)} ({fit.fitted.n} rows, "
@@ -128,7 +136,10 @@ def comparison_page(result: ComparisonToDraw, figure: Any = None) -> Any:
     panels = figure.subplots(1, 3)
     pair = _strongest_pair(best)
     comparison(result, panels[0])
-    contours(best, panels[1], pair)
+    if is_a_table(best.fit, pair):
+        corners(best, panels[1])
+    else:
+        contours(best, panels[1], pair)
     mass(best, panels[2], pair)
     _title(
         figure,

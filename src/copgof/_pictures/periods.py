@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from scipy import special
 
 from .._data.censoring import representatives
@@ -29,6 +32,7 @@ from .results import FitToDraw
 from .style import BLUE, GREY, RED, axes, label, literal, shown_names
 
 _SIDE = 60
+_PLACES_IN_A_BAND = 7
 _TITLES = {"and": "both are exceeded", "or": "either is exceeded", "kendall": "Kendall's"}
 
 
@@ -58,6 +62,44 @@ def _chances(law: JointLaw, signs: dict[int, int], logits: Array, kind: str) -> 
     knots = np.linspace(-4, 14, 37)
     beyond = law.beyond_contours(signs, special.expit(knots)).clip(1e-300)
     return np.exp(np.interp(special.logit(below.clip(1e-9, 1 - 1e-9)), knots, np.log(beyond)))
+
+
+def _height_at(
+    point: Array, model: JointModel, at: Any, signs: dict[int, int], chosen: list[int], kind: str
+) -> float:
+    """The log of the period there, in rows."""
+    law = law_at(model, at)
+    logits = [
+        [signs[j] * law.scale(j).logit(value)]
+        for j, value in sorted(zip(chosen, point, strict=True))
+    ]
+    chance = _chances(law, signs, np.array(logits), kind).item()
+    return -math.log(chance if chance > 1e-12 else 1e-12)
+
+
+def _draw_band(
+    ax: Any,
+    joint: JointModel,
+    height_at: Callable[[Array, JointModel], float],
+    contour: Array,
+    grid: tuple[Array, Array, Array],
+    color: Any,
+) -> None:
+    """The levels whose 95% interval holds a contour's period. ``grid`` has the two axes, and the
+    log of each point's period over that one. Intervals are found at a few places, and spread."""
+    x, y, excess = grid
+    points = contour[np.linspace(0, len(contour) - 1, _PLACES_IN_A_BAND).astype(int)]
+    with collecting():
+        reaches = [joint.reaches(partial(height_at, point), 0.95) for point in points]
+    if reaches[0] is None:
+        return
+    across = np.subtract.outer(np.arange(x.size), x.searchsorted(points[:, 0]))
+    up = np.subtract.outer(np.arange(y.size), y.searchsorted(points[:, 1]))
+    weights = 1 / (1 + up[:, None] ** 2 + across**2.0) ** 2
+    near = weights @ np.array(reaches).clip(0, 30) / weights.sum(axis=-1, keepdims=True)
+    slack = np.minimum(near[..., 0] - excess, near[..., 1] + excess)
+    ax.contourf(x, y, slack, [0, np.inf], colors=[color], alpha=0.15)
+    ax.fill_between([], [], color=color, alpha=0.15, linewidth=0, label="its 95% band")
 
 
 def _mark_design_events(
@@ -118,7 +160,7 @@ def _say_what_is_missing(ax: Any, fit: FitToDraw, chosen: list[int], missing: li
     note = Note("unreached contours", periods=listed([f"{t:g}" for t in missing]), reason=reason)
     note.warn()
     words = f"No contour for {note.facts['periods']} years"
-    ax.text(0.99, 0.01, words, transform=ax.transAxes, ha="right", va="bottom", fontsize="small")
+    ax.plot([], [], " ", label=textwrap.fill(words, 16))
 
 
 @with_shared_arguments
@@ -135,6 +177,8 @@ def return_periods(
     ax: Any = None,
 ) -> Any:
     """The data, with the curve of levels that have each return period, and its design event.
+
+    The rarest curve has its 95% band.
 
     Parameters
     ----------
@@ -172,12 +216,25 @@ def return_periods(
     (x, of_x), (y, of_y) = (_axis(law, fit.fitted.n, j, signs[j], rarest) for j in chosen)
     logits = np.array(np.meshgrid(of_x, of_y)).reshape(2, -1)[np.argsort(chosen)]
     chances = _chances(law, signs, logits, kind).clip(1e-12)
-    ax = axes(ax)
+    ax = axes(ax, 6.8, 4.6)
     heights = -np.log(rate * chances).reshape(y.size, x.size)
     _draw_rows(ax, fit, law, chosen)
-    lines = ax.contour(x, y, heights, np.log(years), colors=BLUE, linewidths=1, linestyles="solid")
-    ax.clabel(lines, fmt=lambda height: f"{math.exp(height):.4g}", fontsize="small")
-    if missing := [t for t in years if not np.nanmin(heights) < math.log(t) < np.nanmax(heights)]:
+    reached = [t for t in years if np.nanmin(heights) < math.log(t) < np.nanmax(heights)]
+    # The periods are in a legend beside the axes, where nothing can clip or cover them.
+    for period, color in zip(
+        reached[::-1], colormaps["viridis"](np.linspace(0, 0.85, len(reached))), strict=True
+    ):
+        line = ax.contour(
+            x, y, heights, [math.log(period)], colors=[color], linewidths=1.3, linestyles="solid"
+        )
+        ax.plot([], [], color=color, label=f"{period:g} years")
+        if period == reached[-1]:
+            points = np.concatenate(line.allsegs[0])
+            height_at = partial(_height_at, at=at, signs=signs, chosen=chosen, kind=kind)
+            _draw_band(
+                ax, fit.internal, height_at, points, (x, y, heights - math.log(period)), color
+            )
+    if missing := [t for t in years if t not in reached]:
         _say_what_is_missing(ax, fit, chosen, missing)
     names = [fit.fitted.columns[j] for j in chosen]
     _mark_design_events(
@@ -191,7 +248,7 @@ def return_periods(
                 range(len(categories)), [literal(str(category)) for category in categories]
             )
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, fontsize="small", loc="upper left")
+        ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     warn_of(fit.internal.doubts + fit.fitted.sample.serial.notes_on_a_period())
     shown = shown_names(fit.fitted.columns)
     model = f"{fit.fitted.family.label} copula{law.where}, {rate:g} row(s) a year"

@@ -10,7 +10,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from .._fit.fitted import Fitted
 from .._predict.fitted import FittedJoint
-from .._report.departure import Misfit
+from .._report.departure import Departure, Misfit
 from .._util.types import Array
 
 
@@ -49,6 +49,15 @@ class GofToDraw(Protocol):
 
     @property
     def process(self) -> ProcessToDraw: ...
+
+    @property
+    def how_it_fails(self) -> Departure | None: ...
+
+    @property
+    def corners(self) -> Any: ...
+
+    @property
+    def worst_columns(self) -> list[Misfit]: ...
 
     @property
     def has_process(self) -> bool: ...

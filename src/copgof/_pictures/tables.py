@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,11 +12,50 @@ from matplotlib import colors
 from .._report.report import LEVEL
 from .._util.docstrings import with_shared_arguments
 from .results import ComparisonToDraw, GofToDraw, PairwiseToDraw, StudyToDraw
-from .style import BLUE, GREY, INK, RED, axes, colorbar, label, literal, shown_names
+from .style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    axes,
+    colorbar,
+    label,
+    literal,
+    shown_names,
+    with_shown_names,
+)
 
 #: The most columns whose p-values are written in their cells, and whose names all fit.
 _MOST_WRITTEN = 12
 _MOST_TICKS = 34
+_MOST_BARS = 12
+
+
+#: The components whose names are those of the method, and not of what they find.
+_DIRECTIONS = {
+    "pooled terms": "what all pairs share",
+    "terms of each triple": "three columns together",
+    "low-order terms": "broad shape",
+    "high-order terms": "finer shape",
+    "width of the ridge": "spread about the diagonal",
+    "skew of the ridge": "lean about the diagonal",
+    "shape of the ridge": "shape about the diagonal",
+    "growth with the radius, by column": "heavy joint tails, by column",
+    "size of the radius": "how closely columns move",
+    "spread of the radius": "calm and wild rows",
+    "skew of the radius": "very wild rows",
+    "tails of the radius": "very calm or wild rows",
+    "radius in joint extremes": "scatter in joint extremes",
+    "radius against the common factor": "scatter in highs against lows",
+    "skew of the common factor": "joint highs against lows",
+}
+
+
+def _direction_in_words(name: str, result: GofToDraw) -> str:
+    """A component that is named for a family looks in that family's direction."""
+    if name == result.fit.fitted.family.label:
+        return f"toward another {name}"
+    return f"toward {name}" if name[0].isupper() else _DIRECTIONS.get(name, name)
 
 
 def _brief(pvalue: float) -> str:
@@ -166,9 +206,12 @@ def misfit(result: GofToDraw, ax: Any = None) -> Any:
     z = result.pair_z
     if z is None:
         raise ValueError("this picture is for more than ten columns; use plots.mass for a pair")
-    order = np.argsort(-(z**2).sum(axis=1), kind="stable")
+    named = [result.fit.fitted.columns.index(worst.columns[0]) for worst in result.worst_columns]
+    order = list(dict.fromkeys([*named, *np.argsort(-(z**2).sum(axis=1), kind="stable").tolist()]))
     ax = axes(ax, 7, 6)
-    image = ax.imshow(z[np.ix_(order, order)], cmap="Reds", vmin=2, vmax=max(5, min(z.max(), 12)))
+    image = ax.imshow(
+        z[np.ix_(order, order)], cmap="Reds", vmin=2, vmax=max(5, min(z.max(), 12)), origin="upper"
+    )
     colorbar(ax, image, "standard errors")
     shown = np.take(shown_names(result.fit.fitted.columns), order).tolist()
     _name_ticks(ax, shown, shown)
@@ -194,15 +237,61 @@ def components(result: GofToDraw, ax: Any = None) -> Any:
     >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
     >>> ax = copgof.plots.components(copgof.gof(data, "frank"))
     """
-    by_pvalue = sorted(result.omnibus_components.items(), key=lambda entry: -entry[1])
+    by_pvalue = sorted(result.omnibus_components.items(), key=lambda entry: -entry[1])[-_MOST_BARS:]
     evidence = [-np.log10(max(pvalue, 1e-300)) for _, pvalue in by_pvalue]
     ax = axes(ax)
+    is_rejected = result.pvalue < LEVEL
     ax.barh(
-        [name for name, _ in by_pvalue],
+        range(len(evidence)),
         evidence,
-        color=[RED if e > 2.3 else GREY for e in evidence],
+        color=[RED if is_rejected and e > 2.3 else GREY for e in evidence],
+        tick_label=[_direction_in_words(name, result) for name, _ in by_pvalue],
     )
     ax.set_xlim(0, max(3, 1.05 * max(evidence)))
     ax.tick_params(axis="y", labelsize="small")
     ax.spines[["top", "right"]].set_visible(False)
-    return label(ax, "Evidence in each direction (red: p < 0.005)", "−log10 of its own p-value", "")
+    meaning = "red: p < 0.005" if is_rejected else "in all, no more than chance"
+    return label(ax, f"The strongest evidence\n({meaning})", "−log10 of its own p-value", "")
+
+
+@with_shared_arguments
+def corners(result: GofToDraw, ax: Any = None) -> Any:
+    """The counts of joint extremes, each beside the range that the model allows.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`copgof.gof`.
+
+    Returns
+    -------
+    Axes
+        Those that were drawn on.
+
+    Examples
+    --------
+    >>> data = copgof.Gumbel(2.0).rvs(300, rng=1)
+    >>> ax = copgof.plots.corners(copgof.gof(data, "frank"))
+    """
+    counts = result.corners.counts
+    ax = axes(ax)
+    for row, count in enumerate(counts):
+        ax.plot(
+            [count.low, count.high],
+            [row, row],
+            color=BLUE,
+            alpha=0.3,
+            linewidth=9,
+            solid_capstyle="butt",
+        )
+        ax.plot(count.expected, row, "|", color=BLUE, markersize=12)
+        color = RED if count.surprise and result.pvalue < LEVEL else INK
+        ax.plot(count.observed, row, "o", color=color, clip_on=False)
+    events = [
+        with_shown_names(c.event, result.fit.fitted.columns).replace(" were ", " ") for c in counts
+    ]
+    wrapped = ["\n".join(map(literal, textwrap.wrap(e, 26, max_lines=3))) for e in events]
+    ax.set_yticks(range(len(counts)), wrapped, fontsize="small")
+    ax.set(xlim=(0, None), ylim=(max(len(counts), 1) - 0.5, -0.5))
+    ax.spines[["top", "right"]].set_visible(False)
+    return label(ax, "Joint extremes: the data (dots)\nand the model's 95% range", "rows", "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -38,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         set_up_streams()
         options = _parser.build().parse_args(arguments)
+        options.command = shlex.join(
+            ["copgof", *(sys.argv[1:] if arguments is None else arguments)]
+        )
         # Each stage is imported when it is reached, so that --help and a refusal are quick.
         columns = None if options.demo else _columns(options, options.file)
         other = options.equal_to and _columns(options, options.equal_to)

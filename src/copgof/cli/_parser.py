@@ -90,6 +90,7 @@ def build() -> argparse.ArgumentParser:
     add("--pairwise", action="store_true", help="test one family on every pair of columns")
     add("--json", action="store_true", help="print JSON in place of text")
     add("--plot", metavar="FILE", help="save a picture, such as fit.png or fit.pdf")
+    add("--report", metavar="FILE", help="save one HTML page with the verdict and the pictures")
     add("--demo", action="store_true", help="run on a simulated sample")
     add("--version", action=_Version, nargs=0, help="print the version")
 

@@ -24,17 +24,21 @@ from . import _use
 from ._terminal import tell
 
 
+def check_can_write(path: Path, flag: str) -> None:
+    if path.is_dir():
+        raise ValueError(f"{flag}: {str(path)!r} is a folder; name a file in it")
+    if not path.parent.is_dir():
+        raise ValueError(f"{flag}: the folder {str(path.parent)!r} does not exist")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"{flag}: {str(path)!r} may not be written; choose another place")
+
+
 def _check_target(path: Path) -> None:
+    check_can_write(path, "--plot")
     kind = path.suffix[1:].lower()
     trial = Figure(figsize=(1, 1))
-    if path.is_dir():
-        raise ValueError(f"--plot: {str(path)!r} is a folder; name a file in it, such as fit.png")
     if kind not in trial.canvas.get_supported_filetypes():
         raise ValueError(f"--plot needs a name that ends in .png, .pdf or .svg, not {str(path)!r}")
-    if not path.parent.is_dir():
-        raise ValueError(f"--plot: the folder {str(path.parent)!r} does not exist")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise ValueError(f"--plot: {str(path)!r} may not be written; choose another place")
     trial.suptitle("trial")
     try:
         trial.savefig(io.BytesIO(), format=kind)
@@ -63,7 +67,7 @@ def painter(options: argparse.Namespace) -> Callable[[Any, Any, dict[str, Any]],
                 "columns",
             )
         if (asked := _use.question(options)) in ("return_period", "contour", "design_event"):
-            figure.set_size_inches(6.0, 5.0)
+            figure.set_size_inches(7.2, 5.0)
             settings = _use.of_a_period(options, fit)
             if options.return_period:
                 event = _use.levels(options, fit)

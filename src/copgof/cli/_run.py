@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from pathlib import Path
 from typing import Any
 
 from scipy import special
@@ -156,7 +157,7 @@ def _show(results: list[Report], as_json: bool) -> None:
     print(text, flush=True)
 
 
-def _use_the_fit(options: argparse.Namespace, result: GofResult | Comparison) -> None:
+def _use_the_fit(options: argparse.Namespace, result: GofResult | Comparison) -> list[Report]:
     """The test's verdict goes with the messages, so that the output is the answer alone."""
     tested = result.recommended if isinstance(result, Comparison) else result
     if tested.pvalue >= LEVEL and not tested.fit.internal.doubts:
@@ -168,8 +169,21 @@ def _use_the_fit(options: argparse.Namespace, result: GofResult | Comparison) ->
     )
     if isinstance(answer, Report):
         _show([answer], options.json)
-    else:
-        _use.print_rows(options, tested.fit, answer)
+        return [answer]
+    _use.print_rows(options, tested.fit, answer)
+    return []
+
+
+def _check_the_report(options: argparse.Namespace) -> None:
+    """At once, so that no long run is wasted."""
+    from ._picture import check_can_write  # needs matplotlib
+
+    others = options.pairwise, options.vuong, options.changepoint, options.equal_to
+    if any(others) or options.shape is not None:
+        raise ValueError("--report is for the test of one family, or for a comparison")
+    check_can_write(Path(options.report), "--report")
+    if options.file and Path(options.report).resolve() == Path(options.file).resolve():
+        raise ValueError("--report would overwrite the data; give it another name")
 
 
 def run(options: argparse.Namespace, columns: Any, other: Any = None) -> None:
@@ -180,16 +194,21 @@ def run(options: argparse.Namespace, columns: Any, other: Any = None) -> None:
         from ._picture import painter  # needs matplotlib
 
         paint = painter(options)
+    if options.report:
+        _check_the_report(options)
     data = _demo() if columns is None else columns
     with collecting() as warnings:  # a test's text has them among its notes
         data = log_returns(data) if options.returns else data
         results: list[Any] = _without_a_family(options, data, other) or _with_families(
             options, data
         )
-        if uses_the_fit:
-            _use_the_fit(options, results[0])
-        else:
+        answers = _use_the_fit(options, results[0]) if uses_the_fit else []
+        if not uses_the_fit:
             _show(results, options.json)
+        if options.report:
+            results[0].call = options.command
+            with reworded(with_flags):
+                results[0].to_html(options.report, answers)
         if paint:
             paint(results[0], data, _about_the_data(options, data))
     for warning in dict.fromkeys(map(str, warnings)) if options.json or uses_the_fit else []:

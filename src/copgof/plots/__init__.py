@@ -7,7 +7,7 @@ from .._pictures.model import contours, correction, margins, mass, process
 from .._pictures.other_tests import changepoint, constancy, shape, vuong
 from .._pictures.pages import COMPARISON_SIZE, SUMMARY_SIZE, comparison_page, summary
 from .._pictures.periods import return_periods
-from .._pictures.tables import comparison, components, misfit, pairwise, study
+from .._pictures.tables import comparison, components, corners, misfit, pairwise, study
 from .._pictures.tail_dependence import TAIL_SIZE, tail_dependence
 from .._pictures.vine import VINE_SIZE, vine
 from ._thresholds import thresholds
@@ -24,6 +24,7 @@ __all__ = [
     "components",
     "constancy",
     "contours",
+    "corners",
     "correction",
     "margins",
     "mass",
