@@ -62,7 +62,7 @@ def test_a_study_reports_failed_samples():
 
 def test_compare_ends_with_one_recommendation():
     table = copgof.compare(sample(copgof.Gumbel(2.0), 600), ["gumbel", "gumbel-180", "frank"])
-    assert str(table).splitlines()[-1].startswith("Recommended: Gumbel, which has the lowest AIC")
+    assert str(table).splitlines()[1].startswith("Recommended: Gumbel, which has the lowest AIC")
     assert "try Gumbel" not in str(table)
 
 

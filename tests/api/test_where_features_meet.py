@@ -79,7 +79,7 @@ def test_a_spike_through_a_few_rows_is_not_taken_as_a_base(seed):
 
 
 def test_a_spike_that_is_asked_for_gives_a_warning():
-    with pytest.warns(AssumptionWarning, match=r"sharp ridge through only about \d row"):
+    with pytest.warns(AssumptionWarning, match=r"owes its gain to only about \d row"):
         copgof.fit(copgof.Plackett(2.0).rvs(110, rng=19), "tawn")
     assert not copgof.fit(copgof.Tawn(0.5, 0.9, 6.0).rvs(110, rng=0), "tawn").notes
 

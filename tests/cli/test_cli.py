@@ -170,7 +170,7 @@ def test_an_influential_row_is_named_by_its_line(run):
     data = sample(copgof.Gaussian(0.9), 300)
     data[50] = 3, -3
     text = "Title\n\na,b\n" + "\n".join(f"{x},{y}" for x, y in data)
-    assert "Line 54 alone moves" in run(text, "--copula", "gaussian")[1]
+    assert "Line 54 weighs far more" in run(text, "--copula", "gaussian")[1]
 
 
 @pytest.mark.parametrize("name", ["names_cjk.csv", "names_long.csv", "names_ansi.csv"])

@@ -179,7 +179,7 @@ def test_every_family_keeps_its_own_boxes_and_rejects_a_cross(member):
 def test_zeros_no_longer_favour_the_wrong_family():
     table = copgof.compare(zeros(copgof.Gaussian(0.7).rvs(1000, 1), None))
     assert table["gaussian"].fit.aic < table["clayton"].fit.aic
-    assert "each row is taken as the box" in " ".join(str(table).split())
+    assert "known only to lie in a range" in " ".join(str(table).split())
 
 
 def test_a_family_of_ones_own_agrees_with_its_twin():

@@ -106,7 +106,7 @@ def test_it_mends_a_rejection_on_every_kind_of_data(kind):
         )
     assert plain.pvalue < 0.05 < result.pvalue
     assert gain(result.fit.copula) > 0.05
-    assert "No misfit is left that the test can find" in result.verdict
+    assert "new rows may still reject it" in result.verdict
 
 
 def test_it_predicts_with_an_interval_and_is_stored_and_drawn():

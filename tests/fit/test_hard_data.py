@@ -116,5 +116,5 @@ def test_nearly_comonotone_data(family, margins):
 def test_a_fit_that_needs_the_simplex_search_with_unbounded_locations():
     data = stats.norm.ppf(copgof.Gaussian(-0.8).rvs(35, 23))
     independent = copgof.fit(data, "independence", "norm").loglik
-    with pytest.warns(copgof.AssumptionWarning, match="sharp ridge through only about 1 row"):
+    with pytest.warns(copgof.AssumptionWarning, match="owes its gain to only about 1 row"):
         assert copgof.fit(data, "tawn", "norm").loglik >= independent - 1e-6

@@ -139,7 +139,7 @@ def test_a_false_t_copula_on_a_yield_curve(dim):
 def test_the_pooled_test_says_how_it_works_and_what_it_cannot_see():
     result = copgof.gof(copgof.Frank(3.0, dim=11).rvs(300, 0), "frank")
     assert (result.method, result.n_resamples, result.least_pvalue) == ("simulated", 100, 0)
-    assert "only in the features that are tested" in " ".join(str(result).split())
+    assert "in the features tested" in " ".join(str(result).split())
 
 
 def test_ties_beyond_two_columns_use_their_level():

@@ -76,5 +76,5 @@ def test_an_estimated_end_of_support_is_refused(name):
 
 
 def test_an_abrupt_end_is_warned_of():
-    with pytest.warns(copgof.AssumptionWarning, match="not regular"):
+    with pytest.warns(copgof.AssumptionWarning, match="ends so abruptly"):
         copgof.fit(copgof.Frank(3.0).rvs(300, 0), "frank", "genpareto")

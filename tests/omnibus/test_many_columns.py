@@ -71,7 +71,7 @@ def test_a_free_matrix_needs_only_a_few_more_rows_than_columns(estimator):
     fit = quietly(copgof.fit, data, "gaussian", estimator=estimator)
     assert np.linalg.eigvalsh(fit.copula.correlation)[0] > 0
     assert np.abs(fit.copula.correlation - np.corrcoef(data.T)).mean() < 0.05
-    assert any("definite" in note for note in fit.notes) == (estimator == "itau")
+    assert any("hold at once" in note for note in fit.notes) == (estimator == "itau")
 
 
 def test_wide_standard_errors_are_those_of_a_correlation():

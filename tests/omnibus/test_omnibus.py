@@ -175,7 +175,7 @@ def test_the_effect_interval_covers_the_effect():
 def test_the_effect_is_put_in_words():
     small, large = (str(copgof.gof(sample(copgof.Frank(4.0), n), "frank")) for n in (30, 20_000))
     assert "cannot rule out a large misfit" in small
-    assert "rules out all but a slight misfit" in large
+    assert "could make the true misfit larger" in large
 
 
 @each_kind_of_margin
@@ -186,7 +186,7 @@ def test_a_verdict_that_hangs_on_one_row_says_so(margins):
     alone = copgof.gof(np.delete(data, 17, axis=0), "gaussian", margins)
     assert result.pvalue < 0.05 < result.pvalue_without_row == alone.pvalue
     assert "hangs on row 17" in result.verdict
-    assert f"without it the p-value is {alone.pvalue:.2g}" in result.notes[-1]
+    assert f"Without it the p-value is {alone.pvalue:.2g}" in result.notes[-1]
     assert alone.pvalue_without_row is None
 
 

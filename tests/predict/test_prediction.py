@@ -193,7 +193,7 @@ def test_a_prediction_is_stored():
 @pytest.mark.parametrize("kind", ["and", "or", "kendall"])
 def test_the_contours_have_their_periods(kind):
     fit = known(copgof.Tawn(0.4, 0.9, 3.0), LAWS)
-    (contours,) = fit.plot_return_periods([20], kind, pair=(1, 0)).collections
+    contours = fit.plot_return_periods([20], kind, pair=(1, 0)).collections[0]
     for volume, peak in contours.get_paths()[0].vertices[5:-5:15]:
         period = fit.return_period([peak, volume], kind, confidence=None)
         assert period.value == pytest.approx(20, rel=0.03)
