@@ -21,6 +21,7 @@ SIMULATIONS = (
     "real_tables",
     "tails --only estimates power",
     "design",
+    "directed",
     "effects",
     "unknown_family",
     "regimes",

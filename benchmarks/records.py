@@ -158,7 +158,7 @@ def _trial(name: str, index: int) -> tuple[bool, bool, float]:
 
 
 if __name__ == "__main__":
-    parser = common.parser(__doc__, 400)
+    parser = common.parser(__doc__, 200)
     parser.add_argument("--only", nargs="+", default=[""], help="words in the rows to run")
     asked = parser.parse_args()
     common.header("Rows", "n", "Rejected", "Warned", "Rejected with no warning", "Bias of τ")

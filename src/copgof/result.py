@@ -69,7 +69,7 @@ class GofResult(OfAFit):
     _figures = "effect_size effect_interval pvalue_without_row components"
     _exported = (
         f"{_figures} departure closest_rival how_it_fails worst_columns worst_pairs fit "
-        "diagnostics constancy"
+        "diagnostics constancy delta grid corners"
     )
     # What is computed on first use is stored too, since it may rest on a user's function.
     _stored = kept(
@@ -111,6 +111,25 @@ class GofResult(OfAFit):
             self._process = Process(self.fit, self._delta, grid)
             warn_of(self._process.inaccuracies)
         return self._process
+
+    @property
+    def delta(self) -> float:
+        """The trimming δ of W_n. The p-values of KS and CvM can depend much on it."""
+        return self._delta
+
+    @property
+    def grid(self) -> int | None:
+        """W_n's number of points on each axis; ``None`` beyond four columns."""
+        return self._grid or None
+
+    def _test_in_words(self) -> str:
+        words = super()._test_in_words()
+        is_of_the_process = self.statistic_name in ("ks", "cvm", "custom") or "W_n" in self.title
+        return (
+            f"{words}, with δ = {self.delta:g} and a grid of {self.grid}"
+            if is_of_the_process
+            else words
+        )
 
     @property
     def has_process(self) -> bool:

@@ -13,6 +13,7 @@ import scipy
 from .._data.reading import MIN_ROWS, prepare
 from .._gof.calibration import Options
 from .._gof.procedure import Evidence
+from .._khmaladze.contiguous import Alternative
 from .._model.call import fit
 from .._report.report import Report, Table
 from .._util import arguments, parallel
@@ -32,7 +33,7 @@ _LEVELS = (0.01, 0.05, 0.10)
 
 @dataclass(frozen=True)
 class _CopulaTruth:
-    copula: CopulaModel
+    copula: CopulaModel | Alternative
     margins: Sequence[Parametric]
 
     def __call__(self, n: int, rng: np.random.Generator) -> Array:
@@ -190,7 +191,7 @@ class Study(Report):
 
 @with_shared_arguments
 def study(
-    truth: Copula | Callable[[int, np.random.Generator], Any],
+    truth: Copula | Alternative | Callable[[int, np.random.Generator], Any],
     null: CopulaLike,
     n: int,
     n_samples: int = 1000,
@@ -210,7 +211,8 @@ def study(
     Parameters
     ----------
     truth
-        A fully specified copula, or a function ``truth(n, rng)`` that returns data.
+        A fully specified copula, an :class:`Alternative`, or a function ``truth(n, rng)`` that
+        returns data.
     null
         The family to test: a name such as ``"frank"``, or a :class:`Copula`.
     n
@@ -247,6 +249,10 @@ def study(
         source = repr(truth)
         draw = _CopulaTruth(truth.internal, _truth_margins(truth_margins, margins, dim))
         truth.internal.make_kernel()  # refuses a family at once
+    elif isinstance(truth, Alternative):
+        dim = truth.copula.dim
+        source = repr(truth)
+        draw = _CopulaTruth(truth, _truth_margins(truth_margins, margins, dim))
     elif callable(truth) and not isinstance(truth, type) and truth_margins is None:
         draw = truth
         source = getattr(truth, "__name__", "a function")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, TypedDict
 
 from .._data.serial_check import notes_on_rows
 from .._fit.family import fit_family
@@ -16,6 +16,7 @@ from .._gof.calibration import RESAMPLING, Calibrated, Calibration, Options
 from .._gof.on_process import OwnStatistic
 from .._gof.procedure import Evidence, Procedure, Request
 from .._gof.registry import REGISTRY, procedure_named
+from .._khmaladze.contiguous import Alternative
 from .._report.notes import Note, warn_of
 from .._report.report import LEVEL, Outcome
 from .._report.support import Call
@@ -27,6 +28,23 @@ from ..result import GofResult
 
 #: A margin that fails its check this clearly is warned of when the model is rejected.
 _CLEARLY_WRONG_MARGIN = 1e-4
+
+
+Statistic = Literal[
+    "omnibus", "smooth", "directed", "ks", "cvm", "sn", "snb", "kendall", "white", "pios"
+]
+
+
+class TestOptions(TypedDict, total=False):
+    """What every call that runs a test of fit passes on to ``checked_options``."""
+
+    statistic: Statistic | Callable[[Array], float]
+    against: Any
+    form: Literal["sum", "process"]
+    method: Literal["auto", "asymptotic", "bootstrap", "multiplier"]
+    delta: float
+    grid: int | None
+    n_resamples: int
 
 
 def _procedure(statistic: str | Callable[[Array], float], request: Request) -> Procedure:
@@ -71,7 +89,7 @@ def _checked(
         dim,
         arguments.delta_value(delta),
         arguments.grid_size(dim, grid) if has_grid else 0,
-        against,
+        against.h if isinstance(against, Alternative) else against,
         arguments.choice("form", form, ("sum", "process")),
     )
     procedure = _procedure(statistic, request)

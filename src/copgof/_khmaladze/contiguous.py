@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import _core
+from .. import _core, wiener
 from .._data.sample import correlation_of
 from .._fit.likelihood import Likelihood
 from .._fit.maximum import maximize
@@ -20,14 +20,14 @@ from .._report.notes import warn_of
 from .._util import arguments
 from .._util.arguments import DEFAULT_DELTA
 from .._util.scales import blocks, log_jacobian, normal_score
-from .._util.types import Array
+from .._util.types import Array, Seed
 from ..families._base import Copula, as_public
 from ..families._integrals import normal_sobol
 from ..families._model import CopulaModel
 from ..families._names import CopulaLike, model_of
 from ..margins._column import AUTO
 from ..margins._margin import laws_or_ranks
-from .process import PYTHON_NODE_BUDGET, Process, Quadrature, scores_of
+from .process import PYTHON_NODE_BUDGET, Process, Quadrature, increments_of, middles_of, scores_of
 
 _NODES_PER_PANEL = {2: 4, 3: 3, 4: 2}
 _WIDEST_PANEL = {2: 0.7, 3: 1.5, 4: 2.5}
@@ -69,12 +69,10 @@ def drift_of(scores: Scores, h: Callable[[Array], Array], delta: float, grid: in
     return drift * math.sqrt(_ATOM_MASS) / scale
 
 
-def increments_of(values: Array) -> Array:
-    for axis in range(values.ndim):
-        values = np.diff(values, axis=axis, prepend=0)
-    return values.ravel()
-
-
+#: The local power of KS and CvM is then good to 0.005.
+_PATHS = 10_000
+#: Of the null, to find how large h gets.
+_PILOT = 20_000
 _SIEVE_SIZE = 12
 _CUBATURE_LEVEL = 2  # the norm is then right to six digits for a smooth h
 
@@ -124,6 +122,7 @@ class Alternative:
 
     The paper's contiguous alternatives have √(dC_n / dC) ≈ 1 + h / (2√n), with h orthogonal to
     the scores of everything that is estimated. Whatever is given here is first made so.
+    It can be the ``against`` of a directed test, and the truth of a :func:`study`.
 
     Parameters
     ----------
@@ -150,6 +149,7 @@ class Alternative:
         n: float = 1,
         at: dict[str, float] | None = None,
     ) -> None:
+        self._made_by = functools.partial(Alternative, null, against, margins, n=n, at=at)
         family = model_of(null, "null")
         at = dict(at or {})
         dim_of_the_rival = against.internal.given_dim if isinstance(against, Copula) else None
@@ -189,6 +189,9 @@ class Alternative:
         self._scores = Scores(copula, family.free_indices, known, values) if known else None
         self._h = _Direction(copula, family.free_indices, self._scores, rival)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._made_by, ()  # what it holds in C is made again
+
     def __repr__(self) -> str:
         return f"<Alternative to {self.copula!r}: ‖h‖ = {self.norm:.4g} at n = {self.n:g}>"
 
@@ -208,11 +211,47 @@ class Alternative:
         """ν(h) = 2Φ(‖h‖ / 2) − 1, the limiting distance between the two laws of the sample."""
         return float(2 * special.ndtr(self.norm / 2) - 1)
 
-    def power(self, alpha: float = 0.05) -> float:
-        """The local power of the directed test at level ``alpha``, which no test exceeds."""
-        return float(
-            special.ndtr(self.norm + special.ndtri(arguments.between("alpha", alpha, 0, 1)))
+    def power(self, alpha: float = 0.05, statistic: str = "directed") -> float:
+        """The local power at level ``alpha`` of the ``"directed"`` test, ``"ks"`` or ``"cvm"``.
+
+        It is the limit for a departure that shrinks as n grows. For a fixed one it is only an
+        approximation, which a real test can exceed.
+        """
+        alpha = arguments.between("alpha", alpha, 0, 1)
+        name = arguments.choice("statistic", statistic, ("directed", "ks", "cvm"))
+        if name == "directed":
+            return float(special.ndtr(self.norm + special.ndtri(alpha)))
+        drift = self.drift()
+        place, law = (0, wiener.ks) if name == "ks" else (1, wiener.cvm)
+        values = wiener.simulate(
+            lambda path: _core.statistics(path + drift)[place], drift.ndim, size=_PATHS, rng=0
         )
+        return float(np.mean(values > law(drift.ndim).isf(alpha)))
+
+    def _density_ratio(self, logits: Array) -> Array:
+        return np.square(1 + self._h(logits) / 2)
+
+    @functools.cached_property
+    def _largest_ratio(self) -> float:
+        pilot = self.copula.internal.sample_logits(_PILOT, np.random.default_rng(0))
+        return float(self._density_ratio(pilot).max())
+
+    def rvs(self, size: int, rng: Seed = None) -> Array:
+        """A sample (size, d) from the density c (1 + h / (2√n))², by rejection.
+
+        The ratio is capped at the largest that 20,000 rows of the null have.
+        """
+        size = arguments.integer("size", size, 0)
+        return special.expit(self.sample_logits(size, np.random.default_rng(rng)).T)
+
+    def sample_logits(self, size: int, generator: np.random.Generator) -> Array:
+        """The same as logits, of shape (d, size)."""
+        kept = np.empty((self.copula.dim, 0))
+        while kept.shape[1] < size:
+            logits = self.copula.internal.sample_logits(4 * size, generator)
+            chances = self._density_ratio(logits) / self._largest_ratio
+            kept = np.c_[kept, logits[:, generator.random(chances.size) < chances]]
+        return np.ascontiguousarray(kept[:, :size])
 
     def sample_size(self, power: float = 0.8, alpha: float = 0.05) -> int:
         """The rows that the directed test needs to reach this power."""
@@ -228,6 +267,17 @@ class Alternative:
         return math.sqrt(self.n) * drift_of(
             self._scores, self._h, arguments.delta_value(delta), grid
         )
+
+    def g(self, delta: float = DEFAULT_DELTA, grid: int | None = None) -> Array:
+        """The paper's g, which is h after the transform, at the middle of each cell of the grid.
+
+        It is the cell's mean of g √c over √c there, so it is rough where c changes fast.
+        """
+        drift = self.drift(delta, grid)
+        width = 1 - 2 * delta
+        density = self.copula.pdf(delta + width * middles_of(drift.ndim, len(drift)))
+        means = increments_of(drift) * drift.size
+        return (means / np.sqrt(density * width**drift.ndim)).reshape(drift.shape)
 
     def g_norm(self, delta: float = DEFAULT_DELTA, grid: int | None = None) -> float:
         """‖g‖ as far as the grid resolves it. It rises to ‖h‖ as δ → 0 and the grid is refined."""

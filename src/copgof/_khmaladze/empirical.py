@@ -20,7 +20,7 @@ from .._util.scales import logits_to_points
 from .._util.storage import Stored, kept, public
 from .._util.types import Array
 from ..families._names import CopulaLike
-from .process import PYTHON_NODE_BUDGET, Quadrature
+from .process import PYTHON_NODE_BUDGET, Quadrature, middles_of
 from .variation import box_grid, checked_box, tabulate, variation
 
 _BOUND_GRIDS = {2: 129, 3: 25, 4: 11}
@@ -69,6 +69,20 @@ class EmpiricalProcess(Stored):
 
     def __call__(self, u: ArrayLike) -> Any:
         return math.sqrt(self.fit.n) * (self.copula_estimate(u) - self.fit.copula.cdf(u))
+
+    def __repr__(self) -> str:
+        dim = len(self.fit.columns)
+        largest = np.abs(self(middles_of(dim, _BOUND_GRIDS[dim]))).max()
+        return (
+            f"η_n for the {self.fit.family.label} copula and {self.fit.n} rows; its largest size "
+            f"on {_BOUND_GRIDS[dim]}^{dim} points is {largest:.3g}"
+        )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw η_n over the first and last columns, with any others at 1. Returns the axes."""
+        from .._pictures import model  # which needs matplotlib
+
+        return model.empirical(self, self.fit, ax)
 
     def integrate(
         self,

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
 
 from .. import _core
 from .._data.reading import prepare
@@ -44,6 +48,17 @@ class Quadrature(NamedTuple):
 DEFAULT_TOLERANCE = 1e-3
 
 
+def increments_of(values: Array) -> Array:
+    for axis in range(values.ndim):
+        values = np.diff(values, axis=axis, prepend=0)
+    return values.ravel()
+
+
+def middles_of(dim: int, grid: int) -> Array:
+    """Of the grid's cells, one to a row, in the order of ``increments_of``."""
+    return (np.indices((grid,) * dim).reshape(dim, -1).T + 0.5) / grid
+
+
 def scores_of(model: Fit) -> Scores:
     """log c and the scores of everything that a fit estimated."""
     return model.model.scores()
@@ -54,6 +69,7 @@ class Process(ReportWithNotes):
     """W_n on a grid. Made by :func:`copgof.transform`.
 
     Under the null hypothesis, with parametric margins, it tends to a standard Wiener process.
+    Call it on points (n, d) for its values there.
 
     Attributes
     ----------
@@ -126,6 +142,56 @@ class Process(ReportWithNotes):
         if self.rank == self.n_scores:
             return self.inaccuracies
         return [*self.inaccuracies, Note("dependent scores", rank=self.rank, size=self.n_scores)]
+
+    @cached_property
+    def _jumps(self) -> tuple[Array, Array]:
+        """Where each row lies in W_n's own coordinates, and the jump that it makes there."""
+        logits = self.fit.fitted.logits
+        width = 1 - 2 * self.delta
+        places = (special.expit(logits) - self.delta) / width
+        is_inside = np.all((places >= 0) & (places <= 1), axis=0)
+        log_density = self.fit.fitted.copula.make_kernel().log_density(logits)
+        sizes = np.exp(-log_density / 2) / math.sqrt(self.fit.n * width**self.dim)
+        return places[:, is_inside].T, sizes[is_inside]
+
+    @cached_property
+    def _smooth_increments(self) -> Array:
+        """What each cell of the grid adds to W_n, apart from the rows' jumps."""
+        places, sizes = self._jumps
+        increments = increments_of(self.values).reshape(self.values.shape)
+        np.subtract.at(increments, tuple(self.axis.searchsorted(places).T), sizes)
+        return increments
+
+    def __call__(self, u: ArrayLike) -> Any:
+        """W_n at any points (n, d), or at one.
+
+        The rows' jumps are exact. The rest of W_n is continuous, and is interpolated on the grid.
+        On a grid of 50 that is usually right to 0.002, and to 0.05 in the corner cells.
+        """
+        points = np.asarray(u, float)
+        if points.shape[-1:] != (self.dim,) or not np.all((points >= 0) & (points <= 1)):
+            raise ValueError(f"u must be points of {self.dim} numbers from 0 to 1")
+        smooth = np.pad(self._smooth_increments, (1, 0))
+        for axis in range(self.dim):
+            smooth = smooth.cumsum(axis=axis)
+        from scipy import ndimage  # slow to import, and only needed here
+
+        rows = points.reshape(-1, self.dim)
+        values = ndimage.map_coordinates(smooth, self.grid * rows.T, order=1, mode="nearest")
+        places, sizes = self._jumps
+        values += [sizes[(places <= row).all(axis=1)].sum() for row in rows]
+        return values.reshape(points.shape[:-1])[()]
+
+    def integrate(self, function: Callable[[Array], ArrayLike]) -> float:
+        """The integral of a function of points (n, d) against dW_n, over the unit cube.
+
+        Under the null hypothesis it is normal, with mean 0 and the variance ∫ f². The function
+        should vary little within a cell of the grid.
+        """
+        places, sizes = self._jumps
+        points = np.concatenate([places, middles_of(self.dim, self.grid)])
+        values = arguments.finite_values("function", function(points), (len(points),))
+        return float(values @ np.r_[sizes, self._smooth_increments.ravel()])
 
     def plot(self, ax: Any = None) -> Any:
         """Draw it; see :func:`copgof.plots.process`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -117,6 +117,19 @@ def process(model: GofToDraw | ProcessToDraw, ax: Any = None, alpha: float = 0.0
     label(ax, "", f"u of {names[0]}", f"u of {names[-1]}")
     ax.set_title(f"Test process $W_n$\n({where} beyond ±{critical:.2f}{guide})", fontsize="medium")
     return ax
+
+
+def empirical(values_at: Callable[[Array], Array], fit: FitToDraw, ax: Any) -> Any:
+    axis = np.linspace(0, 1, 81)
+    points = np.ones((axis.size, axis.size, len(fit.fitted.columns)))
+    points[..., 0], points[..., -1] = np.meshgrid(axis, axis)
+    values = values_at(points.reshape(axis.size**2, -1)).reshape(axis.size, -1)
+    limit = np.abs(values).max()
+    ax = axes(ax)
+    colorbar(ax, ax.pcolormesh(axis, axis, values, cmap="RdBu_r", vmin=-limit, vmax=limit), "$η_n$")
+    ax.set_aspect("equal")
+    names = shown_names(fit.fitted.columns)
+    return label(ax, "The empirical copula process", f"u of {names[0]}", f"u of {names[-1]}")
 
 
 def _cell_counts(logits: Array, edges: Array) -> Array:

@@ -11,6 +11,7 @@ from .._pictures.tables import comparison, components, corners, misfit, pairwise
 from .._pictures.tail_dependence import TAIL_SIZE, tail_dependence
 from .._pictures.vine import VINE_SIZE, vine
 from ._thresholds import thresholds
+from ._trimming import trimming
 
 __all__ = [
     "COMPARISON_SIZE",
@@ -38,6 +39,7 @@ __all__ = [
     "summary",
     "tail_dependence",
     "thresholds",
+    "trimming",
     "vine",
     "vuong",
 ]
