@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,10 +61,23 @@ class Copula(Facade):
     def __setstate__(self, state: Fields) -> None:
         self._hold(self.model_class.from_fields(fields_in(state, type(self))))
 
-    def __getattr__(self, name: str) -> Any:
-        if "internal" in vars(self) and name in self.params:
-            return self.params[name]
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+    if TYPE_CHECKING:  # so that a checker knows the parameters, and finds a misspelt one
+        theta: float
+        delta: float
+        df: float
+        psi1: float
+        psi2: float
+        weight: float
+
+        @property
+        def rho(self) -> Any: ...
+
+    else:
+
+        def __getattr__(self, name: str) -> Any:
+            if "internal" in vars(self) and name in self.params:
+                return self.params[name]
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "internal" in vars(self) and not name.startswith("_"):

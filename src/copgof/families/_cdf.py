@@ -11,6 +11,7 @@ from .._util.types import Array
 from ._elliptical import Elliptical
 from ._integrals import normal_sobol
 from ._model import CopulaModel
+from ._numeric_kernel import cdf_by_a_lattice
 
 #: Quasi-random points stand in where there is no formula. With this many for each row, their error
 #: is a small part of the data's own.
@@ -39,6 +40,8 @@ def cdf(copula: CopulaModel, logits: Array, n: int) -> Array:
     cdf."""
     if copula.is_compiled and copula.dim == 2:
         return _core.pair_cdf(copula.compiled_kernel(), logits)
+    if copula.dim == 2 and not getattr(copula, "given_cdf", None):
+        return cdf_by_a_lattice(copula.make_kernel(), logits)
     if is_simulated(copula):
         return _core.empirical_cdf(_stand_in(copula, n)[0], logits)
     return copula.cdf_at_logits(logits)

@@ -16,9 +16,12 @@ from .._util import arguments
 from .._util.parameters import Link, Parameter
 from .._util.scales import LOGIT_LIMIT
 from .._util.storage import Fields, each
+from .._util.types import Array
 from ._base import Copula, as_public
 from ._integrals import normal_lattice
+from ._kernel import Kernel
 from ._model import CopulaModel, model_from_fields, share_of_a_weighted_ridge
+from ._numeric_kernel import NumericKernel, cdf_by_a_lattice, proposal_of
 
 #: A part with more τ than this could narrow onto a few rows, and gain likelihood without bound.
 _STRONGEST_TAU = 0.96
@@ -26,15 +29,18 @@ _STRONGEST_TAU = 0.96
 _STRONGEST = {"rho": 0.998, "theta": 25.0, "delta": 25.0}
 
 
-def as_part(part: CopulaModel, owner: str) -> CopulaModel:
+def as_part(part: CopulaModel, owner: str, takes_custom: bool = False) -> CopulaModel:
     """The same copula, or a ValueError if others cannot be made from it."""
-    if not part.is_compiled or part.name == "flexible" or part.dim != 2:
-        raise ValueError(f"{owner} is made from built-in bivariate families, not from {part!r}")
+    if not (part.is_compiled or takes_custom) or part.name == "flexible" or part.dim != 2:
+        which = "bivariate" if takes_custom else "built-in bivariate"
+        raise ValueError(f"{owner} is made from {which} families, not from {part!r}")
     return part
 
 
 @functools.lru_cache(maxsize=64)
 def _held_back(family: CopulaModel) -> tuple[Parameter, ...]:
+    if not family.is_compiled:  # its author has set its bounds
+        return family.parameters
     limits = dict(_STRONGEST)
     if len(family.parameters) == 1:
         strongest = family.matching_measure("tau", _STRONGEST_TAU, clip=True)
@@ -84,6 +90,30 @@ class Composed(CopulaModel):
             family.with_some_estimates([next(values) for _ in family.parameters])  # type: ignore[misc]
             for family in self._families
         )
+
+    @property
+    def is_compiled(self) -> bool:  # type: ignore[override]
+        return all(family.is_compiled for family in self._families)
+
+    def log_density_from_the_parts(self, u: Array) -> Array:
+        """Unrotated, at points (2, n). It serves where a part is a user's own family."""
+        raise NotImplementedError
+
+    def _logpdf(self, u: Array, *values: float) -> Array:
+        points = u.T[::-1] if self._is_swapped else u.T
+        return self._replace(_values=values).log_density_from_the_parts(points)
+
+    def make_kernel(self, scored: Sequence[int] = ()) -> Kernel:
+        if self.is_compiled:
+            return super().make_kernel(scored)
+        values = self.known_values
+        return NumericKernel(self._logpdf, self.parameters, values, scored, self.flipped_axes)
+
+    def cubature_nodes(self, scores: Array) -> tuple[Array, Array | float]:
+        return (super().cubature_nodes if self.is_compiled else proposal_of(self).nodes)(scores)
+
+    def sample_logits(self, size: int, rng: np.random.Generator) -> Array:
+        return (super().sample_logits if self.is_compiled else proposal_of(self).sample)(size, rng)
 
     def stored_fields(self) -> Fields:
         parts = [part.stored_fields() for part in self.parts]
@@ -147,7 +177,10 @@ class Composed(CopulaModel):
 def _rough_tau(plain: Composed) -> float:
     """Kendall's τ to about three decimals. A finer rule would take longer than a fit."""
     scores, weights = normal_lattice(0.35, 4.5)
-    nodes = plain.cubature_nodes(scores)[0]
+    nodes, ratio = plain.cubature_nodes(scores)
+    if not plain.is_compiled:
+        cdf = cdf_by_a_lattice(plain.make_kernel(), nodes)
+        return 4 * float(np.average(cdf, weights=weights * ratio)) - 1
     return 4 * float(_core.pair_cdf(plain.compiled_kernel(), nodes, True) @ weights) - 1
 
 
@@ -165,6 +198,9 @@ class WithParts(Copula):
 #: At a shape of exactly 1 its score has no variance.
 _SEARCH_OF_A_SHAPE = (0.01, 0.9999)
 _TAIL_LEVEL = 1e-12
+#: In logits: the step of a difference of cdfs, and the furthest that leaves it six digits.
+_STEP = 1e-3
+_REACH_OF_A_SLOPE = 15.0
 
 
 class KhoudrajiModel(Composed):
@@ -175,7 +211,9 @@ class KhoudrajiModel(Composed):
     ) -> None:
         if np.array(shapes, object).shape != (2,):
             raise ValueError(f"shapes must be two numbers in (0, 1], or None, not {shapes!r}")
-        base = as_part(base, "Khoudraji's device")
+        base = as_part(base, "Khoudraji's device", takes_custom=True)
+        if not (base.is_compiled or getattr(base, "given_cdf", None)):
+            raise ValueError(f"Khoudraji's device needs the cdf of {base!r}; give Custom its cdf=")
         if isinstance(base, KhoudrajiModel):
             raise ValueError("Khoudraji's device twice is the same as once; multiply the shapes")
         self._compose([base], shapes, rotation)
@@ -197,6 +235,22 @@ class KhoudrajiModel(Composed):
     @property
     def ridge_share(self) -> float:
         return share_of_a_weighted_ridge(*self.known_values[-2:])
+
+    def log_density_from_the_parts(self, u: Array) -> Array:
+        """The mixed derivative of u^(1 − a) v^(1 − b) C(s, t), where s = u^a and t = v^b."""
+        (base,) = self.parts
+        a, b = self.known_values[-2:]
+        logits = special.logit(u ** np.array([[a], [b]])).clip(None, _REACH_OF_A_SLOPE)
+        s, t = special.expit(logits)
+        steps = _STEP * np.eye(2)[..., None]
+        by_s, by_t = (
+            (base.cdf_at_logits(logits + step) - base.cdf_at_logits(logits - step)) / (2 * _STEP)
+            for step in steps
+        )
+        of_the_cdf = (1 - a) * (1 - b) * base.cdf_at_logits(logits)
+        of_slopes = a * (1 - b) * by_s / (1 - s) + (1 - a) * b * by_t / (1 - t)
+        of_the_density = a * b * np.exp(base.make_kernel().log_density(logits))
+        return np.log(((of_the_cdf + of_slopes) / (s * t)).clip(0) + of_the_density)
 
     def __repr__(self) -> str:
         shown = ", ".join("None" if shape is None else f"{shape:.6g}" for shape in self.shapes)
@@ -250,7 +304,7 @@ class MixtureModel(Composed):
     ) -> None:
         check_count(copulas)
         count = len(copulas)
-        parts = [as_part(copula, "a mixture") for copula in copulas]
+        parts = [as_part(copula, "a mixture", takes_custom=True) for copula in copulas]
         shares = [None] * (count - 1) if weights is None else _shares(weights, count)
         self._compose(parts, shares, rotation)
 
@@ -279,6 +333,11 @@ class MixtureModel(Composed):
     def ridge_share(self) -> float:
         sharpest = np.argmax([part.sharpest_tau for part in self.parts])
         return (self.weights or ())[sharpest]
+
+    def log_density_from_the_parts(self, u: Array) -> Array:
+        logits = np.ascontiguousarray(special.logit(u))
+        of_parts = [part.make_kernel().log_density(logits) for part in self.parts]
+        return special.logsumexp(of_parts, axis=0, b=np.array(self.weights)[:, None])
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{weight:.6g}" for weight in self.weights or ())

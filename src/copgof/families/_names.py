@@ -46,6 +46,23 @@ _ALIASES = {
 CopulaLike: TypeAlias = Copula | type[Copula] | str | CopulaModel
 
 
+#: For each library, the log-density of its copula at points u.
+_LOG_DENSITIES = {
+    "statsmodels": "copula.logpdf(u)",
+    "openturns": "numpy.ravel(copula.computeLogPDF(u))",
+    "pyvinecopulib": "numpy.log(copula.pdf(u))",
+}
+
+
+def _refuse_another_librarys(copula: object, argument: str) -> None:
+    library = type(copula).__module__.partition(".")[0]
+    if library in _LOG_DENSITIES:
+        raise TypeError(
+            f"{argument} is a copula of {library}. Name our own family in its place, or wrap it: "
+            f"copgof.Custom(lambda u: {_LOG_DENSITIES[library]})"
+        )
+
+
 def model_of(copula: CopulaLike, argument: str = "copula") -> CopulaModel:
     """The model of any copula but a vine. ``argument`` is what an error calls it."""
     if isinstance(copula, Copula):
@@ -55,6 +72,7 @@ def model_of(copula: CopulaLike, argument: str = "copula") -> CopulaModel:
     if isinstance(copula, type) and copula in (*FAMILIES.values(), FlexibleModel.public_class):
         return copula.model_class()
     if not isinstance(copula, str):
+        _refuse_another_librarys(copula, argument)
         raise TypeError(f"{argument} must be a family's name or a copula, not {copula!r}")
     return _named(copula, argument)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,15 +10,16 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .._util.parameters import Parameter
-from .._util.scales import blocks, log_jacobian, normal_score
+from .._util.scales import blocks, log_jacobian, logit_of_normal, normal_score
 from .._util.types import Array, Indices
 from . import _integrals
 from ._integrals import normal_lattice, normal_sobol
 from ._kernel import Kernel
+from ._model import CopulaModel
 from .t import StudentTModel
 
 SCORE_NOISE = 1e-6
-_REACH = 27.0  # past this logit, 1 - u has too few digits left
+REACH = 27.0  # past this logit, 1 - u has too few digits left
 _LOGIT_STEP = 1e-3
 _PARAMETER_STEP = 1e-4
 _FLOOR = -700.0
@@ -42,7 +44,7 @@ class NumericKernel:
         self._turned = flips[0] != flips[1]
 
     def _points(self, logit: Array) -> Array:
-        return special.expit(self._signs * logit.clip(-_REACH, _REACH))
+        return special.expit(self._signs * logit.clip(-REACH, REACH))
 
     def _call(self, points: Array, values: Sequence[float]) -> Array:
         u = (points[::-1] if self._turned else points).T
@@ -81,7 +83,7 @@ class NumericKernel:
         return side * (4 * moved(side) - moved(2 * side) - 3 * centre) / (2 * step)
 
     def _by_logit(self, logit: Array, points: Array, axis: int) -> Array:
-        inside = self._signs[axis] * logit[axis].clip(-_REACH, _REACH)
+        inside = self._signs[axis] * logit[axis].clip(-REACH, REACH)
         above = points.copy()
         below = points.copy()
         above[axis] = special.expit(inside + _LOGIT_STEP)
@@ -89,7 +91,7 @@ class NumericKernel:
         # Dividing by the step that rounding really left keeps the upper tail accurate.
         span = special.logit(above[axis]) - special.logit(below[axis])
         slope = (self._call(above, self._values) - self._call(below, self._values)) / span
-        return np.where(np.abs(logit[axis]) > _REACH, 0, self._signs[axis] * slope)
+        return np.where(np.abs(logit[axis]) > REACH, 0, self._signs[axis] * slope)
 
     def evaluate(
         self, logit: Array, axis: NDArray[np.intc] | None = None, terms: Array | None = None
@@ -113,7 +115,7 @@ class NumericKernel:
             return np.exp(self.log_density(np.stack([first[point], side[point] * x])))
 
         upper = side * second
-        lower = _integrals.lower_limit(np.stack([first.clip(-_REACH, _REACH), upper])) + 12
+        lower = _integrals.lower_limit(np.stack([first.clip(-REACH, REACH), upper])) + 12
         tail = _integrals.integral_below(density, upper, lower, 1e-8)
         return side * special.logit(tail.clip(1e-300, 1 - 1e-16))
 
@@ -122,7 +124,7 @@ class NumericKernel:
             # Away from the far tails, where the user's formula has the fewest digits.
             return special.expit(self._conditional(first.clip(-18, 18), logit[1, point]))
 
-        capped = logit.clip(None, _REACH)
+        capped = logit.clip(None, REACH)
         lower = _integrals.lower_limit(capped) + 12
         return _integrals.integral_below(conditional, capped[0], lower, 1e-7)
 
@@ -149,8 +151,8 @@ class NumericKernel:
         first, goal = logit
         if not inverse:
             return np.stack([first, self._conditional(first, goal)])
-        low = np.full_like(goal, -_REACH)
-        high = np.full_like(goal, _REACH)
+        low = np.full_like(goal, -REACH)
+        high = np.full_like(goal, REACH)
         x = np.zeros_like(goal)
         active = np.arange(goal.size)
         for _ in range(80):
@@ -235,3 +237,25 @@ class Proposal:
             else:
                 kept = np.c_[kept, logit[:, rng.random(count) * bound < ratio]]
         return np.ascontiguousarray(kept[:, :size])
+
+
+@functools.lru_cache(maxsize=32)
+def proposal_of(copula: CopulaModel) -> Proposal:
+    return Proposal(copula.make_kernel(), copula.dim)
+
+
+#: The edges of cells, in normal scores. The cdf's error is then about 1e-5 up to τ = 0.8.
+_EDGES = np.linspace(-5, 5, 201)
+
+
+def cdf_by_a_lattice(kernel: Kernel, logits: Array) -> Array:
+    """A pair's cdf at many points for the price of one, by the midpoint rule and a spline."""
+    from scipy import interpolate  # slow to import, and only needed here
+
+    middles = (_EDGES[1:] + _EDGES[:-1]) / 2
+    weights = np.exp(-(middles**2) / 2)
+    nodes = np.array(np.meshgrid(*[logit_of_normal(middles)] * 2, indexing="ij")).reshape(2, -1)
+    mass = np.exp(kernel.log_density(nodes)).reshape(middles.size, -1) * np.outer(weights, weights)
+    below = np.pad(mass.cumsum(axis=0).cumsum(axis=1) / mass.sum(), (1, 0))
+    spline = interpolate.RectBivariateSpline(_EDGES, _EDGES, below)
+    return spline.ev(*normal_score(logits).clip(_EDGES[0], _EDGES[-1])).clip(0, 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -59,11 +59,8 @@ def named_by(copula: Any, dim: int = 2) -> VineModel | None:
     if isinstance(copula, VineModel):
         return copula
     is_theirs = any(c.__module__.startswith("pyvinecopulib") for c in type(copula).__mro__)
-    if is_theirs and not isinstance(copula, _library().Vinecop):
-        raise TypeError(
-            f"of pyvinecopulib's objects only a Vinecop can be tested, not {type(copula).__name__}"
-        )
-    return _read(copula) if is_theirs else None
+    is_a_vine = is_theirs and isinstance(copula, _library().Vinecop)
+    return _read(copula) if is_a_vine else None
 
 
 def _pair_copula(member: CopulaModel) -> Any:
@@ -99,3 +96,9 @@ def export(vine: VineModel) -> Any:
         pair_copulas=list(trees.values()),
         var_types=["d" if j in vine.atoms else "c" for j in range(vine.dim)],
     )
+
+
+class Vinecop(Protocol):
+    """pyvinecopulib's."""
+
+    def get_pair_copula(self, tree: int, edge: int) -> Any: ...

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -20,10 +19,12 @@ from ._base import Copula
 from ._integrals import normal_sobol
 from ._kernel import Kernel
 from ._model import MAX_DIM, CopulaModel, TailDependence
-from ._numeric_kernel import NumericKernel, Proposal
+from ._numeric_kernel import REACH, NumericKernel, cdf_by_a_lattice, proposal_of
 from .gaussian import GaussianModel
 
 _TAIL_LEVEL = 1e-6
+#: Well above the lattice's error, even for a sharp density.
+_CDF_TOLERANCE = 0.01
 
 
 def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
@@ -44,11 +45,6 @@ def _parameter(name: str, bounds: Sequence[float | None]) -> Parameter:
     return Parameter(name, domain, search, Asinh(origin, unit))
 
 
-@functools.lru_cache(maxsize=32)
-def _proposal(copula: CustomModel) -> Proposal:
-    return Proposal(copula.make_kernel(), copula.dim)
-
-
 class CustomModel(CopulaModel):
     max_dim = MAX_DIM
     is_exchangeable = False
@@ -64,7 +60,10 @@ class CustomModel(CopulaModel):
         dim: int | None,
         rotation: int,
         fixed: Mapping[str, float],
+        cdf: Callable[..., Array] | None = None,
     ) -> None:
+        if not (cdf is None or callable(cdf)):
+            raise TypeError(f"cdf must be a function of (u, *parameters), not {cdf!r}")
         if not callable(logpdf):
             raise TypeError(f"logpdf must be a function of (u, *parameters), not {logpdf!r}")
         if not isinstance(bounds, Mapping | None):
@@ -73,6 +72,7 @@ class CustomModel(CopulaModel):
         self.parameters = tuple(itertools.starmap(_parameter, (bounds or {}).items()))
         self._logpdf = logpdf
         self._sampler = sampler
+        self.given_cdf = cdf
         super().__init__(dim=dim, rotation=rotation)
         self._start = self.fix(**start).parameter_values
         self._set_values(self.fix(**fixed).parameter_values)
@@ -80,6 +80,7 @@ class CustomModel(CopulaModel):
     def stored_fields(self) -> Fields:
         functions = {"name": self.name, "logpdf": self._logpdf, "sampler": self._sampler}
         bounds = {parameter.name: parameter.ends for parameter in self.parameters}
+        functions["cdf"] = self.given_cdf
         return super().stored_fields() | functions | {"bounds": bounds, "start": self._start}
 
     def _restore(self, fields: Fields) -> None:
@@ -87,11 +88,19 @@ class CustomModel(CopulaModel):
         self.parameters = tuple(itertools.starmap(_parameter, fields["bounds"].items()))
         self._logpdf = fields["logpdf"]
         self._sampler = fields["sampler"]
+        self.given_cdf = fields.get("cdf")
         self._start = tuple(fields["start"])
         super()._restore(fields)
 
     def _key(self) -> tuple[object, ...]:
-        return *super()._key(), self._logpdf, self._sampler, self.parameters, self.name
+        return (
+            *super()._key(),
+            self._logpdf,
+            self._sampler,
+            self.given_cdf,
+            self.parameters,
+            self.name,
+        )
 
     def shown_arguments(self) -> list[str]:
         return [f"name={self.name!r}", *super().shown_arguments()]
@@ -112,14 +121,21 @@ class CustomModel(CopulaModel):
         return list(itertools.islice(itertools.product(*options), 256))
 
     def check_density(self) -> None:
-        _proposal(self)
+        proposal_of(self)
+        if self.given_cdf and self.dim == 2:
+            points = np.array([[-1.0, 0.0, 1.5], [0.5, 0.0, -0.5]])
+            gap = np.abs(self.cdf_at_logits(points) - cdf_by_a_lattice(self.make_kernel(), points))
+            if gap.max() > _CDF_TOLERANCE:
+                raise ValueError(
+                    f"cdf is not the integral of the density; they differ by {gap.max():.2g}"
+                )
 
     def cubature_nodes(self, scores: Array) -> tuple[Array, Array | float]:
-        return _proposal(self).nodes(scores)
+        return proposal_of(self).nodes(scores)
 
     def sample_logits(self, size: int, rng: np.random.Generator) -> Array:
         if self._sampler is None:
-            return _proposal(self).sample(size, rng)
+            return proposal_of(self).sample(size, rng)
         logit, _ = points_to_logits(
             self._sampler(size, rng, *self.known_values), "the sampler's result"
         )
@@ -127,10 +143,22 @@ class CustomModel(CopulaModel):
             raise ValueError(f"sampler must return shape {size, self.dim}, not {logit.T.shape}")
         return np.where(self.flipped_axes, -1.0, 1.0)[:, None] * logit[:: self.tau_sign]
 
+    def _by_the_given_cdf(self, cdf: Callable[..., Array], logit: Array) -> Array:
+        """A rotation's cdf follows by inclusion and exclusion."""
+        u = special.expit(logit.clip(-REACH, REACH))
+        flipped = np.where(np.array(self.flipped_axes)[:, None], 1 - u, u)
+        plain = cdf(flipped[:: self.tau_sign].T, *self.known_values)
+        values = arguments.finite_values("cdf", plain, u.shape[1:])
+        if self.flipped_axes[0]:
+            values = flipped[1] - values
+        return (u[0] - values if self.flipped_axes[1] else values).clip(0, 1)
+
     def cdf_at_logits(self, logit: Array) -> Array:
+        if self.given_cdf and (self.dim == 2 or not self.rotation):
+            return self._by_the_given_cdf(self.given_cdf, logit)
         if self.dim == 2:
             return self.make_kernel().cdf(logit)
-        nodes, ratio = _proposal(self).nodes(next(normal_sobol(self.dim, 2**17, 2**17)))
+        nodes, ratio = proposal_of(self).nodes(next(normal_sobol(self.dim, 2**17, 2**17)))
         below = [ratio @ (nodes <= point[:, None]).all(axis=0) for point in logit.T]
         return np.array(below) / ratio.sum()
 
@@ -138,7 +166,7 @@ class CustomModel(CopulaModel):
         """The copula of two axes. In more than two dimensions a Gaussian one stands in for it."""
         if self.dim == 2:
             return self
-        return GaussianModel(float(_proposal(self).correlation[first, second]))
+        return GaussianModel(float(proposal_of(self).correlation[first, second]))
 
     def with_column_order(self, order: Sequence[int]) -> Self | None:
         other = super().with_column_order(order)
@@ -202,6 +230,9 @@ class Custom(Copula, model=CustomModel):
     sampler
         ``sampler(size, rng, *parameters)`` returns a sample of shape (size, d). Without it,
         samples are drawn from the density by rejection.
+    cdf
+        ``cdf(u, *parameters)`` returns the cdf at points (n, d). Without it, the density is
+        integrated, which is slower.
     **fixed
         Parameters that are known.
     """
@@ -214,10 +245,11 @@ class Custom(Copula, model=CustomModel):
         name: str = "custom",
         start: Mapping[str, float] | None = None,
         sampler: Callable[..., Array] | None = None,
+        cdf: Callable[..., Array] | None = None,
         dim: int | None = None,
         rotation: int = 0,
         **fixed: float,
     ) -> None:
         self._hold(
-            CustomModel(logpdf, bounds, str(name), start or {}, sampler, dim, rotation, fixed)
+            CustomModel(logpdf, bounds, str(name), start or {}, sampler, dim, rotation, fixed, cdf)
         )
