@@ -12,7 +12,10 @@ from typing import TYPE_CHECKING, Any
 from ._compat.paths import stand_in_for_former_modules
 
 if TYPE_CHECKING:
+    from . import _core as _core
+    from . import exceptions as exceptions
     from . import families, shape, wiener
+    from . import plots as plots
     from ._api.changepoint import ChangePoint, changepoint
     from ._api.compare import Comparison, compare
     from ._api.gof import gof
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
     from ._khmaladze.process import Process, transform
     from ._khmaladze.variation import Smoothness, Variation, smoothness, variation
     from ._model.call import fit
+    from ._model.corners import Corners
     from ._model.fit import Fit
     from ._model.joint import Joint
     from ._model.vine_fit import VineFit
@@ -72,6 +76,8 @@ if TYPE_CHECKING:
     from .result import GofResult
     from .shape import ShapeResult, TailResult
 
+    __version__: str
+
 __all__ = [
     "BB1",
     "BB6",
@@ -92,6 +98,7 @@ __all__ = [
     "CookJohnson",
     "CopgofWarning",
     "Copula",
+    "Corners",
     "Custom",
     "DataWarning",
     "DesignEvent",
@@ -168,6 +175,7 @@ _HOMES = {
     "diagnostics": "Diagnostics",
     "_khmaladze.empirical": "EmpiricalProcess",
     "_model.call": "fit",
+    "_model.corners": "Corners",
     "_model.fit": "Fit",
     "_model.joint": "Joint",
     "_model.vine_fit": "VineFit",
@@ -226,9 +234,11 @@ def _find(name: str) -> Any:
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-def __getattr__(name: str) -> Any:
-    globals()[name] = member = _find(name or "_")
-    return member
+if not TYPE_CHECKING:  # or a checker would accept any name
+
+    def __getattr__(name: str) -> Any:
+        globals()[name] = member = _find(name or "_")
+        return member
 
 
 def __dir__() -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from .._fit.reading import read_dataset
 from .._model.estimates import summary_of
@@ -26,7 +26,7 @@ from .answers import Answering
 from .batch import Batch, Job, shared_notes
 from .candidates import STAGES, common_families, label_of, unless_needless
 from .choice import Choice, Result, choose, in_words, name_of
-from .testing import checked_options
+from .testing import TestOptions, checked_options
 from .vine_result import VineResult
 from .vuong import Vuong, between_fits, can_be_weighed
 
@@ -271,7 +271,7 @@ def compare(
     clusters: Any = None,
     rng: Seed = None,
     workers: Workers = 1,
-    **options: Any,
+    **options: Unpack[TestOptions],
 ) -> Comparison:
     """Fit and test many families, and rank them.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal, Protocol, TypedDict, Unpack, overload
+from typing import Any, Literal, Unpack, overload
 
 from .._fit.family import fit_family
 from .._fit.reading import read_dataset
@@ -23,28 +23,17 @@ from .._util.types import Array, Seed, Workers
 from ..families import _vine_library
 from ..families._names import CopulaLike
 from ..families._vine import Vine, VineModel
+from ..families._vine_library import Vinecop
 from ..margins._dataset import Dataset
 from ..margins._margin import is_ranks
 from ..result import GofResult
-from .testing import checked_options, run_test
+from .testing import TestOptions, checked_options, run_test
 from .vine import verdict_on_a_vine
 from .vine_result import VineResult
 
 
-class Vinecop(Protocol):
-    """pyvinecopulib's."""
-
-    def get_pair_copula(self, tree: int, edge: int) -> Any: ...
-
-
-class _Keywords(TypedDict, total=False):
-    statistic: str | Callable[[Array], float]
-    against: Any
-    form: str
-    method: str
+class _Keywords(TestOptions, total=False):
     estimator: str | Fit
-    delta: float
-    grid: int | None
     nan_policy: str
     serial: Any
     covariates: Any
@@ -52,7 +41,6 @@ class _Keywords(TypedDict, total=False):
     tail: Any
     threshold: Any
     clusters: Any
-    n_resamples: int
     rng: Seed
     workers: Workers
 
@@ -106,7 +94,7 @@ def gof(
         literature's ``"sn"``, ``"snb"``, ``"kendall"``, ``"white"`` or ``"pios"``; or a function
         of W_n's values that is large when the fit is bad.
     against
-        For ``"directed"``: a family, a copula, or a function h of points (n, d).
+        For ``"directed"``: a family, a copula, an :class:`Alternative`, or a function h of points.
     form
         For ``"directed"``: the direct ``"sum"``, or the paper's integral against the ``"process"``.
     method

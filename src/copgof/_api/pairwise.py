@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import scipy
@@ -23,7 +23,7 @@ from ..families._names import CopulaLike, model_of
 from ..families._vine_library import named_by
 from ..result import GofResult
 from .batch import Batch, Job, shared_notes
-from .testing import checked_options
+from .testing import TestOptions, checked_options
 
 _ADJUSTMENTS = {
     "holm": "Holm's adjustment",
@@ -204,7 +204,7 @@ def pairwise(
     clusters: Any = None,
     rng: Seed = None,
     workers: Workers = 1,
-    **options: Any,
+    **options: Unpack[TestOptions],
 ) -> Pairwise:
     """Test a bivariate family on every pair of columns, each with its own estimates.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, TypedDict, Unpack, cast, overload
 
 from .._fit.family import fit_family
 from .._fit.reading import read_dataset
@@ -12,14 +12,38 @@ from .._util.docstrings import with_shared_arguments
 from .._util.parallel import Workers, checked_workers
 from ..families import _vine_library
 from ..families._names import CopulaLike
+from ..families._vine import Vine
+from ..families._vine_library import Vinecop
 from .fit import Fit, estimator_of
 from .vine_fit import VineFit
 
 
+class _Keywords(TypedDict, total=False):
+    estimator: str | Fit
+    estimates: Mapping[str, float] | None
+    nan_policy: str
+    serial: Any
+    covariates: Any
+    varying: bool
+    tail: Any
+    threshold: Any
+    clusters: Any
+    workers: Workers
+
+
+@overload
+def fit(
+    data: Any,
+    copula: Literal["vine"] | Vinecop | Vine,
+    margins: Any = ...,
+    **options: Unpack[_Keywords],
+) -> VineFit: ...
+@overload
+def fit(data: Any, copula: CopulaLike, margins: Any = ..., **options: Unpack[_Keywords]) -> Fit: ...
 @with_shared_arguments
 def fit(
     data: Any,
-    copula: CopulaLike,
+    copula: CopulaLike | Vinecop,
     margins: Any = "ranks",
     *,
     estimator: str | Fit = "auto",
@@ -69,4 +93,4 @@ def fit(
     )
     if vine := _vine_library.named_by(copula, dataset.sample.dim):
         return VineFit(fit_vine(dataset, vine, estimates or estimator, checked_workers(workers)))
-    return Fit(fit_family(dataset, copula, estimator_of(estimator), estimates))
+    return Fit(fit_family(dataset, cast(CopulaLike, copula), estimator_of(estimator), estimates))
