@@ -1,8 +1,10 @@
 project('copgof', 'c',
-  version: '0.3.0',
+  version: '0.4.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',
-  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3'],
+  # Free-threaded Python has no limited API, so only the wheels that we publish ask for it.
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3',
+    'python.allow_limited_api=false'],
 )
 
 if get_option('python')

@@ -11,6 +11,13 @@
 
 static inline int is_digit(char c) { return c >= '0' && c <= '9'; }
 
+/* Windows sets the x87 to round to 53 bits, whatever the compiler says of long double. */
+#if LDBL_MANT_DIG == 64 && !defined(_WIN32)
+#define HAS_WIDE_DOUBLES 1
+#else
+#define HAS_WIDE_DOUBLES 0
+#endif
+
 /* One operation on exact operands is correctly rounded. A wider type reaches further, unless its
  * result lies too near the middle between two doubles. Returns whether either served. */
 static inline int quickly(uint64_t whole, int exponent, double *value)
@@ -26,8 +33,7 @@ static inline int quickly(uint64_t whole, int exponent, double *value)
     }
     long double wide = exponent < 0 ? (long double)whole / power : (long double)whole * power;
     *value = (double)wide;
-    return LDBL_MANT_DIG == 64 &&
-           (double)(wide * (1 + 0x1p-61L)) == (double)(wide * (1 - 0x1p-61L));
+    return HAS_WIDE_DOUBLES && (double)(wide * (1 + 0x1p-61L)) == (double)(wide * (1 - 0x1p-61L));
 }
 
 static inline const char *gather_digits(const char *at, const char *end, uint64_t *whole)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import csv
+import io
 import json
 import math
 import re
@@ -165,6 +166,8 @@ def print_rows(options: argparse.Namespace, fit: Fit, rows: np.ndarray) -> None:
         sample = {"kind": kind, "version": JSON_VERSION, "columns": fit.columns, "rows": rows}
         print(json.dumps(plain(sample)), flush=True)
         return
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # Windows would write its code page
     writer = csv.writer(sys.stdout, lineterminator="\n")
     names = map(printable, fit.columns)
     writer.writerow(
