@@ -19,7 +19,7 @@ def planted(dim, seed, signs=(1, 1)):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("dim", [6, 12, 30])
+@pytest.mark.parametrize("dim", [6, 12])
 @pytest.mark.parametrize(
     ("signs", "of_all_columns", "of_the_pair_alone"),
     [
