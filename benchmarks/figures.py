@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = "docs/validation.md", "docs/speed.md"
 SIMULATIONS = (
     "audit --round 12 --keep {folder}/audit.jsonl",
-    "answers --round 9 --keep {folder}/answers.jsonl",
+    "answers --round 11 --samples 1200 --keep {folder}/answers.jsonl",
     "real_pairs",
     "real_tables",
     "tails --only estimates power",
@@ -28,7 +28,7 @@ SIMULATIONS = (
     "records",
     "power",
     "paper",
-    "vines --only level power --samples 600",
+    "vines --only level power --samples 300",
     "boxes --only plane --samples 400",
     "flexible --only corners level choice --samples 30",
     "portfolios --only level tight power generators --samples 400",

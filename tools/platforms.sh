@@ -102,7 +102,7 @@ windows_python() {
     rm -rf "$python/lib"  # it would hide Lib
     pip install -q --no-compile --target "$python/Lib/site-packages" --platform win_amd64 \
         --python-version 3.11 --only-binary :all: \
-        numpy scipy pandas tzdata matplotlib loky pytest colorama hypothesis mpmath
+        numpy scipy pandas tzdata matplotlib loky openpyxl pytest colorama hypothesis mpmath
     start_wine
     meson setup "$work/build" "$root" --cross-file "$work/machine.ini" -Dwerror=true -Davx512=false
     meson compile -C "$work/build" copgof_core
@@ -111,9 +111,9 @@ windows_python() {
     cd "$root"
     # Python cannot use wine's console, so it gets pipes.
     : | wine "$python/python.exe" -m copgof --demo 2>&1 | cat
-    : | wine "$python/python.exe" -m pytest -q -p no:cacheprovider --tb=short \
-        tests/{cli/test_portable,io/test_files,khmaladze/test_stieltjes,wiener/test_wiener}.py \
-        tests/{api/test_gof,test_builds}.py 2>&1 | cat
+    : | wine "$python/python.exe" -m pytest -q -p no:cacheprovider --tb=short -k "not parquet" \
+        tests/{cli/test_portable,cli/test_cli,io/test_files}.py \
+        tests/{khmaladze/test_stieltjes,wiener/test_wiener,api/test_gof,test_builds}.py 2>&1 | cat
     wineserver --wait
 }
 

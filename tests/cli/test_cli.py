@@ -156,7 +156,8 @@ def test_it_compares_what_comes_on_standard_input(monkeypatch, capsys):
 
 
 def test_the_demo_runs_as_a_module():
-    output = subprocess.check_output([sys.executable, "-m", "copgof", "--demo"], encoding="utf-8")
+    command = [sys.executable, "-X", "utf8", "-m", "copgof", "--demo"]
+    output = subprocess.check_output(command, encoding="utf-8")
     assert "Copulas for x, y: 500 rows" in output
     assert "Verdict: rejected" in output
 
