@@ -401,6 +401,12 @@ SWITCHES = {
         "_SAME_LOGLIK = 0.0",
         "test_a_family_that_has_collapsed",
     ),
+    "idle-parameter": Switch(
+        "copgof/_gof/doubts.py",
+        "len(fit.family.free) > 1 and bool(fit.at_boundary)",
+        "False",
+        "test_a_boundary_estimate_on_censored",
+    ),
 }
 
 

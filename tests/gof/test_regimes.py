@@ -271,3 +271,8 @@ def test_enough_points_stand_for_the_model_under_heavy_censoring(monkeypatch):
     found = toward_gumbel()
     monkeypatch.setattr(_core, "Plan", functools.partial(_core.Plan, least_level=3))
     assert found == pytest.approx(toward_gumbel(), abs=0.25)
+
+
+def test_a_boundary_estimate_on_censored_rows_gives_no_absurd_pvalue():
+    """The audit of the level found this true BB8 copula, with a p-value of 1e-10."""
+    assert audit.trial(21, None, 2577)["pvalue"] > 0.001

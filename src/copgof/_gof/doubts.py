@@ -138,6 +138,12 @@ def _is_too_strong_for_boxes(case: Case) -> bool:
     return abs(case.fit.copula.pair_copula(0, 1).tau) > _STRONGEST_TAU
 
 
+def _has_an_idle_parameter(case: Case) -> bool:
+    """With one parameter on its boundary, coarse cells may say almost nothing of another."""
+    fit = case.fit
+    return case.could_be_an_accident_of_boxes and len(fit.family.free) > 1 and bool(fit.at_boundary)
+
+
 class Rule(NamedTuple):
     stages: tuple[Stage, ...]
     #: It may name an attribute of the case.
@@ -208,6 +214,11 @@ RULES = (
         _REJECTION,
         "the dependence is so strong that ties or censoring hide most of it",
         _is_too_strong_for_boxes,
+    ),
+    Rule(
+        _REJECTION,
+        "an estimate is on the boundary of its range, and the data is tied or censored",
+        _has_an_idle_parameter,
     ),
     Rule(
         _REJECTION,
