@@ -420,7 +420,7 @@ def is_noticed(switch: Switch) -> bool:
     files = [file for file in ROOT.glob("tests/**/test_*.py") if name in file.read_text("utf-8")]
     options = ["-qx", "--tb=line", "-p", "no:cacheprovider", "-k", switch.test]
     try:
-        command = [sys.executable, "-m", "pytest", *options, *files]
+        command = [sys.executable, "-m", "pytest", "-m", "", *options, *files]
         run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     finally:
         path.write_text(source)

@@ -215,6 +215,7 @@ def asymmetric_fit(seed, trees):
 
 
 @pytest.mark.parametrize(("seed", "trees"), [(0, 4), (2, 2)])
+@pytest.mark.slow
 def test_a_vines_predictions_match_plain_simulation(seed, trees):
     """pyvinecopulib draws the rows, which then go through the data's own quantiles."""
     fit = asymmetric_fit(seed, trees)

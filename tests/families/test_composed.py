@@ -89,7 +89,7 @@ def test_names_and_mistakes():
     assert resolve("tev") == copgof.TEV()
     for call, words in (
         (lambda: Khoudraji("clayton", (0, 1)), "shape1 must lie"),
-        (lambda: Khoudraji("flexible"), "built-in bivariate"),
+        (lambda: Khoudraji("flexible"), "made from bivariate families"),
         (lambda: Mixture(["frank"]), "two or three"),
         (lambda: Mixture(["frank", "joe"], (0.5, 0.6)), "sum to 1"),
         (lambda: copgof.fit(Frank(3.0, dim=3).rvs(50, 0), "frank+joe"), "at most 2 dimensions"),

@@ -45,6 +45,7 @@ def test_the_rest_follows_from_the_density(rotation):
 
 @pytest.mark.parametrize("margins", ["ranks", "norm"])
 @pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.slow
 def test_the_omnibus_test_has_level_and_power(margins, dim):
     # In three dimensions each new estimate costs an integral, so θ is known there.
     null = mine() if dim == 2 else mine(theta=1.5)

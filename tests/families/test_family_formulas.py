@@ -82,6 +82,7 @@ def test_density_integrates_to_one_with_uniform_margins(member):
 
 
 @every_member
+@pytest.mark.slow
 def test_sampler_follows_the_cdf(member):
     n, corners = 20_000, np.array(list(itertools.product((0.05, 0.3, 0.7, 1.0), repeat=2)))
     for rotation in ROTATIONS:

@@ -26,6 +26,7 @@ def test_everything_is_finite_on_the_closed_square(copula, u, v):
 
 
 @pytest.mark.parametrize("member", [m for m in USUAL if m.params], ids=repr)
+@pytest.mark.slow
 def test_tau_and_rho_invert(member):
     name = "rho" if "rho" in member.params else "theta"
     family = member.fix(**{name: None})

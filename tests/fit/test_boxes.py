@@ -167,6 +167,7 @@ def test_ranking_a_censored_margin_adds_to_the_standard_error():
 
 
 @pytest.mark.parametrize("member", USUAL, ids=repr)
+@pytest.mark.slow
 def test_every_family_keeps_its_own_boxes_and_rejects_a_cross(member):
     with collecting():
         own = copgof.gof(drawn(censored, member, 400), type(member))

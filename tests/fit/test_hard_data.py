@@ -61,6 +61,7 @@ def test_lomax_margins_on_exponential_data(statistic):
 
 
 @pytest.mark.parametrize("shape", [0.2, 300])
+@pytest.mark.slow
 def test_frank_with_gamma_margins(shape):
     margins = {"margins": "gamma", "truth_margins": stats.gamma(shape, scale=1e3)}
     study = copgof.study(copgof.Frank(15.0), "frank", 300, 200, statistic="cvm", rng=0, **margins)

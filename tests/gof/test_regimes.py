@@ -81,6 +81,7 @@ def test_a_filter_refuses_many_zeros():
         pvalues("50% zeros", True, 1)
 
 
+@pytest.mark.slow
 def test_under_a_tight_tail_the_bootstrap_repeats_the_filters():
     def result(seed, **options):
         returns = regimes.with_zeros(copgof.Clayton(12.0).rvs(600, seed), None, 0)
@@ -220,6 +221,7 @@ def test_a_pair_that_ranks_cannot_resolve_is_not_tested_alone():
     assert len(pairs) == 66 and max(fit.copula.correlation[pair] for pair in pairs) < 0.99
 
 
+@pytest.mark.slow
 def test_a_coarse_table_that_cannot_tell_three_parameters_apart_gives_no_absurd_pvalue():
     """These counts came from Tawn's copula. The estimates run off to a narrow ridge."""
     counts = np.array([[7, 11, 2, 0], [7, 8, 9, 7], [3, 2, 2, 5], [2, 2, 3, 15]])

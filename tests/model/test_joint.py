@@ -106,6 +106,7 @@ def test_every_answer_matches_simulation(copula, margin):
 
 
 @pytest.mark.parametrize(("copula", "margin"), CASES)
+@pytest.mark.slow
 def test_the_density_matches_simulation(copula, margin):
     """Its mean over the independent law, within a box, is the box's chance."""
     copula, law = copula_named(copula), MARGINS[margin]()

@@ -92,6 +92,7 @@ def test_tied_data_keeps_its_level(estimator):
     assert_uniform(study.pvalues["omnibus"])
 
 
+@pytest.mark.slow
 def test_replicates_get_the_datas_ties():
     options = {"statistic": "cvm", "grid": 20, "method": "bootstrap", "n_resamples": 19}
     study = copgof.study(in_equal_groups(copgof.Frank(5.0), 4), "frank", 100, 200, rng=0, **options)

@@ -52,6 +52,7 @@ def archimedean_log_density(name, u, theta):
 
 
 @pytest.mark.parametrize("name", GENERATORS)
+@pytest.mark.slow
 def test_wide_densities_match_mpmath(name):
     copula = copgof.FAMILIES[name](2.5, dim=200)
     point = copula.rvs(1, 0)
@@ -101,6 +102,7 @@ def test_wide_standard_errors_match_the_narrow_method(monkeypatch):
     ],
     ids=["gaussian", "t", "clayton"],
 )
+@pytest.mark.slow
 def test_the_pooled_test_holds_its_level(family, draw):
     """With so few rows the larger p-values are too large, which misleads no one. This
     notices the bias of ranks and estimates; benchmarks/portfolios.py measures the level."""

@@ -173,7 +173,8 @@ def test_the_effect_interval_covers_the_effect():
 
 
 def test_the_effect_is_put_in_words():
-    small, large = (str(copgof.gof(sample(copgof.Frank(4.0), n), "frank")) for n in (30, 20_000))
+    results = (copgof.gof(sample(copgof.Frank(4.0), n), "frank") for n in (30, 20_000))
+    small, large = (" ".join(str(result).split()) for result in results)
     assert "cannot rule out a large misfit" in small
     assert "could make the true misfit larger" in large
 

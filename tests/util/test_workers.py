@@ -33,6 +33,7 @@ def all_work(workers):
     ]
 
 
+@pytest.mark.slow
 def test_any_workers_give_the_serial_results():
     serial = all_work(1)
     assert all_work(3) == serial
@@ -85,6 +86,7 @@ def test_every_processor_means_those_that_may_be_used(monkeypatch):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_results_even_if_a_worker_dies(tmp_path):
     def truth(caller, marker, n, rng):
         if rng.random() < 0.05 and os.getpid() != caller and not os.path.exists(marker):
