@@ -28,9 +28,11 @@ def garch(family: str, n: int, rng: np.random.Generator) -> list[float]:
     """For d = 2 and then 5. A column's filter is its own, so the first two columns serve for d = 2.
     Power is measured on a fifth of the samples."""
     innovations = series.t_innovations(common.member(family, 0.5, dim=5), n, rng)
-    result = copgof.gof(series.garch_returns(innovations), family, serial="garch")
+    returns = series.garch_returns(innovations)
+    result = copgof.gof(returns, family, serial="garch")
     residuals, with_power, found = result.fit.residuals, rng.random() < 0.2, []
-    for dim, is_rejected in ((2, rejects(residuals[:, :2], family)), (5, result.pvalue < 0.05)):
+    of_a_pair = rejects(returns[:, :2], family, "garch")
+    for dim, is_rejected in ((2, of_a_pair), (5, result.pvalue < 0.05)):
         both = residuals[:, :dim], innovations[-n:, :dim]
         found += [is_rejected, *(rejects(x, WRONG[family]) if with_power else np.nan for x in both)]
     return [*found, has_note(result, "failed filter", "dependence after filtering")]

@@ -149,7 +149,7 @@ class EqualStrengths(DefaultTest):
         share = information / information.sum()
         sums = (scores - share * scores.sum(axis=0)).sum(axis=1)
         covariance = sample.covariance(influence - share * influence.sum(axis=0))
-        errors = np.sqrt(covariance.diagonal()) + 1e-300
+        errors = np.sqrt(covariance.diagonal()) + 1e-150  # whose square is still above 0
         self._fit = fit
         self._pairs = view.likelihood.pairs
         self._z = sums / errors
