@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = "docs/validation.md", "docs/speed.md"
 SIMULATIONS = (
-    "audit --round 12 --keep {folder}/audit.jsonl",
+    "audit --round 21 --samples 6000 --keep {folder}/audit.jsonl",
     "answers --round 11 --samples 1200 --keep {folder}/answers.jsonl",
     "real_pairs",
     "real_tables",
