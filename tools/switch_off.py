@@ -424,7 +424,7 @@ def is_noticed(switch: Switch) -> bool:
         run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     finally:
         path.write_text(source)
-    is_a_check = "assert" in run.stdout.lower() or "DID NOT RAISE" in run.stdout
+    is_a_check = "assert" in run.stdout.lower() or "DID NOT" in run.stdout
     return run.returncode == 1 and is_a_check  # and not some other error
 
 

@@ -50,7 +50,7 @@ def test_a_jackknife_splits_no_cluster():
     x = sample(GUMBEL, 200)
     event = {0: ">1", 1: ">1"}
     once = np.diff(copgof.fit(x, "gumbel").probability(event).interval)
-    often = copgof.fit(np.tile(x, (9, 1)), "gumbel", clusters=np.tile(np.arange(200), 9))
+    often = copgof.fit(x.repeat(9, axis=0), "gumbel", clusters=np.arange(200).repeat(9))
     assert np.diff(often.probability(event).interval) == pytest.approx(once, rel=0.35)
 
 
@@ -115,8 +115,10 @@ def with_following_gaps(seed, n=2000, dim=2):
 
 
 def test_gaps_that_follow_a_column_bias_neither_the_copula_nor_the_margin():
-    fit = copgof.fit(with_following_gaps(0, 4000), "gumbel", nan_policy="keep")
+    with collecting() as warnings:
+        fit = copgof.fit(with_following_gaps(0, 4000), "gumbel", nan_policy="keep")
     assert fit.copula.tau == pytest.approx(0.5, abs=0.03)
+    assert not warnings
     for model in (
         fit,
         pickle.loads(pickle.dumps(fit)),
@@ -148,6 +150,14 @@ def test_a_curved_effect_of_a_skewed_covariate_is_noticed():
         data, options = records.AS_RECORDED["a curved effect"](sample(GUMBEL, 500), rng)
         with pytest.warns(AssumptionWarning, match="still depends on its covariates"):
             copgof.fit(data, "gumbel", **options)
+
+
+def test_a_weak_effect_of_a_very_skewed_covariate_is_noticed():
+    for seed in range(5):
+        logs = 2 * np.random.default_rng(100 + seed).standard_normal(300)
+        data = special.ndtri(GUMBEL.rvs(300, seed)) + 0.3 * logs[:, None]
+        with pytest.warns(AssumptionWarning, match="still depends on its covariates"):
+            copgof.fit(data, "gumbel", covariates=np.exp(logs))
 
 
 def test_a_picked_margin_that_is_wrong_does_not_reject_the_copula():
