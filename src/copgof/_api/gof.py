@@ -12,6 +12,7 @@ from .._fit.vine import fit_vine
 from .._gof.calibration import Options
 from .._gof.procedure import Evidence
 from .._gof.stated import StatedModel
+from .._model.call import FitOptions
 from .._model.fit import Fit, estimator_of
 from .._model.joint import Joint
 from .._model.of_a_fit import recording_the_call
@@ -32,17 +33,8 @@ from .vine import verdict_on_a_vine
 from .vine_result import VineResult
 
 
-class _Keywords(TestOptions, total=False):
-    estimator: str | Fit
-    nan_policy: str
-    serial: Any
-    covariates: Any
-    varying: bool
-    tail: Any
-    threshold: Any
-    clusters: Any
+class _Keywords(TestOptions, FitOptions, total=False):
     rng: Seed
-    workers: Workers
 
 
 @overload

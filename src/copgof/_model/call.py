@@ -18,9 +18,10 @@ from .fit import Fit, estimator_of
 from .vine_fit import VineFit
 
 
-class _Keywords(TypedDict, total=False):
+class FitOptions(TypedDict, total=False):
+    """The keywords that ``fit`` and ``gof`` share."""
+
     estimator: str | Fit
-    estimates: Mapping[str, float] | None
     nan_policy: str
     serial: Any
     covariates: Any
@@ -29,6 +30,10 @@ class _Keywords(TypedDict, total=False):
     threshold: Any
     clusters: Any
     workers: Workers
+
+
+class _Keywords(FitOptions, total=False):
+    estimates: Mapping[str, float] | None
 
 
 @overload

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import special
 from .._fit.fitted import Fitted
 from .._report.report import LEVEL, Report, Table, number
 from .._report.text import listed
+from .._util.pvalues import count_residual
 from .._util.scales import LOGIT_LIMIT
 from .._util.storage import each, kept, public
 from .._util.types import Array
@@ -47,8 +49,7 @@ class Corner(NamedTuple):
         """Freeman and Tukey's residual, or 0 within the range that chance allows."""
         if self.low <= self.observed <= self.high:
             return 0.0
-        roots = math.sqrt(self.observed) + math.sqrt(self.observed + 1)
-        return abs(roots - math.sqrt(4 * self.expected + 1))
+        return abs(float(count_residual(self.observed, self.expected)))
 
     def __str__(self) -> str:
         expected = number(round(self.expected, 1 if self.expected < 10 else 0))
@@ -129,19 +130,26 @@ def _chance_range(n: int, chance: float, inflation: float) -> tuple[int, int]:
     return int(low), int(high)
 
 
-def _chances(fit: Fitted, signs: Array, levels: Array, counts: list[int]) -> list[float]:
+def _model_sample(fit: Fitted) -> Array:
+    draws = min(max(_DRAWS_FOR_A_ROW * fit.n, _LEAST_DRAWS), _MOST_VALUES // fit.sample.dim)
+    return fit.copula.sample_logits(draws, np.random.default_rng(0))
+
+
+def _chances(
+    fit: Fitted, drawn: Callable[[], Array], signs: Array, levels: Array, counts: list[int]
+) -> list[float]:
     """That at least each count of the columns is beyond its level."""
     if signs.size == 2:
         box = np.sort([signs * levels, signs * LOGIT_LIMIT], axis=0)[..., None]
         return np.exp(fit.copula.make_kernel().log_mass(*box)).tolist()
-    draws = min(max(_DRAWS_FOR_A_ROW * fit.n, _LEAST_DRAWS), _MOST_VALUES // signs.size)
-    logits = fit.copula.sample_logits(draws, np.random.default_rng(0))
-    beyond = (signs[:, None] * logits > levels[:, None]).sum(axis=0)
+    beyond = (signs[:, None] * drawn() > levels[:, None]).sum(axis=0)
     # Half a draw is added, so that an event which the simulation missed is not called impossible.
-    return [(np.count_nonzero(beyond >= count) + 0.5) / (draws + 1) for count in counts]
+    return [(np.count_nonzero(beyond >= count) + 0.5) / (beyond.size + 1) for count in counts]
 
 
-def _in_one_corner(fit: Fitted, ends: Array, signs: Array, share: float) -> Iterator[Corner]:
+def _in_one_corner(
+    fit: Fitted, drawn: Callable[[], Array], ends: Array, signs: Array, share: float
+) -> Iterator[Corner]:
     inner, outer = np.sort(signs[:, None] * ends, axis=0)
     found = [_threshold(*cells, share) for cells in zip(inner, outer, strict=True)]
     if None in found:
@@ -150,7 +158,7 @@ def _in_one_corner(fit: Fitted, ends: Array, signs: Array, share: float) -> Iter
     beyond = (inner >= levels[:, None] - 1e-9).sum(axis=0)
     counts = sorted({max(2, math.ceil(part * signs.size - 1e-9)) for part in _SHARES_OF_COLUMNS})
     tail = "upper" if signs[0] > 0 else "lower"
-    for count, chance in zip(counts, _chances(fit, signs, levels, counts), strict=True):
+    for count, chance in zip(counts, _chances(fit, drawn, signs, levels, counts), strict=True):
         event = _event(fit, signs, special.expit(-levels), share, count)
         observed = int(np.count_nonzero(beyond >= count))
         low, high = _chance_range(beyond.size, chance, fit.n / fit.effective_size)
@@ -165,10 +173,11 @@ def corners_of(fit: Fitted) -> Corners:
     central = np.abs(sample.rank_correlation).sum(axis=0).argmax()
     is_against = sample.rank_correlation[central] * math.sqrt(sample.n) < _CLEARLY_AGAINST
     together = np.where(is_against == is_against[0], 1.0, -1.0)
+    drawn = functools.cache(functools.partial(_model_sample, fit))  # both tails share it
     by_event = {
         corner.event: corner
         for side in (-1, 1)
         for share in (_PARTS if sample.dim == 2 else [0.1])
-        for corner in _in_one_corner(fit, ends, side * together, share)
+        for corner in _in_one_corner(fit, drawn, ends, side * together, share)
     }
     return Corners(list(by_event.values()))

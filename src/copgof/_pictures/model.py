@@ -11,6 +11,7 @@ from scipy import special
 from .. import wiener
 from .._util.arguments import pair_of_columns
 from .._util.docstrings import with_shared_arguments
+from .._util.pvalues import count_residual
 from .._util.scales import LOGIT_LIMIT, logit_between, logit_of_normal, normal_score
 from .._util.types import Array
 from ..families._base import as_public
@@ -150,8 +151,7 @@ def _cell_probabilities(fit: FitToDraw, pair: list[int], edges: Array) -> Array:
 
 def _shade(ax: Any, across: Array, up: Array, observed: Array, expected: Array) -> Array:
     """Returns how dark each cell is, from 0 to 1."""
-    # Freeman and Tukey's residuals stay near normal in the nearly empty cells.
-    residuals = np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
+    residuals = count_residual(observed, expected)
     limit = max(3.5, np.abs(residuals).max())
     image = ax.pcolormesh(across, up, residuals.T, cmap="RdBu_r", vmin=-limit, vmax=limit)
     colorbar(ax, image, "standard errors")

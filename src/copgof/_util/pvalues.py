@@ -100,3 +100,8 @@ def monte_carlo_pvalue(value: float, simulated: Array) -> float:
     # A replicate that equals the observed value but for rounding counts as at least as large.
     count = np.count_nonzero(simulated >= value - 1e-12 * abs(value))
     return float(count + 1) / (simulated.size + 1)
+
+
+def count_residual(observed: Any, expected: Any) -> Any:
+    """Freeman and Tukey's (1950) residual, which stays near normal even for small counts."""
+    return np.sqrt(observed) + np.sqrt(observed + 1) - np.sqrt(4 * expected + 1)
